@@ -1,0 +1,47 @@
+// Checks that imports run one way through the layers. Biome checks for cycles inside a layer.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import ts from 'typescript';
+
+const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
+const SPACES = ['src/chebyshev', 'src/grid', 'src/fourier', 'src/ode'];
+const LIBRARY = [...NUMERICS, 'src/equation', ...SPACES, 'src/problem', 'integrators', 'models'];
+
+/** What each layer may import, beside itself. */
+const ALLOWED = {
+  ...Object.fromEntries(NUMERICS.map((layer, index) => [layer, NUMERICS.slice(0, index)])),
+  'src/equation': ['src/core', 'src/kernels'],
+  ...Object.fromEntries(SPACES.map((space) => [space, [...NUMERICS, 'src/equation']])),
+  'src/problem': [...NUMERICS, 'src/equation', ...SPACES],
+  integrators: NUMERICS,
+  models: ['src/core', 'src/problem'],
+  node: [...LIBRARY, 'builtin'],
+  cli: [...LIBRARY, 'node', 'builtin', 'package.json'],
+};
+
+function layerOf(path) {
+  return path.split('/', path.startsWith('src/') ? 2 : 1).join('/');
+}
+
+function importedLayers(file) {
+  return ts.preProcessFile(readFileSync(file, 'utf8')).importedFiles.flatMap(({ fileName }) => {
+    if (fileName.startsWith('node:')) return ['builtin'];
+    return fileName.startsWith('.') ? [layerOf(posix.join(posix.dirname(file), fileName))] : [];
+  });
+}
+
+const files = ['src', 'integrators', 'models', 'node', 'cli']
+  .filter((root) => existsSync(root))
+  .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => `${root}/${name}`))
+  .map((path) => path.replaceAll('\\', '/'))
+  .filter((path) => path.endsWith('.ts'));
+
+const faults = files.flatMap((file) => {
+  const layer = layerOf(file);
+  return importedLayers(file)
+    .filter((target) => target !== layer && !ALLOWED[layer]?.includes(target))
+    .map((target) => `${file}: ${layer} may not import ${target}`);
+});
+
+console.log(faults.length > 0 ? faults.join('\n') : `Imports run one way in ${files.length} files.`);
+process.exitCode = faults.length > 0 ? 1 : 0;

@@ -1,0 +1,53 @@
+/** The two errors that users meet: bad input, and a run that cannot go on. */
+import type { Solution } from './solution.js';
+
+/** Input that is refused before any work. The message names the cause and the remedy. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+}
+
+/** Why a run ended early. These strings are stable. */
+export type FailureCode =
+  | 'step-too-small'
+  | 'max-steps'
+  | 'no-convergence'
+  | 'not-finite'
+  | 'unresolved'
+  | 'inconsistent'
+  | 'callback'
+  | 'out-of-memory'
+  | 'aborted';
+
+/** Raised where a failure is found, far from the run. The driver turns it into a `SolveError`. */
+export class Failure extends Error {
+  constructor(
+    readonly code: FailureCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+/** A run that cannot go on. Nothing computed is lost: `partial` holds the solution up to `t`. */
+export class SolveError extends Error {
+  override readonly name = 'SolveError';
+  readonly code: FailureCode;
+  readonly t: number;
+  declare readonly partial: Solution;
+
+  constructor(code: FailureCode, message: string, partial: Solution, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+    this.t = partial.final.t;
+    // Not enumerable, so that an uncaught error prints its message and not every saved state.
+    Object.defineProperty(this, 'partial', { value: partial });
+  }
+}
+
+/** The failure for an exception that a user's function threw; the exception becomes its cause. */
+export function callbackFailure(what: string, cause: unknown): Failure {
+  if (cause instanceof Failure) return cause;
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  return new Failure('callback', `${what} threw: ${reason}`, { cause });
+}

@@ -1,0 +1,16 @@
+/** What a run hands to its user. */
+import type { State } from './state.js';
+import type { Stats } from './stats.js';
+
+export interface Solution {
+  /** The saved times, in the direction of the run. */
+  readonly times: number[];
+  /** The state at each saved time. */
+  readonly states: State[];
+  /** The state where the run ended, whether or not that time was saved. */
+  readonly final: State;
+  /** The state at a saved time or, with `dense: true`, at any time that the run covered. */
+  at(t: number): State;
+  readonly warnings: string[];
+  readonly stats: Stats;
+}

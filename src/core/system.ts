@@ -1,0 +1,83 @@
+/**
+ * The meeting point of spaces and integrators. Every problem is lowered to M y' = F(t, y), and every
+ * integrator needs only F and solves with σM − J, where J = ∂F/∂y.
+ */
+import type { Layout } from './state.js';
+import type { Operator, Vector, Workspace } from './workspace.js';
+
+/** M y' = F(t, y), at one resolution. */
+export interface System {
+  readonly size: number;
+  /** The source of this system's vectors, and of those of whatever works on it. */
+  readonly workspace: Workspace;
+  readonly layout: Layout;
+  /** 'singular' means that M has zero rows: boundary conditions or constraints. */
+  readonly mass: 'identity' | 'regular' | 'singular';
+
+  rhs(t: number, y: Vector, out: Vector): void;
+  /** out += scale·M v */
+  addMass(scale: number, v: Vector, out: Vector): void;
+  /**
+   * The weights of the error norm for a step between two states: an error e is at tolerance when the
+   * 2-norm of weights·e is 1. The space knows what small means.
+   */
+  errorWeights(from: Vector, to: Vector, out: Vector): void;
+  /** New storage for a Jacobian; `update` gives it values. */
+  jacobian(): Jacobian;
+
+  /** Present where the space chooses its own resolution. */
+  readonly adaptivity?: Adaptivity;
+  /** Looks at a state that the user will get, and warns if the space does not resolve it. */
+  inspect?(t: number, y: Vector): void;
+}
+
+export interface Jacobian {
+  /** Whether J depends on neither t nor y. */
+  readonly constant: boolean;
+  /** Whether `update` costs many evaluations of F, so that old values are worth keeping. */
+  readonly costly?: boolean;
+  update(t: number, y: Vector): void;
+  /** out = (σM − J) v */
+  apply(sigma: number, v: Vector, out: Vector): void;
+  /** New storage for a solver with σM − J; `factor` gives it values. */
+  shifted(): ShiftedSolver;
+}
+
+/** An approximate or exact inverse of σM − J: factored once, applied often. */
+export interface Preconditioner {
+  /** Whether `precondition` is the inverse, up to rounding. */
+  readonly exact: boolean;
+  /** Factors for this shift and the Jacobian's present values. False if the matrix is singular. */
+  factor(sigma: number): boolean;
+  /** One cheap application. `out` is not `b`. */
+  precondition(b: Vector, out: Vector): void;
+}
+
+export interface ShiftedSolver extends Preconditioner {
+  /** Solves (σM − J) out = b. False if the accuracy was not reached. `out` is not `b`. */
+  solve(b: Vector, out: Vector, accuracy: Accuracy): boolean;
+}
+
+/** An iterative solve stops once its error, in the weighted 2-norm, is under either bound. */
+export interface Accuracy {
+  readonly weights?: Vector;
+  /** Relative to the size of the solution. */
+  readonly relative: number;
+  readonly absolute: number;
+}
+
+/** Each method returns the system to go on with, or nothing if the present one will do. */
+export interface Adaptivity {
+  /** At the start and after each stop, where data may jump. The next state is wanted after `horizon`. */
+  restart(t: number, y: Vector, horizon: number): Resized | undefined;
+  /** For the result of a step. If this returns a system, the step is redone on it. */
+  refine(t: number, y: Vector): Resized | undefined;
+  /** For an accepted state. */
+  coarsen(t: number, y: Vector): Resized | undefined;
+}
+
+export interface Resized {
+  readonly system: System;
+  /** Carries a vector of the old system to the new one. */
+  readonly transfer: Operator;
+}

@@ -1,0 +1,66 @@
+/**
+ * Where a run's vectors live, and the operations on them. Every reduction over a state goes through this
+ * interface, so an implementation may spread a vector over threads or processes.
+ */
+
+/** A vector from a `Workspace`, or a `subarray` of one. The operations accept no other array. */
+export type Vector = Float64Array;
+
+/** A linear map, or any other map that writes its result to `out`, which never aliases `v`. */
+export type Operator = (v: Vector, out: Vector) => void;
+
+export interface Workspace {
+  /** The WebAssembly memory that holds the vectors, if they live in one. */
+  readonly memory: WebAssembly.Memory | undefined;
+
+  /** A new vector of zeros, valid until `release`. */
+  vector(length: number): Vector;
+  /** A workspace on the same memory whose vectors can be released apart from this one's. */
+  scope(): Workspace;
+  /** Gives back every vector of this workspace and of its scopes. */
+  release(): void;
+
+  fill(out: Vector, value: number): void;
+  copy(x: Vector, out: Vector): void;
+  /** out = a·x */
+  scale(a: number, x: Vector, out: Vector): void;
+  /** out = x + a·y */
+  add(x: Vector, a: number, y: Vector, out: Vector): void;
+  /** out = Σ weights[j]·vectors[j] over the first `count` vectors. `out` may be one of them. */
+  combine(weights: ArrayLike<number>, vectors: readonly Vector[], out: Vector, count?: number): void;
+  /** out = weights·x, entry by entry. If x is a stack of vectors, the weights repeat for each. */
+  multiply(weights: Vector, x: Vector, out: Vector): void;
+  /** out = 1/(absolute + relative·max(|x|, |y|)), entry by entry. */
+  errorWeights(x: Vector, y: Vector, absolute: number, relative: number, out: Vector): void;
+
+  dot(x: Vector, y: Vector): number;
+  /** out[j] = vectors[j]·x for the first `count` vectors. `out` is any array. */
+  dots(vectors: readonly Vector[], x: Vector, out: Float64Array, count?: number): void;
+  /** The 2-norm of x, or of weights·x, where the weights repeat as in `multiply`. */
+  norm(x: Vector, weights?: Vector): number;
+  /** The largest magnitude; NaN if any entry is NaN. */
+  maxAbs(x: Vector): number;
+}
+
+/** Views of the `count` equal parts of a stack of vectors. */
+export function parts(stack: Vector, count: number): Vector[] {
+  const length = stack.length / count;
+  return Array.from({ length: count }, (_, i) => stack.subarray(i * length, (i + 1) * length));
+}
+
+/** `parts`, remembered for each stack, so that hot loops make no views. */
+export function splitter(count: number): (stack: Vector) => Vector[] {
+  const known = new WeakMap<Vector, Vector[]>();
+  return (stack) => {
+    let views = known.get(stack);
+    if (views === undefined) {
+      views = parts(stack, count);
+      known.set(stack, views);
+    }
+    return views;
+  };
+}
+
+export function vectors(workspace: Workspace, count: number, length: number): Vector[] {
+  return Array.from({ length: count }, () => workspace.vector(length));
+}

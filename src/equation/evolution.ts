@@ -1,0 +1,34 @@
+/** The checked equations that a space is given. */
+import type { Interval } from '../core/state.js';
+import type { Expression } from './expression.js';
+
+/** `u_t = rhs` for one field, or the constraint `0 = rhs` that stands in its place. */
+export interface Equation {
+  readonly rhs: Expression;
+  readonly constraint: boolean;
+}
+
+/** `residual = 0` at one end of an axis. */
+export interface BoundaryCondition {
+  readonly residual: Expression;
+  readonly axis: number;
+  /** 0 at the low end, 1 at the high end. */
+  readonly side: 0 | 1;
+  /** The field whose count of conditions this one belongs to. */
+  readonly field: number;
+  /** The condition as the user wrote it, for messages. */
+  readonly text: string;
+}
+
+/** A field's initial data: an expression of the coordinates, or its values at the nodes. */
+export type InitialData = Expression | Float64Array;
+
+export interface Evolution {
+  readonly fields: readonly string[];
+  readonly domain: readonly Interval[];
+  readonly periodic: readonly boolean[];
+  /** One for each field. */
+  readonly equations: readonly Equation[];
+  readonly conditions: readonly BoundaryCondition[];
+  readonly initial: readonly InitialData[];
+}

@@ -1,0 +1,157 @@
+/**
+ * Turns expressions of t, the coordinates and arrays into a kernel over a lattice of points. Terms that do
+ * not involve the arrays are hoisted into tables over just the axes that they depend on; a table is filled
+ * once, or anew when t changes.
+ */
+import type { Vector, Workspace } from '../core/workspace.js';
+import { type Expression, isLeaf, load, withArguments } from './expression.js';
+import { type CompiledLoop, interpretLoop, type Loop, type Store, type Triple } from './loop.js';
+import { ARITHMETIC } from './operators.js';
+import { compileSimdLoop } from './simd-loop.js';
+import { annotate, dependencies, nodes, ON_SPACE, ON_STATE, ON_TIME, shareCommonTerms } from './traverse.js';
+
+export interface KernelSpec {
+  /** The coordinates of the points along each of one to three axes. */
+  readonly axes: readonly Float64Array[];
+  /** For each slot, its stride along each axis. */
+  readonly strides: readonly (readonly number[])[];
+  readonly stores: readonly Store[];
+}
+
+/** Runs at a time, on one array for each slot. */
+export type Kernel = (t: number, arrays: readonly Vector[]) => void;
+
+/** With fewer points than these, interpreting costs less than compiling: in a loop run often, or once. */
+const MIN_REPEATED_POINTS = 2;
+const MIN_SINGLE_POINTS = 512;
+/** Engines limit the locals of a function, and an operation may take a dozen. */
+const MAX_COMPILED_NODES = 3000;
+
+/** The strides of a row-major array over those axes whose bit is set. */
+export function rowMajor(shape: readonly number[], axisBits = ON_SPACE): number[] {
+  const extents = shape.map((extent, axis) => (axisBits & (1 << axis) ? extent : 1));
+  return extents.map((_, axis) =>
+    axisBits & (1 << axis) ? extents.slice(axis + 1).reduce((size, extent) => size * extent, 1) : 0,
+  );
+}
+
+function triple(values: readonly number[], filler: number): Triple {
+  const [a, b, c] = [filler, filler, filler, ...values].slice(-3);
+  return [a, b, c];
+}
+
+function compileLoop(loop: Loop, workspace: Workspace, minPoints: number): CompiledLoop {
+  const { memory } = workspace;
+  const points = loop.shape[0] * loop.shape[1] * loop.shape[2];
+  const size = nodes(loop.stores.map((store) => store.value)).length;
+  return memory && points >= minPoints && size <= MAX_COMPILED_NODES
+    ? compileSimdLoop(loop, workspace, memory)
+    : interpretLoop(loop);
+}
+
+/** The tables of one kernel. They take the slots after the caller's. */
+class Tables {
+  readonly arrays: Vector[];
+  private readonly strides: (readonly number[])[];
+  private readonly shape: number[];
+  private readonly clock: Vector;
+  private readonly timeDependent: CompiledLoop[] = [];
+  readonly time: Expression;
+
+  constructor(
+    private readonly spec: KernelSpec,
+    private readonly workspace: Workspace,
+  ) {
+    this.shape = spec.axes.map((axis) => axis.length);
+    this.strides = [...spec.strides];
+    this.arrays = spec.strides.map(() => new Float64Array(0));
+    this.time = load(this.allocate(0));
+    this.clock = this.arrays[spec.strides.length].fill(Number.NaN);
+  }
+
+  coordinate(axis: number): Expression {
+    const slot = this.allocate(1 << axis);
+    this.arrays[slot].set(this.spec.axes[axis]);
+    return load(slot);
+  }
+
+  /** Tabulates a value, whose own tables exist already. */
+  add(value: Expression, bits: number): Expression {
+    const slot = this.allocate(bits);
+    const repeated = (bits & ON_TIME) !== 0;
+    const fill = this.loop(
+      [{ slot, offset: 0, value }],
+      bits,
+      repeated ? MIN_REPEATED_POINTS : MIN_SINGLE_POINTS,
+    );
+    if (repeated) this.timeDependent.push(fill);
+    else fill(this.arrays);
+    return load(slot);
+  }
+
+  /** A loop over those axes whose bit is set. */
+  loop(stores: readonly Store[], bits: number, minPoints: number): CompiledLoop {
+    const used = (values: readonly number[]): number[] => values.filter((_, axis) => bits & (1 << axis));
+    const strides = this.strides.map((perAxis) => triple(used(perAxis), 0));
+    return compileLoop({ shape: triple(used(this.shape), 1), strides, stores }, this.workspace, minPoints);
+  }
+
+  advanceTo(t: number): void {
+    if (t === this.clock[0]) return;
+    this.clock[0] = t;
+    for (const fill of this.timeDependent) fill(this.arrays);
+  }
+
+  private allocate(bits: number): number {
+    const size = this.shape.reduce((product, extent, axis) => product * (bits & (1 << axis) ? extent : 1), 1);
+    this.strides.push(rowMajor(this.shape, bits));
+    return this.arrays.push(this.workspace.vector(size)) - 1;
+  }
+}
+
+/** The values of the stores, with every leaf a constant or a load. */
+function hoist(values: readonly Expression[], dimensions: number, tables: Tables): Expression[] {
+  const roots = shareCommonTerms(values);
+  const bitsOf = dependencies(roots);
+  const everywhere = ((1 << dimensions) - 1) | ON_TIME;
+  // A table over several axes costs a load from memory, which plain arithmetic on smaller tables does not.
+  const isCostly = annotate<boolean>(
+    roots,
+    (node, args) =>
+      !isLeaf(node) &&
+      (node.kind !== 'operation' ||
+        !ARITHMETIC.has(node.operator) ||
+        node.args.some((arg, i) => args[i] && bitsOf(arg) === bitsOf(node))),
+  );
+  const tabulated = new Map<Expression, Expression>();
+  const seenFrom = (userBits: number, node: Expression, rewritten: Expression): Expression => {
+    const bits = bitsOf(node);
+    const axisBits = bits & ON_SPACE;
+    const oneAxis = (axisBits & (axisBits - 1)) === 0;
+    if (isLeaf(node) || bits === userBits || bits === everywhere || bits & ON_STATE) return rewritten;
+    if (!oneAxis && !isCostly(node)) return rewritten;
+    if (!tabulated.has(node)) tabulated.set(node, tables.add(rewritten, bits));
+    return tabulated.get(node) as Expression;
+  };
+  const rewrittenOf = annotate<Expression>(roots, (node, args) => {
+    if (node.kind === 'time') return tables.time;
+    if (node.kind === 'coordinate') return tables.coordinate(node.axis);
+    if (isLeaf(node)) return node;
+    const operands = node.args.map((arg, i) => seenFrom(bitsOf(node), arg, args[i]));
+    return withArguments(node, operands);
+  });
+  return roots.map((root) => seenFrom(ON_STATE, root, rewrittenOf(root)));
+}
+
+export function compileKernel(spec: KernelSpec, workspace: Workspace): Kernel {
+  const tables = new Tables(spec, workspace);
+  const given = spec.stores.map((store) => store.value);
+  const values = hoist(given, spec.axes.length, tables);
+  const stores = spec.stores.map((store, i) => ({ ...store, value: values[i] }));
+  const run = tables.loop(stores, ON_SPACE, MIN_REPEATED_POINTS);
+  return (t, arrays) => {
+    for (let slot = 0; slot < spec.strides.length; slot++) tables.arrays[slot] = arrays[slot];
+    tables.advanceTo(t);
+    run(tables.arrays);
+  };
+}

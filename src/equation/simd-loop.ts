@@ -1,0 +1,170 @@
+/**
+ * Compiles a loop to one fused WebAssembly SIMD function. Extents, addresses and constants are read from a
+ * block of arguments, so one module serves every length and every value of the parameters.
+ */
+import type { Workspace } from '../core/workspace.js';
+import { type Expression, isLeaf } from './expression.js';
+import type { CompiledLoop, Loop, Store } from './loop.js';
+import type { NumericFunction } from './operators.js';
+import { type Emitter, emitOperation } from './simd-math.js';
+import { annotate, leaves, nodes, shareCommonTerms } from './traverse.js';
+import { type Code, countUp, encodeModule, f64x2, I32, i32, local, V128, when } from './wasm.js';
+
+/** A module that is used again keeps the optimised code that the engine made for it. */
+const CACHED_MODULES = 256;
+const modules = new Map<string, WebAssembly.Module>();
+
+/** The block of arguments holds 32-bit words, the three extents and then the addresses, and then constants. */
+const FIRST_ADDRESS = 3;
+const ARGUMENTS: Code = local.get(0);
+
+type Access = Omit<Store, 'value'>;
+
+class LoopWriter implements Emitter {
+  readonly constants = new Map<number, Code>();
+  readonly imports: { f: NumericFunction; arity: number }[] = [];
+  /** For each slot in use, its least offset: the offsets in instructions cannot be negative. */
+  readonly origins = new Map<number, number>();
+  readonly constantsAt: number;
+  private readonly locals: number[] = [];
+  private readonly prologue: Code[] = [];
+  private statements: Code[] = [];
+  private readonly rows = new Map<number, number>();
+  private readonly values = new Map<Expression, Code>();
+  private readonly roots: Expression[];
+  /** The innermost index, in bytes. */
+  private readonly column = this.newLocal(I32);
+
+  constructor(private readonly loop: Loop) {
+    this.roots = shareCommonTerms(loop.stores.map((store) => store.value));
+    for (const { slot, offset } of [...leaves(this.roots, 'load'), ...loop.stores]) {
+      this.origins.set(slot, Math.min(offset, this.origins.get(slot) ?? offset));
+    }
+    this.constantsAt = Math.ceil((FIRST_ADDRESS + this.origins.size) / 2);
+  }
+
+  constant(value: number): Code {
+    let code = this.constants.get(value);
+    if (code === undefined) {
+      const index = this.newLocal(V128);
+      const offset = 8 * (this.constantsAt + this.constants.size);
+      this.prologue.push(local.set(index, [ARGUMENTS, f64x2.loadSplat(offset)]));
+      code = local.get(index);
+      this.constants.set(value, code);
+    }
+    return code;
+  }
+
+  keep(value: Code): Code {
+    const index = this.newLocal(V128);
+    this.statements.push(local.set(index, value));
+    return local.get(index);
+  }
+
+  importIndex(f: NumericFunction, arity: number): number {
+    const index = this.imports.findIndex((known) => known.f === f && known.arity === arity);
+    return index >= 0 ? index : this.imports.push({ f, arity }) - 1;
+  }
+
+  encode(): Uint8Array<ArrayBuffer> {
+    const [plane, row, bytes] = [I32, I32, I32].map((type) => this.newLocal(type));
+    const word = (index: number): Code => i32.load(ARGUMENTS, 4 * index);
+    const findRows = [...this.origins.keys()].map((slot, position) => {
+      const [across, down] = this.loop.strides[slot].map((stride) => i32.constant(8 * stride));
+      const shift = i32.add(i32.mul(local.get(plane), across), i32.mul(local.get(row), down));
+      const index = this.newLocal(I32);
+      this.rows.set(slot, index);
+      return local.set(index, i32.add(word(FIRST_ADDRESS + position), shift));
+    });
+    const varies = annotate<boolean>(this.roots, (node, args) =>
+      node.kind === 'load' ? this.loop.strides[node.slot][2] !== 0 : args.includes(true),
+    );
+    const order = nodes(this.roots);
+    const [fixed, varying] = [order.filter((node) => !varies(node)), order.filter(varies)];
+    const alongRow = [
+      findRows,
+      this.compute(fixed, 1),
+      local.set(this.column, i32.constant(0)),
+      countUp(this.column, i32.sub(local.get(bytes), i32.constant(8)), 16, this.point(varying, 2)),
+      when(i32.less(local.get(this.column), local.get(bytes)), this.point(varying, 1)),
+    ];
+    const body = [
+      this.prologue,
+      local.set(bytes, i32.mul(word(2), i32.constant(8))),
+      countUp(plane, word(0), 1, [local.set(row, i32.constant(0)), countUp(row, word(1), 1, alongRow)]),
+    ];
+    const arities = this.imports.map(({ arity }) => arity);
+    return encodeModule(arities, this.locals, body);
+  }
+
+  private newLocal(type: number): number {
+    return this.locals.push(type);
+  }
+
+  private point(order: readonly Expression[], lanes: 1 | 2): Code {
+    const store = lanes === 2 ? f64x2.store : f64x2.storeFirstLane;
+    return [
+      this.compute(order, lanes),
+      this.loop.stores.map((target, i) => [
+        this.address(target),
+        this.values.get(this.roots[i]) as Code,
+        store(this.offset(target)),
+      ]),
+    ];
+  }
+
+  private compute(order: readonly Expression[], lanes: 1 | 2): Code {
+    this.statements = [];
+    for (const node of order) this.values.set(node, this.value(node, lanes));
+    return this.statements;
+  }
+
+  private value(node: Expression, lanes: 1 | 2): Code {
+    if (node.kind === 'constant') return this.constant(node.value);
+    if (node.kind === 'load') {
+      return this.keep([this.address(node), (lanes === 2 ? f64x2.load : f64x2.loadSplat)(this.offset(node))]);
+    }
+    if (isLeaf(node)) throw new RangeError(`a ${node.kind} must become a load before it is compiled`);
+    const args = node.args.map((arg) => this.values.get(arg) as Code);
+    return this.keep(emitOperation(this, node, args, lanes));
+  }
+
+  private address({ slot }: Access): Code {
+    const row = local.get(this.rows.get(slot) as number);
+    return this.loop.strides[slot][2] === 0 ? row : i32.add(row, local.get(this.column));
+  }
+
+  private offset({ slot, offset }: Access): number {
+    return 8 * (offset - (this.origins.get(slot) as number));
+  }
+}
+
+function cachedModule(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+  const key = binary.join();
+  const module = modules.get(key) ?? new WebAssembly.Module(binary);
+  // A Map keeps the order of insertion, so the first key is the one unused for longest.
+  modules.delete(key);
+  modules.set(key, module);
+  if (modules.size > CACHED_MODULES) modules.delete(modules.keys().next().value as string);
+  return module;
+}
+
+export function compileSimdLoop(loop: Loop, workspace: Workspace, memory: WebAssembly.Memory): CompiledLoop {
+  const writer = new LoopWriter(loop);
+  const module = cachedModule(writer.encode());
+  const env = { ...writer.imports.map(({ f }) => f), memory } as unknown as WebAssembly.ModuleImports;
+  const run = new WebAssembly.Instance(module, { env }).exports.run as (address: number) => void;
+
+  const block = workspace.vector(writer.constantsAt + writer.constants.size);
+  block.set([...writer.constants.keys()], writer.constantsAt);
+  const words = new Uint32Array(block.buffer, block.byteOffset, 2 * writer.constantsAt);
+  words.set(loop.shape);
+  const slots = [...writer.origins.keys()];
+  const origins = [...writer.origins.values()];
+  return (arrays) => {
+    for (let i = 0; i < slots.length; i++) {
+      words[FIRST_ADDRESS + i] = arrays[slots[i]].byteOffset + 8 * origins[i];
+    }
+    run(block.byteOffset);
+  };
+}

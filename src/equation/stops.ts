@@ -1,0 +1,72 @@
+/** Finds the times at which the text jumps or kinks: where a comparison, sign, abs, min, max or floor of t switches. */
+import { InputError } from '../core/errors.js';
+import type { Interval } from '../core/state.js';
+import { partial } from './derivative.js';
+import { apply, type Expression, isZero, sub, TIME, ZERO } from './expression.js';
+import { scalarFunction } from './tape.js';
+import { dependencies, nodes, ON_TIME, shareCommonTerms } from './traverse.js';
+
+/** A switch whose argument is not piecewise linear in t is looked for between this many samples. */
+const SAMPLES = 4096;
+export const MAX_STOPS = 1_000_000;
+/** Enough halvings to reach neighbouring doubles from any interval. */
+const MAX_HALVINGS = 2200;
+
+/** For a node that switches, its argument and a piecewise constant expression that changes where it does. */
+function switchOf(node: Expression): [argument: Expression, branch: Expression] | undefined {
+  if (node.kind !== 'operation') return undefined;
+  const [a, b = ZERO] = node.args;
+  switch (node.operator) {
+    case 'floor':
+      return [a, node];
+    case 'less':
+    case 'lessOrEqual':
+      return [sub(a, b), node];
+    case 'abs':
+    case 'sign':
+    case 'min':
+    case 'max':
+      return [sub(a, b), apply('less', a, b)];
+    default:
+      return undefined;
+  }
+}
+
+/** Adds the places between two times where `branch` changes, to the last bit. */
+function bisect(branch: (t: number) => number, start: number, end: number, found: Set<number>): void {
+  for (let from = start; !Object.is(branch(from) + 0, branch(end) + 0); ) {
+    const before = branch(from) + 0;
+    let [low, high] = [from, end];
+    for (let i = 0; i < MAX_HALVINGS; i++) {
+      const middle = low + (high - low) / 2;
+      if (middle === low || middle === high) break;
+      if (Object.is(branch(middle) + 0, before)) low = middle;
+      else high = middle;
+    }
+    // Of the two neighbours, the one that was typed has the shorter decimal.
+    found.add(`${low}`.length < `${high}`.length ? low : high);
+    if (found.size > MAX_STOPS) {
+      throw new InputError(`the equations jump or kink more than ${MAX_STOPS} times. Solve a shorter span.`);
+    }
+    from = high;
+  }
+}
+
+/** The switching times inside an interval, in increasing order. */
+export function findStops(expressions: readonly Expression[], [start, end]: Interval): number[] {
+  const roots = shareCommonTerms(expressions);
+  const bitsOf = dependencies(roots);
+  const found = new Set<number>();
+  // Inner switches come first, so that the argument of an outer one is smooth between the stops found so far.
+  for (const node of nodes(roots)) {
+    const [argument, branch] = (bitsOf(node) === ON_TIME && switchOf(node)) || [];
+    if (argument === undefined || branch === undefined) continue;
+    const count = isZero(partial(partial(argument, TIME), TIME)) ? 1 : SAMPLES;
+    const samples = Array.from({ length: count }, (_, i) => start + ((end - start) * i) / count);
+    const sides = [...found].flatMap((t) => [-2, 2].map((ulps) => t + ulps * Number.EPSILON * Math.abs(t)));
+    const times = [...samples, ...sides.filter((t) => t > start && t < end), end].sort((a, b) => a - b);
+    const evaluate = scalarFunction(branch, [TIME]);
+    for (let i = 1; i < times.length; i++) bisect(evaluate, times[i - 1], times[i], found);
+  }
+  return [...found].sort((a, b) => a - b);
+}

@@ -1,0 +1,25 @@
+/**
+ * Lends workspaces to runs. The collector is slow to free shared memories, so they are pooled: a run borrows
+ * one and returns it by `release`, and a run nested in it borrows another.
+ */
+import type { Workspace } from '../core/workspace.js';
+import { Arena } from './arena.js';
+import { PlainWorkspace } from './plain-workspace.js';
+import { SimdWorkspace } from './simd-workspace.js';
+
+const idle: Arena[] = [];
+
+/** A SIMD workspace, or a plain one where WebAssembly is missing or a content security policy forbids it. */
+export function borrowWorkspace(): Workspace {
+  let arena: Arena;
+  try {
+    arena = idle.pop() ?? new Arena();
+  } catch {
+    return new PlainWorkspace();
+  }
+  let borrowed = true;
+  return new SimdWorkspace(arena, () => {
+    if (borrowed) idle.push(arena);
+    borrowed = false;
+  });
+}
