@@ -17,8 +17,6 @@ export interface RunContext {
   readonly tolerance: Tolerance;
   /** The first and last time at which the run evaluates F. */
   readonly span: readonly [start: number, end: number];
-  /** The time from the start to the first state that is wanted after it. */
-  readonly horizon: number;
   /** Adds a warning to the solution. Of those with one topic, the first is kept. */
   warn(topic: string, message: string): void;
 }

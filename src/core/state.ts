@@ -23,6 +23,8 @@ export interface Layout {
   nodal(snapshot: Snapshot, field: number): Float64Array;
   value(snapshot: Snapshot, field: number, point: readonly number[]): number;
   integral(snapshot: Snapshot, field: number): number;
+  /** Names an unknown, for a message. */
+  describe(index: number): string;
 }
 
 /** A coordinate may lie this far outside the domain, relative to its size, and count as on the boundary. */

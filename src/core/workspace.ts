@@ -28,8 +28,8 @@ export interface Workspace {
   add(x: Vector, a: number, y: Vector, out: Vector): void;
   /** out = Σ weights[j]·vectors[j] over the first `count` vectors. `out` may be one of them. */
   combine(weights: ArrayLike<number>, vectors: readonly Vector[], out: Vector, count?: number): void;
-  /** out = weights·x, entry by entry. If x is a stack of vectors, the weights repeat for each. */
-  multiply(weights: Vector, x: Vector, out: Vector): void;
+  /** out = weightsᵖ·x, entry by entry. If x is a stack of vectors, the weights repeat for each. */
+  multiply(weights: Vector, x: Vector, out: Vector, power?: 1 | 2): void;
   /** out = 1/(absolute + relative·max(|x|, |y|)), entry by entry. */
   errorWeights(x: Vector, y: Vector, absolute: number, relative: number, out: Vector): void;
 

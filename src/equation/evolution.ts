@@ -1,6 +1,8 @@
 /** The checked equations that a space is given. */
 import type { Interval } from '../core/state.js';
+import { expandDerivatives } from './derivative.js';
 import type { Expression } from './expression.js';
+import { fieldsIn } from './traverse.js';
 
 /** `u_t = rhs` for one field, or the constraint `0 = rhs` that stands in its place. */
 export interface Equation {
@@ -20,8 +22,14 @@ export interface BoundaryCondition {
   readonly text: string;
 }
 
-/** A field's initial data: an expression of the coordinates, or its values at the nodes. */
-export type InitialData = Expression | Float64Array;
+/** Values at the nodes of a space, in row-major order. */
+export interface NodalData {
+  readonly values: Float64Array;
+  readonly shape: readonly number[];
+}
+
+/** A field's initial data: an expression of the coordinates and the starting time, or its values at the nodes. */
+export type InitialData = Expression | NodalData;
 
 export interface Evolution {
   readonly fields: readonly string[];
@@ -31,4 +39,13 @@ export interface Evolution {
   readonly equations: readonly Equation[];
   readonly conditions: readonly BoundaryCondition[];
   readonly initial: readonly InitialData[];
+}
+
+/** The highest derivative of each field along an axis, in any equation. */
+export function fieldOrders({ equations }: Pick<Evolution, 'equations'>, axis: number): number[] {
+  const orders = equations.map(() => 0);
+  for (const leaf of fieldsIn(equations.map(({ rhs }) => expandDerivatives(rhs)))) {
+    orders[leaf.index] = Math.max(orders[leaf.index], leaf.orders[axis]);
+  }
+  return orders;
 }

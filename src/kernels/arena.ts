@@ -22,6 +22,7 @@ interface Kernels {
   scale(a: number, x: Address, out: Address, n: number): void;
   add(x: Address, a: number, y: Address, out: Address, n: number): void;
   multiply(x: Address, y: Address, out: Address, n: number): void;
+  multiplyTwice(weights: Address, x: Address, out: Address, n: number): void;
   combine(weights: Address, table: Address, count: number, out: Address, n: number): void;
   errorWeights(x: Address, y: Address, absolute: number, relative: number, out: Address, n: number): void;
   dot(x: Address, y: Address, n: number): number;

@@ -40,9 +40,11 @@ export class PlainWorkspace implements Workspace {
     }
   }
 
-  multiply(weights: Vector, x: Vector, out: Vector): void {
+  multiply(weights: Vector, x: Vector, out: Vector, power: 1 | 2 = 1): void {
     for (let start = 0; start < x.length; start += weights.length) {
-      for (let i = 0; i < weights.length; i++) out[start + i] = weights[i] * x[start + i];
+      for (let i = 0; i < weights.length; i++) {
+        out[start + i] = (power === 2 ? weights[i] : 1) * (weights[i] * x[start + i]);
+      }
     }
   }
 
@@ -66,7 +68,10 @@ export class PlainWorkspace implements Workspace {
     if (weights === undefined) return Math.sqrt(this.dot(x, x));
     let sum = 0;
     for (let start = 0; start < x.length; start += weights.length) {
-      for (let i = 0; i < weights.length; i++) sum += (weights[i] * x[start + i]) ** 2;
+      for (let i = 0; i < weights.length; i++) {
+        const term = weights[i] * x[start + i];
+        sum += term * term;
+      }
     }
     return Math.sqrt(sum);
   }

@@ -61,10 +61,11 @@ export class SimdWorkspace implements Workspace {
     this.kernels.combine(factors.byteOffset, table.byteOffset, count, out.byteOffset, out.length);
   }
 
-  multiply(weights: Vector, x: Vector, out: Vector): void {
+  multiply(weights: Vector, x: Vector, out: Vector, power: 1 | 2 = 1): void {
+    const kernel = power === 2 ? this.kernels.multiplyTwice : this.kernels.multiply;
     const n = weights.length;
     for (let shift = 0; shift < 8 * x.length; shift += 8 * n) {
-      this.kernels.multiply(weights.byteOffset, x.byteOffset + shift, out.byteOffset + shift, n);
+      kernel(weights.byteOffset, x.byteOffset + shift, out.byteOffset + shift, n);
     }
   }
 

@@ -49,6 +49,15 @@ export function multiply(x: usize, y: usize, out: usize, n: usize): void {
   if (n & 1) store<f64>(out + i, load<f64>(x + i) * load<f64>(y + i));
 }
 
+export function multiplyTwice(weights: usize, x: usize, out: usize, n: usize): void {
+  let i: usize = 0;
+  for (; i + 16 <= n * 8; i += 16) {
+    const pair = load2(weights + i);
+    store2(out + i, f64x2.mul(pair, f64x2.mul(pair, load2(x + i))));
+  }
+  if (n & 1) store<f64>(out + i, load<f64>(weights + i) * (load<f64>(weights + i) * load<f64>(x + i)));
+}
+
 /** One pass over all the vectors, eight entries at a time, so that each is read once and `out` written once. */
 export function combine(weights: usize, table: usize, count: usize, out: usize, n: usize): void {
   let i: usize = 0;

@@ -1,0 +1,10 @@
+export type { SolveOptions } from './integrators/options.js';
+export { gauss, lobatto, type RungeKuttaOptions, radau } from './integrators/runge-kutta/methods.js';
+export { solve, steps } from './integrators/solve.js';
+export { models } from './models/catalog.js';
+export { InputError, SolveError } from './src/core/errors.js';
+export type { Problem } from './src/core/problem.js';
+export type { Solution } from './src/core/solution.js';
+export type { State } from './src/core/state.js';
+export type { Stats } from './src/core/stats.js';
+export { type PdeSpec, pde } from './src/problem/pde.js';

@@ -1,0 +1,64 @@
+/** Polynomial interpolation in time, and the quadrature that integrates it. */
+
+/** The value at θ of each Lagrange polynomial of the nodes. */
+export function lagrangeWeights(nodes: readonly number[], theta: number): number[] {
+  return nodes.map((node, j) =>
+    nodes.reduce(
+      (product, other, k) => (k === j ? product : (product * (theta - other)) / (node - other)),
+      1,
+    ),
+  );
+}
+
+/** The derivative at θ of each Lagrange polynomial of the nodes. */
+export function lagrangeSlopes(nodes: readonly number[], theta: number): number[] {
+  return nodes.map((node, j) => {
+    let [value, slope] = [1, 0];
+    for (const other of nodes.toSpliced(j, 1)) {
+      slope = (slope * (theta - other) + value) / (node - other);
+      value *= (theta - other) / (node - other);
+    }
+    return slope;
+  });
+}
+
+/** The Legendre polynomial of a degree, shifted to [0, 1]. */
+export function legendre(degree: number, theta: number): number {
+  let [before, value] = [0, 1];
+  for (let k = 0; k < degree; k++) {
+    const next = ((2 * k + 1) * (2 * theta - 1) * value - k * before) / (k + 1);
+    before = value;
+    value = next;
+  }
+  return value;
+}
+
+/** The simple zeros inside (0, 1) of a polynomial of modest degree, to the last bit. */
+export function interiorZeros(f: (theta: number) => number): number[] {
+  const CELLS = 201;
+  const zeros: number[] = [];
+  for (let cell = 1; cell < CELLS - 1; cell++) {
+    let [low, high] = [cell, cell + 1].map((k) => (1 - Math.cos((Math.PI * k) / CELLS)) / 2);
+    const negative = f(low) < 0;
+    if (negative === f(high) < 0) continue;
+    for (let middle = (low + high) / 2; middle > low && middle < high; middle = (low + high) / 2) {
+      if (f(middle) < 0 === negative) low = middle;
+      else high = middle;
+    }
+    zeros.push(Math.abs(f(low)) < Math.abs(f(high)) ? low : high);
+  }
+  return zeros;
+}
+
+/** The integral from 0 to each end of each Lagrange polynomial of the nodes, by Gauss quadrature. */
+export function lagrangeIntegrals(nodes: readonly number[], ends: readonly number[]): number[][] {
+  const count = Math.ceil(nodes.length / 2);
+  const points = interiorZeros((theta) => legendre(count, theta));
+  const weights = points.map(
+    (theta) => (4 * theta * (1 - theta)) / (count * legendre(count - 1, theta)) ** 2,
+  );
+  return ends.map((end) => {
+    const values = points.map((theta) => lagrangeWeights(nodes, end * theta));
+    return nodes.map((_, j) => end * weights.reduce((sum, weight, q) => sum + weight * values[q][j], 0));
+  });
+}

@@ -1,0 +1,55 @@
+/** What the driver asks of a method. A method attempts steps; it never picks one, and knows no space. */
+import type { Stats } from '../src/core/stats.js';
+import type { System } from '../src/core/system.js';
+import type { Vector } from '../src/core/workspace.js';
+
+export interface Method {
+  readonly name: string;
+  /** Sets up for one system: at the start of a run, and whenever the resolution changes. */
+  start(context: MethodContext): Stepper;
+}
+
+export interface MethodContext {
+  /** Take vectors from its workspace: they are released with it. */
+  readonly system: System;
+  readonly stats: Stats;
+  readonly rtol: number;
+  /** Whether steps are fixed, so that none can be rejected and no error estimate is needed. */
+  readonly fixed: boolean;
+  /** Projects a state onto the boundary conditions and constraints. */
+  project(t: number, y: Vector): void;
+  /** Adds a warning to the solution. Of those with one topic, the first is kept. */
+  warn(topic: string, message: string): void;
+}
+
+export interface Step {
+  /** Negative in a backward run. */
+  readonly h: number;
+  readonly y: Vector;
+  /** Where the new state goes. */
+  readonly next: Vector;
+  /** The time at which to evaluate F, a fraction θ into the step. It never lies across a stop. */
+  time(theta: number): number;
+}
+
+/** The error estimate of a step, 1 being at tolerance, or the reason why there is no result. */
+export type Attempt = number | 'no-convergence' | 'not-finite';
+
+/** The state a fraction θ into a step is Σ weights(θ)[j]·vectors[j]. */
+export interface Interpolant {
+  readonly vectors: readonly Vector[];
+  /** Must stay true after later steps: dense output keeps it, with copies of the vectors. */
+  readonly weights: (theta: number) => ArrayLike<number>;
+}
+
+export interface Stepper {
+  /** The error estimate shrinks like this power of the step. */
+  readonly errorOrder: number;
+  attempt(step: Step): Attempt;
+  /** For the step last attempted, before `accept`. */
+  interpolant(step: Step): Interpolant;
+  /** The step stands. Gets the factor by which the driver would change the step, and returns the one to use. */
+  accept?(step: Step, factor: number): number;
+  /** The next step starts after a stop, so earlier ones say nothing of it. */
+  restart?(): void;
+}

@@ -1,0 +1,13 @@
+/** How closely an implicit method solves the equations of a step, in units of the tolerance. */
+import type { ContractionGoal } from '../src/nonlinear/contraction.js';
+import type { MethodContext } from './method.js';
+
+/** Newton's errors add up over the steps, and no estimate sees them, so they stay well under the tolerance. */
+const SHARE = 0.02;
+
+/** With fixed steps the result is to be the method's own, so the iteration goes on to near rounding. */
+export function newtonGoal({ rtol, fixed }: MethodContext): ContractionGoal {
+  const rounding = (4 * Number.EPSILON) / rtol;
+  const acceptable = Math.max(SHARE, 2 * rounding);
+  return { target: fixed ? 2 * rounding : acceptable, acceptable, rounding, maxIterations: fixed ? 30 : 8 };
+}

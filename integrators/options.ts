@@ -1,0 +1,147 @@
+/** The options of `solve` and `steps`, and their checks. */
+import {
+  checkBoolean,
+  checkFunction,
+  checkInteger,
+  checkNonNegative,
+  checkNumbers,
+  checkPair,
+  checkPositive,
+  checkRecord,
+  expected,
+  isList,
+  isRecord,
+  optional,
+} from '../src/core/check.js';
+import { InputError } from '../src/core/errors.js';
+import type { Model, Tolerance } from '../src/core/problem.js';
+import type { State } from '../src/core/state.js';
+import type { Method } from './method.js';
+import { checkMethod, type MethodName } from './registry.js';
+import { timeSlack } from './timeline.js';
+
+export interface SolveOptions {
+  /** `[t0, t1]`; it may run backward or be empty. By default the problem's own. */
+  readonly tspan?: readonly [number, number] | readonly number[];
+  readonly method?: MethodName | Method;
+  /** The relative tolerance, 1e-6 by default. */
+  readonly rtol?: number;
+  /** The absolute tolerance, 1e-9 by default: one number, or one for each field or component. */
+  readonly atol?: number | ArrayLike<number> | Readonly<Record<string, number>>;
+  /** A fixed step, in place of error control. */
+  readonly step?: number;
+  readonly firstStep?: number;
+  readonly maxStep?: number;
+  readonly maxSteps?: number;
+  /** The times to keep; by default the start and the end. */
+  readonly saveAt?: ArrayLike<number>;
+  /** Keeps interpolants, so that `at(t)` works at any time. */
+  readonly dense?: boolean;
+  /** Times of jumps or kinks. No step crosses one. */
+  readonly stops?: ArrayLike<number>;
+  /** Called with the state after each accepted step. */
+  readonly onStep?: (state: State) => void;
+  /** Polled between steps. */
+  readonly signal?: AbortSignal;
+}
+
+export interface Settings extends Pick<SolveOptions, 'step' | 'firstStep' | 'onStep' | 'signal'> {
+  readonly span: readonly [start: number, end: number];
+  readonly method: Method;
+  readonly tolerance: Tolerance;
+  readonly maxStep: number;
+  readonly maxSteps: number;
+  /** In the direction of the run. */
+  readonly saveAt: readonly number[];
+  readonly dense: boolean;
+  readonly stops: readonly number[];
+  readonly warnings: readonly string[];
+}
+
+const KEYS = 'tspan method rtol atol step firstStep maxStep maxSteps saveAt dense stops onStep signal'.split(
+  ' ',
+);
+const DEFAULT_ATOL = 1e-9;
+const DEFAULT_MAX_STEPS = 1_000_000;
+/** Below this, rounding is larger than the error asked for. */
+const MIN_RTOL = 1e-14;
+/** Stands in for an absolute tolerance of zero; its inverse can still be squared. */
+const MIN_ATOL = 1e-140;
+/** By default no step is longer than this share of the span, so that a quiet start does not hide what follows. */
+const MAX_STEP_SHARE = 0.1;
+
+function checkAtol(atol: unknown, { fields, components }: Model): number[] {
+  if (isRecord(atol) && fields.length === components) {
+    const given = new Map(Object.entries(checkRecord(atol, 'atol', fields)));
+    return fields.map((name) => checkNonNegative(given.get(name) ?? DEFAULT_ATOL, `atol.${name}`));
+  }
+  if (!isList(atol)) return Array(components).fill(checkNonNegative(atol, 'atol'));
+  if (atol.length !== components) throw expected('atol', `one number, or a list of ${components}`, atol);
+  return Array.from(atol, (value, i) => checkNonNegative(value, `atol[${i}]`));
+}
+
+function checkSaveAt(value: unknown, [start, end]: readonly [number, number]): number[] {
+  const slack = timeSlack(start, end);
+  const times = checkNumbers(value, 'saveAt');
+  const outside = times.find((t) => t < Math.min(start, end) - slack || t > Math.max(start, end) + slack);
+  if (outside !== undefined) {
+    throw new InputError(
+      `saveAt holds ${outside}, outside tspan [${start}, ${end}]. Drop it or widen the span.`,
+    );
+  }
+  return [...new Set(times)].sort((a, b) => (end < start ? b - a : a - b));
+}
+
+function checkSteps(
+  options: SolveOptions,
+  length: number,
+): Pick<Settings, 'step' | 'firstStep' | 'maxStep' | 'maxSteps'> {
+  const step = optional(options.step, 'step', checkPositive);
+  const firstStep = optional(options.firstStep, 'firstStep', checkPositive);
+  const maxStep =
+    options.maxStep === Infinity ? Infinity : optional(options.maxStep, 'maxStep', checkPositive);
+  if (step !== undefined && (firstStep ?? maxStep) !== undefined) {
+    throw new InputError(
+      'step fixes every step, so firstStep and maxStep have no meaning beside it. Drop one side.',
+    );
+  }
+  const maxSteps = options.maxSteps ?? DEFAULT_MAX_STEPS;
+  checkInteger(maxSteps, 'maxSteps', 1, Number.MAX_SAFE_INTEGER);
+  const fewest = Math.round(length / (step ?? maxStep ?? Infinity));
+  if (options.maxSteps === undefined && fewest > maxSteps) {
+    const name = step === undefined ? 'maxStep' : 'step';
+    throw new InputError(
+      `this ${name} needs ${fewest} steps, over maxSteps = ${maxSteps}. Raise one of them.`,
+    );
+  }
+  return { step, firstStep, maxStep: maxStep ?? Math.max(MAX_STEP_SHARE * length, firstStep ?? 0), maxSteps };
+}
+
+export function checkOptions(model: Model, options: SolveOptions): Settings {
+  checkRecord(options, 'the options', KEYS);
+  const span = checkPair(options.tspan ?? model.tspan, 'tspan', '[t0, t1]');
+  const rtol = checkNonNegative(options.rtol ?? 1e-6, 'rtol');
+  if (rtol >= 1) throw expected('rtol', 'less than 1, such as 1e-6', rtol);
+  const atol = checkAtol(options.atol ?? DEFAULT_ATOL, model);
+  if (rtol === 0 && atol.includes(0))
+    throw new InputError('rtol and atol are both 0. Make one of them positive.');
+  const { signal } = options;
+  if (signal !== undefined && typeof signal?.aborted !== 'boolean')
+    throw expected('signal', 'an AbortSignal', signal);
+  const interval = [Math.min(...span), Math.max(...span)] as const;
+  return {
+    span,
+    method: checkMethod(options.method ?? 'radau'),
+    tolerance: {
+      rtol: Math.max(rtol, MIN_RTOL),
+      atol: Float64Array.from(atol, (a) => Math.max(a, MIN_ATOL)),
+    },
+    ...checkSteps(options, interval[1] - interval[0]),
+    saveAt: checkSaveAt(options.saveAt ?? span, span),
+    dense: checkBoolean(options.dense ?? false, 'dense'),
+    stops: [...checkNumbers(options.stops ?? [], 'stops'), ...model.stops(interval)],
+    onStep: optional(options.onStep, 'onStep', checkFunction),
+    signal,
+    warnings: rtol > 0 && rtol < MIN_RTOL ? [`rtol ${rtol} is below rounding; ${MIN_RTOL} was used.`] : [],
+  };
+}

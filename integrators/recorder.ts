@@ -1,0 +1,117 @@
+/** Keeps what a run hands to its user: saved states, dense output, warnings and the work done. */
+import { checkFinite } from '../src/core/check.js';
+import { InputError } from '../src/core/errors.js';
+import type { Solution } from '../src/core/solution.js';
+import { type Layout, State } from '../src/core/state.js';
+import { emptyStats } from '../src/core/stats.js';
+import type { System } from '../src/core/system.js';
+import type { Vector } from '../src/core/workspace.js';
+import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
+import type { Interpolant } from './method.js';
+import type { Settings } from './options.js';
+import { timeSlack } from './timeline.js';
+
+/** An accepted step. */
+export interface Segment extends Interpolant {
+  readonly from: number;
+  readonly to: number;
+  readonly layout: Layout;
+}
+
+const plain = new PlainWorkspace();
+
+function interpolate({ from, to, layout, vectors, weights }: Segment, t: number): State {
+  const y = new Float64Array(vectors[0].length);
+  plain.combine(weights(from === to ? 1 : Math.min(1, Math.max(0, (t - from) / (to - from)))), vectors, y);
+  return new State(t, y, layout);
+}
+
+/** The first index at which a condition holds that, once true, stays true; `length` if there is none. */
+function firstIndex(length: number, holds: (index: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (holds(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+export class Recorder {
+  readonly stats = emptyStats();
+  private readonly warnings = new Map<string, string>();
+  private readonly states: State[] = [];
+  private readonly segments: Segment[] = [];
+  private readonly direction: number;
+
+  constructor(private readonly settings: Settings) {
+    this.direction = settings.span[1] < settings.span[0] ? -1 : 1;
+    for (const message of settings.warnings) this.warn(message, message);
+  }
+
+  readonly warn = (topic: string, message: string): void => {
+    if (!this.warnings.has(topic)) this.warnings.set(topic, message);
+  };
+
+  /** The time from t to the next state that is wanted after it. */
+  horizon(t: number): number {
+    const { saveAt, span } = this.settings;
+    const slack = timeSlack(...span);
+    const next = saveAt[firstIndex(saveAt.length, (i) => this.direction * (saveAt[i] - t) > slack)];
+    return Math.abs((next ?? span[1]) - t);
+  }
+
+  /** Saves the times up to t, where the state is y. Earlier ones come from the step that led there. */
+  record(system: System, t: number, y: Vector, step?: () => Segment): void {
+    const { saveAt, span, dense } = this.settings;
+    const { states, direction } = this;
+    let segment: Segment | undefined;
+    if (dense && step) {
+      segment = step();
+      this.segments.push({ ...segment, vectors: segment.vectors.map((vector) => vector.slice()) });
+    }
+    while (states.length < saveAt.length && (t === span[1] || direction * (saveAt[states.length] - t) <= 0)) {
+      const wanted = saveAt[states.length];
+      if (direction * (wanted - t) < 0) segment ??= step?.();
+      const inside = segment && direction * (wanted - t) < 0;
+      const state =
+        segment && inside ? interpolate(segment, wanted) : new State(wanted, y.slice(), system.layout);
+      if (step) system.inspect?.(wanted, state.y);
+      states.push(state);
+    }
+  }
+
+  solution(final: State): Solution {
+    const { states } = this;
+    return {
+      times: states.map((state) => state.t),
+      states: [...states],
+      final,
+      at: (t) => this.at(checkFinite(t, 'the time given to at'), final),
+      warnings: [...this.warnings.values()],
+      stats: this.stats,
+    };
+  }
+
+  private at(t: number, final: State): State {
+    const { states, segments, direction } = this;
+    const [start] = this.settings.span;
+    const slack = timeSlack(start, final.t);
+    const next = firstIndex(states.length, (i) => direction * (states[i].t - t) >= 0);
+    const near = [states[next], states[next - 1], final].filter(
+      (state) => state && Math.abs(state.t - t) <= slack,
+    );
+    const saved = near.find((state) => state.t === t) ?? (segments.length === 0 ? near[0] : undefined);
+    if (saved) return saved;
+    if (direction * (t - start) < -slack || direction * (t - final.t) > slack) {
+      throw new InputError(`t = ${t} is outside the run, which covers [${start}, ${final.t}]`);
+    }
+    if (segments.length === 0) {
+      throw new InputError(`no state was saved at t = ${t}. List it in saveAt, or solve with dense: true.`);
+    }
+    return interpolate(
+      segments[firstIndex(segments.length - 1, (i) => direction * (segments[i].to - t) >= 0)],
+      t,
+    );
+  }
+}

@@ -1,0 +1,18 @@
+/** The methods that can be asked for by name. The shared order and tolerance tests run over this list. */
+import { checkChoice, expected, isRecord } from '../src/core/check.js';
+import type { Method } from './method.js';
+import { gauss, lobatto, radau } from './runge-kutta/methods.js';
+
+export const METHODS = { radau, gauss, lobatto } satisfies Record<string, () => Method>;
+
+export type MethodName = keyof typeof METHODS;
+
+export const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
+
+export function checkMethod(value: unknown): Method {
+  if (typeof value === 'string') return METHODS[checkChoice(value, 'method', METHOD_NAMES)]();
+  if (isRecord(value) && typeof value.name === 'string' && typeof value.start === 'function') {
+    return value as unknown as Method;
+  }
+  throw expected('method', `a name such as 'radau', or a call such as radau({ stages: 5 })`, value);
+}

@@ -1,0 +1,75 @@
+/**
+ * The constants of one implicit Runge–Kutta method, in the unknowns that it solves for: W = Qᵀ(Y − y), where Y
+ * are the stages. Each list of weights applies to the vectors y, W₁, …, W_s.
+ */
+import { lagrangeSlopes, lagrangeWeights } from '../lagrange.js';
+import { type SchurForm, schurForm } from './schur-form.js';
+import { type Family, tableau } from './tableau.js';
+
+const SEARCH_POINTS = 400;
+
+export class Scheme {
+  readonly c: readonly number[];
+  readonly schur: SchurForm;
+  /** The weights of each stage. */
+  readonly stageWeights: readonly (readonly number[])[];
+  /** Whether the last stage is the result, so that it meets the algebraic rows. */
+  readonly stifflyAccurate: boolean;
+  /** The dense output passes through y and the stages at these times. */
+  readonly nodes: readonly number[];
+  /** The error of that polynomial has the shape ω(θ) = Π(θ − node). This is where |ω| is largest. */
+  readonly peak: number;
+  /** ω(peak)/ω′(0) */
+  readonly peakRatio: number;
+
+  constructor(
+    family: Family,
+    readonly stages: number,
+  ) {
+    const { a, c } = tableau(family, stages);
+    this.c = c;
+    this.schur = schurForm(a);
+    this.stageWeights = this.schur.q.map((row) => [1, ...row]);
+    this.stifflyAccurate = c[stages - 1] === 1;
+    this.nodes = c[0] === 0 ? c : [0, ...c];
+    const rest = (theta: number): number =>
+      this.nodes.slice(1).reduce((all, node) => all * (theta - node), 1);
+    const omega = (theta: number): number => theta * rest(theta);
+    const candidates = Array.from({ length: SEARCH_POINTS }, (_, i) => (i + 1) / SEARCH_POINTS);
+    this.peak = candidates.reduce((best, theta) =>
+      Math.abs(omega(theta)) > Math.abs(omega(best)) ? theta : best,
+    );
+    this.peakRatio = omega(this.peak) / rest(0);
+  }
+
+  /** The weights of the dense output at θ. */
+  readonly valueWeights = (theta: number): number[] => [
+    1,
+    ...this.onUnknowns(lagrangeWeights(this.nodes, theta)),
+  ];
+
+  /** The weights of its derivative by θ. */
+  slopeWeights(theta: number): number[] {
+    return [0, ...this.onUnknowns(lagrangeSlopes(this.nodes, theta))];
+  }
+
+  /** Turns weights of the nodes into weights of W. The node 0 carries no increment. */
+  private onUnknowns(weights: readonly number[]): number[] {
+    const { q } = this.schur;
+    const first = this.stages - (weights.length - 1);
+    return q.map((_, j) => {
+      let sum = 0;
+      for (let k = 1; k < weights.length; k++) sum += weights[k] * q[first + k - 1][j];
+      return sum;
+    });
+  }
+}
+
+const schemes = new Map<string, Scheme>();
+
+export function schemeOf(family: Family, stages: number): Scheme {
+  const key = `${family}${stages}`;
+  const scheme = schemes.get(key) ?? new Scheme(family, stages);
+  schemes.set(key, scheme);
+  return scheme;
+}

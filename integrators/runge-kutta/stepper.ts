@@ -1,0 +1,174 @@
+/** One step of an implicit Runge–Kutta method: starting values, Jacobian reuse, Newton, the error estimate. */
+import type { Jacobian } from '../../src/core/system.js';
+import { parts, type Vector } from '../../src/core/workspace.js';
+import { Contraction } from '../../src/nonlinear/contraction.js';
+import { type NewtonOutcome, newton } from '../../src/nonlinear/newton.js';
+import type { Attempt, Interpolant, MethodContext, Step, Stepper } from '../method.js';
+import { newtonGoal } from '../newton-goal.js';
+import { BlockContext, type BlockSolver, type RealSolver, realBlock } from './block-solver.js';
+import type { Scheme } from './scheme.js';
+import type { SchurBlock } from './schur-form.js';
+import { StageEquations } from './stage-equations.js';
+
+/** A Jacobian is kept while Newton contracts faster than this; a costly one, than the second. */
+const KEEP_RATE = 0.003;
+const KEEP_COSTLY_RATE = 0.1;
+/** Where in the step the Jacobian is taken. The middle serves the stages better than the start. */
+const JACOBIAN_TIME = 0.6;
+/** A step that would grow by less stays as it is, and keeps its factorizations. */
+const MIN_GROWTH = 1.2;
+/** Beyond this growth of the step, extrapolated starting values are worse than none. */
+const MAX_EXTRAPOLATION = 5;
+/** A fixed step cannot be cut, so Newton starts again this often with a Jacobian at its last iterate. */
+const FIXED_STEP_RETRIES = 8;
+
+export type PairSolver = (block: SchurBlock, context: BlockContext) => BlockSolver;
+
+export class RungeKuttaStepper implements Stepper {
+  readonly errorOrder: number;
+  private readonly jacobian: Jacobian;
+  private readonly contraction: Contraction;
+  private readonly equations: StageEquations;
+  private readonly solvers: BlockSolver[];
+  private readonly filter: RealSolver;
+  /** W of the last accepted step, whose length is `lastStep`; 0 if there is none. */
+  private readonly history: Vector;
+  private readonly historyRows: Vector[];
+  private lastStep = 0;
+  private factoredStep = 0;
+  private jacobianState: 'wanted' | 'fresh' | 'old' = 'wanted';
+  private readonly endWeights: number[];
+  private readonly middleWeights: number[];
+  private readonly peakWeights: number[];
+  private readonly defectWeights: number[];
+
+  constructor(
+    private readonly context: MethodContext,
+    private readonly scheme: Scheme,
+    pairSolver: PairSolver,
+  ) {
+    const { system, stats } = context;
+    this.errorOrder = scheme.nodes.length;
+    this.jacobian = system.jacobian();
+    this.contraction = new Contraction(newtonGoal(context));
+    const shared = new BlockContext(system, this.jacobian, stats);
+    const { blocks } = scheme.schur;
+    const solvers = blocks.map((block) =>
+      block.size === 1 ? realBlock(block.eta, shared) : pairSolver(block, shared),
+    );
+    this.equations = new StageEquations(system, scheme, solvers, this.contraction);
+    this.solvers = solvers.some((solver) => solver.real)
+      ? solvers
+      : [...solvers, realBlock(blocks[0].eta, shared)];
+    this.filter = this.solvers
+      .flatMap((solver) => solver.real ?? [])
+      .reduce((a, b) => (a.shift > b.shift ? a : b));
+    this.history = system.workspace.vector(scheme.stages * system.size);
+    this.historyRows = parts(this.history, scheme.stages);
+    this.endWeights = scheme.valueWeights(1);
+    this.middleWeights = scheme.valueWeights(JACOBIAN_TIME);
+    this.peakWeights = scheme.valueWeights(scheme.peak);
+    const atStart = scheme.slopeWeights(0);
+    const alpha = this.filter.shift * scheme.peakRatio;
+    this.defectWeights = scheme.slopeWeights(scheme.peak).map((weight, j) => weight + alpha * atStart[j]);
+  }
+
+  attempt(step: Step): Attempt {
+    const outcome = this.solveStages(step);
+    if (outcome !== 'converged') {
+      // Neither the extrapolation nor a Jacobian taken on it is to be trusted for the shorter step.
+      this.restart();
+      return outcome;
+    }
+    const { system, fixed, project } = this.context;
+    system.workspace.combine(this.endWeights, this.equations.terms, step.next);
+    const error = fixed ? 0 : this.estimateError(step);
+    if (!this.scheme.stifflyAccurate && error <= 1) project(step.time(1), step.next);
+    if (error > 1 && !this.jacobian.costly) this.jacobianState = 'wanted';
+    return error;
+  }
+
+  interpolant(): Interpolant {
+    return { vectors: this.equations.terms, weights: this.scheme.valueWeights };
+  }
+
+  accept(step: Step, factor: number): number {
+    const { jacobian, contraction } = this;
+    this.equations.save(this.history);
+    this.lastStep = step.h;
+    const slow = contraction.rate > (jacobian.costly ? KEEP_COSTLY_RATE : KEEP_RATE);
+    const steady = factor >= 1 && factor < MIN_GROWTH;
+    this.jacobianState = slow || !(steady || jacobian.costly) ? 'wanted' : 'old';
+    if (steady && (!slow || jacobian.constant)) return 1;
+    // Newton's rate grows with the step; let it grow no further than where the iteration still converges.
+    return contraction.iterations > 3 ? Math.min(factor, Math.max(0.8, 0.25 / contraction.rate)) : factor;
+  }
+
+  restart(): void {
+    this.lastStep = 0;
+    this.jacobianState = 'wanted';
+  }
+
+  private solveStages(step: Step): NewtonOutcome {
+    const growth = step.h / this.lastStep;
+    const extrapolated = growth > 0 && growth <= MAX_EXTRAPOLATION;
+    this.equations.begin(step, extrapolated ? this.extrapolation(growth) : undefined, this.historyRows);
+    let outcome = this.iterate(step, this.lastStep === 0 ? Infinity : growth);
+    const retries = this.context.fixed ? FIXED_STEP_RETRIES : this.jacobianState === 'old' ? 1 : 0;
+    for (let retry = 0; retry < retries && outcome !== 'converged'; retry++) {
+      if (retry === 0 && (extrapolated || outcome === 'not-finite')) this.equations.begin(step);
+      this.jacobianState = 'wanted';
+      outcome = this.iterate(step, Infinity);
+    }
+    return outcome;
+  }
+
+  private iterate(step: Step, growth: number): NewtonOutcome {
+    const { jacobian, equations, contraction } = this;
+    if (this.jacobianState === 'wanted' && !(jacobian.constant && this.factoredStep !== 0)) {
+      this.context.system.workspace.combine(this.middleWeights, equations.terms, equations.stage);
+      jacobian.update(step.time(JACOBIAN_TIME), equations.stage);
+      this.factoredStep = 0;
+    }
+    if (this.jacobianState === 'wanted' || jacobian.constant) this.jacobianState = 'fresh';
+    // Equal steps differ by rounding, which a preconditioner need not follow.
+    if (!(Math.abs(step.h / this.factoredStep - 1) < 1e-12)) {
+      this.factoredStep = this.solvers.every((solver) => solver.factor(step.h)) ? step.h : 0;
+      if (this.factoredStep === 0) return 'no-convergence';
+    }
+    contraction.begin(this.jacobianState === 'fresh', growth);
+    return newton(equations, contraction, this.context.stats);
+  }
+
+  /** W for the next step in terms of the last one's, from its dense output carried forward. */
+  private extrapolation(growth: number): number[][] {
+    const { c, schur, valueWeights } = this.scheme;
+    const stages = c.map((node) => valueWeights(1 + growth * node));
+    return c.map((_, i) =>
+      c.map((_, j) =>
+        stages.reduce((sum, at, k) => sum + schur.q[k][i] * (at[j + 1] - this.endWeights[j + 1]), 0),
+      ),
+    );
+  }
+
+  /**
+   * The largest error of the dense output p, stiff and algebraic parts included. An error Kω(θ) leaves the
+   * defect F(p) − Mp′ = K(Jω − Mω′/h). Its value at the peak of ω, plus α times its value at the start, is
+   * −(σM − J)Kω(peak), so one shifted solve gives the error.
+   */
+  private estimateError(step: Step): number {
+    const { system } = this.context;
+    const { workspace } = system;
+    const { terms, stage, slopes, weights } = this.equations;
+    const [defect, error] = slopes;
+    workspace.combine(this.peakWeights, terms, stage);
+    system.rhs(step.time(this.scheme.peak), stage, defect);
+    system.rhs(step.time(0), step.y, error);
+    workspace.add(defect, this.filter.shift * this.scheme.peakRatio, error, defect);
+    workspace.combine(this.defectWeights, terms, stage);
+    system.addMass(-1 / step.h, stage, defect);
+    system.errorWeights(step.y, step.next, weights);
+    const solved = this.filter.solver.solve(defect, error, { weights, relative: 0.2, absolute: 0.01 });
+    return solved ? workspace.norm(error, weights) : Infinity;
+  }
+}

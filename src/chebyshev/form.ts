@@ -1,0 +1,131 @@
+/**
+ * The equations sorted by how each term is best applied, whatever the length: a derivative with a uniform
+ * factor is banded and exact, a source of x alone is expanded once, and the rest is sampled at points.
+ */
+import { expandDerivatives, linearize, partial } from '../equation/derivative.js';
+import { type Evolution, fieldOrders } from '../equation/evolution.js';
+import { type Expression, isZero, mul, sum, TIME } from '../equation/expression.js';
+import { Tape } from '../equation/tape.js';
+import { splitTerms } from '../equation/terms.js';
+import { dependsOn, fieldsIn, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
+import { EndConditions } from './conditions.js';
+
+/** The rows of one field: its equation, truncated in an ultraspherical basis, and then its conditions. */
+export interface Block {
+  /** The highest derivative of the field in any equation. */
+  readonly order: number;
+  readonly basis: number;
+  readonly conditions: number;
+  readonly constraint: boolean;
+  /**
+   * Whether to truncate in the basis before. Third-order equations truncated in C⁽³⁾, as a boundary value
+   * problem would be, have spurious growing modes; in C⁽²⁾ they have none.
+   */
+  readonly folded: boolean;
+}
+
+/** In the equation `row`: coefficient·(a derivative of the field `column`). */
+export interface LinearTerm {
+  readonly row: number;
+  readonly column: number;
+  readonly order: number;
+  readonly coefficient: Expression;
+}
+
+export interface SourceTerm {
+  readonly row: number;
+  readonly coefficient: Expression;
+  readonly series: Float64Array;
+}
+
+/** Terms whose coefficients depend on time at most, with their values at one time. */
+export class UniformTerms<Term extends { coefficient: Expression }> {
+  readonly values: Float64Array;
+  private readonly tape: Tape;
+
+  constructor(readonly terms: readonly Term[]) {
+    this.values = new Float64Array(terms.length);
+    this.tape = new Tape(
+      terms.map((term) => term.coefficient),
+      [TIME],
+    );
+  }
+
+  update(t: number): void {
+    this.tape.registers[0] = t;
+    this.tape.run();
+    for (let i = 0; i < this.values.length; i++) this.values[i] = this.tape.result(i);
+  }
+}
+
+/** The terms of J. */
+export interface LinearForm {
+  readonly uniform: readonly LinearTerm[];
+  readonly variable: readonly LinearTerm[];
+  readonly constant: boolean;
+}
+
+export class Form {
+  readonly blocks: readonly Block[];
+  readonly linear: UniformTerms<LinearTerm>;
+  readonly sources: UniformTerms<SourceTerm>;
+  /** What is left of each equation. */
+  readonly sampled: readonly Expression[];
+  readonly conditions: EndConditions;
+  readonly linearForm: LinearForm;
+
+  /** `seriesOf` expands a function of x, or returns nothing if it is to be sampled. */
+  constructor(
+    readonly evolution: Evolution,
+    seriesOf: (shape: Expression) => Float64Array | undefined,
+  ) {
+    const sides = evolution.equations.map(({ rhs }) => expandDerivatives(rhs));
+    const orders = fieldOrders(evolution, 0);
+    this.conditions = new EndConditions(evolution);
+    this.blocks = evolution.equations.map(({ constraint }, row) => {
+      const conditions = evolution.conditions.filter((condition) => condition.field === row).length;
+      const basis = Math.max(
+        orders[row],
+        conditions,
+        ...fieldsIn([sides[row]]).map((leaf) => leaf.orders[0]),
+      );
+      return { order: orders[row], basis, conditions, constraint, folded: basis === 3 && !constraint };
+    });
+
+    const linear: LinearTerm[] = [];
+    const sources: SourceTerm[] = [];
+    this.sampled = sides.map((side, row) => {
+      const rest: Expression[] = [];
+      for (const { factor: coefficient, shape } of splitTerms(side)) {
+        const series = dependsOn(shape, ON_STATE | ON_TIME) ? undefined : seriesOf(shape);
+        if (series) sources.push({ row, coefficient, series });
+        else if (shape.kind !== 'field') rest.push(mul(coefficient, shape));
+        else linear.push({ row, column: shape.index, order: shape.orders[0], coefficient });
+      }
+      return sum(rest);
+    });
+    this.linear = new UniformTerms(linear);
+    this.sources = new UniformTerms(sources);
+    this.linearForm = this.termsOf(sides.map(linearize));
+  }
+
+  private termsOf(products: readonly Expression[]): LinearForm {
+    const terms = products
+      .flatMap((product, row) =>
+        fieldsIn([product], 'direction').map((leaf) => ({
+          row,
+          column: leaf.index,
+          order: leaf.orders[0],
+          coefficient: partial(product, leaf),
+        })),
+      )
+      .filter((term) => !isZero(term.coefficient));
+    const varies = (term: LinearTerm): boolean => dependsOn(term.coefficient, ON_SPACE | ON_STATE);
+    return {
+      uniform: terms.filter((term) => !varies(term)),
+      variable: terms.filter(varies),
+      constant:
+        this.conditions.constant && !terms.some((term) => dependsOn(term.coefficient, ON_TIME | ON_STATE)),
+    };
+  }
+}

@@ -1,0 +1,38 @@
+/** Reads a state that holds the same number of Chebyshev coefficients for each field. */
+import type { Interval, Layout, Snapshot } from '../core/state.js';
+import { evaluate, mean, secondKindPoints } from './series.js';
+
+export class ChebyshevLayout implements Layout {
+  constructor(
+    readonly fields: readonly string[],
+    readonly domain: readonly Interval[],
+    private readonly length: number,
+  ) {}
+
+  axes(): Float64Array[] {
+    return [secondKindPoints(this.domain[0], this.length)];
+  }
+
+  nodal(snapshot: Snapshot, field: number): Float64Array {
+    const series = this.series(snapshot, field);
+    return secondKindPoints([-1, 1], this.length).map((xi) => evaluate(series, xi));
+  }
+
+  value(snapshot: Snapshot, field: number, [x]: readonly number[]): number {
+    const [low, high] = this.domain[0];
+    return evaluate(this.series(snapshot, field), (x - low - (high - x)) / (high - low));
+  }
+
+  integral(snapshot: Snapshot, field: number): number {
+    const [low, high] = this.domain[0];
+    return (high - low) * mean(this.series(snapshot, field));
+  }
+
+  describe(index: number): string {
+    return this.fields[Math.floor(index / this.length)];
+  }
+
+  private series({ y }: Snapshot, field: number): Float64Array {
+    return y.subarray(field * this.length, (field + 1) * this.length);
+  }
+}

@@ -1,0 +1,197 @@
+/** The Chebyshev space of one run. It chooses the length, and changes it to keep the solution resolved. */
+import { Failure } from '../core/errors.js';
+import type { Discretization, RunContext } from '../core/problem.js';
+import type { Resized } from '../core/system.js';
+import { parts, type Vector } from '../core/workspace.js';
+import type { Evolution } from '../equation/evolution.js';
+import { SpatialData, TAIL_SHARE } from './data.js';
+import { type Expansion, NOISE } from './expansion.js';
+import { Form } from './form.js';
+import { brokenCondition, roughLength, smoothedLength } from './rough-start.js';
+import { choppedLength, partNorm } from './series.js';
+import { ChebyshevSystem, type LengthControl } from './system.js';
+
+const MIN_LENGTH = 20;
+export const DEFAULT_MAX_LENGTH = 14336;
+/** A shorter length must leave a tail this far under the bound, or the two would alternate. */
+const SHRINK_MARGIN = 0.1;
+/** The share of the time to the next output for which a rough start holds its length. */
+const GRACE = 0.25;
+const REMEDY = "Raise maxLength in space, loosen rtol, or use space: { kind: 'grid', n: ... }";
+
+/** The lengths are 5/8 and 7/8 of the powers of two: 20, 28, 40, 56, … */
+function rungFor(length: number): number {
+  const power = 2 ** Math.ceil(Math.log2((8 * Math.max(length, MIN_LENGTH)) / 7));
+  return (length <= (5 * power) / 8 ? 5 : 7) * (power / 8);
+}
+
+/** A series is resolved if its coefficients from here on are negligible. */
+function tailStart(length: number): number {
+  return length - Math.max(4, length >> 3);
+}
+
+/** The shortest length at which a series of this many coefficients is resolved. */
+function lengthFor(coefficients: number): number {
+  return rungFor(Math.max(coefficients + 4, (8 * coefficients) / 7));
+}
+
+class ChebyshevSpace implements LengthControl {
+  private readonly data: SpatialData;
+  private readonly form: Form;
+  /** What the terms in x need, however smooth the solution looks. */
+  private readonly shortest: number;
+  private system: ChebyshevSystem;
+  private started = false;
+  /** While a rough start holds the length: since when, and for how long. */
+  private grace: { since: number; time: number } | undefined;
+  /** The steps to wait before shrinking, and how many after the next growth. */
+  private wait = 0;
+  private patience = 2;
+
+  constructor(
+    evolution: Evolution,
+    private readonly maxLength: number,
+    private readonly context: RunContext,
+  ) {
+    this.data = new SpatialData(evolution, context);
+    this.form = new Form(evolution, (shape) => this.data.seriesOf(shape));
+    if (this.data.expansions(this.form.sampled).some((term) => this.isRough(term))) {
+      context.warn(
+        'coefficient',
+        'A term of the equations is not smooth in x, so the error may exceed the tolerance. Smooth it with tanh, ' +
+          'or compare with a run on a grid.',
+      );
+    }
+    this.shortest = this.lengthOf(this.data.all);
+    this.system = this.systemOf(Math.max(this.shortest, this.lengthOf(this.data.initial)));
+  }
+
+  discretize(): Discretization {
+    const { system } = this;
+    const y = system.workspace.vector(system.size);
+    this.initialize(y);
+    return { system, y };
+  }
+
+  restart(t: number, y: Vector, horizon: number): Resized | undefined {
+    const { context, system, data } = this;
+    const first = !this.started;
+    const roughData =
+      first && data.initial.some((initial) => this.isRough(initial) || initial.length > this.maxLength);
+    const broken = brokenCondition(system, t, y);
+    this.started = true;
+    if (broken && first && !roughData) {
+      context.warn(
+        'corner',
+        `The initial data do not meet the boundary condition "${broken.text}". It is imposed from the start, ` +
+          'and the solution is less accurate near that end at first.',
+      );
+    }
+    if (!(broken || roughData || data.all.some((term) => this.isRough(term)))) return undefined;
+    const { rtol } = context.tolerance;
+    const smoothed = smoothedLength(system, t, y, GRACE * horizon, rtol);
+    this.grace = { since: t, time: smoothed === undefined ? Infinity : GRACE * horizon };
+    const length = Math.min(this.maxLength, rungFor(Math.max(roughLength(rtol), smoothed ?? 0)));
+    if (length <= system.length) return undefined;
+    const resized = this.resize(length);
+    return first ? { ...resized, transfer: (_, out) => this.initialize(out) } : resized;
+  }
+
+  refine(t: number, y: Vector): Resized | undefined {
+    const { system, grace } = this;
+    const field = this.unresolvedField(y);
+    if (field === undefined || (grace && Math.abs(t - grace.since) < grace.time)) return undefined;
+    if (system.length >= this.maxLength) {
+      throw new Failure(
+        'unresolved',
+        `${field} needs more than maxLength = ${this.maxLength} Chebyshev coefficients. It may be blowing up or ` +
+          `forming a shock. ${REMEDY}`,
+      );
+    }
+    this.wait = this.patience;
+    return this.resize(rungFor(system.length + 1));
+  }
+
+  coarsen(t: number, y: Vector): Resized | undefined {
+    const { system, grace } = this;
+    // A source that jumps has had no time to roughen the solution in the first steps, so they prove nothing.
+    const early = grace && Math.abs(t - grace.since) < 1e-3 * grace.time && grace.time < Infinity;
+    if (early || this.wait-- > 0) return undefined;
+    const needs = this.seriesIn(y).map((series, field) =>
+      choppedLength(series, SHRINK_MARGIN * this.bound(y, field)),
+    );
+    const length = Math.max(this.shortest, lengthFor(Math.max(...needs)));
+    if (length >= system.length) return undefined;
+    this.grace = undefined;
+    this.patience++;
+    return this.resize(length);
+  }
+
+  inspect(t: number, y: Vector): void {
+    const field = this.grace && this.unresolvedField(y, 10);
+    if (field === undefined) return;
+    this.context.warn(
+      'unresolved',
+      `At t = ${t}, ${field} is too rough for ${this.system.length} Chebyshev coefficients, so its error exceeds the ` +
+        "tolerance. Smooth the data, or use space: { kind: 'grid', n: ... }.",
+    );
+  }
+
+  private isRough({ smooth, length }: Expansion): boolean {
+    return !smooth && length > roughLength(this.context.tolerance.rtol);
+  }
+
+  private lengthOf(expansions: readonly Expansion[]): number {
+    const rough = rungFor(roughLength(this.context.tolerance.rtol));
+    const lengths = expansions.map((expansion) =>
+      this.isRough(expansion) ? rough : lengthFor(expansion.length),
+    );
+    return Math.min(this.maxLength, Math.max(MIN_LENGTH, ...lengths));
+  }
+
+  private seriesIn(y: Float64Array): Float64Array[] {
+    return parts(y, this.form.blocks.length);
+  }
+
+  private initialize(y: Vector): void {
+    for (const [field, series] of this.seriesIn(y).entries()) {
+      series.set(this.data.initial[field].series.subarray(0, series.length));
+    }
+  }
+
+  /** The size of tail that a field may have. */
+  private bound(y: Float64Array, field: number): number {
+    return Math.max(TAIL_SHARE * this.system.tolerance(y, field), NOISE * partNorm(this.seriesIn(y)[field]));
+  }
+
+  private unresolvedField(y: Float64Array, slack = 1): string | undefined {
+    const start = tailStart(this.system.length);
+    const field = this.seriesIn(y).findIndex(
+      (series, i) => partNorm(series, start) > slack * this.bound(y, i),
+    );
+    return this.form.evolution.fields[field];
+  }
+
+  private systemOf(length: number): ChebyshevSystem {
+    return new ChebyshevSystem(this.form, Math.min(length, this.maxLength), this.context, this);
+  }
+
+  private resize(length: number): Resized {
+    this.system = this.systemOf(length);
+    const transfer = (v: Vector, out: Vector): void => {
+      const from = this.seriesIn(v);
+      for (const [field, series] of this.seriesIn(out).entries()) {
+        series.fill(0).set(from[field].subarray(0, series.length));
+      }
+    };
+    return { system: this.system, transfer };
+  }
+}
+
+export function discretizeChebyshev(
+  evolution: Evolution,
+  maxLength: number,
+  context: RunContext,
+): Discretization {
+  return new ChebyshevSpace(evolution, maxLength, context).discretize();
+}

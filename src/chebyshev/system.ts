@@ -1,0 +1,108 @@
+/** M y' = F(t, y) in Chebyshev coefficients. M is the conversion of basis, with zero rows for the conditions. */
+import type { RunContext } from '../core/problem.js';
+import type { Adaptivity, Jacobian, System } from '../core/system.js';
+import type { Vector, Workspace } from '../core/workspace.js';
+import { isZero } from '../equation/expression.js';
+import { PointwiseMap } from '../equation/pointwise.js';
+import { Basis } from './basis.js';
+import type { Form } from './form.js';
+import { chebyshevJacobian } from './jacobian.js';
+import { ChebyshevLayout } from './layout.js';
+import { partNorm } from './series.js';
+
+export interface LengthControl extends Adaptivity {
+  inspect(t: number, y: Vector): void;
+}
+
+export class ChebyshevSystem implements System {
+  readonly size: number;
+  readonly workspace: Workspace;
+  readonly layout: ChebyshevLayout;
+  readonly mass: System['mass'];
+  readonly basis: Basis;
+  private readonly map: PointwiseMap;
+
+  constructor(
+    private readonly form: Form,
+    readonly length: number,
+    private readonly context: RunContext,
+    readonly adaptivity?: LengthControl,
+  ) {
+    const { fields, domain } = form.evolution;
+    this.size = fields.length * length;
+    this.workspace = context.workspace.scope();
+    this.layout = new ChebyshevLayout(fields, domain, length);
+    this.mass = form.blocks.some((block) => block.constraint || block.conditions > 0)
+      ? 'singular'
+      : 'regular';
+    this.basis = new Basis(form, length, this.workspace);
+    this.map = new PointwiseMap(form.sampled, [this.basis.points], this.workspace);
+  }
+
+  rhs(t: number, y: Vector, out: Vector): void {
+    const { form, basis, map, length } = this;
+    const { series } = basis;
+    this.context.stats.rhsEvaluations++;
+    form.linear.update(t);
+    form.sources.update(t);
+    basis.sampleAll(y, map.fields, map.inputs);
+    map.run(t);
+    for (let row = 0; row < form.blocks.length; row++) {
+      if (isZero(form.sampled[row])) series.fill(0);
+      else basis.transform.toCoefficients(map.outputs[row], series);
+      this.addSources(row);
+      const rows = basis.toRows(row, y, form.linear);
+      for (let k = 0; k < rows; k++) out[row * length + k] = series[k];
+    }
+    for (const row of basis.conditionRows) {
+      basis.runAtEnd(row, row.condition.value, t, y);
+      out[row.index] = row.condition.value.result(0);
+    }
+  }
+
+  addMass(scale: number, v: Vector, out: Vector): void {
+    const { form, basis, length } = this;
+    const { series } = basis;
+    for (let row = 0, offset = 0; row < form.blocks.length; row++, offset += length) {
+      if (form.blocks[row].constraint) continue;
+      for (let k = 0; k < length; k++) series[k] = v[offset + k];
+      series.fill(0, length);
+      const rows = basis.toRows(row, v);
+      for (let k = 0; k < rows; k++) out[offset + k] += scale * series[k];
+    }
+  }
+
+  errorWeights(from: Vector, to: Vector, out: Vector): void {
+    for (let field = 0, start = 0; start < this.size; field++, start += this.length) {
+      out.fill(
+        1 / Math.max(this.tolerance(from, field), this.tolerance(to, field)),
+        start,
+        start + this.length,
+      );
+    }
+  }
+
+  /** The error allowed in a field, measured against the whole function and not coefficient by coefficient. */
+  tolerance(y: Vector, field: number): number {
+    const { rtol, atol } = this.context.tolerance;
+    return atol[field] + rtol * partNorm(y, field * this.length, (field + 1) * this.length);
+  }
+
+  jacobian(): Jacobian {
+    return chebyshevJacobian(this.basis, this.form.linearForm, this.context.stats);
+  }
+
+  inspect(t: number, y: Vector): void {
+    this.adaptivity?.inspect(t, y);
+  }
+
+  private addSources(row: number): void {
+    const { terms, values } = this.form.sources;
+    const { series, count } = this.basis;
+    for (let i = 0; i < terms.length; i++) {
+      if (terms[i].row !== row) continue;
+      const source = terms[i].series;
+      for (let k = Math.min(count, source.length) - 1; k >= 0; k--) series[k] += values[i] * source[k];
+    }
+  }
+}

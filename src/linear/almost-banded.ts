@@ -1,0 +1,113 @@
+/**
+ * Pivoted LU of a banded matrix whose first few rows are dense. Elimination mixes those into the others, but
+ * each row stays its band plus a combination of the dense rows, so work and storage are linear in the size.
+ */
+import type { BandMatrix } from './band-matrix.js';
+import { eliminateBelow } from './lu.js';
+
+export class AlmostBandedLU {
+  /** Entry j of dense row r is `dense[j*rank + r]`. */
+  readonly dense: Float64Array;
+  /** How much of each dense row each row holds, stored like `dense`. */
+  private readonly shares: Float64Array;
+  private readonly sums: Float64Array;
+  private readonly pivots: Int32Array;
+  private readonly scales: Float64Array;
+  private readonly column: Float64Array;
+
+  /** Fill `dense`, and `band` below its first `rank` rows; then `factor`. */
+  constructor(
+    readonly band: BandMatrix,
+    readonly rank: number,
+  ) {
+    this.dense = new Float64Array(band.size * rank);
+    this.shares = new Float64Array(band.size * rank);
+    this.sums = new Float64Array(rank);
+    this.pivots = new Int32Array(band.size);
+    this.scales = new Float64Array(band.size);
+    this.column = new Float64Array(band.lower + 1);
+  }
+
+  /** False if the matrix is singular or not finite. */
+  factor(): boolean {
+    const { band, rank, dense, shares, pivots, scales, column } = this;
+    const { entries: a, size, lower, upper, stride, origin } = band;
+    this.prepareRows();
+    for (let k = 0; k < size; k++) {
+      const below = Math.min(size - 1 - k, lower);
+      const end = Math.min(size - 1, k + lower + upper);
+      const row = k * stride + origin;
+      let pivot = 0;
+      let largest = 0;
+      for (let i = 0; i <= below; i++) {
+        let entry = a[row + i * stride + k];
+        for (let r = 0; r < rank; r++) entry += shares[(k + i) * rank + r] * dense[k * rank + r];
+        column[i] = entry;
+        if (Math.abs(entry) * scales[k + i] > largest) {
+          largest = Math.abs(entry) * scales[k + i];
+          pivot = i;
+        }
+      }
+      if (!(largest > 0 && largest < Infinity)) return false;
+      const inverse = 1 / column[pivot];
+      pivots[k] = k + pivot;
+      if (pivot > 0) {
+        this.swapRows(k, k + pivot, end);
+        column[pivot] = column[0];
+      }
+      a[row + k] = inverse;
+      for (let i = 1, other = row + stride; i <= below; i++, other += stride) {
+        const multiplier = column[i] * inverse;
+        a[other + k] = multiplier;
+        if (multiplier === 0) continue;
+        for (let j = k + 1; j <= end; j++) a[other + j] -= multiplier * a[row + j];
+        for (let r = 0; r < rank; r++) shares[(k + i) * rank + r] -= multiplier * shares[k * rank + r];
+      }
+    }
+    return true;
+  }
+
+  /** Replaces x by the solution for that right-hand side. */
+  solve(x: Float64Array): void {
+    const { rank, dense, shares, sums, pivots } = this;
+    const { entries: a, size, lower, upper, stride, origin } = this.band;
+    eliminateBelow(this.band, pivots, x);
+    sums.fill(0);
+    for (let k = size - 1; k >= 0; k--) {
+      const row = k * stride + origin;
+      let value = x[k];
+      for (let j = Math.min(size - 1, k + lower + upper); j > k; j--) value -= a[row + j] * x[j];
+      for (let r = 0; r < rank; r++) value -= shares[k * rank + r] * sums[r];
+      value *= a[row + k];
+      x[k] = value;
+      for (let r = 0; r < rank; r++) sums[r] += dense[k * rank + r] * value;
+    }
+  }
+
+  /** A dense row is measured by its entries near the diagonal: later ones may grow like a power of j. */
+  private prepareRows(): void {
+    const { band, rank, dense, shares, scales } = this;
+    const near = Math.min(band.size, band.lower + band.upper + 1);
+    shares.fill(0);
+    for (let r = 0; r < rank; r++) {
+      shares[r * rank + r] = 1;
+      let largest = 0;
+      for (let j = 0; j < band.size && (j < near || largest === 0); j++) {
+        largest = Math.max(largest, Math.abs(dense[j * rank + r]));
+      }
+      scales[r] = 1 / largest;
+    }
+    for (let i = rank; i < band.size; i++) scales[i] = 1 / band.rowSize(i);
+  }
+
+  private swapRows(k: number, pivot: number, end: number): void {
+    const { rank, shares, scales } = this;
+    this.band.swapRows(k, pivot, k, end);
+    scales[pivot] = scales[k];
+    for (let r = 0; r < rank; r++) {
+      const kept = shares[k * rank + r];
+      shares[k * rank + r] = shares[pivot * rank + r];
+      shares[pivot * rank + r] = kept;
+    }
+  }
+}

@@ -1,0 +1,142 @@
+/**
+ * Restarted GMRES in a weighted norm. Callers precondition from the left, so that the residual which it
+ * minimizes estimates the error of the solution, the quantity that tolerances speak of.
+ */
+import type { Stats } from '../core/stats.js';
+import type { Accuracy } from '../core/system.js';
+import type { Operator, Vector, Workspace } from '../core/workspace.js';
+
+const RESTART = 40;
+const MAX_CYCLES = 5;
+/** A cycle that leaves more than this share of the residual has stalled. */
+const STALLED = 0.7;
+/** One pass of classical Gram–Schmidt keeps the basis orthogonal until the residual has fallen this far. */
+const SECOND_PASS = 1e-4;
+
+export class Gmres {
+  /** Grown as needed: most solves take a few vectors. */
+  private readonly basis: Vector[] = [];
+  private weighted: Vector | undefined;
+  /** The columns of the Hessenberg matrix, rotated to a triangle. */
+  private readonly columns: Float64Array[] = [];
+  private readonly cosines = new Float64Array(RESTART);
+  private readonly sines = new Float64Array(RESTART);
+  private readonly target = new Float64Array(RESTART + 1);
+  private readonly factors = new Float64Array(RESTART + 2);
+  /** The basis is not normalized, which saves a pass over each vector. These are its norms. */
+  private readonly norms = new Float64Array(RESTART + 1);
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly size: number,
+    private readonly stats: Stats,
+  ) {}
+
+  /** Where the caller puts the right-hand side. A solve destroys it. */
+  get input(): Vector {
+    return this.vector(0);
+  }
+
+  /** Solves operator(x) = input, for an operator near the identity. False if the accuracy was not reached. */
+  solve(operator: Operator, x: Vector, { weights, relative, absolute }: Accuracy): boolean {
+    const { workspace, basis, factors, norms } = this;
+    let residual = workspace.norm(this.input, weights);
+    if (residual <= absolute) workspace.copy(this.input, x);
+    if (!(residual > absolute && residual < Infinity)) return residual <= absolute;
+    const goal = Math.max(absolute, relative * residual);
+    for (let cycle = 0; cycle < MAX_CYCLES; cycle++) {
+      const count = this.cycle(operator, residual, goal, weights);
+      const reached = Math.abs(this.target[count]);
+      if (!(reached < Infinity)) return false;
+      this.backSubstitute(count);
+      // After the first cycle, x itself is the last term of the sum.
+      factors[count] = 1;
+      if (cycle === 0) workspace.combine(factors, basis, x, count);
+      else workspace.combine(factors, [...basis.slice(0, count), x], x);
+      if (reached <= goal) return true;
+      if (reached > STALLED * residual) return false;
+      for (let j = count, carried = this.target[count]; j >= 0; j--) {
+        factors[j] = (j > 0 ? this.cosines[j - 1] * carried : carried) / norms[j];
+        if (j > 0) carried *= -this.sines[j - 1];
+      }
+      workspace.combine(factors, basis, this.input, count + 1);
+      residual = workspace.norm(this.input, weights);
+    }
+    return false;
+  }
+
+  /** Arnoldi steps until the goal is met or the basis is full. Returns their number. */
+  private cycle(operator: Operator, start: number, goal: number, weights?: Vector): number {
+    const { target, norms } = this;
+    target[0] = start;
+    norms[0] = start;
+    let count = 0;
+    do {
+      this.columns[count] ??= new Float64Array(count + 2);
+      const column = this.columns[count].fill(0);
+      const next = this.vector(count + 1);
+      operator(this.basis[count], next);
+      this.orthogonalize(count + 1, column, weights);
+      if (Math.abs(target[count]) < SECOND_PASS * start) this.orthogonalize(count + 1, column, weights);
+      norms[count + 1] = this.workspace.norm(next, weights);
+      column[count + 1] = norms[count + 1] / norms[count];
+      if (!(Math.abs(Math.log2(norms[count + 1] / start)) < 60) && norms[count + 1] > 0) {
+        this.workspace.scale(start / norms[count + 1], next, next);
+        norms[count + 1] = start;
+      }
+      this.rotate(column, count++);
+      this.stats.krylovIterations++;
+    } while (Math.abs(target[count]) > goal && count < RESTART);
+    return count;
+  }
+
+  /** Takes from basis vector `count` its parts along the earlier ones, and adds them to the column. */
+  private orthogonalize(count: number, column: Float64Array, weights?: Vector): void {
+    const { workspace, basis, factors, norms } = this;
+    let probe = basis[count];
+    if (weights) {
+      this.weighted ??= workspace.vector(this.size);
+      workspace.multiply(weights, probe, this.weighted, 2);
+      probe = this.weighted;
+    }
+    workspace.dots(basis, probe, factors, count);
+    for (let j = 0; j < count; j++) {
+      const part = factors[j] / norms[j];
+      column[j] += part / norms[count - 1];
+      factors[j] = -part / norms[j];
+    }
+    factors[count] = 1;
+    workspace.combine(factors, basis, basis[count], count + 1);
+  }
+
+  private rotate(column: Float64Array, k: number): void {
+    const { cosines, sines, target } = this;
+    for (let j = 0; j < k; j++) {
+      const upper = column[j];
+      column[j] = cosines[j] * upper + sines[j] * column[j + 1];
+      column[j + 1] = cosines[j] * column[j + 1] - sines[j] * upper;
+    }
+    const length = Math.sqrt(column[k] ** 2 + column[k + 1] ** 2);
+    cosines[k] = column[k] / length;
+    sines[k] = column[k + 1] / length;
+    column[k] = length;
+    target[k + 1] = -sines[k] * target[k];
+    target[k] *= cosines[k];
+  }
+
+  /** Leaves in `factors` the combination of the basis that minimizes the residual. */
+  private backSubstitute(count: number): void {
+    const { columns, factors, target, norms } = this;
+    for (let i = count - 1; i >= 0; i--) {
+      let sum = target[i];
+      for (let j = i + 1; j < count; j++) sum -= columns[j][i] * factors[j];
+      factors[i] = sum / columns[i][i];
+    }
+    for (let i = 0; i < count; i++) factors[i] /= norms[i];
+  }
+
+  private vector(index: number): Vector {
+    this.basis[index] ??= this.workspace.vector(this.size);
+    return this.basis[index];
+  }
+}

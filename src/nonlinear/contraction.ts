@@ -1,0 +1,71 @@
+/**
+ * The strategy inside a time step: full corrections with one Jacobian, watched by the rate θ at which they
+ * shrink. After a correction of size d the error is about d·θ/(1 − θ) (Hairer and Wanner, IV.8).
+ */
+import type { NewtonEquations, NewtonOutcome, NewtonStrategy } from './newton.js';
+
+/** Corrections that shrink more slowly than this are not worth waiting for. */
+const MAX_RATE = 0.9;
+/** The bounds of the forcing term. */
+const LOOSEST = 0.05;
+const TIGHTEST = 1e-5;
+
+export interface ContractionGoal {
+  /** The error to reach. */
+  readonly target: number;
+  /** An error that will do if rounding stops the iteration short of the target. */
+  readonly acceptable: number;
+  /** The size of a correction that is all rounding. */
+  readonly rounding: number;
+  readonly maxIterations: number;
+}
+
+export class Contraction implements NewtonStrategy<NewtonEquations> {
+  readonly maxIterations: number;
+  /** The rate last seen. */
+  rate = 1;
+  /** The iterations of the last solve. */
+  iterations = 0;
+  private previous = 0;
+  private fresh = false;
+
+  constructor(readonly goal: ContractionGoal) {
+    this.maxIterations = goal.maxIterations;
+  }
+
+  /** The relative accuracy worth asking of a linear solve: a little better than Newton's own rate. */
+  get forcingTerm(): number {
+    return Math.min(LOOSEST, Math.max(TIGHTEST, 0.5 * this.rate));
+  }
+
+  /**
+   * Call before each solve. Only a fresh Jacobian may be trusted before it has shown a rate: one that is far
+   * too stiff makes every correction look small.
+   */
+  begin(freshJacobian: boolean, stepGrowth: number): void {
+    this.fresh = freshJacobian;
+    this.rate = Math.min(1, Math.max(this.rate, Number.EPSILON) ** 0.9 * Math.max(1, stepGrowth) ** 2);
+  }
+
+  step(equations: NewtonEquations, size: number, iteration: number): NewtonOutcome | undefined {
+    const { target, acceptable, rounding } = this.goal;
+    const { previous } = this;
+    this.previous = size;
+    this.iterations = iteration + 1;
+    if (iteration > 0 && size >= MAX_RATE * previous) {
+      const settled = size <= rounding || (size <= acceptable && (this.fresh || iteration > 1));
+      if (!settled) this.rate = 1;
+      return settled ? 'converged' : 'no-convergence';
+    }
+    equations.advance(1);
+    if (size === 0) return 'converged';
+    if (iteration === 0)
+      return this.fresh && size * this.rate <= target * (1 - this.rate) ? 'converged' : undefined;
+    this.rate = size / previous;
+    const error = (size * this.rate) / (1 - this.rate);
+    if (error <= target) return 'converged';
+    const left = this.maxIterations - this.iterations;
+    if (error * this.rate ** left > acceptable) return 'no-convergence';
+    return left === 0 ? 'converged' : undefined;
+  }
+}

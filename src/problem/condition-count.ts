@@ -1,0 +1,120 @@
+/** Counts the boundary conditions against what the equations need, and gives each condition to a field. */
+import { counted, listed, show } from '../core/check.js';
+import { InputError } from '../core/errors.js';
+import { AXIS_NAMES } from '../core/state.js';
+import { type BoundaryCondition, type Evolution, fieldOrders } from '../equation/evolution.js';
+import { fieldsIn } from '../equation/traverse.js';
+import type { LooseCondition } from './boundary.js';
+import { eigenvalueSigns } from './characteristics.js';
+import { match } from './matching.js';
+
+type Equations = Omit<Evolution, 'conditions'>;
+
+/** Where a run starts, and which way it goes. */
+export interface Start {
+  readonly t: number;
+  readonly direction: number;
+}
+
+/** How many conditions one end needs for some fields together. */
+interface Need {
+  readonly fields: readonly number[];
+  readonly order: number;
+  readonly least: number;
+  readonly most: number;
+}
+
+function needsAt(
+  problem: Equations,
+  orders: readonly number[],
+  axis: number,
+  side: 0 | 1,
+  start: Start,
+): Need[] {
+  const place = { axis, side, t: start.t };
+  // In u_t = a·u_x, information enters at the high end if a > 0; in u_t = a·u_xxx, short waves enter at the low end.
+  const entering = (side === 1 ? 1 : -1) * start.direction;
+  const needs = orders.flatMap((order, field): Need[] => {
+    if (order < 2) return [];
+    if (order !== 3) return [{ fields: [field], order, least: order / 2, most: order / 2 }];
+    const sign = problem.equations[field].constraint ? 0 : eigenvalueSigns(problem, [field], 3, place)[0][0];
+    return [{ fields: [field], order, least: sign === -entering ? 2 : 1, most: sign === entering ? 1 : 2 }];
+  });
+  const fields = [...orders.keys()].filter((field) => orders[field] === 1);
+  if (fields.length === 0) return needs;
+  if (fields.some((field) => problem.equations[field].constraint)) {
+    return [...needs, { fields, order: 1, least: 0, most: fields.length }];
+  }
+  const signs = eigenvalueSigns(problem, fields, 1, place);
+  const most = (holds: (sign: number) => boolean): number =>
+    Math.max(...signs.map((list) => list.filter(holds).length));
+  return [
+    ...needs,
+    { fields, order: 1, least: most((sign) => sign === entering), most: most((sign) => sign !== -entering) },
+  ];
+}
+
+function describeNeed({ fields, order, least, most }: Need, names: readonly string[]): string {
+  const count = least === most ? `${least}` : `${least} to ${most}`;
+  const reason = order === 1 ? ', one for each inflow' : '';
+  return `${count} for ${listed(fields.map((field) => names[field]))} (order ${order}${reason})`;
+}
+
+function assignEnd(
+  problem: Equations,
+  given: readonly LooseCondition[],
+  needs: readonly Need[],
+  where: string,
+): BoundaryCondition[] {
+  const mentions = given.map(({ residual }) => fieldsIn([residual]).map((leaf) => leaf.index));
+  const slotsOf = (count: (need: Need) => number): Need[] =>
+    needs.flatMap((need) => Array<Need>(count(need)).fill(need));
+  const required = slotsOf((need) => need.least);
+  const slots = [...required, ...slotsOf((need) => need.most - need.least)];
+  const chosen = match(slots.length, given.length, (slot, item) =>
+    slots[slot].fields.some((field) => mentions[item].includes(field)),
+  );
+  const missing = chosen.slice(0, required.length).includes(-1);
+  const extra = given.find((_, item) => !chosen.includes(item));
+  if (missing || extra) {
+    const wanted = needs.map((need) => describeNeed(need, problem.fields)).join(', and ') || 'none';
+    const remedy = extra ? `${missing ? 'Replace' : 'Remove'} ${show(extra.text)}` : 'Add what is missing';
+    throw new InputError(
+      `${where} has ${counted(given.length, 'boundary condition')}, but the equations need ${wanted} there. ${remedy}.`,
+    );
+  }
+  // Fields of order 1 share their count, and take one condition each at an end where they can.
+  const taken = new Set<number>();
+  return given.map((condition, item) => {
+    const candidates = slots[chosen.indexOf(item)].fields.filter((field) => mentions[item].includes(field));
+    const field = candidates.find((candidate) => !taken.has(candidate)) ?? candidates[0];
+    taken.add(field);
+    return { ...condition, field };
+  });
+}
+
+/** Throws an `InputError` that counts the conditions if they do not fit. */
+export function assignConditions(
+  problem: Equations,
+  conditions: readonly LooseCondition[],
+  start: Start,
+): BoundaryCondition[] {
+  return problem.domain.flatMap((interval, axis) => {
+    if (problem.periodic[axis]) return [];
+    const name = AXIS_NAMES[axis];
+    const orders = fieldOrders(problem, axis);
+    const assigned = ([0, 1] as const).flatMap((side) => {
+      const given = conditions.filter((condition) => condition.axis === axis && condition.side === side);
+      const where = `boundary.${name}[${side}], the end ${name} = ${interval[side]},`;
+      return assignEnd(problem, given, needsAt(problem, orders, axis, side, start), where);
+    });
+    for (const [field, order] of orders.entries()) {
+      const count = assigned.filter((condition) => condition.field === field).length;
+      if (order < 2 || count === order) continue;
+      throw new InputError(
+        `boundary.${name} has ${counted(count, 'boundary condition')} for ${problem.fields[field]}, whose order ${order} needs ${order}.`,
+      );
+    }
+    return assigned;
+  });
+}

@@ -1,0 +1,89 @@
+/** `pde(spec)`: checks a spec, and makes the problem that lowers it to a system. */
+import { checkPair, checkRecord, expected, listed, optional } from '../core/check.js';
+import { Failure, InputError } from '../core/errors.js';
+import { Problem } from '../core/problem.js';
+import type { Evolution } from '../equation/evolution.js';
+import type { Source } from '../equation/source.js';
+import { findStops } from '../equation/stops.js';
+import { type LooseCondition, readBoundary, readDomain } from './boundary.js';
+import { assignConditions } from './condition-count.js';
+import { evolvedNames, readEquations } from './equations.js';
+import { type InitialValue, isNamed, readInitial } from './initial.js';
+import { readSpace, type SpaceSpec } from './space.js';
+import { checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
+
+type PerAxis<T> = { readonly x?: T; readonly y?: T; readonly z?: T };
+
+export interface PdeSpec extends TextSpec {
+  /** `{ x: [a, b] }`, with `y` and `z` in 2D and 3D. */
+  readonly domain: PerAxis<readonly number[]>;
+  /** For each axis `'periodic'` or `[low, high]`; a side is an equation or a list of them. */
+  readonly boundary?: PerAxis<'periodic' | readonly (string | readonly string[])[]>;
+  /** For several fields, `{ u: ..., v: ... }`; the keys give their order. */
+  readonly initial: InitialValue | Readonly<Record<string, InitialValue>>;
+  readonly space?: SpaceSpec;
+  /** The default for `solve`. */
+  readonly tspan?: readonly number[];
+}
+
+const KEYS = [...TEXT_KEYS, 'domain', 'boundary', 'initial', 'space', 'tspan'];
+
+/** The name, the data and the label of each field. */
+function namedInitial(initial: unknown, equations: readonly Source[]): [string, unknown, string][] {
+  if (isNamed(initial))
+    return Object.entries(initial).map(([name, value]) => [name, value, `initial.${name}`]);
+  if (initial === undefined) throw expected('initial', 'a number, text, a function or an ndarray', initial);
+  const names = evolvedNames(equations);
+  if (equations.length === 1 && names.length > 0) return [[names[0], initial, 'initial']];
+  if (equations.length === 1) {
+    throw new InputError(
+      'equations[0] has no time derivative. Write it as "u_t = ...", where u names the field.',
+    );
+  }
+  throw new InputError(`initial must name each of the fields (${listed(names)}), as { u: ..., v: ... }`);
+}
+
+/** Refuses conditions that no run could use. Inflow is judged again when the span is known. */
+function checkConditions(
+  problem: Omit<Evolution, 'conditions'>,
+  conditions: readonly LooseCondition[],
+): void {
+  const errors = [1, -1].map((direction) => {
+    try {
+      assignConditions(problem, conditions, { t: Number.NaN, direction });
+      return undefined;
+    } catch (error) {
+      return error instanceof Failure ? undefined : error;
+    }
+  });
+  if (errors[0] && errors[1]) throw errors[0];
+}
+
+export function pde(spec: PdeSpec): Problem {
+  checkRecord(spec, 'the spec', KEYS);
+  const domain = readDomain(spec.domain);
+  const texts = checkTexts(spec.equations, 'equations');
+  if (texts.length === 0) throw expected('equations', 'at least one equation', spec.equations);
+  const named = namedInitial(spec.initial, texts);
+  const fields = named.map(([name]) => name);
+  const scope = makeScope(spec, fields, domain);
+  const equations = readEquations(scope, texts);
+  const { periodic, conditions } = readBoundary(scope, spec.boundary);
+  const initial = named.map(([, value, label]) => readInitial(scope, value, label));
+  const problem = { fields, domain, periodic, equations, initial };
+  checkConditions(problem, conditions);
+  const discretize = readSpace(spec.space, problem);
+  const expressions = [...equations.map(({ rhs }) => rhs), ...conditions.map(({ residual }) => residual)];
+  return new Problem({
+    fields,
+    components: fields.length,
+    small: false,
+    tspan: optional(spec.tspan, 'tspan', (value, name) => checkPair(value, name, '[t0, t1]')),
+    stops: (interval) => findStops(expressions, interval),
+    discretize(context) {
+      const [t, end] = context.span;
+      const start = { t, direction: end < t ? -1 : 1 };
+      return discretize({ ...problem, conditions: assignConditions(problem, conditions, start) }, context);
+    },
+  });
+}
