@@ -11,7 +11,7 @@ import type { BlockSolver } from './block-solver.js';
 import type { Scheme } from './scheme.js';
 
 /** The share of Newton's target that a linear solve may leave. */
-const LINEAR_SHARE = 0.3;
+const LINEAR_SHARE = 0.1;
 
 export class StageEquations implements NewtonEquations {
   /** y, then W₁ … W_s: the vectors that the scheme's weights apply to. */

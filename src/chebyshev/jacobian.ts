@@ -23,9 +23,12 @@ export function preconditioners(
   return () => new BandedPreconditioner(banded);
 }
 
+/** Up to this length the almost-banded preconditioner holds so much of J that it is the faster one. */
+const SHORT = 64;
+
 function bestKind(basis: Basis, form: LinearForm): PreconditionerKind {
-  if (process.env.PRE) return process.env.PRE as PreconditionerKind;
-  return form.variable.length > 0 && DifferenceOperator.suits(basis) ? 'finite-difference' : 'almost-banded';
+  const differences = form.variable.length > 0 && basis.length > SHORT && DifferenceOperator.suits(basis);
+  return differences ? 'finite-difference' : 'almost-banded';
 }
 
 export function chebyshevJacobian(basis: Basis, form: LinearForm, stats: Stats): Jacobian {

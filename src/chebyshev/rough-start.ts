@@ -3,6 +3,7 @@
  * smooths them. Such a start is run at one length, chosen to resolve the solution by the time it is wanted.
  */
 import type { Vector } from '../core/workspace.js';
+import { erfc } from '../equation/special.js';
 import { dependsOn, ON_STATE } from '../equation/traverse.js';
 import type { EndCondition } from './conditions.js';
 import { Linearization } from './linearization.js';
@@ -11,7 +12,7 @@ import type { ChebyshevSystem } from './system.js';
 
 /** A condition is broken if meeting it changes the state by more than this many tolerances. */
 const MISFIT = 10;
-const LONGEST = 3584;
+export const LONGEST = 3584;
 
 /** The error that a rough start leaves behind falls like n⁻⁴. */
 export function roughLength(rtol: number): number {
@@ -63,4 +64,12 @@ export function smoothedLength(
   });
   const longest = Math.max(...lengths);
   return longest > 0 ? Math.min(LONGEST, (1.3 * longest) / basis.scale) : undefined;
+}
+
+/**
+ * Rolls a series off smoothly over its upper modes, which diffusion is about to remove. Cut off sharply, a jump
+ * rings as far as the ends, and leaves an error there that falls only like n⁻³.
+ */
+export function rollOff(series: Float64Array): void {
+  for (let k = 0; k < series.length; k++) series[k] *= erfc(20 * (k / series.length - 0.62)) / 2;
 }

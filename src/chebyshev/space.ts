@@ -7,7 +7,7 @@ import type { Evolution } from '../equation/evolution.js';
 import { SpatialData, TAIL_SHARE } from './data.js';
 import { type Expansion, NOISE } from './expansion.js';
 import { Form } from './form.js';
-import { brokenCondition, roughLength, smoothedLength } from './rough-start.js';
+import { brokenCondition, LONGEST, rollOff, roughLength, smoothedLength } from './rough-start.js';
 import { choppedLength, partNorm } from './series.js';
 import { ChebyshevSystem, type LengthControl } from './system.js';
 
@@ -91,10 +91,13 @@ class ChebyshevSpace implements LengthControl {
     const { rtol } = context.tolerance;
     const smoothed = smoothedLength(system, t, y, GRACE * horizon, rtol);
     this.grace = { since: t, time: smoothed === undefined ? Infinity : GRACE * horizon };
-    const length = Math.min(this.maxLength, rungFor(Math.max(roughLength(rtol), smoothed ?? 0)));
-    if (length <= system.length) return undefined;
-    const resized = this.resize(length);
-    return first ? { ...resized, transfer: (_, out) => this.initialize(out) } : resized;
+    const wanted = Math.max(system.length, rungFor(Math.max(roughLength(rtol), smoothed ?? 0)));
+    if (!roughData) return Math.min(wanted, this.maxLength) > system.length ? this.resize(wanted) : undefined;
+    const fades =
+      wanted <= this.maxLength &&
+      (smoothed ?? LONGEST) < LONGEST &&
+      this.form.blocks.every(({ order }) => order > 0);
+    return { ...this.resize(wanted), transfer: (_, out) => this.initialize(out, fades) };
   }
 
   refine(t: number, y: Vector): Resized | undefined {
@@ -153,9 +156,10 @@ class ChebyshevSpace implements LengthControl {
     return parts(y, this.form.blocks.length);
   }
 
-  private initialize(y: Vector): void {
+  private initialize(y: Vector, fades = false): void {
     for (const [field, series] of this.seriesIn(y).entries()) {
       series.set(this.data.initial[field].series.subarray(0, series.length));
+      if (fades && this.isRough(this.data.initial[field])) rollOff(series);
     }
   }
 

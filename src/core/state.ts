@@ -47,6 +47,11 @@ export class State {
     return [...this.#layout.fields];
   }
 
+  /** The two ends of each axis. */
+  get domain(): [low: number, high: number][] {
+    return this.#layout.domain.map(([low, high]) => [low, high]);
+  }
+
   /** The nodes along each axis, at which `field` gives its values. */
   get axes(): Float64Array[] {
     return this.#layout.axes();

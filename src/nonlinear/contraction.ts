@@ -6,8 +6,8 @@ import type { NewtonEquations, NewtonOutcome, NewtonStrategy } from './newton.js
 
 /** Corrections that shrink more slowly than this are not worth waiting for. */
 const MAX_RATE = 0.9;
-/** The bounds of the forcing term. */
-const LOOSEST = 0.05;
+/** The bounds of the forcing term. A preconditioned residual may understate the error a hundredfold. */
+const LOOSEST = 1e-3;
 const TIGHTEST = 1e-5;
 
 export interface ContractionGoal {

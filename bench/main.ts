@@ -1,0 +1,12 @@
+/** `npm run bench` runs every benchmark, and `npm run bench -- NAME…` the named ones. */
+import { cpus } from 'node:os';
+import { checkChoice } from '../src/core/check.js';
+import { chebyshev } from './chebyshev.js';
+import { workspace } from './workspace.js';
+
+const BENCHMARKS = { chebyshev, workspace };
+const names = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
+const wanted = process.argv.slice(2).map((name) => checkChoice(name, 'benchmark', names));
+
+console.log(`${cpus()[0].model}, Node ${process.version}, one thread; medians of warm runs.`);
+for (const name of wanted.length > 0 ? wanted : names) BENCHMARKS[name]();

@@ -1,0 +1,38 @@
+/** Timing, and tables in Markdown. */
+import { readFileSync } from 'node:fs';
+
+/** The median time in seconds of warm calls: at least `runs` of them, and as many as fit in the budget. */
+export function medianSeconds(action: () => unknown, { runs = 3, budget = 0.5 } = {}): number {
+  const once = (): number => {
+    const start = performance.now();
+    action();
+    return (performance.now() - start) / 1000;
+  };
+  for (let spent = 0; spent < budget / 2; ) spent += once();
+  const times: number[] = [];
+  for (let spent = 0; times.length < runs || spent < budget; spent += times[times.length - 1])
+    times.push(once());
+  return times.sort((a, b) => a - b)[times.length >> 1];
+}
+
+function cell(value: string | number): string {
+  if (typeof value === 'string' || (Number.isInteger(value) && value < 1e7)) return `${value}`;
+  return Math.abs(value) < 1e-3 ? value.toExponential(1) : `${Number(value.toPrecision(3))}`;
+}
+
+export function printTable(title: string, rows: readonly Record<string, string | number>[]): void {
+  const columns = Object.keys(rows[0]);
+  const lines = [
+    columns,
+    columns.map(() => '---'),
+    ...rows.map((row) => columns.map((name) => cell(row[name]))),
+  ];
+  console.log(`\n### ${title}\n\n${lines.map((line) => `| ${line.join(' | ')} |`).join('\n')}`);
+}
+
+export function referenceCase<Case>(file: string, name: string): Case {
+  const text = readFileSync(new URL(`../test/references/${file}.json`, import.meta.url), 'utf8');
+  const found = (JSON.parse(text).cases as (Case & { name: string })[]).find((entry) => entry.name === name);
+  if (!found) throw new RangeError(`${file}.json has no case ${name}`);
+  return found;
+}

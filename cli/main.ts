@@ -1,0 +1,45 @@
+#!/usr/bin/env node
+/** The `marchline` command. Exit status: 0, 1 for a failed run, 2 for bad input. */
+import { Command, CommanderError } from 'commander';
+import { METHOD_NAMES } from '../integrators/registry.js';
+import { version } from '../package.json';
+import { InputError, SolveError } from '../src/core/errors.js';
+import { listModels } from './list.js';
+import { run } from './run.js';
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+const program = new Command('marchline')
+  .description('Solves time-dependent PDEs to a tolerance.')
+  .version(version)
+  .exitOverride();
+
+program
+  .command('run')
+  .description('evolve a model and show the result')
+  .argument('<model>', 'a name from "marchline list"')
+  .option('--method <name>', `${METHOD_NAMES.join(', ')} (default: radau)`)
+  .option('--rtol <number>', 'relative tolerance (default: 1e-6)')
+  .option('--atol <number>', 'absolute tolerance (default: 1e-9)')
+  .option('--set <name=value>', 'change a parameter; may be repeated', collect)
+  .option('--t-end <number>', "the end time (default: the model's own)")
+  .option('--json', 'print the result as JSON')
+  .addHelpText('after', '\nExample:\n  marchline run burgers --set nu=1e-3 --rtol 1e-8')
+  .action(run);
+
+program
+  .command('list')
+  .description('list the models and the methods')
+  .action(() => console.log(listModels()));
+
+try {
+  program.parse();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else if (error instanceof InputError || error instanceof SolveError) {
+    console.error(`${error.name}: ${error.message}`);
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  } else throw error;
+}

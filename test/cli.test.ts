@@ -1,0 +1,36 @@
+import { spawnSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+
+const marchline = (...args) =>
+  spawnSync(process.execPath, ['--import', 'tsx', 'cli/main.ts', ...args], { encoding: 'utf8' });
+
+test('run shows a plot, values and the work', () => {
+  const { status, stdout } = marchline('run', 'burgers');
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/│.*\*[\s\S]*u\(0\.7\) = 0\.218637[\s\S]*\d+ steps/);
+});
+
+test('run takes parameters and an end time, and prints JSON', () => {
+  const result = JSON.parse(
+    marchline(...'run heat --set kappa=2 --t-end 0.5 --atol 1e-12 --json'.split(' ')).stdout,
+  );
+  const exact = Math.exp(-(Math.PI ** 2)) * Math.sin(Math.PI * result.axes[0][5]);
+  expect(result.t).toBe(0.5);
+  expect(result.fields.u[5] / exact).toBeCloseTo(1, 4);
+});
+
+test('list names the models', () => {
+  expect(marchline('list').stdout).toMatch(/burgers[\s\S]*brusselator[\s\S]*Methods: radau/);
+});
+
+test.each([
+  ['run burger', 2, /Did you mean "burgers"/],
+  ['run heat --rtol tight', 2, /--rtol must be a finite number/],
+  ['run heat --fast', 2, /unknown option/],
+  ['run bratu --set beta=2 --rtol 1e-3', 1, /SolveError: at t = 0\.679/],
+])('"%s" exits with %i and no stack trace', (line, code, message) => {
+  const { status, stderr } = marchline(...line.split(' '));
+  expect(status).toBe(code);
+  expect(stderr).toMatch(message);
+  expect(stderr).not.toMatch(/\n\s+at /);
+});

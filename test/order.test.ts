@@ -1,0 +1,35 @@
+import { gauss, lobatto, pde, radau, solve } from 'marchline';
+import { expect, test } from 'vitest';
+
+// A nonlinear, time-dependent system that is the same at every x: a = cos t/(2 + sin t), b = 2 + sin t.
+const system = pde({
+  equations: ['a_t = -a^2 - sin(t)/b', 'b_t = a*b'],
+  domain: { x: [0, 1] },
+  initial: { a: 0.5, b: 2 },
+});
+
+function errorWith(method, count) {
+  const { final } = solve(system, { method, tspan: [0, 2], step: 2 / count });
+  return Math.hypot(
+    final.value('a', 0) - Math.cos(2) / (2 + Math.sin(2)),
+    final.value('b', 0) - 2 - Math.sin(2),
+  );
+}
+
+test.each([
+  [radau, 1, 1, 200],
+  [radau, 2, 3, 32],
+  [radau, 3, 5, 16],
+  [radau, 4, 7, 8],
+  [gauss, 1, 2, 32],
+  [gauss, 2, 4, 16],
+  [gauss, 3, 6, 8],
+  [gauss, 4, 8, 4],
+  [lobatto, 2, 2, 64],
+  [lobatto, 3, 4, 32],
+  [lobatto, 4, 6, 16],
+  [lobatto, 5, 8, 6],
+])('%o with %i stages has order %i', (family, stages, order, count) => {
+  const observed = Math.log2(errorWith(family({ stages }), count) / errorWith(family({ stages }), 2 * count));
+  expect(Math.abs(observed - order)).toBeLessThan(0.3);
+});

@@ -1,0 +1,70 @@
+import { expect, test } from 'vitest';
+import { cosineTransform } from '../src/kernels/cosine.js';
+import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
+import { borrowWorkspace } from '../src/kernels/pool.js';
+import { maxDifference, random } from './support.js';
+
+function exercise(workspace, length) {
+  const next = random(length);
+  const [x, y, z, out] = [0, 1, 2, 3].map(() => workspace.vector(length));
+  for (const vector of [x, y, z]) vector.set(vector.map(next));
+  const products = new Float64Array(3);
+  const results = [];
+  const keep = () => results.push(...out);
+  for (const operation of [
+    () => workspace.fill(out, 3),
+    () => workspace.copy(x, out),
+    () => workspace.scale(-2, x, out),
+    () => workspace.add(x, 0.5, y, out),
+    () => workspace.combine([1, -2, 3, 0.25], [x, y, z, out], out),
+    () => workspace.multiply(x, y, out),
+    () => workspace.multiply(x, y, out, 2),
+    () => workspace.errorWeights(x, y, 1, 0.5, out),
+  ]) {
+    operation();
+    keep();
+  }
+  workspace.dots([x, y, z], x, products);
+  return [...results, ...products, workspace.norm(x), workspace.norm(x, y), workspace.maxAbs(z)];
+}
+
+test.each([1, 2, 7, 8, 9, 31, 100])('the SIMD workspace agrees with the plain one at length %i', (length) => {
+  const simd = borrowWorkspace();
+  expect(simd.memory).toBeDefined();
+  expect(maxDifference(exercise(simd, length), exercise(new PlainWorkspace(), length))).toBeLessThan(1e-13);
+  simd.release();
+});
+
+test('the largest magnitude is NaN wherever a NaN stands', () => {
+  const workspace = borrowWorkspace();
+  for (let i = 0; i < 5; i++) {
+    const x = workspace.vector(5).fill(1);
+    x[i] = Number.NaN;
+    expect(workspace.maxAbs(x)).toBeNaN();
+  }
+  workspace.release();
+});
+
+test('released vectors are used again, and a nested run gets its own memory', () => {
+  const outer = borrowWorkspace();
+  const scope = outer.scope();
+  const place = scope.vector(1000).fill(1).byteOffset;
+  scope.release();
+  const again = outer.vector(1000);
+  expect([again.byteOffset, again[0]]).toEqual([place, 0]);
+  const inner = borrowWorkspace();
+  expect(inner.memory).not.toBe(outer.memory);
+  inner.release();
+  outer.release();
+});
+
+test.each([4, 8, 64, 512])('the cosine transform of %i points is the sum that it stands for', (size) => {
+  const series = new Float64Array(size).map(random(size));
+  const angle = (j) => Math.PI - (Math.PI * (j + 0.5)) / size;
+  const sums = series.map((_, j) => series.reduce((sum, a, k) => sum + a * Math.cos(k * angle(j)), 0));
+  const out = new Float64Array(size);
+  cosineTransform(size).toValues(series, out);
+  expect(maxDifference(out, sums)).toBeLessThan(1e-14 * size);
+  cosineTransform(size).toCoefficients(out, out);
+  expect(maxDifference(out, series)).toBeLessThan(1e-14);
+});
