@@ -7,4 +7,5 @@ export type { Problem } from './src/core/problem.js';
 export type { Solution } from './src/core/solution.js';
 export type { State } from './src/core/state.js';
 export type { Stats } from './src/core/stats.js';
+export { type OdeSpec, ode } from './src/problem/ode.js';
 export { type PdeSpec, pde } from './src/problem/pde.js';

@@ -1,8 +1,9 @@
 /** Every model by name. */
 import { model } from './model.js';
 import { bratu, brusselator, burgers, fisherKpp, heat } from './one-dimensional.js';
+import { bratu3d, heat3d } from './three-dimensional.js';
 
-export const CATALOG = { burgers, bratu, fisherKpp, heat, brusselator };
+export const CATALOG = { burgers, bratu, fisherKpp, heat, brusselator, bratu3d, heat3d };
 
 export type ModelName = keyof typeof CATALOG;
 

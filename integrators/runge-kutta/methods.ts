@@ -3,26 +3,50 @@
  * both are L-stable. Gauss has order 2s and conserves quadratic invariants, but does not damp stiff errors.
  */
 import { checkChoice, checkInteger, checkRecord, optional } from '../../src/core/check.js';
+import { InputError } from '../../src/core/errors.js';
+import { MAX_PROBED_SIZE, probedSolver } from '../../src/linear/probed.js';
 import type { Method, MethodContext } from '../method.js';
 import { SchurPair, SHIFTS, type Shift } from './block-solver.js';
+import { DirectPair } from './direct-pair.js';
+import { QuadraticPair } from './quadratic-pair.js';
 import { schemeOf } from './scheme.js';
-import { RungeKuttaStepper } from './stepper.js';
+import { type PairSolver, RungeKuttaStepper } from './stepper.js';
 import type { Family } from './tableau.js';
 
 const MAX_STAGES = 9;
-const STAGE_SOLVERS = ['auto', 'schur'] as const;
+const STAGE_SOLVERS = ['auto', 'schur', 'quadratic', 'direct'] as const;
+
+type StageSolver = (typeof STAGE_SOLVERS)[number];
 
 export interface RungeKuttaOptions {
   /** By default 3, or more where the tolerance is tight and steps are not fixed. */
   readonly stages?: number;
   /** The second shift of the block preconditioner. By default `'optimal'`. */
   readonly shift?: Shift;
-  readonly stageSolver?: (typeof STAGE_SOLVERS)[number];
+  /** By default a complex LU where J is dense or banded, and otherwise the block preconditioner. */
+  readonly stageSolver?: StageSolver;
 }
 
 /** The error estimate has the order of the dense output, so tight tolerances want many stages. */
 function defaultStages({ rtol, fixed }: MethodContext): number {
   return fixed || rtol > 3e-6 ? 3 : 5;
+}
+
+function pairSolver(kind: StageSolver, shift: Shift, { system, stats, warn }: MethodContext): PairSolver {
+  return (block, shared) => {
+    if (kind === 'quadratic') return new QuadraticPair(block, shift, shared);
+    const { jacobian } = shared;
+    if (kind !== 'schur' && jacobian.shiftedComplex)
+      return new DirectPair(block, jacobian.shiftedComplex(), shared);
+    if (kind === 'direct') {
+      if (system.size <= MAX_PROBED_SIZE)
+        return new DirectPair(block, probedSolver(system, jacobian, stats), shared);
+      const cause = `stageSolver 'direct' needs a dense or banded Jacobian, or at most ${MAX_PROBED_SIZE} unknowns`;
+      if (stats.steps === 0) throw new InputError(`${cause}, not ${system.size}. Use 'schur' or 'auto'.`);
+      warn('stageSolver', `${cause}, so the run went on with 'schur'.`);
+    }
+    return new SchurPair(block, shift, shared);
+  };
 }
 
 function rungeKutta(family: Family, options: RungeKuttaOptions): Method {
@@ -32,14 +56,16 @@ function rungeKutta(family: Family, options: RungeKuttaOptions): Method {
     checkInteger(value, name, fewest, MAX_STAGES),
   );
   const shift = checkChoice(options.shift ?? 'optimal', 'shift', Object.keys(SHIFTS) as Shift[]);
-  checkChoice(options.stageSolver ?? 'auto', 'stageSolver', STAGE_SOLVERS);
+  const asked = checkChoice(options.stageSolver ?? 'auto', 'stageSolver', STAGE_SOLVERS);
+  // Only the iterative solvers have a shift, so to choose one is to ask for them.
+  const kind = asked === 'auto' && options.shift !== undefined ? 'schur' : asked;
   return {
     name: family,
     start: (context) =>
       new RungeKuttaStepper(
         context,
         schemeOf(family, stages ?? defaultStages(context)),
-        (block, shared) => new SchurPair(block, shift, shared),
+        pairSolver(kind, shift, context),
       ),
   };
 }

@@ -41,6 +41,18 @@ export interface Jacobian {
   apply(sigma: number, v: Vector, out: Vector): void;
   /** New storage for a solver with σM − J; `factor` gives it values. */
   shifted(): ShiftedSolver;
+  /** The same for complex shifts, where J is a dense or banded matrix. */
+  shiftedComplex?(): ComplexSolver;
+}
+
+/** A direct solver with (re + i·im)M − J. */
+export interface ComplexSolver {
+  /** False if the matrix is singular. */
+  factor(re: number, im: number): boolean;
+  /** False where the stored matrix has proved to be only an approximation of J. */
+  readonly exact: boolean;
+  /** Each vector stacks a real part and `scale` times an imaginary part. */
+  solve(b: Vector, out: Vector, scale: number): void;
 }
 
 /** An approximate or exact inverse of σM − J: factored once, applied often. */

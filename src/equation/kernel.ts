@@ -16,6 +16,8 @@ export interface KernelSpec {
   /** For each slot, its stride along each axis. */
   readonly strides: readonly (readonly number[])[];
   readonly stores: readonly Store[];
+  /** Whether points read what was stored one index earlier along an axis, which must not be the last. */
+  readonly recurrent?: boolean;
 }
 
 /** Runs at a time, on one array for each slot. */
@@ -91,9 +93,29 @@ class Tables {
 
   /** A loop over those axes whose bit is set. */
   loop(stores: readonly Store[], bits: number, minPoints: number): CompiledLoop {
-    const used = (values: readonly number[]): number[] => values.filter((_, axis) => bits & (1 << axis));
-    const strides = this.strides.map((perAxis) => triple(used(perAxis), 0));
-    return compileLoop({ shape: triple(used(this.shape), 1), strides, stores }, this.workspace, minPoints);
+    const last = this.shape.length - 1;
+    // Long inner loops are the fast ones: drop axes of one point, and join those that follow on in memory.
+    const fixed = this.spec.recurrent && this.shape[last] === 1;
+    const axes: { extent: number; axis: number }[] = [];
+    for (const [axis, extent] of this.shape.entries()) {
+      if (!(bits & (1 << axis)) || (extent === 1 && !fixed)) continue;
+      const outer = axes.at(-1);
+      const joins =
+        outer && !fixed && this.strides.every((stride) => stride[outer.axis] === stride[axis] * extent);
+      if (joins) axes[axes.length - 1] = { extent: outer.extent * extent, axis };
+      else axes.push({ extent, axis });
+    }
+    const shape = triple(
+      axes.map(({ extent }) => extent),
+      1,
+    );
+    const strides = this.strides.map((stride) =>
+      triple(
+        axes.map(({ axis }) => stride[axis]),
+        0,
+      ),
+    );
+    return compileLoop({ shape, strides, stores }, this.workspace, minPoints);
   }
 
   advanceTo(t: number): void {

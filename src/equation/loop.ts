@@ -15,7 +15,7 @@ export interface Store {
 
 export interface Loop {
   readonly shape: Triple;
-  /** For each slot, how far its array moves with each index. The innermost stride is 1, or 0 for a load. */
+  /** For each slot, how far its array moves with each index. The innermost stride is not negative. */
   readonly strides: readonly Triple[];
   /** Their leaves are constants and loads. All loads at a point come before its stores. */
   readonly stores: readonly Store[];

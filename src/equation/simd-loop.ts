@@ -102,15 +102,34 @@ class LoopWriter implements Emitter {
   }
 
   private point(order: readonly Expression[], lanes: 1 | 2): Code {
-    const store = lanes === 2 ? f64x2.store : f64x2.storeFirstLane;
     return [
       this.compute(order, lanes),
-      this.loop.stores.map((target, i) => [
-        this.address(target),
-        this.values.get(this.roots[i]) as Code,
-        store(this.offset(target)),
-      ]),
+      this.loop.stores.map((target, i) => this.store(target, this.values.get(this.roots[i]) as Code, lanes)),
     ];
+  }
+
+  /** Entries that are not neighbours in memory go lane by lane, here and in `store`. */
+  private load(source: Access, lanes: 1 | 2): Code {
+    const [address, offset, stride] = [
+      this.address(source),
+      this.offset(source),
+      this.loop.strides[source.slot][2],
+    ];
+    if (lanes === 1) return [address, f64x2.loadSplat(offset)];
+    if (stride === 1) return [address, f64x2.load(offset)];
+    return [address, address, f64x2.loadSplat(offset), f64x2.loadLane(offset + 8 * stride, 1)];
+  }
+
+  private store(target: Access, value: Code, lanes: 1 | 2): Code {
+    const [address, offset, stride] = [
+      this.address(target),
+      this.offset(target),
+      this.loop.strides[target.slot][2],
+    ];
+    if (lanes === 2 && stride === 1) return [address, value, f64x2.store(offset)];
+    return [0, 1]
+      .slice(0, lanes)
+      .map((lane) => [address, value, f64x2.storeLane(offset + 8 * stride * lane, lane)]);
   }
 
   private compute(order: readonly Expression[], lanes: 1 | 2): Code {
@@ -121,9 +140,7 @@ class LoopWriter implements Emitter {
 
   private value(node: Expression, lanes: 1 | 2): Code {
     if (node.kind === 'constant') return this.constant(node.value);
-    if (node.kind === 'load') {
-      return this.keep([this.address(node), (lanes === 2 ? f64x2.load : f64x2.loadSplat)(this.offset(node))]);
-    }
+    if (node.kind === 'load') return this.keep(this.load(node, lanes));
     if (isLeaf(node)) throw new RangeError(`a ${node.kind} must become a load before it is compiled`);
     const args = node.args.map((arg) => this.values.get(arg) as Code);
     return this.keep(emitOperation(this, node, args, lanes));
@@ -131,7 +148,9 @@ class LoopWriter implements Emitter {
 
   private address({ slot }: Access): Code {
     const row = local.get(this.rows.get(slot) as number);
-    return this.loop.strides[slot][2] === 0 ? row : i32.add(row, local.get(this.column));
+    const stride = this.loop.strides[slot][2];
+    const column = local.get(this.column);
+    return stride === 0 ? row : i32.add(row, stride === 1 ? column : i32.mul(column, i32.constant(stride)));
   }
 
   private offset({ slot, offset }: Access): number {

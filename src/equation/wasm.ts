@@ -61,7 +61,8 @@ export const f64x2 = {
   load: (offset: number): Code => [simd(0x00), 3, unsigned(offset)],
   loadSplat: (offset: number): Code => [simd(0x0a), 3, unsigned(offset)],
   store: (offset: number): Code => [simd(0x0b), 3, unsigned(offset)],
-  storeFirstLane: (offset: number): Code => [simd(0x5b), 3, unsigned(offset), 0],
+  loadLane: (offset: number, lane: number): Code => [simd(0x57), 3, unsigned(offset), lane],
+  storeLane: (offset: number, lane: number): Code => [simd(0x5b), 3, unsigned(offset), lane],
 };
 
 export function callImport(index: number): Code {

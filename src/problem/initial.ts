@@ -1,7 +1,8 @@
-/** Reads the initial data of a PDE. */
+/** Reads the initial data of a spec. */
 import type { NdArray } from 'ndarray';
-import { checkFinite, expected, isList, isRecord } from '../core/check.js';
+import { checkFinite, expected, isList, isRecord, listed } from '../core/check.js';
 import { InputError } from '../core/errors.js';
+import { expandDerivatives } from '../equation/derivative.js';
 import type { InitialData, NodalData } from '../equation/evolution.js';
 import { call, constant, coordinate, type Expression } from '../equation/expression.js';
 import type { NumericFunction } from '../equation/operators.js';
@@ -9,18 +10,30 @@ import type { Scope } from '../equation/scope.js';
 import { type Source, textError, whole } from '../equation/source.js';
 import { leaves } from '../equation/traverse.js';
 import { UserFunction } from '../equation/user-function.js';
+import { evolvedNames } from './equations.js';
 
 /** A number, text, a function of the coordinates, or values at the nodes. */
 export type InitialValue =
   number | string | ((...coordinates: number[]) => number) | NdArray | ArrayLike<number>;
 
-function isNdArray(value: unknown): value is NdArray {
+export function isNdArray(value: unknown): value is NdArray {
   return isRecord(value) && Array.isArray(value.shape) && typeof value.get === 'function';
 }
 
-/** Whether `initial` gives the data of several fields by name. */
-export function isNamed(initial: unknown): initial is Record<string, unknown> {
-  return isRecord(initial) && !isNdArray(initial);
+/** The name, the data and the label of each field. */
+export function namedInitial(initial: unknown, equations: readonly Source[]): [string, unknown, string][] {
+  if (equations.length === 0) throw expected('equations', 'at least one equation', []);
+  if (isRecord(initial) && !isNdArray(initial))
+    return Object.entries(initial).map(([name, value]) => [name, value, `initial.${name}`]);
+  if (initial === undefined) throw expected('initial', 'a number, text, a function or an ndarray', initial);
+  const names = evolvedNames(equations);
+  if (equations.length === 1 && names.length > 0) return [[names[0], initial, 'initial']];
+  if (equations.length === 1) {
+    throw new InputError(
+      'equations[0] has no time derivative. Write it as "u_t = ...", where u names the field.',
+    );
+  }
+  throw new InputError(`initial must name each of the fields (${listed(names)}), as { u: ..., v: ... }`);
 }
 
 function readNodal(array: NdArray, label: string): NodalData {
@@ -38,7 +51,7 @@ function readNodal(array: NdArray, label: string): NodalData {
 /** An expression that names no field. */
 export function readData(scope: Scope, source: Source): Expression {
   const expression = scope.expression(source);
-  if (leaves([expression], 'field').length === 0) return expression;
+  if (leaves([expression], 'field').length === 0) return expandDerivatives(expression);
   throw textError(
     source,
     whole(source),

@@ -1,16 +1,15 @@
 /** `pde(spec)`: checks a spec, and makes the problem that lowers it to a system. */
-import { checkPair, checkRecord, expected, listed, optional } from '../core/check.js';
-import { Failure, InputError } from '../core/errors.js';
+import { checkRecord } from '../core/check.js';
+import { Failure } from '../core/errors.js';
 import { Problem } from '../core/problem.js';
 import type { Evolution } from '../equation/evolution.js';
-import type { Source } from '../equation/source.js';
 import { findStops } from '../equation/stops.js';
 import { type LooseCondition, readBoundary, readDomain } from './boundary.js';
 import { assignConditions } from './condition-count.js';
-import { evolvedNames, readEquations } from './equations.js';
-import { type InitialValue, isNamed, readInitial } from './initial.js';
+import { readEquations } from './equations.js';
+import { type InitialValue, namedInitial, readInitial } from './initial.js';
 import { readSpace, type SpaceSpec } from './space.js';
-import { checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
+import { checkSpan, checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 type PerAxis<T> = { readonly x?: T; readonly y?: T; readonly z?: T };
 
@@ -27,21 +26,6 @@ export interface PdeSpec extends TextSpec {
 }
 
 const KEYS = [...TEXT_KEYS, 'domain', 'boundary', 'initial', 'space', 'tspan'];
-
-/** The name, the data and the label of each field. */
-function namedInitial(initial: unknown, equations: readonly Source[]): [string, unknown, string][] {
-  if (isNamed(initial))
-    return Object.entries(initial).map(([name, value]) => [name, value, `initial.${name}`]);
-  if (initial === undefined) throw expected('initial', 'a number, text, a function or an ndarray', initial);
-  const names = evolvedNames(equations);
-  if (equations.length === 1 && names.length > 0) return [[names[0], initial, 'initial']];
-  if (equations.length === 1) {
-    throw new InputError(
-      'equations[0] has no time derivative. Write it as "u_t = ...", where u names the field.',
-    );
-  }
-  throw new InputError(`initial must name each of the fields (${listed(names)}), as { u: ..., v: ... }`);
-}
 
 /** Refuses conditions that no run could use. Inflow is judged again when the span is known. */
 function checkConditions(
@@ -63,7 +47,6 @@ export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
   const domain = readDomain(spec.domain);
   const texts = checkTexts(spec.equations, 'equations');
-  if (texts.length === 0) throw expected('equations', 'at least one equation', spec.equations);
   const named = namedInitial(spec.initial, texts);
   const fields = named.map(([name]) => name);
   const scope = makeScope(spec, fields, domain);
@@ -78,7 +61,7 @@ export function pde(spec: PdeSpec): Problem {
     fields,
     components: fields.length,
     small: false,
-    tspan: optional(spec.tspan, 'tspan', (value, name) => checkPair(value, name, '[t0, t1]')),
+    tspan: checkSpan(spec.tspan),
     stops: (interval) => findStops(expressions, interval),
     discretize(context) {
       const [t, end] = context.span;

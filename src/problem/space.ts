@@ -1,22 +1,75 @@
 /** Chooses and checks the space of a PDE. */
 import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
-import { checkChoice, checkInteger, checkRecord } from '../core/check.js';
+import { checkChoice, checkInteger, checkRecord, expected, isList } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import type { Evolution } from '../equation/evolution.js';
+import { discretizeGrid } from '../grid/system.js';
+import { checkMemory } from './memory.js';
 
-export type SpaceSpec = { readonly kind: 'chebyshev'; readonly maxLength?: number };
+export type SpaceSpec =
+  | { readonly kind: 'chebyshev'; readonly maxLength?: number }
+  | { readonly kind: 'grid'; readonly n?: number | readonly number[] };
 
 export type Discretizer = (evolution: Evolution, context: RunContext) => Discretization;
 
-const LONGEST_SERIES = 2 ** 20;
+type Equations = Omit<Evolution, 'conditions'>;
 
-export function readSpace(value: unknown, { domain, periodic }: Omit<Evolution, 'conditions'>): Discretizer {
-  const space = checkRecord(value ?? { kind: 'chebyshev' }, 'space', ['kind', 'maxLength']);
-  checkChoice(space.kind, 'space.kind', ['chebyshev']);
+const LONGEST_SERIES = 2 ** 20;
+/** The default nodes along each axis in 1D, 2D and 3D. */
+const DEFAULT_NODES = [256, 64, 32];
+
+function chebyshev(space: Record<string, unknown>, { domain, periodic }: Equations): Discretizer {
+  checkRecord(space, 'a Chebyshev space', ['kind', 'maxLength']);
   if (domain.length > 1 || periodic[0]) {
-    throw new InputError('the Chebyshev space serves one axis that is not periodic.');
+    throw new InputError(
+      "the Chebyshev space serves one axis that is not periodic. Use space: { kind: 'grid', n: ... }.",
+    );
   }
   const maxLength = checkInteger(space.maxLength ?? DEFAULT_MAX_LENGTH, 'space.maxLength', 8, LONGEST_SERIES);
   return (evolution, context) => discretizeChebyshev(evolution, maxLength, context);
+}
+
+/** The nodes along each axis: as given, or as many as the initial data have. */
+function readShape(n: unknown, { domain, fields, initial }: Equations): number[] {
+  const nodal = initial.flatMap((data, field) =>
+    'values' in data ? [{ name: fields[field], shape: data.shape }] : [],
+  );
+  const given = n ?? nodal[0]?.shape ?? DEFAULT_NODES[domain.length - 1];
+  if (isList(given) && given.length !== domain.length)
+    throw expected('space.n', `one number, or a list of ${domain.length}`, given);
+  const shape = domain.map((_, axis) =>
+    isList(given)
+      ? checkInteger(given[axis], `space.n[${axis}]`, 2, Number.MAX_SAFE_INTEGER)
+      : checkInteger(given, 'space.n', 2, Number.MAX_SAFE_INTEGER),
+  );
+  const misfit = nodal.find((data) => `${data.shape}` !== `${shape}`);
+  if (misfit) {
+    throw new InputError(
+      `the initial data of ${misfit.name} have the shape [${misfit.shape}], but the space has [${shape}] nodes. Make them agree.`,
+    );
+  }
+  checkMemory(
+    shape.reduce((size, extent) => size * extent, fields.length),
+    `a grid of ${shape.join(' × ')} nodes`,
+    'Lower space.n',
+  );
+  return shape;
+}
+
+function grid(space: Record<string, unknown>, problem: Equations): Discretizer {
+  checkRecord(space, 'a grid', ['kind', 'n']);
+  const shape = readShape(space.n, problem);
+  return (evolution, context) => discretizeGrid(evolution, shape, context);
+}
+
+const SPACES = { chebyshev, grid };
+
+export function readSpace(value: unknown, problem: Equations): Discretizer {
+  const space = checkRecord(value ?? {}, 'space');
+  const natural =
+    problem.domain.length > 1 || problem.periodic[0] || space.n !== undefined ? 'grid' : 'chebyshev';
+  return SPACES[
+    checkChoice(space.kind ?? natural, 'space.kind', Object.keys(SPACES) as (keyof typeof SPACES)[])
+  ](space, problem);
 }

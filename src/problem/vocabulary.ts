@@ -1,5 +1,5 @@
 /** Checks the names that a spec declares, and makes the scope in which its text is read. */
-import { checkFinite, checkFunction, checkRecord, expected, show } from '../core/check.js';
+import { checkFinite, checkFunction, checkPair, checkRecord, expected, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { AXIS_NAMES, type Interval } from '../core/state.js';
 import type { NumericFunction } from '../equation/operators.js';
@@ -20,10 +20,14 @@ export interface TextSpec {
 
 export const TEXT_KEYS = ['equations', 'parameters', 'definitions', 'functions'];
 
+export function checkSpan(value: unknown): [number, number] | undefined {
+  return value === undefined ? undefined : checkPair(value, 'tspan', '[t0, t1]');
+}
+
 export function checkText(value: unknown, label: string): Source {
   if (typeof value === 'string') return { text: value, label };
   if (typeof value === 'number') return { text: `${checkFinite(value, label)}`, label };
-  throw expected(label, 'text', value);
+  throw expected(label, 'a number or text', value);
 }
 
 /** One string or a list of them. */

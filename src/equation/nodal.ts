@@ -1,0 +1,31 @@
+/** Initial data at the nodes of a space whose unknowns are values. */
+import { InputError } from '../core/errors.js';
+import type { RunContext } from '../core/problem.js';
+import type { Layout } from '../core/state.js';
+import { parts, type Vector } from '../core/workspace.js';
+
+import type { Evolution } from './evolution.js';
+import { compileKernel, rowMajor } from './kernel.js';
+
+export function sampleInitial(
+  { initial }: Evolution,
+  axes: readonly Float64Array[],
+  layout: Layout,
+  { workspace, span }: RunContext,
+): Vector {
+  const shape = axes.map((axis) => axis.length);
+  const y = workspace.vector(shape.reduce((size, extent) => size * extent, initial.length));
+  const scope = workspace.scope();
+  for (const [field, values] of parts(y, initial.length).entries()) {
+    const data = initial[field];
+    if ('values' in data) values.set(data.values);
+    else {
+      const stores = [{ slot: 0, offset: 0, value: data }];
+      compileKernel({ axes, strides: [rowMajor(shape)], stores }, scope)(span[0], [values]);
+    }
+  }
+  scope.release();
+  if (workspace.maxAbs(y) < Infinity) return y;
+  const index = y.findIndex((value) => !Number.isFinite(value));
+  throw new InputError(`initial data must be finite, but ${layout.describe(index)} is ${y[index]}`);
+}

@@ -1,0 +1,76 @@
+/** The nearest-neighbour model of one field's own block of J, from which multigrid starts. */
+import type { Vector } from '../core/workspace.js';
+import { add, apply, type Expression, mul, neg, ONE, sub, sum, ZERO } from '../equation/expression.js';
+import { Level } from './level.js';
+import type { Entry, Linearization } from './linearization.js';
+import { type Assignment, compileSweep, inSequence, type Sweep, Window } from './sweep.js';
+
+export class FinestLevel {
+  readonly level: Level;
+  /** The sign by which the field's rows are multiplied, to make its couplings positive. */
+  readonly sign: Vector;
+  /** The largest coupling along each axis. */
+  strengths: number[] = [];
+  private readonly gather: Sweep;
+  private readonly leak: Sweep;
+  private readonly centre: Sweep | undefined;
+
+  /** A backward run has negative shifts, and `direction` −1. */
+  constructor(
+    private readonly linearization: Linearization,
+    private readonly field: number,
+    direction: number,
+  ) {
+    const { grid, workspace } = linearization;
+    const { shape, evolution } = grid;
+    const level = new Level(workspace, shape, evolution.periodic, grid.massOf(field));
+    const own = linearization.entries.filter((entry) => entry.row === field && entry.field === field);
+    this.level = level;
+    this.sign = workspace.vector(1).fill(direction);
+    this.gather = linearization.compile((read) => {
+      const total = (entries: Entry[]): Expression =>
+        mul(read(Window.uniform(this.sign)), sum(entries.map((entry) => entry.value(read))));
+      const couplings = level.couplings.flatMap((pair, axis): Assignment[] => {
+        const sides = [-1, 1].map((offset) => total(own.filter((entry) => entry.offsets[axis] === offset)));
+        // Where advection outweighs diffusion, just enough is added to make the differences upwind.
+        const deficit = apply('min', ZERO, apply('min', sides[0], sides[1]));
+        return pair.map((window, side) => [window, sub(sides[side], deficit)]);
+      });
+      return [...couplings, [level.reaction, neg(total(own))]];
+    });
+    // A constraint may be written with either sign. Its diagonal tells which.
+    const diagonal = own.filter((entry) => entry.offsets.every((offset) => offset === 0));
+    this.centre =
+      grid.massOf(field) === 0
+        ? linearization.compile((read) => [[level.reaction, sum(diagonal.map((entry) => entry.value(read)))]])
+        : undefined;
+    this.leak = inSequence(
+      grid.closures.map((ends, axis) =>
+        compileSweep(workspace, shape.with(axis, 1), (read) =>
+          ends.map((_, side) => {
+            const coupling = level.couplings[axis][side].moved(axis, side * (shape[axis] - 1));
+            const lag = add(ONE, neg(read(linearization.following(field, axis, side))));
+            return [coupling, mul(read(coupling), apply('max', ZERO, lag))];
+          }),
+        ),
+      ),
+    );
+  }
+
+  refresh(): void {
+    const { level, linearization } = this;
+    const { workspace } = linearization;
+    if (this.centre) {
+      this.centre();
+      const [weights, diagonal] = [level.couplings[0][0].source, level.reaction.source] as Vector[];
+      workspace.fill(weights, 1);
+      this.sign[0] = workspace.dot(weights, diagonal) > 0 ? -1 : 1;
+    }
+    this.gather();
+    this.strengths = level.couplings.map((pair) =>
+      Math.max(...pair.map(({ source }) => workspace.maxAbs(source as Vector))),
+    );
+    linearization.probeEnds(this.field);
+    this.leak();
+  }
+}

@@ -1,0 +1,55 @@
+/** A problem on a grid, before any memory is taken: its nodes, its difference formulas and its boundary closures. */
+import type { Evolution } from '../equation/evolution.js';
+import type { Expression } from '../equation/expression.js';
+import { type Axis, conditionsAt, gridAxes } from './axis.js';
+import { Closure } from './closure.js';
+import { Stencil } from './stencil.js';
+import { volume } from './sweep.js';
+
+export class Grid {
+  readonly axes: readonly Axis[];
+  readonly nodes: readonly Float64Array[];
+  readonly fields: number;
+  /** The number of nodes. */
+  readonly points: number;
+  readonly stencil: Stencil;
+  /** The right-hand side of each field, in terms of the stencil's taps. */
+  readonly sides: readonly Expression[];
+  /** The layers of ghosts along each axis. */
+  readonly ghosts: readonly number[];
+  /** Whether a formula reaches along two axes at once, and so needs the ghosts at edges and corners. */
+  readonly mixed: boolean;
+  /** For each axis, the closures of its two ends; none if it is periodic. */
+  readonly closures: readonly (readonly Closure[])[];
+
+  constructor(
+    readonly evolution: Evolution,
+    readonly shape: readonly number[],
+  ) {
+    this.axes = gridAxes(evolution, shape);
+    this.nodes = this.axes.map((axis) => axis.nodes());
+    this.fields = evolution.fields.length;
+    this.points = volume(shape);
+    this.stencil = new Stencil(this.axes);
+    this.sides = evolution.equations.map(({ rhs }) => this.stencil.discretize(rhs));
+    const taps = this.stencil.tapsIn(this.sides);
+    this.mixed = taps.some(({ offsets }) => offsets.filter((offset) => offset !== 0).length > 1);
+    this.ghosts = shape.map((_, axis) => {
+      const owners = [0, 1].map((side) => conditionsAt(evolution, axis, side).map(({ field }) => field));
+      const counts = owners.flatMap((list) =>
+        list.map((field) => list.filter((other) => other === field).length),
+      );
+      return Math.max(1, ...counts, ...taps.map(({ offsets }) => Math.abs(offsets[axis])));
+    });
+    this.closures = this.axes.map((axis, index) =>
+      axis.periodic
+        ? []
+        : ([0, 1] as const).map((side) => new Closure(evolution, axis, index, side, this.ghosts[index])),
+    );
+  }
+
+  /** The diagonal of M for a field. */
+  massOf(field: number): number {
+    return this.evolution.equations[field].constraint ? 0 : 1;
+  }
+}

@@ -1,0 +1,53 @@
+/** The solvers with σM − J on a grid: banded LU in 1D, and otherwise GMRES with a preconditioner chosen from J. */
+import type { RunContext } from '../core/problem.js';
+import type { Jacobian, Preconditioner } from '../core/system.js';
+import { expandDerivatives } from '../equation/derivative.js';
+import type { Equation } from '../equation/evolution.js';
+import { fieldsIn } from '../equation/traverse.js';
+import { BandSolvers } from '../linear/band-solvers.js';
+import { ShiftedSolvers } from '../linear/shifted.js';
+import { FieldOperator, FieldPreconditioner } from './field-preconditioner.js';
+import { LineMatrix } from './line-matrix.js';
+import type { Entry, Linearization } from './linearization.js';
+import { ModalOperator, ModalPreconditioner } from './modal-preconditioner.js';
+
+/** Whether an equation has second derivatives of other fields, but none of its own. */
+function isDrivenByOthers({ rhs }: Equation, row: number): boolean {
+  const second = fieldsIn([expandDerivatives(rhs)]).filter(
+    ({ orders }) => orders[0] + orders[1] + orders[2] >= 2,
+  );
+  return second.length > 0 && !second.some((leaf) => leaf.index === row);
+}
+
+function preconditioners(linearization: Linearization, direction: number): () => Preconditioner {
+  const { grid, entries } = linearization;
+  const wide = (entry: Entry): boolean => entry.offsets.some((offset) => Math.abs(offset) > 1);
+  if (entries.some(wide) || grid.evolution.equations.some(isDrivenByOthers)) {
+    const modal = new ModalOperator(linearization, direction);
+    return () => new ModalPreconditioner(modal);
+  }
+  const fields = new FieldOperator(linearization, direction);
+  return () => new FieldPreconditioner(fields);
+}
+
+export function gridJacobian(linearization: Linearization, { stats, span }: RunContext): Jacobian {
+  const { grid, workspace, constant } = linearization;
+  const solvers = new ShiftedSolvers({ size: grid.fields * grid.points, workspace }, linearization, stats);
+  const matrix = grid.shape.length === 1 ? new LineMatrix(linearization) : undefined;
+  const band = matrix && new BandSolvers(matrix.mass, matrix.jacobian);
+  let preconditioner = band && ((): Preconditioner => band.real());
+  return {
+    constant,
+    update(t, y) {
+      stats.jacobians++;
+      linearization.update(t, y);
+      matrix?.refresh();
+    },
+    apply: (sigma, v, out) => linearization.apply(sigma, v, out),
+    shifted() {
+      preconditioner ??= preconditioners(linearization, span[1] < span[0] ? -1 : 1);
+      return solvers.around(preconditioner());
+    },
+    shiftedComplex: band && (() => band.complex(stats)),
+  };
+}

@@ -1,0 +1,139 @@
+/**
+ * J on a grid, as a stencil. A coefficient that is plain arithmetic is recomputed from a copy of the state in
+ * each product, which is faster than loading it; the others are stored.
+ */
+import type { Vector, Workspace } from '../core/workspace.js';
+import { partial } from '../equation/derivative.js';
+import {
+  apply,
+  constant,
+  type Expression,
+  isLeaf,
+  isZero,
+  mul,
+  scaled,
+  sub,
+  sum,
+  ZERO,
+} from '../equation/expression.js';
+import { ARITHMETIC } from '../equation/operators.js';
+import { dependencies, dependsOn, nodes, ON_STATE, ON_TIME } from '../equation/traverse.js';
+import { Ghosted } from './ghosted.js';
+import type { Grid } from './grid.js';
+import type { Tap } from './stencil.js';
+import { type Assignment, compileSweep, type Read, type Sweep, Window } from './sweep.js';
+
+/** In the equation `row`, the coefficient of a field at a neighbouring node. */
+export interface Entry extends Omit<Tap, 'role'> {
+  readonly row: number;
+  value(read: Read): Expression;
+}
+
+function isCostly(e: Expression): boolean {
+  const bitsOf = dependencies([e]);
+  return nodes([e]).some(
+    (node) =>
+      !isLeaf(node) &&
+      bitsOf(node) & (ON_STATE | ON_TIME) &&
+      !(node.kind === 'operation' && ARITHMETIC.has(node.operator)),
+  );
+}
+
+/** The slope of a term like sqrt(u) is infinite at 0, where Newton does better to ignore it. */
+function finiteOrZero(e: Expression): Expression {
+  return apply('if', apply('less', apply('abs', e), constant(Number.MAX_VALUE)), e, ZERO);
+}
+
+export class Linearization {
+  readonly entries: readonly Entry[];
+  readonly constant: boolean;
+  /** Counts the updates, so that preconditioners know when their copy of J is old. */
+  version = 0;
+  private t = 0;
+  private readonly state: Ghosted;
+  private readonly direction: Ghosted;
+  private readonly shift: Vector;
+  private readonly store: Sweep;
+  private readonly product: Sweep;
+
+  constructor(
+    readonly grid: Grid,
+    readonly workspace: Workspace,
+  ) {
+    const { stencil, shape } = grid;
+    this.state = new Ghosted(grid, workspace);
+    this.direction = new Ghosted(grid, workspace, { base: this.state });
+    this.shift = workspace.vector(1);
+    const terms = grid.sides
+      .flatMap((side, row) =>
+        stencil.tapsIn([side]).map((tap) => ({ ...tap, row, slope: partial(side, tap.leaf) })),
+      )
+      .filter(({ slope }) => !isZero(slope))
+      .map((term) => ({
+        ...term,
+        stored: isCostly(term.slope) ? Window.onto(workspace.vector(grid.points), shape) : undefined,
+      }));
+    const bound = (slope: Expression, read: Read): Expression =>
+      stencil.bind(slope, (tap) => read(this.state.window(tap)));
+    this.constant =
+      grid.closures.flat().every((closure) => closure.constant) &&
+      !terms.some(({ slope }) => dependsOn(slope, ON_STATE | ON_TIME));
+    this.entries = terms.map(({ row, field, offsets, slope, stored }) => ({
+      row,
+      field,
+      offsets,
+      value: (read) => (stored ? read(stored) : bound(slope, read)),
+    }));
+    this.store = this.compile((read) =>
+      terms.flatMap(({ slope, stored }): Assignment[] =>
+        stored ? [[stored, finiteOrZero(bound(slope, read))]] : [],
+      ),
+    );
+    this.product = this.compile((read) =>
+      this.direction.padded.windows.map((own, row) => {
+        const products = this.entries
+          .filter((entry) => entry.row === row)
+          .map((entry) => mul(entry.value(read), read(this.direction.window(entry))));
+        const shifted = scaled(grid.massOf(row), mul(read(Window.uniform(this.shift)), read(own)));
+        return [Window.onto(0, shape, row), sub(shifted, sum(products))];
+      }),
+    );
+  }
+
+  /** A sweep over the nodes that may read the entries. It runs at the time of the last update. */
+  compile(build: (read: Read) => readonly Assignment[], workspace = this.workspace): Sweep {
+    const sweep = compileSweep(workspace, this.grid.shape, build, { coordinates: this.grid.nodes });
+    return (args) => sweep(args, this.t);
+  }
+
+  update(t: number, y: Vector): void {
+    this.t = t;
+    this.version++;
+    this.state.load(t, y);
+    this.store();
+  }
+
+  /** out = (σM − J) v */
+  apply(sigma: number, v: Vector, out: Vector): void {
+    this.shift[0] = sigma;
+    this.direction.load(this.t, v);
+    this.product([out]);
+  }
+
+  /**
+   * Finds how the ghosts of a field follow when the whole field moves by 1: fully at a no-flux end, not at all or
+   * against it at a Dirichlet one. They stay in `following(field)` until the next product.
+   */
+  probeEnds(field: number): void {
+    const { array } = this.direction.padded;
+    const size = array.length / this.grid.fields;
+    if (size < array.length) this.workspace.fill(array, 0);
+    this.workspace.fill(array.subarray(field * size, (field + 1) * size), 1);
+    this.direction.close(undefined, this.t);
+  }
+
+  /** The first plane of ghosts at an end. */
+  following(field: number, axis: number, side: number): Window {
+    return this.direction.padded.windows[field].moved(axis, side === 0 ? -1 : this.grid.shape[axis]);
+  }
+}

@@ -1,0 +1,172 @@
+/**
+ * Fast diagonalization, for what multigrid by fields cannot serve: higher derivatives, and fields that are coupled
+ * through their second ones. With each coefficient replaced by its mean, σM − J is one small matrix for each mode.
+ * That is exact for constant coefficients of even derivatives between reflecting or periodic ends.
+ */
+import type { Preconditioner } from '../core/system.js';
+import { splitter, type Vector, vectors } from '../core/workspace.js';
+import { solveSymbolically } from '../equation/elimination.js';
+import { fieldOrders } from '../equation/evolution.js';
+import { apply, type Expression, isZero, mul, scaled, sub, sum, ZERO } from '../equation/expression.js';
+import type { Linearization } from './linearization.js';
+import { type AxisModes, axisModes, TensorProduct } from './modes.js';
+import { type Assignment, compileSweep, type Read, type Sweep, Window } from './sweep.js';
+
+/** What the preconditioners for all shifts share. */
+export class ModalOperator {
+  private readonly means: Vector;
+  private readonly ones: Vector;
+  private readonly scratch: Vector;
+  private readonly readers: Sweep[];
+  private readonly transform: TensorProduct;
+  private readonly split: (stack: Vector) => Vector[];
+  private plan: { modes: AxisModes[][]; tabulate: Sweep; divide: Sweep } | undefined;
+  private version = -1;
+
+  constructor(
+    readonly linearization: Linearization,
+    private readonly direction: number,
+  ) {
+    const { grid, workspace, entries } = linearization;
+    this.means = workspace.vector(entries.length);
+    [this.ones, this.scratch] = vectors(workspace, 2, grid.points);
+    workspace.fill(this.ones, 1);
+    this.readers = entries.map((entry) =>
+      linearization.compile((read) => [[Window.onto(this.scratch, grid.shape), entry.value(read)]]),
+    );
+    this.transform = new TensorProduct(workspace, grid.shape);
+    this.split = splitter(grid.fields);
+  }
+
+  refresh(): void {
+    const { grid, workspace, version } = this.linearization;
+    if (this.version === version) return;
+    this.version = version;
+    for (const [i, reader] of this.readers.entries()) {
+      reader();
+      this.means[i] = workspace.dot(this.ones, this.scratch) / grid.points;
+    }
+    this.plan ??= this.makePlan();
+    this.plan.tabulate();
+  }
+
+  solve(shift: Vector, b: Vector, out: Vector): void {
+    const { modes, divide } = this.plan as NonNullable<typeof this.plan>;
+    const [sources, targets] = [this.split(b), this.split(out)];
+    for (const [field, axes] of modes.entries())
+      this.transform.apply(
+        axes.map(({ rows }) => rows),
+        sources[field],
+        targets[field],
+      );
+    divide([shift, out]);
+    for (const [field, axes] of modes.entries())
+      this.transform.apply(
+        axes.map(({ columns }) => columns),
+        targets[field],
+        targets[field],
+      );
+  }
+
+  /** For each field and axis, which ends hold it. A field without conditions goes with the first that has some. */
+  private pinnedEnds(): boolean[][][] {
+    const { linearization } = this;
+    const { grid } = linearization;
+    const own = grid.sides.map((_, field) => {
+      linearization.probeEnds(field);
+      return grid.closures.map((ends, axis) =>
+        ends.map((_, side) => {
+          const { source, origin } = linearization.following(field, axis, side);
+          return (source as Vector)[origin] < 0.5;
+        }),
+      );
+    });
+    const leaders = grid.shape.map((_, axis) => fieldOrders(grid.evolution, axis).map((order) => order >= 2));
+    return own.map((axes, field) =>
+      axes.map((ends, axis) =>
+        leaders[axis][field] ? ends : (own[leaders[axis].indexOf(true)]?.[axis] ?? ends),
+      ),
+    );
+  }
+
+  private makePlan(): NonNullable<ModalOperator['plan']> {
+    const { grid, workspace, entries } = this.linearization;
+    const pinned = this.pinnedEnds();
+    const modes = pinned.map((axes) => axes.map((ends, axis) => axisModes(grid.axes[axis], ends)));
+    // Fields with different modes are left uncoupled.
+    const symbols = modes.map((_, row) =>
+      modes.map((_, field) => {
+        const linked =
+          `${pinned[row]}` === `${pinned[field]}` &&
+          entries.some((entry) => entry.row === row && entry.field === field);
+        return linked ? Window.onto(workspace.vector(grid.points), grid.shape) : undefined;
+      }),
+    );
+    const tabulate = compileSweep(workspace, grid.shape, (read) =>
+      symbols.flatMap((list, row) =>
+        list.flatMap((symbol, field): Assignment[] =>
+          symbol ? [[symbol, this.symbol(read, row, field, modes[field])]] : [],
+        ),
+      ),
+    );
+    const divide = compileSweep(workspace, grid.shape, (read) => {
+      const windows = modes.map((_, field) => Window.onto(1, grid.shape, field));
+      const matrix = symbols.map((list, row) =>
+        list.map((symbol, field) =>
+          sub(
+            scaled(row === field ? grid.massOf(row) : 0, read(Window.uniform(0))),
+            symbol ? read(symbol) : ZERO,
+          ),
+        ),
+      );
+      return (
+        solveSymbolically(matrix, windows.map(read))?.map((value, field) => [windows[field], value]) ?? []
+      );
+    });
+    return { modes, tabulate, divide };
+  }
+
+  /** What a block of J does to each mode. Odd derivatives have no real symbol, so they count as damping of their size. */
+  private symbol(read: Read, row: number, field: number, modes: readonly AxisModes[]): Expression {
+    const { workspace, entries, grid } = this.linearization;
+    const wave = (f: (angle: number) => number, axis: number, offset: number): Expression => {
+      const table = workspace.vector(grid.shape[axis]);
+      table.set(modes[axis].angles.map((angle) => f(offset * angle)));
+      return read(Window.along(table, axis));
+    };
+    const part = (oddAxis: number): Expression =>
+      sum(
+        entries.map((entry, i) => {
+          if (entry.row !== row || entry.field !== field || entry.offsets[oddAxis] === 0) return ZERO;
+          const waves = entry.offsets.flatMap((offset, axis) =>
+            offset === 0 ? [] : [wave(axis === oddAxis ? Math.sin : Math.cos, axis, offset)],
+          );
+          return waves.reduce(mul, read(Window.uniform(this.means, i)));
+        }),
+      );
+    const odd = row === field && grid.massOf(row) > 0 ? grid.shape.map((_, axis) => part(axis)) : [];
+    return sub(
+      part(-1),
+      scaled(this.direction, sum(odd.filter((e) => !isZero(e)).map((e) => apply('abs', e)))),
+    );
+  }
+}
+
+export class ModalPreconditioner implements Preconditioner {
+  readonly exact = false;
+  private readonly shift: Vector;
+
+  constructor(private readonly operator: ModalOperator) {
+    this.shift = operator.linearization.workspace.vector(1);
+  }
+
+  factor(sigma: number): boolean {
+    this.operator.refresh();
+    this.shift[0] = sigma;
+    return true;
+  }
+
+  precondition(b: Vector, out: Vector): void {
+    this.operator.solve(this.shift, b, out);
+  }
+}

@@ -1,0 +1,128 @@
+/** `ode(spec)`: a system of ordinary differential equations, as text or as a function. */
+import { checkFunction, checkNumbers, checkRecord, expected } from '../core/check.js';
+import { InputError } from '../core/errors.js';
+import { Problem } from '../core/problem.js';
+import type { Expression } from '../equation/expression.js';
+import { findStops } from '../equation/stops.js';
+import { SparseMatrix } from '../linear/sparse.js';
+import type { Ode } from '../ode/ode.js';
+import { discretizeOde } from '../ode/system.js';
+import { odeFromText } from '../ode/text.js';
+import {
+  type Callback,
+  guardedJacobian,
+  guardedPreconditioner,
+  guardedRhs,
+  type PreconditionerCallback,
+} from './callbacks.js';
+import { readEquations } from './equations.js';
+import { namedInitial, readData } from './initial.js';
+import { type MatrixLike, readMass, readPattern } from './matrices.js';
+import { checkMemory } from './memory.js';
+import { checkSpan, checkText, checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
+
+export interface TextOdeSpec extends TextSpec {
+  /** `{ a: 1, ... }`; the keys give the order of the components. */
+  readonly initial: number | string | Readonly<Record<string, number | string>>;
+  readonly tspan?: readonly number[];
+}
+
+export interface FunctionOdeSpec {
+  /** Fills `out`, which starts at zero, or returns the derivative. */
+  readonly rhs: Callback;
+  readonly initial: ArrayLike<number>;
+  /** Returns the rows of ∂f/∂y, or fills `out` row by row with the entries inside `bandwidth` or `sparsity`. */
+  readonly jacobian?: Callback;
+  /** `[lower, upper]` */
+  readonly bandwidth?: readonly number[];
+  /** For each row, the components that it reads. */
+  readonly sparsity?: readonly ArrayLike<number | boolean>[];
+  /** Returns a function `(b, out)` that solves (σM − J) out = b roughly. */
+  readonly preconditioner?: PreconditionerCallback;
+  /** Constant, and may be singular. A list of one number for each component is its diagonal. */
+  readonly mass?: MatrixLike;
+  readonly tspan?: readonly number[];
+}
+
+export type OdeSpec = TextOdeSpec | FunctionOdeSpec;
+
+const FUNCTION_KEYS = [
+  'rhs',
+  'initial',
+  'jacobian',
+  'bandwidth',
+  'sparsity',
+  'preconditioner',
+  'mass',
+  'tspan',
+];
+/** Up to this size, plain loops beat calls into WebAssembly. */
+const SMALL = 32;
+const LARGEST_DENSE_JACOBIAN = 5000;
+
+function fromText(spec: TextOdeSpec): [Ode, Expression[]] {
+  checkRecord(spec, 'a spec with equations', [...TEXT_KEYS, 'initial', 'tspan']);
+  const texts = checkTexts(spec.equations, 'equations');
+  const named = namedInitial(spec.initial, texts);
+  const fields = named.map(([name]) => name);
+  const scope = makeScope(spec, fields, []);
+  const equations = readEquations(scope, texts);
+  const initial = named.map(([, value, label]) => readData(scope, checkText(value, label)));
+  return [odeFromText(fields, equations, initial), equations.map(({ rhs }) => rhs)];
+}
+
+function fromFunction(spec: FunctionOdeSpec): Ode {
+  checkRecord(spec, 'a spec with rhs', FUNCTION_KEYS);
+  const initial = Float64Array.from(checkNumbers(spec.initial, 'initial'));
+  const size = initial.length;
+  if (size === 0) throw expected('initial', 'at least one number', spec.initial);
+  checkMemory(size, `a system of ${size} components`, 'Use fewer');
+  const rhs = guardedRhs(checkFunction(spec.rhs, 'rhs'), size);
+  const { mass, combine } =
+    spec.mass === undefined ? { mass: undefined, combine: undefined } : readMass(spec.mass, size);
+  const ode = { fields: ['y'], size, initial: () => initial, rhs, mass };
+  let pattern = readPattern(spec.bandwidth, spec.sparsity, size);
+  if (combine) {
+    // The hints describe the rows as given, and no longer hold once rows are combined.
+    const combined: Ode['rhs'] = (t, y, out) => {
+      rhs(t, y, out);
+      combine(out);
+    };
+    return { ...ode, rhs: combined };
+  }
+  if (spec.jacobian !== undefined && !pattern) {
+    if (size > LARGEST_DENSE_JACOBIAN) {
+      throw new InputError(
+        `a dense jacobian may have ${LARGEST_DENSE_JACOBIAN} rows, not ${size}. Give bandwidth or sparsity too.`,
+      );
+    }
+    pattern = SparseMatrix.banded(size, size, size);
+  }
+  return {
+    ...ode,
+    pattern,
+    jacobian:
+      spec.jacobian !== undefined && pattern
+        ? guardedJacobian(checkFunction(spec.jacobian, 'jacobian'), pattern)
+        : undefined,
+    preconditioner:
+      spec.preconditioner === undefined
+        ? undefined
+        : guardedPreconditioner(checkFunction(spec.preconditioner, 'preconditioner'), size),
+  };
+}
+
+export function ode(spec: OdeSpec): Problem {
+  checkRecord(spec, 'the spec', [...TEXT_KEYS, ...FUNCTION_KEYS]);
+  if (!('rhs' in spec || 'equations' in spec))
+    throw new InputError('the spec needs equations as text, or rhs as a function');
+  const [system, expressions] = 'rhs' in spec ? [fromFunction(spec), []] : fromText(spec);
+  return new Problem({
+    fields: system.fields,
+    components: system.size,
+    small: system.size <= SMALL,
+    tspan: checkSpan(spec.tspan),
+    stops: (interval) => findStops(expressions, interval),
+    discretize: (context) => discretizeOde(system, context),
+  });
+}
