@@ -2,9 +2,10 @@
 import { cpus } from 'node:os';
 import { checkChoice } from '../src/core/check.js';
 import { chebyshev } from './chebyshev.js';
+import { grids, scaling } from './grids.js';
 import { workspace } from './workspace.js';
 
-const BENCHMARKS = { chebyshev, workspace };
+const BENCHMARKS = { chebyshev, workspace, grids, scaling };
 const names = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 const wanted = process.argv.slice(2).map((name) => checkChoice(name, 'benchmark', names));
 

@@ -24,6 +24,7 @@ program
   .option('--rtol <number>', 'relative tolerance (default: 1e-6)')
   .option('--atol <number>', 'absolute tolerance (default: 1e-9)')
   .option('--set <name=value>', 'change a parameter; may be repeated', collect)
+  .option('--n <nodes>', 'solve on a grid with this many nodes on each axis, or a list such as 64,32')
   .option('--t-end <number>', "the end time (default: the model's own)")
   .option('--json', 'print the result as JSON')
   .addHelpText('after', '\nExample:\n  marchline run burgers --set nu=1e-3 --rtol 1e-8')

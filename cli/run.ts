@@ -12,6 +12,7 @@ export interface RunFlags {
   readonly rtol?: string;
   readonly atol?: string;
   readonly set?: readonly string[];
+  readonly n?: string;
   readonly tEnd?: string;
   readonly json?: boolean;
 }
@@ -30,7 +31,10 @@ function parseAssignment(text: string): [string, number] {
 
 export function run(given: string, flags: RunFlags): void {
   const name = checkChoice(given, 'model', Object.keys(CATALOG) as ModelName[]);
-  const problem = models[name]({ parameters: Object.fromEntries((flags.set ?? []).map(parseAssignment)) });
+  const parameters = Object.fromEntries((flags.set ?? []).map(parseAssignment));
+  const counts = flags.n?.split(',').map((count) => parseNumber(count, '--n'));
+  const space = counts && ({ kind: 'grid', n: counts.length === 1 ? counts[0] : counts } as const);
+  const problem = models[name]({ parameters, space });
   const [start, end] = problem.tspan ?? [0, 1];
   const print = (solution: Solution, failure?: SolveError): void => {
     for (const warning of solution.warnings) console.error(`Warning: ${warning}`);

@@ -1,4 +1,5 @@
 /** A solution as text for people, and as JSON for programs. */
+import ops from 'ndarray-ops';
 import type { SolveError } from '../src/core/errors.js';
 import type { Solution } from '../src/core/solution.js';
 import type { State } from '../src/core/state.js';
@@ -22,7 +23,9 @@ function profile(solution: Solution, field: string): string[] {
     const x = low + share * (high - low);
     return `  ${field}(${[x, ...middle].map(rounded).join(', ')}) = ${rounded(curve(final)(x))}`;
   });
-  return [legend, ...plot([low, high], { '·': curve(first), '*': curve(final) }), '', ...values, ''];
+  const nodal = final.field(field);
+  const range = `  from ${rounded(ops.inf(nodal))} to ${rounded(ops.sup(nodal))} at the nodes`;
+  return [legend, ...plot([low, high], { '·': curve(first), '*': curve(final) }), '', ...values, range, ''];
 }
 
 export function summary(name: string, solution: Solution): string {

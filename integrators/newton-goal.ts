@@ -6,8 +6,16 @@ import type { MethodContext } from './method.js';
 const SHARE = 0.02;
 
 /** With fixed steps the result is to be the method's own, so the iteration goes on to near rounding. */
-export function newtonGoal({ rtol, fixed }: MethodContext): ContractionGoal {
+export function newtonGoal({ system, rtol, fixed }: MethodContext): ContractionGoal {
   const rounding = (4 * Number.EPSILON) / rtol;
   const acceptable = Math.max(SHARE, 2 * rounding);
-  return { target: fixed ? 2 * rounding : acceptable, acceptable, rounding, maxIterations: fixed ? 30 : 8 };
+  const target = fixed ? 2 * rounding : acceptable;
+  return {
+    target,
+    acceptable,
+    rounding,
+    maxIterations: fixed ? 30 : 8,
+    loosestForcing: system.nonNormal || fixed ? 1e-3 : 0.01,
+    linearError: (system.nonNormal ? 0.1 : 0.3) * target,
+  };
 }

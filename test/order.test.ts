@@ -1,19 +1,15 @@
-import { gauss, lobatto, pde, radau, solve } from 'marchline';
+import { gauss, lobatto, ode, radau, solve } from 'marchline';
 import { expect, test } from 'vitest';
 
-// A nonlinear, time-dependent system that is the same at every x: a = cos t/(2 + sin t), b = 2 + sin t.
-const system = pde({
+// A nonlinear, time-dependent system: a = cos t/(2 + sin t), b = 2 + sin t.
+const system = ode({
   equations: ['a_t = -a^2 - sin(t)/b', 'b_t = a*b'],
-  domain: { x: [0, 1] },
   initial: { a: 0.5, b: 2 },
 });
 
 function errorWith(method, count) {
   const { final } = solve(system, { method, tspan: [0, 2], step: 2 / count });
-  return Math.hypot(
-    final.value('a', 0) - Math.cos(2) / (2 + Math.sin(2)),
-    final.value('b', 0) - 2 - Math.sin(2),
-  );
+  return Math.hypot(final.value('a') - Math.cos(2) / (2 + Math.sin(2)), final.value('b') - 2 - Math.sin(2));
 }
 
 test.each([

@@ -10,9 +10,6 @@ import type { Step } from '../method.js';
 import type { BlockSolver } from './block-solver.js';
 import type { Scheme } from './scheme.js';
 
-/** The share of Newton's target that a linear solve may leave. */
-const LINEAR_SHARE = 0.1;
-
 export class StageEquations implements NewtonEquations {
   /** y, then W₁ … W_s: the vectors that the scheme's weights apply to. */
   readonly terms: Vector[];
@@ -80,8 +77,7 @@ export class StageEquations implements NewtonEquations {
       system.rhs(step.time(scheme.c[i]), stage, this.slopes[i]);
     }
     if (!this.weighed) system.errorWeights(step.y, stage, weights);
-    const absolute = LINEAR_SHARE * Math.max(contraction.goal.target, 0.1 * contraction.goal.rounding);
-    const accuracy = { weights, relative: contraction.forcingTerm, absolute };
+    const accuracy = { weights, relative: contraction.forcingTerm, absolute: contraction.goal.linearError };
     const { blocks } = scheme.schur;
     for (let k = blocks.length - 1; k >= 0; k--) {
       const { start, size } = blocks[k];

@@ -19,6 +19,7 @@ export class ChebyshevSystem implements System {
   readonly workspace: Workspace;
   readonly layout: ChebyshevLayout;
   readonly mass: System['mass'];
+  readonly nonNormal = true;
   readonly basis: Basis;
   private readonly map: PointwiseMap;
 

@@ -14,6 +14,9 @@ export interface System {
   /** 'singular' means that M has zero rows: boundary conditions or constraints. */
   readonly mass: 'identity' | 'regular' | 'singular';
 
+  /** Set where σM − J is so far from normal that a preconditioned residual may understate the error. */
+  readonly nonNormal?: boolean;
+
   rhs(t: number, y: Vector, out: Vector): void;
   /** out += scale·M v */
   addMass(scale: number, v: Vector, out: Vector): void;

@@ -10,10 +10,11 @@ import type { Level } from './level.js';
 import { type LineFactors, Lines } from './lines.js';
 
 /** Line solves are left to themselves while the condition number that they leave is under 1 plus this. */
-const MAX_STIFFNESS = +(process.env.K ?? 4);
+const MAX_STIFFNESS = 8;
 /** The share of the other axes' couplings on the diagonal of a smoother: Jacobi, damped by its inverse. */
-const SMOOTHING = +(process.env.TH ?? 1.3);
-const LAST = +(process.env.TL ?? 0);
+const SMOOTHING = 1.3;
+/** The same share on the last level. None would be exact for smooth errors, and all of it best for rough ones. */
+const LAST = 0.3;
 /** Another axis takes over the lines when it has become this much stronger. */
 const OVERTAKEN = 4;
 
@@ -86,7 +87,6 @@ export class Cycle {
     this.path = this.hierarchy.descend(sigma).map(({ lines, down }) => {
       const factors = this.known.get(lines) ?? lines.newFactors();
       this.known.set(lines, factors);
-      // The last level leaves the other axes out altogether, which is exact for smooth errors.
       lines.factor(factors, sigma, down ? SMOOTHING : LAST);
       return { lines, factors, down };
     });

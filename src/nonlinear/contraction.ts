@@ -6,9 +6,7 @@ import type { NewtonEquations, NewtonOutcome, NewtonStrategy } from './newton.js
 
 /** Corrections that shrink more slowly than this are not worth waiting for. */
 const MAX_RATE = 0.9;
-/** The bounds of the forcing term. A preconditioned residual may understate the error a hundredfold. */
-const LOOSEST = 1e-3;
-const TIGHTEST = 1e-5;
+const TIGHTEST_FORCING = 1e-5;
 
 export interface ContractionGoal {
   /** The error to reach. */
@@ -18,6 +16,9 @@ export interface ContractionGoal {
   /** The size of a correction that is all rounding. */
   readonly rounding: number;
   readonly maxIterations: number;
+  /** The least accuracy to ask of a linear solve, and the error that it may always leave. */
+  readonly loosestForcing: number;
+  readonly linearError: number;
 }
 
 export class Contraction implements NewtonStrategy<NewtonEquations> {
@@ -35,7 +36,7 @@ export class Contraction implements NewtonStrategy<NewtonEquations> {
 
   /** The relative accuracy worth asking of a linear solve: a little better than Newton's own rate. */
   get forcingTerm(): number {
-    return Math.min(LOOSEST, Math.max(TIGHTEST, 0.5 * this.rate));
+    return Math.min(this.goal.loosestForcing, Math.max(TIGHTEST_FORCING, 0.5 * this.rate));
   }
 
   /**
