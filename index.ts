@@ -1,6 +1,9 @@
 export type { SolveOptions } from './integrators/options.js';
+export { type Ros2Options, ros2 } from './integrators/ros2.js';
 export { gauss, lobatto, type RungeKuttaOptions, radau } from './integrators/runge-kutta/methods.js';
 export { solve, steps } from './integrators/solve.js';
+export { waveform } from './integrators/waveform/method.js';
+export type { WaveformOptions } from './integrators/waveform/options.js';
 export { models } from './models/catalog.js';
 export { InputError, SolveError } from './src/core/errors.js';
 export type { Problem } from './src/core/problem.js';

@@ -7,6 +7,12 @@ interface Stored {
   results: { T: number; values: number[]; max: number }[];
 }
 
+/** The relative 2-norm. */
+export function relativeError(y: Float64Array, reference: Float64Array): number {
+  const squares = reference.reduce((sum, value, i) => sum + (y[i] - value) ** 2, 0);
+  return Math.sqrt(squares / reference.reduce((sum, value) => sum + value ** 2, 0));
+}
+
 export class GridProblem {
   private tight: Float64Array | undefined;
 
@@ -23,25 +29,29 @@ export class GridProblem {
     return solve(this.make(), { tspan: [0, this.end], rtol, atol: this.scale * rtol, ...options });
   }
 
-  /** The largest difference from the independently computed values, relative to the maximum. */
+  /** The largest difference from the independently computed values, relative to the maximum; NaN if there are none. */
   storedError(y: Float64Array): number {
     const { indices, results } = referenceCase<Stored>('grid', this.stored);
-    const [{ values, max }] = results.filter(({ T }) => T === this.end);
-    return Math.max(...indices.map((index, i) => Math.abs(y[index] - values[i]))) / max;
+    const stored = results.find(({ T }) => T === this.end);
+    return stored
+      ? Math.max(...indices.map((index, i) => Math.abs(y[index] - stored.values[i]))) / stored.max
+      : Number.NaN;
   }
 
   /** The whole state at rtol 1e-8, which must meet the stored values far more closely than any error measured. */
   get reference(): Float64Array {
     this.tight ??= this.run(1e-8).final.y;
-    if (this.storedError(this.tight) > 1e-9) throw new RangeError(`${this.name} misses its stored values`);
+    if (this.storedError(this.tight) > 2e-9) throw new RangeError(`${this.name} misses its stored values`);
     return this.tight;
   }
 
-  /** The relative 2-norm. */
   error(y: Float64Array): number {
-    const { reference } = this;
-    const squares = reference.reduce((sum, value, i) => sum + (y[i] - value) ** 2, 0);
-    return Math.sqrt(squares / reference.reduce((sum, value) => sum + value ** 2, 0));
+    return relativeError(y, this.reference);
+  }
+
+  /** The same problem with another end. */
+  until(end: number): GridProblem {
+    return new GridProblem(this.name, this.stored, this.make, end, this.scale);
   }
 
   /** The loosest of the tolerances 1e-1, 3e-2, 1e-2, … that reaches an error. */

@@ -87,7 +87,10 @@ export class Driver {
   private startControl(): StepControl {
     const { settings, system, timeline } = this;
     if (settings.step !== undefined) return new FixedSteps(settings.step);
-    const first = settings.firstStep ?? firstStep(system, timeline.inside(0), this.y, timeline.length);
+    const first =
+      settings.firstStep ??
+      (settings.method.stepScales?.first ?? 1) *
+        firstStep(system, timeline.inside(0), this.y, timeline.length);
     return new AdaptiveSteps(first, settings.maxStep);
   }
 

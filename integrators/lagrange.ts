@@ -33,12 +33,12 @@ export function legendre(degree: number, theta: number): number {
   return value;
 }
 
-/** The simple zeros inside (0, 1) of a polynomial of modest degree, to the last bit. */
-export function interiorZeros(f: (theta: number) => number): number[] {
-  const CELLS = 201;
+/** The zeros inside (0, 1) of a polynomial whose zeros are spread like Legendre's, to the last bit. */
+export function interiorZeros(degree: number, f: (theta: number) => number): number[] {
+  const cells = 8 * degree + 1;
   const zeros: number[] = [];
-  for (let cell = 1; cell < CELLS - 1; cell++) {
-    let [low, high] = [cell, cell + 1].map((k) => (1 - Math.cos((Math.PI * k) / CELLS)) / 2);
+  for (let cell = 1; cell < cells - 1; cell++) {
+    let [low, high] = [cell, cell + 1].map((k) => (1 - Math.cos((Math.PI * k) / cells)) / 2);
     const negative = f(low) < 0;
     if (negative === f(high) < 0) continue;
     for (let middle = (low + high) / 2; middle > low && middle < high; middle = (low + high) / 2) {
@@ -53,7 +53,7 @@ export function interiorZeros(f: (theta: number) => number): number[] {
 /** The integral from 0 to each end of each Lagrange polynomial of the nodes, by Gauss quadrature. */
 export function lagrangeIntegrals(nodes: readonly number[], ends: readonly number[]): number[][] {
   const count = Math.ceil(nodes.length / 2);
-  const points = interiorZeros((theta) => legendre(count, theta));
+  const points = interiorZeros(count, (theta) => legendre(count, theta));
   const weights = points.map(
     (theta) => (4 * theta * (1 - theta)) / (count * legendre(count - 1, theta)) ** 2,
   );

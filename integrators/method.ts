@@ -5,6 +5,8 @@ import type { Vector } from '../src/core/workspace.js';
 
 export interface Method {
   readonly name: string;
+  /** For a method whose steps are long: multiples of the driver's default first and longest step. */
+  readonly stepScales?: { readonly first: number; readonly longest: number };
   /** Sets up for one system: at the start of a run, and whenever the resolution changes. */
   start(context: MethodContext): Stepper;
 }

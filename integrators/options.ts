@@ -94,6 +94,7 @@ function checkSaveAt(value: unknown, [start, end]: readonly [number, number]): n
 
 function checkSteps(
   options: SolveOptions,
+  longest: number,
   length: number,
 ): Pick<Settings, 'step' | 'firstStep' | 'maxStep' | 'maxSteps'> {
   const step = optional(options.step, 'step', checkPositive);
@@ -114,7 +115,12 @@ function checkSteps(
       `this ${name} needs ${fewest} steps, over maxSteps = ${maxSteps}. Raise one of them.`,
     );
   }
-  return { step, firstStep, maxStep: maxStep ?? Math.max(MAX_STEP_SHARE * length, firstStep ?? 0), maxSteps };
+  return {
+    step,
+    firstStep,
+    maxStep: maxStep ?? Math.max(Math.min(1, MAX_STEP_SHARE * longest) * length, firstStep ?? 0),
+    maxSteps,
+  };
 }
 
 export function checkOptions(model: Model, options: SolveOptions): Settings {
@@ -129,14 +135,15 @@ export function checkOptions(model: Model, options: SolveOptions): Settings {
   if (signal !== undefined && typeof signal?.aborted !== 'boolean')
     throw expected('signal', 'an AbortSignal', signal);
   const interval = [Math.min(...span), Math.max(...span)] as const;
+  const method = checkMethod(options.method ?? 'radau');
   return {
     span,
-    method: checkMethod(options.method ?? 'radau'),
+    method,
     tolerance: {
       rtol: Math.max(rtol, MIN_RTOL),
       atol: Float64Array.from(atol, (a) => Math.max(a, MIN_ATOL)),
     },
-    ...checkSteps(options, interval[1] - interval[0]),
+    ...checkSteps(options, method.stepScales?.longest ?? 1, interval[1] - interval[0]),
     saveAt: checkSaveAt(options.saveAt ?? span, span),
     dense: checkBoolean(options.dense ?? false, 'dense'),
     stops: [...checkNumbers(options.stops ?? [], 'stops'), ...model.stops(interval)],

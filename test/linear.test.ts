@@ -1,3 +1,4 @@
+import { Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { emptyStats } from '../src/core/stats.js';
 import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
@@ -5,6 +6,7 @@ import { AlmostBandedLU } from '../src/linear/almost-banded.js';
 import { BandMatrix } from '../src/linear/band-matrix.js';
 import { Gmres } from '../src/linear/gmres.js';
 import { LU } from '../src/linear/lu.js';
+import { complexSchur } from '../src/linear/schur.js';
 import { maxDifference, random } from './support.js';
 
 const times = (rows, x) =>
@@ -84,4 +86,20 @@ test('GMRES says so when it stalls', () => {
     Array.from({ length: 60 }, (_, j) => +(i === (j + 1) % 60)),
   );
   expect(runGmres(cycle, new Float64Array(60).fill(1, 0, 1)).solved).toBe(false);
+});
+
+test('the complex Schur form is triangular, and gives back its matrix', () => {
+  const { rows } = randomRows(9, 9, 9);
+  const { p, r } = complexSchur(rows);
+  const real = ({ re, im }) =>
+    new Matrix([
+      ...re.map((row, i) => [...row, ...im[i].map((x) => -x)]),
+      ...im.map((row, i) => [...row, ...re[i]]),
+    ]);
+  const upper = (part) => part.map((row, i) => row.map((entry, j) => (j < i ? 0 : entry)));
+  const back = real(p)
+    .transpose()
+    .mmul(real({ re: upper(r.re), im: upper(r.im) }))
+    .mmul(real(p));
+  expect(maxDifference(back.subMatrix(0, 8, 0, 8).to1DArray(), rows.flat())).toBeLessThan(1e-13);
 });

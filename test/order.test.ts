@@ -1,4 +1,4 @@
-import { gauss, lobatto, ode, radau, solve } from 'marchline';
+import { gauss, lobatto, ode, radau, ros2, solve } from 'marchline';
 import { expect, test } from 'vitest';
 
 // A nonlinear, time-dependent system: a = cos t/(2 + sin t), b = 2 + sin t.
@@ -28,4 +28,8 @@ test.each([
 ])('%o with %i stages has order %i', (family, stages, order, count) => {
   const observed = Math.log2(errorWith(family({ stages }), count) / errorWith(family({ stages }), 2 * count));
   expect(Math.abs(observed - order)).toBeLessThan(0.3);
+});
+
+test.each([undefined, 1 - Math.SQRT1_2, 0.5])('ros2 with gamma %f has order 2', (gamma) => {
+  expect(Math.log2(errorWith(ros2({ gamma }), 400) / errorWith(ros2({ gamma }), 800))).toBeCloseTo(2, 1);
 });

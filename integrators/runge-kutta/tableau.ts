@@ -9,10 +9,10 @@ export interface Tableau {
   readonly c: readonly number[];
 }
 
-function nodesOf(family: Family, stages: number): number[] {
-  if (family === 'gauss') return interiorZeros((theta) => legendre(stages, theta));
+export function nodesOf(family: Family, stages: number): number[] {
+  if (family === 'gauss') return interiorZeros(stages, (theta) => legendre(stages, theta));
   const lower = stages - (family === 'radau' ? 1 : 2);
-  const inner = interiorZeros((theta) => legendre(stages, theta) - legendre(lower, theta));
+  const inner = interiorZeros(stages, (theta) => legendre(stages, theta) - legendre(lower, theta));
   return family === 'radau' ? [...inner, 1] : [0, ...inner, 1];
 }
 

@@ -5,6 +5,7 @@
 import { expandDerivatives, linearize, partial } from '../equation/derivative.js';
 import { type Evolution, fieldOrders } from '../equation/evolution.js';
 import { type Expression, isZero, mul, sum, TIME } from '../equation/expression.js';
+import { freeze } from '../equation/frozen.js';
 import { Tape } from '../equation/tape.js';
 import { splitTerms } from '../equation/terms.js';
 import { dependsOn, fieldsIn, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
@@ -107,6 +108,11 @@ export class Form {
     this.linear = new UniformTerms(linear);
     this.sources = new UniformTerms(sources);
     this.linearForm = this.termsOf(sides.map(linearize));
+  }
+
+  /** Derivatives are carried out after freezing, since dx(u^2) and 2*u*u_x freeze differently. */
+  get frozenForm(): LinearForm {
+    return this.termsOf(this.evolution.equations.map(({ rhs }) => expandDerivatives(freeze(rhs))));
   }
 
   private termsOf(products: readonly Expression[]): LinearForm {

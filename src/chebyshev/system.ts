@@ -1,6 +1,6 @@
 /** M y' = F(t, y) in Chebyshev coefficients. M is the conversion of basis, with zero rows for the conditions. */
 import type { RunContext } from '../core/problem.js';
-import type { Adaptivity, Jacobian, System } from '../core/system.js';
+import type { Adaptivity, Jacobian, Splitting, System } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { isZero } from '../equation/expression.js';
 import { PointwiseMap } from '../equation/pointwise.js';
@@ -89,8 +89,13 @@ export class ChebyshevSystem implements System {
     return atol[field] + rtol * partNorm(y, field * this.length, (field + 1) * this.length);
   }
 
-  jacobian(): Jacobian {
-    return chebyshevJacobian(this.basis, this.form.linearForm, this.context.stats);
+  jacobian(splitting?: Splitting): Jacobian {
+    const { form } = this;
+    return chebyshevJacobian(
+      this.basis,
+      splitting === 'frozen' ? form.frozenForm : form.linearForm,
+      this.context.stats,
+    );
   }
 
   inspect(t: number, y: Vector): void {

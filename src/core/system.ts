@@ -5,6 +5,9 @@
 import type { Layout } from './state.js';
 import type { Operator, Vector, Workspace } from './workspace.js';
 
+/** Which linear part of F stands for J: its derivative, or the equations with their coefficients frozen. */
+export type Splitting = 'jacobian' | 'frozen';
+
 /** M y' = F(t, y), at one resolution. */
 export interface System {
   readonly size: number;
@@ -26,7 +29,7 @@ export interface System {
    */
   errorWeights(from: Vector, to: Vector, out: Vector): void;
   /** New storage for a Jacobian; `update` gives it values. */
-  jacobian(): Jacobian;
+  jacobian(splitting?: Splitting): Jacobian;
 
   /** Present where the space chooses its own resolution. */
   readonly adaptivity?: Adaptivity;

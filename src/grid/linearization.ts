@@ -2,6 +2,8 @@
  * J on a grid, as a stencil. A coefficient that is plain arithmetic is recomputed from a copy of the state in
  * each product, which is faster than loading it; the others are stored.
  */
+
+import type { Splitting } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { partial } from '../equation/derivative.js';
 import {
@@ -16,6 +18,7 @@ import {
   sum,
   ZERO,
 } from '../equation/expression.js';
+import { freeze } from '../equation/frozen.js';
 import { ARITHMETIC } from '../equation/operators.js';
 import { dependencies, dependsOn, nodes, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { Ghosted } from './ghosted.js';
@@ -59,14 +62,22 @@ export class Linearization {
   constructor(
     readonly grid: Grid,
     readonly workspace: Workspace,
+    splitting?: Splitting,
   ) {
     const { stencil, shape } = grid;
     this.state = new Ghosted(grid, workspace);
     this.direction = new Ghosted(grid, workspace, { base: this.state });
     this.shift = workspace.vector(1);
-    const terms = grid.sides
+    const frozen = splitting === 'frozen';
+    const sides = frozen
+      ? grid.evolution.equations.map(({ rhs }) => stencil.discretize(freeze(rhs)))
+      : grid.sides;
+    const terms = sides
       .flatMap((side, row) =>
-        stencil.tapsIn([side]).map((tap) => ({ ...tap, row, slope: partial(side, tap.leaf) })),
+        stencil
+          .tapsIn([side])
+          .filter((tap) => !frozen || tap.role === 'direction')
+          .map((tap) => ({ ...tap, row, slope: partial(side, tap.leaf) })),
       )
       .filter(({ slope }) => !isZero(slope))
       .map((term) => ({

@@ -1,6 +1,6 @@
 /** M y' = F(t, y) on a grid. Boundary conditions act through ghost nodes, so M is the identity but for constraints. */
 import type { Discretization, RunContext } from '../core/problem.js';
-import type { Jacobian, System } from '../core/system.js';
+import type { Jacobian, Splitting, System } from '../core/system.js';
 import { splitter, type Vector, type Workspace } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
 import { sampleInitial } from '../equation/nodal.js';
@@ -67,8 +67,8 @@ class GridSystem implements System {
     }
   }
 
-  jacobian(): Jacobian {
-    return gridJacobian(new Linearization(this.grid, this.workspace), this.context);
+  jacobian(splitting?: Splitting): Jacobian {
+    return gridJacobian(new Linearization(this.grid, this.workspace, splitting), this.context);
   }
 }
 

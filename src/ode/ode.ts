@@ -8,6 +8,8 @@ export interface Ode {
   /** One name for each component, or one for them all. */
   readonly fields: readonly string[];
   readonly size: number;
+  /** Whether it was given as text. */
+  readonly symbolic?: boolean;
   initial(t: number): Float64Array;
   readonly rhs: RightHandSide;
   /** Its dependent rows are zero. Nothing stands for the identity. */

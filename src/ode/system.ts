@@ -1,6 +1,7 @@
 /** An ODE as a system. */
+import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
-import type { Jacobian, System } from '../core/system.js';
+import type { Jacobian, Splitting, System } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { SparseMatrix } from '../linear/sparse.js';
 import { OdeJacobian } from './jacobian.js';
@@ -61,7 +62,13 @@ class OdeSystem implements System {
       out[i] = 1 / (root * (atol[i] + rtol * Math.max(Math.abs(from[i]), Math.abs(to[i]))));
   }
 
-  jacobian(): Jacobian {
+  /** An ODE has no derivatives to freeze, so as text both splittings are the same. */
+  jacobian(splitting?: Splitting): Jacobian {
+    if (splitting === 'frozen' && !this.ode.symbolic) {
+      throw new InputError(
+        "splitting 'frozen' needs equations as text. Use splitting 'jacobian', or the method 'radau'.",
+      );
+    }
     const mass = this.ode.mass ?? SparseMatrix.diagonal(new Float64Array(this.size).fill(1));
     this.found ??= { pattern: this.ode.pattern ?? this.choosePattern() };
     return new OdeJacobian(this.ode, this, mass, this.found.pattern, this.context);

@@ -32,6 +32,7 @@ export function odeFromText(
   return {
     fields,
     size,
+    symbolic: true,
     initial: (t) =>
       Float64Array.from(initial, (e, i) => checkFinite(scalarFunction(e, [TIME])(t), `initial.${fields[i]}`)),
     rhs: compile(sides, size),
