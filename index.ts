@@ -10,5 +10,16 @@ export type { Problem } from './src/core/problem.js';
 export type { Solution } from './src/core/solution.js';
 export type { State } from './src/core/state.js';
 export type { Stats } from './src/core/stats.js';
+export type { BvpSpec } from './src/problem/bvp.js';
 export { type OdeSpec, ode } from './src/problem/ode.js';
 export { type PdeSpec, pde } from './src/problem/pde.js';
+export {
+  type ContinuationOptions,
+  continueBvp,
+  type Path,
+  type PathPoint,
+} from './src/steady/continue-bvp.js';
+export { findRoot, type Root, type RootOptions } from './src/steady/find-root.js';
+export type { SteadyState } from './src/steady/result.js';
+export { type BvpOptions, solveBvp } from './src/steady/solve-bvp.js';
+export { type SteadyOptions, steadyState } from './src/steady/steady-state.js';

@@ -1,12 +1,14 @@
 /** `npm run bench` runs every benchmark, and `npm run bench -- NAME…` the named ones. */
+
 import { cpus } from 'node:os';
 import { checkChoice } from '../src/core/check.js';
 import { botchev, relaxation } from './botchev.js';
+import { bvp } from './bvp.js';
 import { chebyshev } from './chebyshev.js';
 import { grids, scaling } from './grids.js';
 import { workspace } from './workspace.js';
 
-const BENCHMARKS = { chebyshev, workspace, grids, relaxation, scaling, botchev };
+const BENCHMARKS = { chebyshev, workspace, bvp, grids, relaxation, scaling, botchev };
 const names = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 const wanted = process.argv.slice(2).map((name) => checkChoice(name, 'benchmark', names));
 

@@ -1,5 +1,7 @@
 /** Timing, and tables in Markdown. */
+
 import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 
 /** The median time in seconds of warm calls: at least `runs` of them, and as many as fit in the budget. */
 export function medianSeconds(action: () => unknown, { runs = 3, budget = 0.5 } = {}): number {
@@ -30,8 +32,12 @@ export function printTable(title: string, rows: readonly Record<string, string |
   console.log(`\n### ${title}\n\n${lines.map((line) => `| ${line.join(' | ')} |`).join('\n')}`);
 }
 
+export function referencePath(file: string): string {
+  return fileURLToPath(new URL(`../test/references/${file}.json`, import.meta.url));
+}
+
 export function referenceCase<Case>(file: string, name: string): Case {
-  const text = readFileSync(new URL(`../test/references/${file}.json`, import.meta.url), 'utf8');
+  const text = readFileSync(referencePath(file), 'utf8');
   const found = (JSON.parse(text).cases as (Case & { name: string })[]).find((entry) => entry.name === name);
   if (!found) throw new RangeError(`${file}.json has no case ${name}`);
   return found;

@@ -6,6 +6,7 @@ import { version } from '../package.json';
 import { InputError, SolveError } from '../src/core/errors.js';
 import { listModels } from './list.js';
 import { run } from './run.js';
+import { steady } from './steady.js';
 
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -16,19 +17,33 @@ const program = new Command('marchline')
   .version(version)
   .exitOverride();
 
-program
-  .command('run')
-  .description('evolve a model and show the result')
-  .argument('<model>', 'a name from "marchline list"')
+/** A command that works on a problem. */
+function problemCommand(name: string, description: string, example: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument('<model>', 'a name from "marchline list"')
+    .option('--set <name=value>', 'change a parameter; may be repeated', collect)
+    .option(
+      '--n <nodes>',
+      'the nodes on each axis, or a list such as 64,32; on an interval this asks for a grid',
+    )
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', `\nExample:\n  marchline ${name} ${example}`);
+}
+
+problemCommand('run', 'evolve a problem and show the result', 'burgers --set nu=1e-3 --rtol 1e-8')
   .option('--method <name>', `${METHOD_NAMES.join(', ')} (default: radau)`)
   .option('--rtol <number>', 'relative tolerance (default: 1e-6)')
   .option('--atol <number>', 'absolute tolerance (default: 1e-9)')
-  .option('--set <name=value>', 'change a parameter; may be repeated', collect)
-  .option('--n <nodes>', 'solve on a grid with this many nodes on each axis, or a list such as 64,32')
-  .option('--t-end <number>', "the end time (default: the model's own)")
-  .option('--json', 'print the result as JSON')
-  .addHelpText('after', '\nExample:\n  marchline run burgers --set nu=1e-3 --rtol 1e-8')
+  .option('--t-end <number>', "the end time (default: the problem's own)")
   .action(run);
+
+problemCommand('steady', 'find a steady state, starting from the initial data', 'bratu --set beta=0.85')
+  .option('--method <name>', 'newton, ardm, nesterov, pseudo-time (default: newton)')
+  .option('--tolerance <number>', 'a bound on the residual (default: rounding for newton, else 1e-8)')
+  .option('--preconditioner <name>', 'auto, none, jacobi, ilu')
+  .action(steady);
 
 program
   .command('list')

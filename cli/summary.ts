@@ -12,13 +12,13 @@ function rounded(value: number): string {
 }
 
 /** A field along x, through the middle of the other axes. */
-function profile(solution: Solution, field: string): string[] {
-  const { final, states } = solution;
+function profile({ final, states }: Outcome, field: string): string[] {
   const [[low, high], ...others] = final.domain;
   const middle = others.map(([a, b]) => (a + b) / 2);
   const curve = (state: State) => (x: number) => state.value(field, x, ...middle);
   const [first = final] = states;
-  const legend = `${field} at t = ${rounded(first.t)} (·) and at t = ${rounded(final.t)} (*)`;
+  const legend =
+    first === final ? field : `${field} at t = ${rounded(first.t)} (·) and at t = ${rounded(final.t)} (*)`;
   const values = SHOWN_POINTS.map((share) => {
     const x = low + share * (high - low);
     return `  ${field}(${[x, ...middle].map(rounded).join(', ')}) = ${rounded(curve(final)(x))}`;
@@ -28,26 +28,47 @@ function profile(solution: Solution, field: string): string[] {
   return [legend, ...plot([low, high], { '·': curve(first), '*': curve(final) }), '', ...values, range, ''];
 }
 
-export function summary(name: string, solution: Solution): string {
-  const { final, stats } = solution;
+/** What a steady result and a solution have in common. */
+export type Outcome = Pick<Solution, 'final' | 'states' | 'warnings' | 'stats'> & {
+  readonly residual?: number;
+};
+
+function summary(name: string, outcome: Outcome): string {
+  const { final, stats, residual } = outcome;
+  const where =
+    residual === undefined
+      ? `at t = ${rounded(final.t)}`
+      : `steady, with residual ${residual.toPrecision(2)}`;
+  const steps =
+    residual === undefined ? `${stats.steps} steps (${stats.rejectedSteps} more rejected)` : 'Found';
+  const values =
+    final.domain.length > 0
+      ? final.fields.flatMap((field) => profile(outcome, field))
+      : [...final.fields.map((field) => `  ${field} = ${rounded(final.value(field))}`), ''];
   return [
-    `${name} at t = ${rounded(final.t)}, ${final.y.length} unknowns`,
+    `${name} ${where}, ${final.y.length} unknowns`,
     '',
-    ...final.fields.flatMap((field) => profile(solution, field)),
-    `${stats.steps} steps (${stats.rejectedSteps} more rejected) in ${stats.seconds.toFixed(3)} s`,
+    ...values,
+    `${steps} in ${stats.seconds.toFixed(3)} s`,
     `${stats.rhsEvaluations} right-hand sides, ${stats.jacobians} Jacobians, ${stats.factorizations} factorizations`,
     `${stats.nonlinearIterations} nonlinear iterations, ${stats.linearSolves} linear solves, ${stats.krylovIterations} Krylov iterations`,
   ].join('\n');
 }
 
-export function toJson(name: string, { final, warnings, stats }: Solution, failure?: SolveError): string {
+function toJson(name: string, { final, warnings, stats, residual }: Outcome, failure?: SolveError): string {
   return JSON.stringify({
     model: name,
     t: final.t,
     axes: final.axes.map((axis) => [...axis]),
     fields: Object.fromEntries(final.fields.map((field) => [field, [...final.field(field).data]])),
+    residual,
     warnings,
     stats,
     failure: failure && { code: failure.code, message: failure.message },
   });
+}
+
+export function print(name: string, outcome: Outcome, json: boolean | undefined, failure?: SolveError): void {
+  for (const warning of outcome.warnings) console.error(`Warning: ${warning}`);
+  console.log(json ? toJson(name, outcome, failure) : summary(name, outcome));
 }

@@ -1,5 +1,4 @@
 /** The two ways to run the driver: to the end, or one step at a time. */
-import { expected } from '../src/core/check.js';
 import { Failure, InputError, SolveError } from '../src/core/errors.js';
 import { type Model, Problem } from '../src/core/problem.js';
 import type { Solution } from '../src/core/solution.js';
@@ -9,11 +8,6 @@ import { borrowWorkspace } from '../src/kernels/pool.js';
 import { Driver } from './driver.js';
 import { checkOptions, type Settings, type SolveOptions } from './options.js';
 import { Recorder } from './recorder.js';
-
-function modelOf(problem: Problem): Model {
-  if (problem instanceof Problem) return Problem.modelOf(problem);
-  throw expected('the problem', 'made by pde(...), ode(...) or a call such as models.burgers()', problem);
-}
 
 /** Yields the state after each step if `stream` is set. Time spent by the consumer is not counted. */
 function* run(model: Model, settings: Settings, stream: boolean): Generator<State, Solution, void> {
@@ -50,12 +44,12 @@ function* run(model: Model, settings: Settings, stream: boolean): Generator<Stat
 
 /** Evolves a problem over `tspan`. Throws `InputError` for bad input, and `SolveError` if the run cannot go on. */
 export function solve(problem: Problem, options: SolveOptions = {}): Solution {
-  const model = modelOf(problem);
+  const model = Problem.modelOf(problem);
   return run(model, checkOptions(model, options), false).next().value as Solution;
 }
 
 /** Yields the state after each accepted step, and returns the solution. Leaving the loop ends the run. */
 export function steps(problem: Problem, options: SolveOptions = {}): Generator<State, Solution, void> {
-  const model = modelOf(problem);
+  const model = Problem.modelOf(problem);
   return run(model, checkOptions(model, options), true);
 }

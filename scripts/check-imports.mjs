@@ -5,7 +5,15 @@ import ts from 'typescript';
 
 const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
 const SPACES = ['src/chebyshev', 'src/grid', 'src/fourier', 'src/ode'];
-const LIBRARY = [...NUMERICS, 'src/equation', ...SPACES, 'src/problem', 'integrators', 'models'];
+const LIBRARY = [
+  ...NUMERICS,
+  'src/equation',
+  ...SPACES,
+  'src/problem',
+  'src/steady',
+  'integrators',
+  'models',
+];
 
 /** What each layer may import, beside itself. */
 const ALLOWED = {
@@ -13,6 +21,7 @@ const ALLOWED = {
   'src/equation': ['src/core', 'src/kernels'],
   ...Object.fromEntries(SPACES.map((space) => [space, [...NUMERICS, 'src/equation']])),
   'src/problem': [...NUMERICS, 'src/equation', ...SPACES],
+  'src/steady': [...NUMERICS, 'src/problem'],
   integrators: NUMERICS,
   models: ['src/core', 'src/problem'],
   node: [...LIBRARY, 'builtin'],

@@ -54,6 +54,17 @@ describe.each(Object.entries(CLOSED_FORMS))('on %s', (_, { spec }) => {
     ).toBeLessThan(1e-8 * size);
   });
 
+  test('the transposed product is the adjoint of that', () => {
+    const { system, y } = systemOf(spec, 40);
+    const [v, w] = [0, 1].map(() => y.map(next));
+    const [product, transposed] = [0, 1].map(() => new Float64Array(system.size));
+    const jacobian = system.jacobian();
+    jacobian.update(0.3, y);
+    jacobian.apply(0, v, product);
+    jacobian.applyTranspose(w, transposed);
+    expect(system.workspace.dot(w, product) / system.workspace.dot(transposed, v)).toBeCloseTo(-1, 11);
+  });
+
   test.each([20, 320])('a shifted solve at length %i inverts that product', (length) => {
     const { system, y } = systemOf(spec, length);
     const v = y.map((_, i) => next() * 0.8 ** (i % length));

@@ -19,6 +19,12 @@ test('run takes parameters and an end time, and prints JSON', () => {
   expect(result.fields.u[5] / exact).toBeCloseTo(1, 4);
 });
 
+test('steady finds the steady state', () => {
+  expect(marchline('steady', 'bratu', '--set', 'beta=0.875').stdout).toMatch(
+    /steady, with residual[\s\S]*u\(-0\.8\) = 0\.35058891/,
+  );
+});
+
 test('list names the models', () => {
   expect(marchline('list').stdout).toMatch(/burgers[\s\S]*brusselator[\s\S]*Methods: radau/);
 });

@@ -82,7 +82,8 @@ test('generated SIMD code agrees with the plain evaluator', () => {
   const map = new PointwiseMap(TERMS.map(read), [points], workspace);
   map.inputs[0].set(points.toReversed());
   for (const t of [0.3, 0.7]) {
-    map.run(t);
+    // A loop is compiled once it has run often.
+    for (let run = 0; run < 200; run++) map.run(t + (199 - run));
     for (const [i, text] of TERMS.entries()) {
       const f = compiled(read(text));
       for (const [j, x] of points.entries()) {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { cosineTransform } from '../src/kernels/cosine.js';
+import { planTransform } from '../src/kernels/fft.js';
 import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
 import { borrowWorkspace } from '../src/kernels/pool.js';
 import { maxDifference, random } from './support.js';
@@ -67,4 +68,40 @@ test.each([4, 8, 64, 512])('the cosine transform of %i points is the sum that it
   expect(maxDifference(out, sums)).toBeLessThan(1e-14 * size);
   cosineTransform(size).toCoefficients(out, out);
   expect(maxDifference(out, series)).toBeLessThan(1e-14);
+});
+
+test.each([2, 3, 8, 30, 37, 64, 65, 74])(
+  'the FFT of length %i is the sum that it stands for, with and without SIMD',
+  (n) => {
+    for (const workspace of [borrowWorkspace(), new PlainWorkspace()]) {
+      const [re, im] = [1, 2].map((seed) => workspace.vector(2 * n * 3).fill(seed));
+      for (const part of [re, im]) part.set(part.map(random(part[0])));
+      const sums = (f) =>
+        re.map((_, at) => {
+          const k = Math.floor(at / 3) % n;
+          const terms = Array.from({ length: n }, (_, j) =>
+            f(at + 3 * (j - k), (-2 * Math.PI * ((j * k) % n)) / n),
+          );
+          return terms.reduce((a, b) => a + b);
+        });
+      const wanted = [
+        ...sums((at, angle) => re[at] * Math.cos(angle) - im[at] * Math.sin(angle)),
+        ...sums((at, angle) => re[at] * Math.sin(angle) + im[at] * Math.cos(angle)),
+      ];
+      planTransform(workspace, n, 3, 2)(re, im);
+      expect(maxDifference([...re, ...im], wanted)).toBeLessThan(1e-13);
+      workspace.release();
+    }
+  },
+);
+
+test('the cosine transform in single precision is good to single precision', () => {
+  const series = new Float64Array(256).map(random(1));
+  const [single, double] = ['single', 'double'].map((precision) => {
+    const values = new Float64Array(256);
+    cosineTransform(256, precision).toValues(series, values);
+    return values;
+  });
+  expect(maxDifference(single, double)).toBeLessThan(1e-5);
+  expect(maxDifference(single, double)).toBeGreaterThan(1e-8);
 });

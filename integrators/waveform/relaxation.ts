@@ -40,7 +40,7 @@ export class Relaxation {
   ) {
     const { system, stats } = context;
     this.weights = system.workspace.vector(system.size);
-    this.jacobian = system.jacobian(options.splitting);
+    this.jacobian = system.jacobian({ splitting: options.splitting });
     this.solver = this.jacobian.shifted();
     this.krylov = new BlockKrylov(system, this.solver, this.weights, stats);
   }

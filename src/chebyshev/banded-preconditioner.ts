@@ -131,9 +131,9 @@ export class BandedPreconditioner implements Preconditioner {
     lu.band.setShifted(sigma, operator.mass, operator.jacobian);
     lu.dense.fill(0);
     for (const [r, { condition, weights }] of basis.conditionRows.entries()) {
-      for (const [i, { index }] of condition.reads.entries()) {
+      for (const [i, { field }] of condition.reads.entries()) {
         for (let k = 0; k < basis.length; k++) {
-          lu.dense[(k * fields + index) * lu.rank + r] -= gradients[r][i] * weights[i][k];
+          lu.dense[(k * fields + field) * lu.rank + r] -= gradients[r][i] * weights[i][k];
         }
       }
     }

@@ -3,14 +3,14 @@ import type { Vector, Workspace } from '../core/workspace.js';
 import type { Field } from '../equation/expression.js';
 import type { Tape } from '../equation/tape.js';
 import { type CosineTransform, cosineTransform } from '../kernels/cosine.js';
-import type { EndCondition } from './conditions.js';
+import type { Condition } from './conditions.js';
 import type { Form, LinearTerm, UniformTerms } from './form.js';
-import { differentiate, endDerivatives, firstKindPoints } from './series.js';
+import { derivativesAt, differentiate, firstKindPoints } from './series.js';
 import { addDerivative, convert, foldTail } from './ultraspherical.js';
 
 /** A condition at this length. */
 export interface ConditionRow {
-  readonly condition: EndCondition;
+  readonly condition: Condition;
   /** Its place in a vector. */
   readonly index: number;
   /** For each derivative that it reads, the weights of that field's coefficients. */
@@ -45,19 +45,17 @@ export class Basis {
       index:
         (condition.field + 1) * length -
         list.slice(i).filter((other) => other.field === condition.field).length,
-      weights: condition.reads.map((leaf) =>
-        endDerivatives(length, leaf.orders[0], condition.side, this.scale),
-      ),
+      weights: condition.reads.map(({ order, xi }) => derivativesAt(length, order, xi, this.scale)),
     }));
   }
 
   /** The values at the points of one derivative of one field. */
-  sample(y: Vector, field: number, order: number, out: Float64Array): void {
+  sample(y: Vector, field: number, order: number, out: Float64Array, transform = this.transform): void {
     const { length, count } = this;
     for (let k = 0, offset = field * length; k < length; k++) out[k] = y[offset + k];
     for (let k = length; k < count; k++) out[k] = 0;
     for (let i = 0; i < order; i++) differentiate(out, length, this.scale);
-    this.transform.toValues(out, out);
+    transform.toValues(out, out);
   }
 
   sampleAll(y: Vector, leaves: readonly Field[], out: readonly Vector[]): void {
@@ -94,14 +92,14 @@ export class Basis {
   /** One of the derivatives that a condition reads. */
   read({ condition, weights }: ConditionRow, which: number, y: Vector): number {
     const row = weights[which];
-    const offset = condition.reads[which].index * this.length;
+    const offset = condition.reads[which].field * this.length;
     let sum = 0;
     for (let k = this.length - 1; k >= 0; k--) sum += row[k] * y[offset + k];
     return sum;
   }
 
   /** Runs one of a condition's tapes on a state. */
-  runAtEnd(row: ConditionRow, tape: Tape, t: number, y: Vector): void {
+  runCondition(row: ConditionRow, tape: Tape, t: number, y: Vector): void {
     tape.registers[0] = t;
     for (let i = 0; i < row.weights.length; i++) tape.registers[i + 1] = this.read(row, i, y);
     tape.run();

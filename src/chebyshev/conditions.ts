@@ -1,40 +1,72 @@
-/** The boundary conditions as functions of t and of the derivatives at their end, with their gradients. */
-import { expandDerivatives, partial } from '../equation/derivative.js';
-import type { BoundaryCondition, Evolution } from '../equation/evolution.js';
-import { constant, type Field, TIME } from '../equation/expression.js';
-import { Tape } from '../equation/tape.js';
-import { dependsOn, fieldsIn, ON_STATE, ON_TIME, substitute } from '../equation/traverse.js';
+/** The conditions as functions of t and of derivatives at points, with their gradients. */
 
-export interface EndCondition extends BoundaryCondition {
-  /** The derivatives that it reads. */
-  readonly reads: readonly Field[];
-  /** From t and those, the residual. */
+import type { Interval } from '../core/state.js';
+import { expandDerivatives, partial } from '../equation/derivative.js';
+import type { Evolution } from '../equation/evolution.js';
+import { constant, type Expression, load, TIME } from '../equation/expression.js';
+import { Tape } from '../equation/tape.js';
+import { dependsOn, ON_STATE, ON_TIME, substitute } from '../equation/traverse.js';
+
+/** A derivative of a field at the point ξ of [−1, 1]. */
+export interface Reading {
+  readonly field: number;
+  readonly order: number;
+  readonly xi: number;
+}
+
+/** `residual = 0`, where `load(i)` stands for `reads[i]`. It takes one of the rows of `field`. */
+export interface PointCondition {
+  readonly residual: Expression;
+  readonly reads: readonly Reading[];
+  readonly field: number;
+  readonly text: string;
+}
+
+export interface Condition extends PointCondition {
+  /** From t and the readings, the residual. */
   readonly value: Tape;
-  /** From t and those, the derivative of the residual by each. */
+  /** From t and the readings, the derivative of the residual by each. */
   readonly gradient: Tape;
   readonly constant: boolean;
 }
 
-export class EndConditions {
-  /** In the order of their fields. */
-  readonly list: readonly EndCondition[];
+/** An expression at the point x. Its fields become loads, and are added to `reads`. */
+export function readAt(e: Expression, x: number, [low, high]: Interval, reads: Reading[]): Expression {
+  const xi = Math.max(-1, Math.min(1, (x - low - (high - x)) / (high - low)));
+  return substitute(expandDerivatives(e), (leaf) => {
+    if (leaf.kind !== 'field') return leaf.kind === 'coordinate' ? constant(x) : undefined;
+    const [field, [order]] = [leaf.index, leaf.orders];
+    const known = reads.findIndex(
+      (other) => other.field === field && other.order === order && other.xi === xi,
+    );
+    return load(known >= 0 ? known : reads.push({ field, order, xi }) - 1);
+  });
+}
+
+export function atEnds({ conditions, domain: [interval] }: Evolution): PointCondition[] {
+  return conditions.map(({ residual, side, field, text }) => {
+    const reads: Reading[] = [];
+    return { residual: readAt(residual, interval[side], interval, reads), reads, field, text };
+  });
+}
+
+export class Conditions {
+  /** In the order of their fields, and from the low end to the high one. */
+  readonly list: readonly Condition[];
   /** Whether their gradients depend on neither t nor the state. */
   readonly constant: boolean;
 
-  constructor({ conditions, domain }: Evolution) {
+  constructor(conditions: readonly PointCondition[]) {
     this.list = conditions
-      .toSorted((a, b) => a.field - b.field || a.side - b.side)
+      .toSorted((a, b) => a.field - b.field || (a.reads[0]?.xi ?? 0) - (b.reads[0]?.xi ?? 0))
       .map((condition) => {
-        const end = constant(domain[0][condition.side]);
-        const expanded = expandDerivatives(condition.residual);
-        const residual = substitute(expanded, (leaf) => (leaf.kind === 'coordinate' ? end : undefined));
-        const reads = fieldsIn([residual]);
-        const slopes = reads.map((leaf) => partial(residual, leaf));
+        const { residual, reads } = condition;
+        const inputs = reads.map((_, i) => load(i));
+        const slopes = inputs.map((leaf) => partial(residual, leaf));
         return {
           ...condition,
-          reads,
-          value: new Tape([residual], [TIME, ...reads]),
-          gradient: new Tape(slopes, [TIME, ...reads]),
+          value: new Tape([residual], [TIME, ...inputs]),
+          gradient: new Tape(slopes, [TIME, ...inputs]),
           constant: !slopes.some((slope) => dependsOn(slope, ON_TIME | ON_STATE)),
         };
       });

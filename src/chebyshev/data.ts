@@ -27,7 +27,7 @@ export class SpatialData {
   private readonly known = new Map<Expression, Expansion[]>();
 
   constructor(
-    private readonly evolution: Evolution,
+    private readonly evolution: Omit<Evolution, 'conditions'>,
     private readonly context: RunContext,
   ) {
     const { rtol, atol } = context.tolerance;

@@ -25,8 +25,14 @@ export class DifferenceOperator {
   private version = -1;
 
   static suits({ form }: Basis): boolean {
-    const firstOrder = form.conditions.list.every(({ reads }) => reads.every((leaf) => leaf.orders[0] < 2));
-    return firstOrder && form.blocks.every(({ order, basis }) => order === 2 && basis === 2);
+    // Each field has its two conditions in the order of their ends.
+    const atEnds = form.conditions.list.every(({ reads }, r) =>
+      reads.every(({ order, xi }) => order < 2 && xi === 2 * (r % 2) - 1),
+    );
+    return (
+      atEnds &&
+      form.blocks.every(({ order, basis, conditions }) => order === 2 && basis === 2 && conditions === 2)
+    );
   }
 
   constructor(readonly linearization: Linearization) {
@@ -61,15 +67,15 @@ export class DifferenceOperator {
     const ends = new BandMatrix(2 * fields);
     for (const [r, { condition, weights }] of basis.conditionRows.entries()) {
       const row = this.conditionPlace(r);
-      const inward = condition.side === 0 ? 1 : -1;
+      const inward = r % 2 === 0 ? 1 : -1;
       for (const [i, leaf] of condition.reads.entries()) {
-        const column = row - condition.field + leaf.index;
+        const column = row - condition.field + leaf.field;
         const slope = (inward * gradients[r][i]) / this.gaps[0];
-        this.jacobian.add(row, column, leaf.orders[0] === 0 ? gradients[r][i] : -slope);
-        if (leaf.orders[0] === 1) this.jacobian.add(row, column + inward * fields, slope);
+        this.jacobian.add(row, column, leaf.order === 0 ? gradients[r][i] : -slope);
+        if (leaf.order === 1) this.jacobian.add(row, column + inward * fields, slope);
         for (const [m, series] of this.nullVectors.entries()) {
           const value = series.reduce((sum, entry, k) => sum + entry * weights[i][k], 0);
-          ends.add(r, 2 * leaf.index + m, gradients[r][i] * value);
+          ends.add(r, 2 * leaf.field + m, gradients[r][i] * value);
         }
       }
     }
@@ -79,8 +85,7 @@ export class DifferenceOperator {
 
   conditionPlace(r: number): number {
     const { form, count, conditionRows } = this.linearization.basis;
-    const { side, field } = conditionRows[r].condition;
-    return side * (count + 1) * form.blocks.length + field;
+    return (r % 2) * (count + 1) * form.blocks.length + conditionRows[r].condition.field;
   }
 
   /** The coefficient has a value for each point, or one for all. */

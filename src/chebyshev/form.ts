@@ -9,7 +9,7 @@ import { freeze } from '../equation/frozen.js';
 import { Tape } from '../equation/tape.js';
 import { splitTerms } from '../equation/terms.js';
 import { dependsOn, fieldsIn, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
-import { EndConditions } from './conditions.js';
+import { Conditions, type PointCondition } from './conditions.js';
 
 /** The rows of one field: its equation, truncated in an ultraspherical basis, and then its conditions. */
 export interface Block {
@@ -72,19 +72,20 @@ export class Form {
   readonly sources: UniformTerms<SourceTerm>;
   /** What is left of each equation. */
   readonly sampled: readonly Expression[];
-  readonly conditions: EndConditions;
+  readonly conditions: Conditions;
   readonly linearForm: LinearForm;
 
   /** `seriesOf` expands a function of x, or returns nothing if it is to be sampled. */
   constructor(
-    readonly evolution: Evolution,
+    readonly evolution: Omit<Evolution, 'conditions'>,
+    pointConditions: readonly PointCondition[],
     seriesOf: (shape: Expression) => Float64Array | undefined,
   ) {
     const sides = evolution.equations.map(({ rhs }) => expandDerivatives(rhs));
     const orders = fieldOrders(evolution, 0);
-    this.conditions = new EndConditions(evolution);
+    this.conditions = new Conditions(pointConditions);
     this.blocks = evolution.equations.map(({ constraint }, row) => {
-      const conditions = evolution.conditions.filter((condition) => condition.field === row).length;
+      const conditions = pointConditions.filter((condition) => condition.field === row).length;
       const basis = Math.max(
         orders[row],
         conditions,

@@ -1,21 +1,27 @@
 /** INGU's linear algebra: fast products with J, a preconditioner chosen from the equations, and GMRES. */
+import { InputError } from '../core/errors.js';
 import type { Stats } from '../core/stats.js';
-import type { Jacobian, Preconditioner } from '../core/system.js';
+import type { Jacobian, JacobianOptions, Preconditioner } from '../core/system.js';
 import { ShiftedSolvers } from '../linear/shifted.js';
 import { BandedOperator, BandedPreconditioner } from './banded-preconditioner.js';
 import type { Basis } from './basis.js';
+import { diagonalPreconditioner } from './diagonal-preconditioner.js';
 import { DifferenceOperator, DifferencePreconditioner } from './difference-preconditioner.js';
 import type { LinearForm } from './form.js';
 import { Linearization } from './linearization.js';
+import { applyTranspose } from './transpose.js';
 
-export type PreconditionerKind = 'almost-banded' | 'finite-difference';
+export const PRECONDITIONERS = ['almost-banded', 'finite-difference', 'diagonal'];
 
 /** Makes preconditioners of one kind for the shifts of one linearization. */
-export function preconditioners(
-  linearization: Linearization,
-  kind: PreconditionerKind,
-): () => Preconditioner {
+export function preconditioners(linearization: Linearization, kind: string): () => Preconditioner {
+  if (kind === 'diagonal') return () => diagonalPreconditioner(linearization);
   if (kind === 'finite-difference') {
+    if (!DifferenceOperator.suits(linearization.basis)) {
+      throw new InputError(
+        "the preconditioner 'finite-difference' serves second-order equations with one condition at each end. Use 'almost-banded'.",
+      );
+    }
     const differences = new DifferenceOperator(linearization);
     return () => new DifferencePreconditioner(differences);
   }
@@ -26,13 +32,18 @@ export function preconditioners(
 /** Up to this length the almost-banded preconditioner holds so much of J that it is the faster one. */
 const SHORT = 64;
 
-function bestKind(basis: Basis, form: LinearForm): PreconditionerKind {
+function bestKind(basis: Basis, form: LinearForm): string {
   const differences = form.variable.length > 0 && basis.length > SHORT && DifferenceOperator.suits(basis);
   return differences ? 'finite-difference' : 'almost-banded';
 }
 
-export function chebyshevJacobian(basis: Basis, form: LinearForm, stats: Stats): Jacobian {
-  const linearization = new Linearization(basis, form);
+export function chebyshevJacobian(
+  basis: Basis,
+  form: LinearForm,
+  options: JacobianOptions,
+  stats: Stats,
+): Jacobian {
+  const linearization = new Linearization(basis, form, options.single ? 'single' : 'double');
   const size = basis.length * basis.form.blocks.length;
   const solvers = new ShiftedSolvers({ size, workspace: basis.workspace }, linearization, stats);
   let preconditioner: (() => Preconditioner) | undefined;
@@ -43,8 +54,9 @@ export function chebyshevJacobian(basis: Basis, form: LinearForm, stats: Stats):
       linearization.update(t, y);
     },
     apply: (sigma, v, out) => linearization.apply(sigma, v, out),
+    applyTranspose: (v, out) => applyTranspose(linearization, v, out),
     shifted() {
-      preconditioner ??= preconditioners(linearization, bestKind(basis, form));
+      preconditioner ??= preconditioners(linearization, options.preconditioner ?? bestKind(basis, form));
       return solvers.around(preconditioner());
     },
   };

@@ -2,8 +2,11 @@
  * J at one state, as the values of its coefficients at the points. A product J v then takes a few transforms,
  * O(n log n), and no matrix is formed (Qin and Xu, section 3).
  */
+
 import type { Vector } from '../core/workspace.js';
 import { PointwiseMap } from '../equation/pointwise.js';
+import { type CosineTransform, cosineTransform } from '../kernels/cosine.js';
+import type { Precision } from '../kernels/fft.js';
 import type { Basis } from './basis.js';
 import { type LinearForm, type LinearTerm, UniformTerms } from './form.js';
 
@@ -15,6 +18,7 @@ export class Linearization {
   readonly gradients: readonly Float64Array[];
   /** Counts the updates, so that preconditioners know when their copy of J is old. */
   version = 0;
+  private readonly transform: CosineTransform;
   private readonly map: PointwiseMap;
   /** The derivatives of v that the variable terms need, and which of them each term takes. */
   private readonly needs: { column: number; order: number; values: Float64Array }[] = [];
@@ -23,7 +27,9 @@ export class Linearization {
   constructor(
     readonly basis: Basis,
     readonly form: LinearForm,
+    precision: Precision = 'double',
   ) {
+    this.transform = cosineTransform(basis.count, precision);
     this.uniform = new UniformTerms(form.uniform);
     const expressions = form.variable.map((term) => term.coefficient);
     this.map = new PointwiseMap(expressions, [basis.points], basis.workspace);
@@ -43,7 +49,7 @@ export class Linearization {
     basis.sampleAll(y, map.fields, map.inputs);
     map.run(t);
     for (const [i, row] of basis.conditionRows.entries()) {
-      basis.runAtEnd(row, row.condition.gradient, t, y);
+      basis.runCondition(row, row.condition.gradient, t, y);
       for (let j = 0; j < row.weights.length; j++) this.gradients[i][j] = row.condition.gradient.result(j);
     }
     // The slope of a term like sqrt(u) is infinite at 0, where Newton does better to ignore it.
@@ -56,10 +62,10 @@ export class Linearization {
   apply(sigma: number, v: Vector, out: Vector): void {
     const { basis } = this;
     const { length, series, form } = basis;
-    for (const need of this.needs) basis.sample(v, need.column, need.order, need.values);
+    for (const need of this.needs) basis.sample(v, need.column, need.order, need.values, this.transform);
     for (let row = 0, offset = 0; row < form.blocks.length; row++, offset += length) {
       series.fill(0);
-      if (this.addProducts(row)) basis.transform.toCoefficients(series, series);
+      if (this.addProducts(row)) this.transform.toCoefficients(series, series);
       if (!form.blocks[row].constraint) for (let k = 0; k < length; k++) series[k] -= sigma * v[offset + k];
       const rows = basis.toRows(row, v, this.uniform);
       for (let k = 0; k < rows; k++) out[offset + k] = -series[k];

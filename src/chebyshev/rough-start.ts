@@ -5,7 +5,7 @@
 import type { Vector } from '../core/workspace.js';
 import { erfc } from '../equation/special.js';
 import { dependsOn, ON_STATE } from '../equation/traverse.js';
-import type { EndCondition } from './conditions.js';
+import type { Condition } from './conditions.js';
 import { Linearization } from './linearization.js';
 import { partNorm } from './series.js';
 import type { ChebyshevSystem } from './system.js';
@@ -20,16 +20,16 @@ export function roughLength(rtol: number): number {
 }
 
 /** The first condition that a state does not meet. */
-export function brokenCondition(system: ChebyshevSystem, t: number, y: Vector): EndCondition | undefined {
+export function brokenCondition(system: ChebyshevSystem, t: number, y: Vector): Condition | undefined {
   const { basis } = system;
   return basis.conditionRows.find((row) => {
     const { value, gradient, reads } = row.condition;
-    basis.runAtEnd(row, value, t, y);
-    basis.runAtEnd(row, gradient, t, y);
+    basis.runCondition(row, value, t, y);
+    basis.runCondition(row, gradient, t, y);
     const reach = reads.reduce(
       (sum, leaf, i) =>
         sum +
-        Math.abs(gradient.result(i) * row.weights[i][basis.length - 1]) * system.tolerance(y, leaf.index),
+        Math.abs(gradient.result(i) * row.weights[i][basis.length - 1]) * system.tolerance(y, leaf.field),
       0,
     );
     return Math.abs(value.result(0)) > MISFIT * reach;

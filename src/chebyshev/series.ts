@@ -61,13 +61,33 @@ export function differentiate(series: Float64Array, length: number, scale: numbe
   series[0] /= 2;
 }
 
-/** The derivative of an order of each T_k at ξ = −1 (side 0) or ξ = 1 (side 1), times scaleᵒʳᵈᵉʳ. */
-export function endDerivatives(length: number, order: number, side: 0 | 1, scale: number): Float64Array {
-  return new Float64Array(length).map((_, k) => {
-    let value = side === 0 && (k + order) % 2 === 1 ? -1 : 1;
-    for (let j = 0; j < order; j++) value *= (scale * (k * k - j * j)) / (2 * j + 1);
-    return value;
-  });
+/** The derivative of an order of each T_k at a point, times scaleᵒʳᵈᵉʳ. */
+export function derivativesAt(length: number, order: number, xi: number, scale: number): Float64Array {
+  const row = new Float64Array(length);
+  if (Math.abs(xi) === 1) {
+    for (let k = 0; k < length; k++) {
+      row[k] = (k + order) % 2 === 1 ? xi : 1;
+      for (let j = 0; j < order; j++) row[k] *= (scale * (k * k - j * j)) / (2 * j + 1);
+    }
+    return row;
+  }
+  const angle = Math.acos(xi);
+  for (let k = 0; k < length; k++) row[k] = Math.cos(k * angle);
+  for (let i = 0; i < order; i++) differentiateTransposed(row, length, scale);
+  return row;
+}
+
+/** The transpose of `differentiate`. */
+export function differentiateTransposed(row: Float64Array, length: number, scale: number): void {
+  let sum = 0;
+  let other = 0;
+  row[0] /= 2;
+  for (let k = 0; k < length; k++) {
+    const next = other + row[k];
+    row[k] = 2 * k * scale * sum;
+    other = sum;
+    sum = next;
+  }
 }
 
 /** The 2-norm of the coefficients from `start` up to `end`, safe from overflow and underflow. */

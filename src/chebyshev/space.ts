@@ -1,12 +1,16 @@
 /** The Chebyshev space of one run. It chooses the length, and changes it to keep the solution resolved. */
+
 import { Failure } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
+import type { Layout } from '../core/state.js';
 import type { Resized } from '../core/system.js';
 import { parts, type Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
+import type { PointCondition } from './conditions.js';
 import { SpatialData, TAIL_SHARE } from './data.js';
 import { type Expansion, NOISE } from './expansion.js';
 import { Form } from './form.js';
+import { ChebyshevLayout } from './layout.js';
 import { brokenCondition, LONGEST, rollOff, roughLength, smoothedLength } from './rough-start.js';
 import { choppedLength, partNorm } from './series.js';
 import { ChebyshevSystem, type LengthControl } from './system.js';
@@ -35,6 +39,10 @@ function lengthFor(coefficients: number): number {
   return rungFor(Math.max(coefficients + 4, (8 * coefficients) / 7));
 }
 
+export type SeriesProblem = Omit<Evolution, 'conditions'> & {
+  readonly conditions: readonly PointCondition[];
+};
+
 class ChebyshevSpace implements LengthControl {
   private readonly data: SpatialData;
   private readonly form: Form;
@@ -49,12 +57,12 @@ class ChebyshevSpace implements LengthControl {
   private patience = 2;
 
   constructor(
-    evolution: Evolution,
+    evolution: SeriesProblem,
     private readonly maxLength: number,
     private readonly context: RunContext,
   ) {
     this.data = new SpatialData(evolution, context);
-    this.form = new Form(evolution, (shape) => this.data.seriesOf(shape));
+    this.form = new Form(evolution, evolution.conditions, (shape) => this.data.seriesOf(shape));
     if (this.data.expansions(this.form.sampled).some((term) => this.isRough(term))) {
       context.warn(
         'coefficient',
@@ -104,13 +112,7 @@ class ChebyshevSpace implements LengthControl {
     const { system, grace } = this;
     const field = this.unresolvedField(y);
     if (field === undefined || (grace && Math.abs(t - grace.since) < grace.time)) return undefined;
-    if (system.length >= this.maxLength) {
-      throw new Failure(
-        'unresolved',
-        `${field} needs more than maxLength = ${this.maxLength} Chebyshev coefficients. It may be blowing up or ` +
-          `forming a shock. ${REMEDY}`,
-      );
-    }
+    if (system.length >= this.maxLength) throw this.unresolved(field);
     this.wait = this.patience;
     return this.resize(rungFor(system.length + 1));
   }
@@ -130,6 +132,30 @@ class ChebyshevSpace implements LengthControl {
     return this.resize(length);
   }
 
+  fit(y: Vector, accuracy: number, limit: number): Resized | undefined {
+    const { length } = this.system;
+    const needs = this.steadyLengths(y, accuracy);
+    const needed = Math.max(...needs);
+    if (needed <= tailStart(length)) {
+      return 4 * lengthFor(needed) <= length && accuracy <= 1e-8 && this.shortest < length / 4
+        ? this.resize(Math.max(this.shortest, lengthFor(needed)))
+        : undefined;
+    }
+    if (length * needs.length >= limit) return undefined;
+    if (length < this.maxLength) return this.resize(rungFor(2 * length));
+    throw this.unresolved(this.form.evolution.fields[needs.indexOf(needed)]);
+  }
+
+  trim(y: Vector, accuracy: number, count = this.form.blocks.length): { y: Float64Array; layout: Layout } {
+    const { domain } = this.form.evolution;
+    const fields = this.form.evolution.fields.slice(0, count);
+    const length = Math.max(2, ...this.steadyLengths(y, accuracy));
+    const trimmed = new Float64Array(fields.length * length);
+    for (const [field, series] of this.seriesIn(y).slice(0, count).entries())
+      trimmed.set(series.fill(0, length).subarray(0, length), field * length);
+    return { y: trimmed, layout: new ChebyshevLayout(fields, domain, length) };
+  }
+
   inspect(t: number, y: Vector): void {
     const field = this.grace && this.unresolvedField(y, 10);
     if (field === undefined) return;
@@ -138,6 +164,19 @@ class ChebyshevSpace implements LengthControl {
       `At t = ${t}, ${field} is too rough for ${this.system.length} Chebyshev coefficients, so its error exceeds the ` +
         "tolerance. Smooth the data, or use space: { kind: 'grid', n: ... }.",
     );
+  }
+
+  /** The coefficients that each field needs. One that is next to nothing beside the others is measured by them. */
+  private steadyLengths(y: Vector, accuracy: number): number[] {
+    const least = 1e-3 * partNorm(y) + 1e-280;
+    return this.seriesIn(y).map((series) =>
+      choppedLength(series, accuracy * Math.max(least, partNorm(series))),
+    );
+  }
+
+  private unresolved(field: string): Failure {
+    const cause = `${field} needs more than maxLength = ${this.maxLength} Chebyshev coefficients`;
+    return new Failure('unresolved', `${cause}. It may be blowing up or forming a shock. ${REMEDY}`);
   }
 
   private isRough({ smooth, length }: Expansion): boolean {
@@ -193,7 +232,7 @@ class ChebyshevSpace implements LengthControl {
 }
 
 export function discretizeChebyshev(
-  evolution: Evolution,
+  evolution: SeriesProblem,
   maxLength: number,
   context: RunContext,
 ): Discretization {

@@ -1,12 +1,12 @@
 /** M y' = F(t, y) in Chebyshev coefficients. M is the conversion of basis, with zero rows for the conditions. */
 import type { RunContext } from '../core/problem.js';
-import type { Adaptivity, Jacobian, Splitting, System } from '../core/system.js';
+import type { Adaptivity, Jacobian, JacobianOptions, System } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { isZero } from '../equation/expression.js';
 import { PointwiseMap } from '../equation/pointwise.js';
 import { Basis } from './basis.js';
 import type { Form } from './form.js';
-import { chebyshevJacobian } from './jacobian.js';
+import { chebyshevJacobian, PRECONDITIONERS } from './jacobian.js';
 import { ChebyshevLayout } from './layout.js';
 import { partNorm } from './series.js';
 
@@ -20,6 +20,7 @@ export class ChebyshevSystem implements System {
   readonly layout: ChebyshevLayout;
   readonly mass: System['mass'];
   readonly nonNormal = true;
+  readonly preconditioners = PRECONDITIONERS;
   readonly basis: Basis;
   private readonly map: PointwiseMap;
 
@@ -56,7 +57,7 @@ export class ChebyshevSystem implements System {
       for (let k = 0; k < rows; k++) out[row * length + k] = series[k];
     }
     for (const row of basis.conditionRows) {
-      basis.runAtEnd(row, row.condition.value, t, y);
+      basis.runCondition(row, row.condition.value, t, y);
       out[row.index] = row.condition.value.result(0);
     }
   }
@@ -89,11 +90,12 @@ export class ChebyshevSystem implements System {
     return atol[field] + rtol * partNorm(y, field * this.length, (field + 1) * this.length);
   }
 
-  jacobian(splitting?: Splitting): Jacobian {
+  jacobian(options: JacobianOptions = {}): Jacobian {
     const { form } = this;
     return chebyshevJacobian(
       this.basis,
-      splitting === 'frozen' ? form.frozenForm : form.linearForm,
+      options.splitting === 'frozen' ? form.frozenForm : form.linearForm,
+      options,
       this.context.stats,
     );
   }

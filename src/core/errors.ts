@@ -14,6 +14,7 @@ export type FailureCode =
   | 'not-finite'
   | 'unresolved'
   | 'inconsistent'
+  | 'turned-back'
   | 'callback'
   | 'out-of-memory'
   | 'aborted';

@@ -1,4 +1,5 @@
 /** What the driver knows of a problem: enough to turn it into a System, and nothing of its space. */
+import { expected } from './check.js';
 import type { Interval } from './state.js';
 import type { Stats } from './stats.js';
 import type { System } from './system.js';
@@ -60,6 +61,7 @@ export class Problem {
 
   /** @internal */
   static modelOf(problem: Problem): Model {
-    return problem.#model;
+    if (problem instanceof Problem) return problem.#model;
+    throw expected('the problem', 'made by pde(...), ode(...) or a call such as models.burgers()', problem);
   }
 }

@@ -8,6 +8,16 @@ import type { Operator, Vector, Workspace } from './workspace.js';
 /** Which linear part of F stands for J: its derivative, or the equations with their coefficients frozen. */
 export type Splitting = 'jacobian' | 'frozen';
 
+export interface JacobianOptions {
+  readonly splitting?: Splitting;
+  /** One of the system's `preconditioners`; by default the space chooses. */
+  readonly preconditioner?: string;
+  /** On the Fourier space, the ratio ν/c̄ of the preconditioner's constant term to the mean one of J. */
+  readonly preconditionerFactor?: number;
+  /** Whether products may be in single precision. */
+  readonly single?: boolean;
+}
+
 /** M y' = F(t, y), at one resolution. */
 export interface System {
   readonly size: number;
@@ -29,8 +39,12 @@ export interface System {
    */
   errorWeights(from: Vector, to: Vector, out: Vector): void;
   /** New storage for a Jacobian; `update` gives it values. */
-  jacobian(splitting?: Splitting): Jacobian;
+  jacobian(options?: JacobianOptions): Jacobian;
 
+  /** The names of the preconditioners that it offers. */
+  readonly preconditioners?: readonly string[];
+  /** The same problem with fewer unknowns, whose steady state is a good start for this one's. */
+  coarser?(): (Resized & { readonly y: Vector }) | undefined;
   /** Present where the space chooses its own resolution. */
   readonly adaptivity?: Adaptivity;
   /** Looks at a state that the user will get, and warns if the space does not resolve it. */
@@ -47,8 +61,19 @@ export interface Jacobian {
   apply(sigma: number, v: Vector, out: Vector): void;
   /** New storage for a solver with σM − J; `factor` gives it values. */
   shifted(): ShiftedSolver;
+  /** out = Jᵀ v, where the space can do that without a matrix. */
+  applyTranspose?(v: Vector, out: Vector): void;
+  /** The entries of J as of the last update, where it is sparse. The same object each time. */
+  entries?(): SparseEntries;
   /** The same for complex shifts, where J is a dense or banded matrix. */
   shiftedComplex?(): ComplexSolver;
+}
+
+/** A matrix in compressed rows. */
+export interface SparseEntries {
+  readonly starts: Int32Array;
+  readonly columns: Int32Array;
+  readonly values: Float64Array;
 }
 
 /** A direct solver with (re + i·im)M − J. */
@@ -92,6 +117,10 @@ export interface Adaptivity {
   refine(t: number, y: Vector): Resized | undefined;
   /** For an accepted state. */
   coarsen(t: number, y: Vector): Resized | undefined;
+  /** For an iterate of a steady problem, to be resolved to a relative accuracy with at most `limit` unknowns. */
+  fit(y: Vector, accuracy: number, limit: number): Resized | undefined;
+  /** A steady solution without what is negligible at that accuracy, which is zeroed in y; with only so many fields. */
+  trim(y: Vector, accuracy: number, fields?: number): { y: Float64Array; layout: Layout };
 }
 
 export interface Resized {

@@ -42,6 +42,10 @@ export interface Workspace {
   maxAbs(x: Vector): number;
 }
 
+/** What GMRES needs of a workspace. Without `multiply`, it cannot take weights. */
+export type KrylovSpace = Pick<Workspace, 'vector' | 'copy' | 'scale' | 'combine' | 'dots' | 'norm'> &
+  Partial<Pick<Workspace, 'multiply'>>;
+
 /** Views of the `count` equal parts of a stack of vectors. */
 export function parts(stack: Vector, count: number): Vector[] {
   const length = stack.length / count;

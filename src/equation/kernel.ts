@@ -23,9 +23,8 @@ export interface KernelSpec {
 /** Runs at a time, on one array for each slot. */
 export type Kernel = (t: number, arrays: readonly Vector[]) => void;
 
-/** With fewer points than these, interpreting costs less than compiling: in a loop run often, or once. */
-const MIN_REPEATED_POINTS = 2;
-const MIN_SINGLE_POINTS = 512;
+/** Compiling a loop costs about as much as interpreting it at this many points. */
+const COMPILE_AFTER = 2048;
 /** Engines limit the locals of a function, and an operation may take a dozen. */
 const MAX_COMPILED_NODES = 3000;
 
@@ -42,13 +41,24 @@ function triple(values: readonly number[], filler: number): Triple {
   return [a, b, c];
 }
 
-function compileLoop(loop: Loop, workspace: Workspace, minPoints: number): CompiledLoop {
+/** Interprets a loop until it has proved worth compiling. */
+function compileLoop(loop: Loop, workspace: Workspace): CompiledLoop {
   const { memory } = workspace;
   const points = loop.shape[0] * loop.shape[1] * loop.shape[2];
-  const size = nodes(loop.stores.map((store) => store.value)).length;
-  return memory && points >= minPoints && size <= MAX_COMPILED_NODES
-    ? compileSimdLoop(loop, workspace, memory)
-    : interpretLoop(loop);
+  let interpreted: CompiledLoop | undefined;
+  let compiled: CompiledLoop | undefined;
+  let visited = 0;
+  return (arrays) => {
+    if (visited <= COMPILE_AFTER) {
+      visited += points;
+      const hot =
+        visited > COMPILE_AFTER &&
+        nodes(loop.stores.map((store) => store.value)).length <= MAX_COMPILED_NODES;
+      if (hot && memory) compiled = compileSimdLoop(loop, workspace, memory);
+      else interpreted ??= interpretLoop(loop);
+    }
+    (compiled ?? interpreted)?.(arrays);
+  };
 }
 
 /** The tables of one kernel. They take the slots after the caller's. */
@@ -81,18 +91,14 @@ class Tables {
   add(value: Expression, bits: number): Expression {
     const slot = this.allocate(bits);
     const repeated = (bits & ON_TIME) !== 0;
-    const fill = this.loop(
-      [{ slot, offset: 0, value }],
-      bits,
-      repeated ? MIN_REPEATED_POINTS : MIN_SINGLE_POINTS,
-    );
+    const fill = this.loop([{ slot, offset: 0, value }], bits);
     if (repeated) this.timeDependent.push(fill);
     else fill(this.arrays);
     return load(slot);
   }
 
   /** A loop over those axes whose bit is set. */
-  loop(stores: readonly Store[], bits: number, minPoints: number): CompiledLoop {
+  loop(stores: readonly Store[], bits: number): CompiledLoop {
     const last = this.shape.length - 1;
     // Long inner loops are the fast ones: drop axes of one point, and join those that follow on in memory.
     const fixed = this.spec.recurrent && this.shape[last] === 1;
@@ -115,7 +121,7 @@ class Tables {
         0,
       ),
     );
-    return compileLoop({ shape, strides, stores }, this.workspace, minPoints);
+    return compileLoop({ shape, strides, stores }, this.workspace);
   }
 
   advanceTo(t: number): void {
@@ -170,7 +176,7 @@ export function compileKernel(spec: KernelSpec, workspace: Workspace): Kernel {
   const given = spec.stores.map((store) => store.value);
   const values = hoist(given, spec.axes.length, tables);
   const stores = spec.stores.map((store, i) => ({ ...store, value: values[i] }));
-  const run = tables.loop(stores, ON_SPACE, MIN_REPEATED_POINTS);
+  const run = tables.loop(stores, ON_SPACE);
   return (t, arrays) => {
     for (let slot = 0; slot < spec.strides.length; slot++) tables.arrays[slot] = arrays[slot];
     tables.advanceTo(t);

@@ -37,6 +37,15 @@ export interface Vocabulary {
   readonly parameters: ReadonlyMap<string, number>;
   readonly definitions: ReadonlyMap<string, Source>;
   readonly functions: ReadonlyMap<string, NumericFunction>;
+  /** For a boundary value problem, where a prime is d/dx. It has no time, but one parameter may vary in its place. */
+  readonly steady?: { readonly varying?: string };
+}
+
+/** What the conditions of a boundary value problem may do with an expression of x. */
+export interface Functionals {
+  /** Nothing if the point is not a constant inside the domain. */
+  at(e: Expression, point: Expression): Expression | undefined;
+  integral(e: Expression): Expression;
 }
 
 export class Scope {
@@ -47,6 +56,7 @@ export class Scope {
   /** The definitions being read, to find circles. */
   private readonly open: string[] = [];
   private depth = 0;
+  private functionals: Functionals | undefined;
 
   constructor(readonly vocabulary: Vocabulary) {
     const { fields, domain, parameters, definitions, functions } = vocabulary;
@@ -57,7 +67,9 @@ export class Scope {
       this.values.set(name, coordinate(axis));
       this.callables.set(`d${name}`, { arity: 1, build: (e) => along(axis, e) });
     }
-    this.values.set('t', TIME).set('pi', constant(Math.PI));
+    const varying = vocabulary.steady ? vocabulary.steady.varying : 't';
+    if (varying !== undefined) this.values.set(varying, TIME);
+    this.values.set('pi', constant(Math.PI));
     if (domain.length > 0) {
       const build = (e: Expression): Expression => sum(domain.map((_, axis) => along(axis, along(axis, e))));
       this.callables.set('lap', { arity: 1, build });
@@ -80,6 +92,13 @@ export class Scope {
   equation(source: Source): [left: Expression, right: Expression] {
     const [left, right] = parseEquation(source);
     return [this.checked(source, left), this.checked(source, right)];
+  }
+
+  /** An equation in which u(0), u'(1) and integral(...) have a meaning. */
+  condition(source: Source, functionals: Functionals): [left: Expression, right: Expression] {
+    this.functionals = functionals;
+    this.callables.set('integral', { arity: 1, build: functionals.integral });
+    return this.equation(source);
   }
 
   private checked(source: Source, syntax: Syntax): Expression {
@@ -127,6 +146,11 @@ export class Scope {
     const { name, primes } = syntax;
     const value = this.lookUp(name) ?? this.subscripted(source, syntax);
     if (primes === 0) return value;
+    if (this.vocabulary.steady)
+      return Array.from({ length: Math.min(primes, MAX_ORDER + 1) }).reduce<Expression>(
+        (e) => along(0, e),
+        value,
+      );
     if (this.axes.length === 0 && value.kind === 'field' && primes === 1) return { ...value, role: 'rate' };
     const remedy =
       this.axes.length > 0
@@ -185,6 +209,16 @@ export class Scope {
   private application(source: Source, syntax: NameSyntax, args: readonly Syntax[]): Expression {
     const { name } = syntax;
     const callable = syntax.primes === 0 ? this.callables.get(name) : undefined;
+    if (callable === undefined && this.functionals && args.length === 1) {
+      const value = this.functionals.at(this.name(source, syntax), this.resolve(source, args[0]));
+      if (value) return value;
+      throw textError(
+        source,
+        syntax,
+        'a value at no fixed point of the domain',
+        `Write ${name}(a), with a in [${this.vocabulary.domain[0]}].`,
+      );
+    }
     if (callable === undefined) {
       const names = [...this.callables.keys()];
       const remedy = this.values.has(name)

@@ -15,8 +15,16 @@ import {
   sum,
   ZERO,
 } from '../equation/expression.js';
+import {
+  type Assignment,
+  compileSweep,
+  inSequence,
+  Padded,
+  type Read,
+  type Sweep,
+  Window,
+} from '../equation/sweep.js';
 import { Level } from './level.js';
-import { type Assignment, compileSweep, inSequence, Padded, type Read, type Sweep, Window } from './sweep.js';
 
 /** Keeps 0/0 out of regions without diffusion. */
 const TINY = constant(1e-290);

@@ -6,10 +6,10 @@ import type { Preconditioner } from '../core/system.js';
 import { splitter, type Vector } from '../core/workspace.js';
 import { solveSymbolically } from '../equation/elimination.js';
 import { add, type Expression, mul, neg, sum } from '../equation/expression.js';
+import { type Sweep, Window } from '../equation/sweep.js';
 import { FinestLevel } from './finest-level.js';
 import type { Linearization } from './linearization.js';
 import { Cycle, Hierarchy } from './multigrid.js';
-import { type Sweep, Window } from './sweep.js';
 
 /** With more fields than this, eliminating C at every node costs more than it saves. */
 const MAX_COUPLED_FIELDS = 16;

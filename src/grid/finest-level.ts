@@ -1,9 +1,9 @@
 /** The nearest-neighbour model of one field's own block of J, from which multigrid starts. */
 import type { Vector } from '../core/workspace.js';
 import { add, apply, type Expression, mul, neg, ONE, sub, sum, ZERO } from '../equation/expression.js';
+import { type Assignment, compileSweep, inSequence, type Sweep, Window } from '../equation/sweep.js';
 import { Level } from './level.js';
 import type { Entry, Linearization } from './linearization.js';
-import { type Assignment, compileSweep, inSequence, type Sweep, Window } from './sweep.js';
 
 export class FinestLevel {
   readonly level: Level;

@@ -1,10 +1,10 @@
 /** A problem on a grid, before any memory is taken: its nodes, its difference formulas and its boundary closures. */
 import type { Evolution } from '../equation/evolution.js';
 import type { Expression } from '../equation/expression.js';
+import { volume } from '../equation/sweep.js';
 import { type Axis, conditionsAt, gridAxes } from './axis.js';
 import { Closure } from './closure.js';
 import { Stencil } from './stencil.js';
-import { volume } from './sweep.js';
 
 export class Grid {
   readonly axes: readonly Axis[];

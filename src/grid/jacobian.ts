@@ -7,8 +7,8 @@ import { fieldsIn } from '../equation/traverse.js';
 import { BandSolvers } from '../linear/band-solvers.js';
 import { ShiftedSolvers } from '../linear/shifted.js';
 import { FieldOperator, FieldPreconditioner } from './field-preconditioner.js';
-import { LineMatrix } from './line-matrix.js';
 import type { Entry, Linearization } from './linearization.js';
+import { GridMatrix } from './matrix.js';
 import { ModalOperator, ModalPreconditioner } from './modal-preconditioner.js';
 
 /** Whether an equation has second derivatives of other fields, but none of its own. */
@@ -33,7 +33,7 @@ function preconditioners(linearization: Linearization, direction: number): () =>
 export function gridJacobian(linearization: Linearization, { stats, span }: RunContext): Jacobian {
   const { grid, workspace, constant } = linearization;
   const solvers = new ShiftedSolvers({ size: grid.fields * grid.points, workspace }, linearization, stats);
-  const matrix = grid.shape.length === 1 ? new LineMatrix(linearization) : undefined;
+  let matrix = grid.shape.length === 1 ? new GridMatrix(linearization) : undefined;
   const band = matrix && new BandSolvers(matrix.mass, matrix.jacobian);
   let preconditioner = band && ((): Preconditioner => band.real());
   return {
@@ -44,6 +44,13 @@ export function gridJacobian(linearization: Linearization, { stats, span }: RunC
       matrix?.refresh();
     },
     apply: (sigma, v, out) => linearization.apply(sigma, v, out),
+    entries() {
+      if (!matrix) {
+        matrix = new GridMatrix(linearization);
+        matrix.refresh();
+      }
+      return matrix.jacobian;
+    },
     shifted() {
       preconditioner ??= preconditioners(linearization, span[1] < span[0] ? -1 : 1);
       return solvers.around(preconditioner());

@@ -7,7 +7,7 @@
  */
 import type { Vector, Workspace } from '../core/workspace.js';
 import { add, apply, type Expression, mul, scaled } from '../equation/expression.js';
-import { type Read, volume, Window } from './sweep.js';
+import { type Read, volume, Window } from '../equation/sweep.js';
 
 /** Growth may cancel no more of the shift than this, so that the model stays an M-matrix. */
 const MOST_CANCELLED = 0.8;

@@ -20,11 +20,11 @@ import {
 } from '../equation/expression.js';
 import { freeze } from '../equation/frozen.js';
 import { ARITHMETIC } from '../equation/operators.js';
+import { type Assignment, compileSweep, type Read, type Sweep, Window } from '../equation/sweep.js';
 import { dependencies, dependsOn, nodes, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { Ghosted } from './ghosted.js';
 import type { Grid } from './grid.js';
 import type { Tap } from './stencil.js';
-import { type Assignment, compileSweep, type Read, type Sweep, Window } from './sweep.js';
 
 /** In the equation `row`, the coefficient of a field at a neighbouring node. */
 export interface Entry extends Omit<Tap, 'role'> {

@@ -1,8 +1,15 @@
 /** Tridiagonal solves along one axis of a level, on all its lines at once. A periodic line has its last node as a border. */
 import type { Vector } from '../core/workspace.js';
 import { add, div, type Expression, mul, ONE, sub, sum, ZERO } from '../equation/expression.js';
+import {
+  type Assignment,
+  compileSweep,
+  inSequence,
+  type Read,
+  type Sweep,
+  Window,
+} from '../equation/sweep.js';
 import type { Level } from './level.js';
-import { type Assignment, compileSweep, inSequence, type Read, type Sweep, Window } from './sweep.js';
 
 /** The factors for one shift. */
 export interface LineFactors {

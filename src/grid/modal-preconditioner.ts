@@ -8,9 +8,9 @@ import { splitter, type Vector, vectors } from '../core/workspace.js';
 import { solveSymbolically } from '../equation/elimination.js';
 import { fieldOrders } from '../equation/evolution.js';
 import { apply, type Expression, isZero, mul, scaled, sub, sum, ZERO } from '../equation/expression.js';
+import { type Assignment, compileSweep, type Read, type Sweep, Window } from '../equation/sweep.js';
 import type { Linearization } from './linearization.js';
 import { type AxisModes, axisModes, TensorProduct } from './modes.js';
-import { type Assignment, compileSweep, type Read, type Sweep, Window } from './sweep.js';
 
 /** What the preconditioners for all shifts share. */
 export class ModalOperator {

@@ -1,8 +1,8 @@
 /** The eigenvectors of the second difference along each axis, and the transform of a field into them. */
 import { parts, type Vector, type Workspace } from '../core/workspace.js';
 import { rowMajor } from '../equation/kernel.js';
+import { compileSweep, type Sweep, volume, Window } from '../equation/sweep.js';
 import type { Axis } from './axis.js';
-import { compileSweep, type Sweep, volume, Window } from './sweep.js';
 
 export interface AxisModes {
   /** The change of phase of each mode from node to node. */

@@ -1,15 +1,15 @@
 /** M y' = F(t, y) on a grid. Boundary conditions act through ghost nodes, so M is the identity but for constraints. */
 import type { Discretization, RunContext } from '../core/problem.js';
-import type { Jacobian, Splitting, System } from '../core/system.js';
+import type { Jacobian, JacobianOptions, System } from '../core/system.js';
 import { splitter, type Vector, type Workspace } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
 import { sampleInitial } from '../equation/nodal.js';
+import { compileSweep, type Sweep, Window } from '../equation/sweep.js';
 import { Ghosted } from './ghosted.js';
 import { Grid } from './grid.js';
 import { gridJacobian } from './jacobian.js';
 import { GridLayout } from './layout.js';
 import { Linearization } from './linearization.js';
-import { compileSweep, type Sweep, Window } from './sweep.js';
 
 class GridSystem implements System {
   readonly size: number;
@@ -67,7 +67,7 @@ class GridSystem implements System {
     }
   }
 
-  jacobian(splitting?: Splitting): Jacobian {
+  jacobian({ splitting }: JacobianOptions = {}): Jacobian {
     return gridJacobian(new Linearization(this.grid, this.workspace, splitting), this.context);
   }
 }

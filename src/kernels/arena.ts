@@ -15,6 +15,16 @@ export const TABLE_CAPACITY = 4096;
 
 type Address = number;
 
+type FftKernel = (
+  re: Address,
+  im: Address,
+  scratch: Address,
+  roots: Address,
+  blocks: number,
+  n: number,
+  batch: number,
+) => void;
+
 /** The exports of assembly/. */
 interface Kernels {
   fill(out: Address, value: number, n: number): void;
@@ -28,6 +38,10 @@ interface Kernels {
   dot(x: Address, y: Address, n: number): number;
   weightedSquares(x: Address, weights: Address, n: number): number;
   maxAbs(x: Address, n: number): number;
+  fftDouble: FftKernel;
+  fftSingle: FftKernel;
+  dotSingle(x: Address, y: Address, groups: number): number;
+  blendSingle(a: number, x: Address, b: number, y: Address, out: Address, groups: number): void;
 }
 
 export interface Block {

@@ -4,7 +4,7 @@ import { type Arena, type Block, TABLE_CAPACITY } from './arena.js';
 
 export class SimdWorkspace implements Workspace {
   readonly memory: WebAssembly.Memory;
-  private readonly kernels: Arena['kernels'];
+  readonly kernels: Arena['kernels'];
   private readonly blocks: Block[] = [];
   private readonly scopes = new Set<SimdWorkspace>();
 
@@ -94,4 +94,10 @@ export class SimdWorkspace implements Workspace {
   maxAbs(x: Vector): number {
     return this.kernels.maxAbs(x.byteOffset, x.length);
   }
+}
+
+/** Zeros in single precision, padded to whole groups of four. Only kernels for that precision may be given it. */
+export function singleVector(workspace: SimdWorkspace, length: number): Vector {
+  const { buffer, byteOffset } = workspace.vector(2 * Math.ceil(length / 4));
+  return new Float32Array(buffer, byteOffset, length) as unknown as Vector;
 }

@@ -1,15 +1,15 @@
 /**
- * Restarted GMRES in a weighted norm. Callers precondition from the left, so that the residual which it
- * minimizes estimates the error of the solution, the quantity that tolerances speak of.
+ * Restarted GMRES in a weighted norm. Time steps precondition from the left, so that the residual which
+ * it minimizes estimates the error of the solution, the quantity that tolerances speak of.
  */
 import type { Stats } from '../core/stats.js';
 import type { Accuracy } from '../core/system.js';
-import type { Operator, Vector, Workspace } from '../core/workspace.js';
+import type { KrylovSpace, Operator, Vector } from '../core/workspace.js';
 
 const RESTART = 40;
 const MAX_CYCLES = 5;
 /** A cycle that leaves more than this share of the residual has stalled. */
-const STALLED = 0.7;
+const STALLED = 0.9;
 /** One pass of classical Gram–Schmidt keeps the basis orthogonal until the residual has fallen this far. */
 const SECOND_PASS = 1e-4;
 
@@ -19,18 +19,25 @@ export class Gmres {
   private weighted: Vector | undefined;
   /** The columns of the Hessenberg matrix, rotated to a triangle. */
   private readonly columns: Float64Array[] = [];
-  private readonly cosines = new Float64Array(RESTART);
-  private readonly sines = new Float64Array(RESTART);
-  private readonly target = new Float64Array(RESTART + 1);
-  private readonly factors = new Float64Array(RESTART + 2);
+  private readonly cosines: Float64Array;
+  private readonly sines: Float64Array;
+  private readonly target: Float64Array;
+  private readonly factors: Float64Array;
   /** The basis is not normalized, which saves a pass over each vector. These are its norms. */
-  private readonly norms = new Float64Array(RESTART + 1);
+  private readonly norms: Float64Array;
 
   constructor(
-    private readonly workspace: Workspace,
+    private readonly workspace: KrylovSpace,
     private readonly size: number,
     private readonly stats: Stats,
-  ) {}
+    private readonly restart = RESTART,
+    private readonly cycles = MAX_CYCLES,
+  ) {
+    [this.cosines, this.sines, this.target, this.factors, this.norms] = Array.from(
+      { length: 5 },
+      () => new Float64Array(restart + 2),
+    );
+  }
 
   /** Where the caller puts the right-hand side. A solve destroys it. */
   get input(): Vector {
@@ -44,7 +51,7 @@ export class Gmres {
     if (residual <= absolute) workspace.copy(this.input, x);
     if (!(residual > absolute && residual < Infinity)) return residual <= absolute;
     const goal = Math.max(absolute, relative * residual);
-    for (let cycle = 0; cycle < MAX_CYCLES; cycle++) {
+    for (let cycle = 0; cycle < this.cycles; cycle++) {
       const count = this.cycle(operator, residual, goal, weights);
       const reached = Math.abs(this.target[count]);
       if (!(reached < Infinity)) return false;
@@ -80,13 +87,13 @@ export class Gmres {
       if (Math.abs(target[count]) < SECOND_PASS * start) this.orthogonalize(count + 1, column, weights);
       norms[count + 1] = this.workspace.norm(next, weights);
       column[count + 1] = norms[count + 1] / norms[count];
-      if (!(Math.abs(Math.log2(norms[count + 1] / start)) < 60) && norms[count + 1] > 0) {
+      if (!(Math.abs(Math.log2(norms[count + 1] / start)) < 30) && norms[count + 1] > 0) {
         this.workspace.scale(start / norms[count + 1], next, next);
         norms[count + 1] = start;
       }
       this.rotate(column, count++);
       this.stats.krylovIterations++;
-    } while (Math.abs(target[count]) > goal && count < RESTART);
+    } while (Math.abs(target[count]) > goal && count < this.restart);
     return count;
   }
 
@@ -94,7 +101,7 @@ export class Gmres {
   private orthogonalize(count: number, column: Float64Array, weights?: Vector): void {
     const { workspace, basis, factors, norms } = this;
     let probe = basis[count];
-    if (weights) {
+    if (weights && workspace.multiply) {
       this.weighted ??= workspace.vector(this.size);
       workspace.multiply(weights, probe, this.weighted, 2);
       probe = this.weighted;

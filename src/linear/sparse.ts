@@ -1,15 +1,14 @@
 /** A square matrix in compressed rows. The pattern is fixed, and the values change. */
 export class SparseMatrix {
   readonly size: number;
-  readonly values: Float64Array;
 
   /** Row i has the entries from `starts[i]` up to `starts[i + 1]`, in increasing order of `columns`. */
   constructor(
     readonly starts: Int32Array,
     readonly columns: Int32Array,
+    readonly values: Float64Array = new Float64Array(columns.length),
   ) {
     this.size = starts.length - 1;
-    this.values = new Float64Array(columns.length);
   }
 
   /** `row(i, add)` adds the columns of row i, in any order and with repeats. */
@@ -102,6 +101,14 @@ export class SparseMatrix {
       for (const end = starts[i + 1]; k < end; k++) sum += values[k] * v[columns[k]];
       out[i] += scale * sum;
     }
+  }
+
+  /** out = (this matrix)ᵀ·v */
+  transposedProduct(v: Float64Array, out: Float64Array): void {
+    const { starts, columns, values } = this;
+    out.fill(0);
+    for (let i = 0; i < this.size; i++)
+      for (let k = starts[i]; k < starts[i + 1]; k++) out[columns[k]] += values[k] * v[i];
   }
 
   /** target[places[k]] += scale·values[k] */

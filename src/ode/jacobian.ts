@@ -23,6 +23,7 @@ export class OdeJacobian implements Jacobian {
   readonly constant: boolean;
   readonly costly: boolean;
   readonly shiftedComplex: (() => ComplexSolver) | undefined;
+  readonly entries: (() => SparseMatrix) | undefined;
   private readonly matrix: SparseMatrix | undefined;
   private readonly colouring: Colouring | undefined;
   private readonly differences: Differences;
@@ -40,7 +41,9 @@ export class OdeJacobian implements Jacobian {
     const { size } = ode;
     const { stats, tolerance } = context;
     this.constant = ode.constant ?? false;
-    this.matrix = pattern?.like();
+    const matrix = pattern?.like();
+    this.matrix = matrix;
+    this.entries = matrix && (() => matrix);
     this.colouring = pattern && !ode.jacobian ? new Colouring(pattern) : undefined;
     this.costly = (this.colouring?.groups.length ?? 0) > COSTLY;
     this.differences = new Differences(

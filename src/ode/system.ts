@@ -1,7 +1,7 @@
 /** An ODE as a system. */
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
-import type { Jacobian, Splitting, System } from '../core/system.js';
+import type { Jacobian, JacobianOptions, System } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { SparseMatrix } from '../linear/sparse.js';
 import { OdeJacobian } from './jacobian.js';
@@ -63,7 +63,7 @@ class OdeSystem implements System {
   }
 
   /** An ODE has no derivatives to freeze, so as text both splittings are the same. */
-  jacobian(splitting?: Splitting): Jacobian {
+  jacobian({ splitting }: JacobianOptions = {}): Jacobian {
     if (splitting === 'frozen' && !this.ode.symbolic) {
       throw new InputError(
         "splitting 'frozen' needs equations as text. Use splitting 'jacobian', or the method 'radau'.",

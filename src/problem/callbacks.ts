@@ -38,14 +38,14 @@ function collect(name: string, result: unknown, filled: Float64Array | undefined
   }
 }
 
-export function guardedRhs(rhs: Callback, size: number): RightHandSide {
+export function guardedRhs(rhs: Callback, size: number, name = 'rhs'): RightHandSide {
   const [state, slope] = [new Float64Array(size), new Float64Array(size)];
   return (t, y, out) => {
     state.set(y);
     slope.fill(0);
-    const result = guard('rhs', t, () => rhs(t, state, slope));
+    const result = guard(name, t, () => rhs(t, state, slope));
     // A function of (t, y) cannot have filled `out`. One with rest parameters has no length to tell by.
-    collect('rhs', result, rhs.length === 1 || rhs.length === 2 ? undefined : slope, out);
+    collect(name, result, rhs.length === 1 || rhs.length === 2 ? undefined : slope, out);
   };
 }
 

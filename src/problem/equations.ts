@@ -10,12 +10,14 @@ import { tokenize } from '../equation/tokens.js';
 import { fieldsIn, nodes, substitute } from '../equation/traverse.js';
 import { match } from './matching.js';
 
-/** The fields whose time derivatives the texts name, as u_t or u'. */
-export function evolvedNames(sources: readonly Source[]): string[] {
+/** The names that the texts differentiate, as u' or with a subscript of the variable. */
+export function differentiatedNames(sources: readonly Source[], variable: 't' | 'x'): string[] {
   const names = sources.flatMap((source) =>
     tokenize(source).flatMap(({ kind, text }, i, tokens) => {
       if (kind !== 'name') return [];
-      return tokens[i + 1].text === "'" ? [text] : (/^(.+)_t+$/u.exec(text)?.slice(1) ?? []);
+      return tokens[i + 1].text === "'"
+        ? [text]
+        : (new RegExp(`^(.+)_${variable}+$`, 'u').exec(text)?.slice(1) ?? []);
     }),
   );
   return [...new Set(names)];

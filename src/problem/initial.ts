@@ -10,7 +10,7 @@ import type { Scope } from '../equation/scope.js';
 import { type Source, textError, whole } from '../equation/source.js';
 import { leaves } from '../equation/traverse.js';
 import { UserFunction } from '../equation/user-function.js';
-import { evolvedNames } from './equations.js';
+import { differentiatedNames } from './equations.js';
 
 /** A number, text, a function of the coordinates, or values at the nodes. */
 export type InitialValue =
@@ -26,7 +26,7 @@ export function namedInitial(initial: unknown, equations: readonly Source[]): [s
   if (isRecord(initial) && !isNdArray(initial))
     return Object.entries(initial).map(([name, value]) => [name, value, `initial.${name}`]);
   if (initial === undefined) throw expected('initial', 'a number, text, a function or an ndarray', initial);
-  const names = evolvedNames(equations);
+  const names = differentiatedNames(equations, 't');
   if (equations.length === 1 && names.length > 0) return [[names[0], initial, 'initial']];
   if (equations.length === 1) {
     throw new InputError(

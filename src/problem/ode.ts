@@ -117,11 +117,34 @@ export function ode(spec: OdeSpec): Problem {
   if (!('rhs' in spec || 'equations' in spec))
     throw new InputError('the spec needs equations as text, or rhs as a function');
   const [system, expressions] = 'rhs' in spec ? [fromFunction(spec), []] : fromText(spec);
+  return problemOf(system, expressions, checkSpan(spec.tspan));
+}
+
+/** u' = −f(u), whose steady states are the roots of f. */
+export function rootProblem(
+  f: Callback,
+  guess: ArrayLike<number>,
+  preconditioner?: PreconditionerCallback,
+): Problem {
+  const initial = checkNumbers(guess, 'guess');
+  const evaluate = guardedRhs(f, initial.length, 'f');
+  const rhs: Ode['rhs'] = (t, u, out) => {
+    evaluate(t, u, out);
+    for (let i = 0; i < out.length; i++) out[i] = -out[i];
+  };
+  return problemOf({ ...fromFunction({ rhs: f, initial, preconditioner }), rhs }, [], undefined);
+}
+
+function problemOf(
+  system: Ode,
+  expressions: readonly Expression[],
+  tspan: [number, number] | undefined,
+): Problem {
   return new Problem({
     fields: system.fields,
     components: system.size,
     small: system.size <= SMALL,
-    tspan: checkSpan(spec.tspan),
+    tspan,
     stops: (interval) => findStops(expressions, interval),
     discretize: (context) => discretizeOde(system, context),
   });

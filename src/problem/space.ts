@@ -1,4 +1,5 @@
 /** Chooses and checks the space of a PDE. */
+import { atEnds } from '../chebyshev/conditions.js';
 import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
 import { checkChoice, checkInteger, checkRecord, expected, isList } from '../core/check.js';
 import { InputError } from '../core/errors.js';
@@ -9,7 +10,7 @@ import { checkMemory } from './memory.js';
 
 export type SpaceSpec =
   | { readonly kind: 'chebyshev'; readonly maxLength?: number }
-  | { readonly kind: 'grid'; readonly n?: number | readonly number[] };
+  | { readonly kind?: 'grid' | 'fourier'; readonly n?: number | readonly number[] };
 
 export type Discretizer = (evolution: Evolution, context: RunContext) => Discretization;
 
@@ -27,7 +28,8 @@ function chebyshev(space: Record<string, unknown>, { domain, periodic }: Equatio
     );
   }
   const maxLength = checkInteger(space.maxLength ?? DEFAULT_MAX_LENGTH, 'space.maxLength', 8, LONGEST_SERIES);
-  return (evolution, context) => discretizeChebyshev(evolution, maxLength, context);
+  return (evolution, context) =>
+    discretizeChebyshev({ ...evolution, conditions: atEnds(evolution) }, maxLength, context);
 }
 
 /** The nodes along each axis: as given, or as many as the initial data have. */

@@ -3,7 +3,7 @@ import { checkFinite, checkFunction, checkPair, checkRecord, expected, show } fr
 import { InputError } from '../core/errors.js';
 import { AXIS_NAMES, type Interval } from '../core/state.js';
 import type { NumericFunction } from '../equation/operators.js';
-import { Scope } from '../equation/scope.js';
+import { Scope, type Vocabulary } from '../equation/scope.js';
 import type { Source } from '../equation/source.js';
 import { canonicalName, isName } from '../equation/tokens.js';
 
@@ -40,10 +40,15 @@ export function checkTexts(value: unknown, label: string): Source[] {
   });
 }
 
-export function makeScope(spec: TextSpec, fields: readonly string[], domain: readonly Interval[]): Scope {
+export function makeScope(
+  spec: TextSpec,
+  fields: readonly string[],
+  domain: readonly Interval[],
+  steady?: Vocabulary['steady'],
+): Scope {
   const axes = AXIS_NAMES.slice(0, domain.length);
   const owners = new Map<string, string>([
-    ['t', 'the time'],
+    ...(steady ? [] : [['t', 'the time'] as const]),
     ['pi', 'a built-in constant'],
     ['and', 'an operator'],
     ['or', 'an operator'],
@@ -75,6 +80,7 @@ export function makeScope(spec: TextSpec, fields: readonly string[], domain: rea
     );
   return new Scope({
     domain,
+    steady,
     fields: fields.map((name) => declare(name, 'field')),
     parameters: table('parameters', spec.parameters, checkFinite),
     definitions: table('definitions', spec.definitions, checkText),

@@ -1,27 +1,36 @@
-/** J on a grid of one axis as a sparse matrix, filled by a few products, and so with its boundary closures exact. */
+/** J on a grid as a sparse matrix, filled by a few products, and so with its boundary closures exact. */
+
 import { type Vector, vectors } from '../core/workspace.js';
+import { rowMajor } from '../equation/kernel.js';
 import { Colouring } from '../linear/colouring.js';
 import { SparseMatrix } from '../linear/sparse.js';
 import type { Linearization } from './linearization.js';
 
 function pattern({ grid, entries }: Linearization): SparseMatrix {
-  const { points, fields, closures } = grid;
+  const { points, fields, closures, shape } = grid;
+  const strides = rowMajor(shape);
   const byRow = grid.sides.map((_, row) => entries.filter((entry) => entry.row === row));
   return SparseMatrix.build(fields * points, (i, add) => {
-    for (const { field, offsets } of byRow[Math.floor(i / points)]) {
-      const node = (i % points) + offsets[0];
-      const closure = closures[0][node < 0 ? 0 : 1];
-      if ((node >= 0 && node < points) || !closure) add(field * points + ((node + points) % points));
-      else {
-        for (let other = 0; other < fields; other++) {
-          for (let m = 0; m < closure.reach; m++) add(other * points + (node < 0 ? m : points - 1 - m));
-        }
+    // A ghost stands for the nodes of every field that its closure reads.
+    const visit = (offsets: readonly number[], axis: number, field: number, at: number): void => {
+      if (axis === shape.length) {
+        add(field * points + at);
+        return;
       }
-    }
+      const count = shape[axis];
+      const node = (Math.floor(i / strides[axis]) % count) + offsets[axis];
+      const closure = node < 0 || node >= count ? closures[axis][node < 0 ? 0 : 1] : undefined;
+      if (!closure) visit(offsets, axis + 1, field, at + ((node + count) % count) * strides[axis]);
+      for (let m = 0; closure && m < closure.reach; m++) {
+        const inner = at + (node < 0 ? m : count - 1 - m) * strides[axis];
+        for (let other = 0; other < fields; other++) visit(offsets, axis + 1, other, inner);
+      }
+    };
+    for (const { field, offsets } of byRow[Math.floor(i / points)]) visit(offsets, 0, field, 0);
   });
 }
 
-export class LineMatrix {
+export class GridMatrix {
   readonly jacobian: SparseMatrix;
   readonly mass: SparseMatrix;
   private readonly colouring: Colouring;

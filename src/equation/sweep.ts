@@ -1,7 +1,7 @@
 /** Kernels over a box of points, written in terms of windows onto arrays. All loops over a grid are made here. */
 import type { Vector, Workspace } from '../core/workspace.js';
-import { type Expression, load } from '../equation/expression.js';
-import { compileKernel, rowMajor } from '../equation/kernel.js';
+import { type Expression, load } from './expression.js';
+import { compileKernel, rowMajor } from './kernel.js';
 
 /** A view of an array as a box: the point (i, j, k) is at origin + (i, j, k)·strides. */
 export class Window {

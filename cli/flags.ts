@@ -1,0 +1,30 @@
+/** From the flags that all commands share to a problem. */
+import { CATALOG, type ModelName, models } from '../models/catalog.js';
+import { checkChoice, expected } from '../src/core/check.js';
+import type { Problem } from '../src/core/problem.js';
+
+export interface ProblemFlags {
+  readonly set?: readonly string[];
+  readonly n?: string;
+  readonly json?: boolean;
+}
+
+export function parseNumber(text: string | undefined, name: string): number {
+  const value = text?.trim() ? Number(text) : Number.NaN;
+  if (Number.isFinite(value)) return value;
+  throw expected(name, 'a finite number, such as 0.5 or 1e-6', text);
+}
+
+function parseAssignment(text: string): [string, number] {
+  const [, name, value] = /^([^=]+)=(.*)$/.exec(text) ?? [];
+  if (name === undefined) throw expected('--set', 'name=value, such as nu=1e-3', text);
+  return [name.trim(), parseNumber(value, `the value of ${name.trim()}`)];
+}
+
+export function loadProblem(given: string, flags: ProblemFlags): Problem {
+  const name = checkChoice(given, 'model', Object.keys(CATALOG) as ModelName[]);
+  const parameters = Object.fromEntries((flags.set ?? []).map(parseAssignment));
+  const counts = flags.n?.split(',').map((count) => parseNumber(count, '--n'));
+  const space = counts && { n: counts.length === 1 ? counts[0] : counts };
+  return models[name]({ parameters, space });
+}

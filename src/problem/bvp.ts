@@ -1,0 +1,135 @@
+/** Checks the spec of a boundary value problem, and lowers it to a system on the Chebyshev space with M = 0. */
+import { discretizeChebyshev } from '../chebyshev/space.js';
+import { checkRecord, counted, isRecord, listed, unknownName } from '../core/check.js';
+import { InputError } from '../core/errors.js';
+import type { Discretization, RunContext } from '../core/problem.js';
+import { expandDerivatives } from '../equation/derivative.js';
+import { fieldOrders } from '../equation/evolution.js';
+import { type Expression, field, load, sub, ZERO } from '../equation/expression.js';
+import { type Source, textError, whole } from '../equation/source.js';
+import { canonicalName } from '../equation/tokens.js';
+import { fieldsIn } from '../equation/traverse.js';
+import { readDomain } from './boundary.js';
+import { defaultGuess, readConditions, shareOut } from './bvp-conditions.js';
+import { differentiatedNames } from './equations.js';
+import { type InitialValue, isNdArray, readInitial } from './initial.js';
+import { match } from './matching.js';
+import { checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
+
+export interface BvpSpec extends TextSpec {
+  readonly domain: { readonly x: readonly number[] };
+  /** Such as `"u(0) = 0"`, `"u'(1) = u(1)^2"` or `"integral(u) = 1"`. */
+  readonly conditions: string | readonly string[];
+  /** By default the polynomial of lowest degree that meets the conditions. */
+  readonly guess?: InitialValue | Readonly<Record<string, InitialValue>>;
+}
+
+export interface Bvp {
+  /** The user's fields. The system has more after them, one for each integral. */
+  readonly fields: readonly string[];
+  readonly components: number;
+  /** The value in the spec of the parameter that stands in for t. */
+  readonly start: number;
+  discretize(context: RunContext, maxLength: number): Discretization;
+}
+
+/** The keys of the guess, and then the other names that have a derivative. */
+function fieldNames(spec: BvpSpec, texts: readonly Source[], guesses: Record<string, unknown>): string[] {
+  const others = [guesses, spec.parameters, spec.definitions, spec.functions].flatMap((table) =>
+    isRecord(table) ? Object.keys(table) : [],
+  );
+  const known = others.map(canonicalName);
+  const fields = [
+    ...Object.keys(guesses),
+    ...differentiatedNames(texts, 'x').filter((name) => !known.includes(name)),
+  ];
+  if (fields.length === texts.length && fields.length > 0) return fields;
+  throw new InputError(
+    `the spec has ${counted(texts.length, 'equation')} for ${counted(fields.length, 'field')} (${listed(fields)}). Give one ` +
+      'equation for each; a field without derivatives must be named in guess.',
+  );
+}
+
+/** Orders the equations so that each stands with a field whose highest derivative it holds, where that can be. */
+function pairUp(residuals: readonly Expression[], orders: readonly number[]): Expression[] {
+  const highest = residuals.map((residual) =>
+    fieldsIn([expandDerivatives(residual)]).filter((leaf) => leaf.orders[0] === orders[leaf.index]),
+  );
+  const chosen = match(orders.length, residuals.length, (index, item) =>
+    highest[item].some((leaf) => leaf.index === index),
+  );
+  const spare = residuals.filter((_, item) => !chosen.includes(item));
+  return chosen.map((item) => residuals[item] ?? spare.shift());
+}
+
+export function readBvp(spec: BvpSpec, varying?: string): Bvp {
+  checkRecord(spec, 'the spec', [...TEXT_KEYS, 'domain', 'conditions', 'guess']);
+  const domain = readDomain(spec.domain);
+  if (domain.length > 1)
+    throw new InputError('a boundary value problem has only the axis x. In 2D and 3D, use steadyState.');
+  const texts = checkTexts(spec.equations, 'equations');
+  const named = isRecord(spec.guess) && !isNdArray(spec.guess) ? spec.guess : undefined;
+  const fields = fieldNames(spec, texts, named ?? {});
+  const parameters = new Map(Object.entries(checkRecord(spec.parameters ?? {}, 'parameters')));
+  if (varying !== undefined && !parameters.has(varying))
+    throw unknownName('parameter', varying, [...parameters.keys()]);
+  const scope = makeScope(spec, fields, domain, { varying: varying && canonicalName(varying) });
+  const start = varying === undefined ? 0 : (parameters.get(varying) as number);
+
+  const residuals = texts.map((source) => {
+    const residual = sub(...scope.equation(source));
+    if (fieldsIn([residual], 'rate').length === 0) return residual;
+    throw textError(source, whole(source), 'a time derivative', 'To evolve a field, use pde and solve.');
+  });
+  const read = readConditions(scope, checkTexts(spec.conditions, 'conditions'));
+  const equation = (rhs: Expression): { rhs: Expression; constraint: true } => ({ rhs, constraint: true });
+  const orders = fieldOrders({ equations: residuals.map(equation) }, 0);
+  const needed = orders.reduce((sum, order) => sum + order);
+  if (read.conditions.length !== needed) {
+    const each = listed(fields.map((name, i) => `${orders[i]} for ${name}`));
+    throw new InputError(
+      `the spec has ${counted(read.conditions.length, 'condition')}, but the equations need ${needed} (${each}).`,
+    );
+  }
+  const tooHigh = fieldsIn(read.integrands).find((leaf) => leaf.orders[0] > orders[leaf.index]);
+  if (tooHigh)
+    throw new InputError(
+      `an integral holds a higher derivative of ${fields[tooHigh.index]} than the equations do. Integrate it by parts.`,
+    );
+
+  if (!named && spec.guess !== undefined && fields.length > 1)
+    throw new InputError(`guess must name its fields (${listed(fields)}), as { u: ..., v: ... }`);
+  const given = new Map<string, unknown>(named ? Object.entries(named) : [[fields[0], spec.guess]]);
+  const polynomials = fields.some((name) => given.get(name) === undefined)
+    ? defaultGuess(scope, read, start)
+    : [];
+  const guesses = fields.map((name, i) =>
+    readInitial(scope, given.get(name) ?? polynomials[i], named ? `guess.${name}` : 'guess'),
+  );
+  const added = read.integrands.map((_, k) => fields.length + k);
+  const problem = {
+    fields: [...fields, ...added.map(() => 'an integral')],
+    domain,
+    periodic: [false],
+    equations: [
+      ...pairUp(residuals, orders),
+      ...added.map((index, k) => sub(field(index, [1, 0, 0]), read.integrands[k])),
+    ].map(equation),
+    conditions: [
+      ...shareOut(read.conditions, orders),
+      ...added.map((index) => ({
+        residual: load(0),
+        reads: [{ field: index, order: 0, xi: -1 }],
+        field: index,
+        text: 'integral',
+      })),
+    ],
+    initial: [...guesses, ...added.map(() => ZERO)],
+  };
+  return {
+    fields,
+    components: problem.fields.length,
+    start,
+    discretize: (context, maxLength) => discretizeChebyshev(problem, maxLength, context),
+  };
+}

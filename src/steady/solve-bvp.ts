@@ -1,0 +1,62 @@
+/** `solveBvp`: a nonlinear boundary value problem on an interval, by INGU. */
+import { checkChoice, checkInteger, checkPositive, checkRecord, optional } from '../core/check.js';
+import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
+import { SteadyEquations } from '../nonlinear/steady-equations.js';
+import { type Bvp, type BvpSpec, readBvp } from '../problem/bvp.js';
+import { converge } from './converge.js';
+import { SteadyRun, SteadyState } from './result.js';
+
+const PRECONDITIONERS = ['auto', 'almost-banded', 'finite-difference', 'diagonal'] as const;
+const MAX_LENGTH = 917_504;
+
+export const BVP_KEYS = ['globalization', 'precision', 'preconditioner', 'tolerance', 'maxLength'];
+
+export interface BvpOptions {
+  readonly globalization?: keyof typeof GLOBALIZATIONS;
+  /** `'mixed'` does the transforms of Jacobian products, and GMRES, in single precision. */
+  readonly precision?: 'double' | 'mixed';
+  readonly preconditioner?: (typeof PRECONDITIONERS)[number];
+  /** A bound on `residual`. By default the iteration goes on to rounding. */
+  readonly tolerance?: number;
+  /** The most Chebyshev coefficients for a field. */
+  readonly maxLength?: number;
+}
+
+/** Solves a problem at its own parameters, and hands the run and its equations on. */
+export function withSolution<Result>(
+  bvp: Bvp,
+  options: BvpOptions,
+  end: number,
+  then: (run: SteadyRun, equations: SteadyEquations) => Result,
+): Result {
+  const names = Object.keys(GLOBALIZATIONS) as (keyof typeof GLOBALIZATIONS)[];
+  const globalization =
+    GLOBALIZATIONS[checkChoice(options.globalization ?? 'contravariant', 'globalization', names)]();
+  const single = checkChoice(options.precision ?? 'double', 'precision', ['double', 'mixed']) === 'mixed';
+  const preconditioner = checkChoice(options.preconditioner ?? 'auto', 'preconditioner', PRECONDITIONERS);
+  const tolerance = optional(options.tolerance, 'tolerance', checkPositive);
+  const maxLength = checkInteger(options.maxLength ?? MAX_LENGTH, 'maxLength', 8, 2 * MAX_LENGTH);
+  const run = new SteadyRun({
+    span: [bvp.start, end],
+    components: bvp.components,
+    tolerance,
+    shown: bvp.fields.length,
+  });
+  return run.perform(() => {
+    const { system, y } = bvp.discretize(run.context, maxLength);
+    const equations = new SteadyEquations(
+      system,
+      y,
+      bvp.start,
+      { single, preconditioner, resolution: run.resolution },
+      run.context.stats,
+    );
+    converge(run, equations, globalization, tolerance);
+    return then(run, equations);
+  });
+}
+
+export function solveBvp(spec: BvpSpec, options: BvpOptions = {}): SteadyState {
+  checkRecord(options, 'the options', BVP_KEYS);
+  return withSolution(readBvp(spec), options, 0, (run) => run.result(SteadyState));
+}

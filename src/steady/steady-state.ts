@@ -1,0 +1,117 @@
+/** `steadyState`: a state at which a problem's right-hand side vanishes, in any space. */
+import { checkChoice, checkInteger, checkPositive, checkRecord, optional } from '../core/check.js';
+import { Failure, InputError } from '../core/errors.js';
+import { type Discretization, type Model, Problem } from '../core/problem.js';
+import { DESCENTS, Descent } from '../nonlinear/descent.js';
+import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
+import { pseudoTransient, regularized } from '../nonlinear/shifted-newton.js';
+import { SteadyEquations } from '../nonlinear/steady-equations.js';
+import { GENERAL_PRECONDITIONERS, type LinearOptions, SteadyLinear } from '../nonlinear/steady-linear.js';
+import { converge } from './converge.js';
+import { SteadyRun, SteadyState } from './result.js';
+
+const METHODS = ['newton', ...DESCENTS] as const;
+const DESCENT_TOLERANCE = 1e-8;
+const DESCENT_ITERATIONS = 200_000;
+
+export const ROOT_KEYS = ['method', 'alpha', 'tolerance', 'maxIterations', 'preconditioner'];
+
+export interface SteadyOptions {
+  readonly method?: (typeof METHODS)[number];
+  /** A bound on `residual`. By default Newton goes on to rounding, and the others to 1e-8. */
+  readonly tolerance?: number;
+  /** `'auto'` is the space's own, and Newton's default; `'none'` is that of the others. Or `'jacobi'` or `'ilu'`. */
+  readonly preconditioner?: string;
+  /** The step of the methods other than Newton's; by default it is estimated. */
+  readonly alpha?: number;
+  /** The limit on their iterations. */
+  readonly maxIterations?: number;
+}
+
+/** Newton's method and, if that stalls, steps in pseudo-time that grow as the residual falls. */
+function byNewton(
+  run: SteadyRun,
+  { system, y }: Discretization,
+  linear: LinearOptions,
+  tolerance: number | undefined,
+): void {
+  const { stats, span } = run.context;
+  const equations = new SteadyEquations(system, y, span[0], { ...linear, resolution: run.resolution }, stats);
+  equations.carried = [y];
+  try {
+    converge(run, equations, regularized(equations, GLOBALIZATIONS.backtracking()), tolerance);
+  } catch (error) {
+    if (!(error instanceof Failure && error.code === 'no-convergence')) throw error;
+    equations.restart(span[0], equations.carried[0]);
+    converge(run, equations, pseudoTransient(equations), tolerance);
+  }
+}
+
+function byDescent(
+  run: SteadyRun,
+  { system, y }: Discretization,
+  linear: LinearOptions,
+  options: SteadyOptions,
+): void {
+  const {
+    method = 'ardm',
+    alpha,
+    tolerance = DESCENT_TOLERANCE,
+    maxIterations = DESCENT_ITERATIONS,
+  } = options;
+  const {
+    stats,
+    span: [t],
+  } = run.context;
+  if (system.adaptivity) {
+    throw new InputError(
+      `'${method}' needs unknowns that are values. Use 'newton', or space: { kind: 'grid', n: ... }.`,
+    );
+  }
+  const solver = linear.preconditioner === 'none' ? undefined : new SteadyLinear(system, linear, stats);
+  const refresh = (state: Float64Array): SteadyLinear['precondition'] => {
+    if (!solver?.update(t, state, 0))
+      throw new Failure('no-convergence', 'the preconditioner is singular. Use another');
+    return (b, out) => solver.precondition(b, out);
+  };
+  run.iterate = { system, t, y };
+  const problem = {
+    workspace: system.workspace,
+    residual: (v: Float64Array, out: Float64Array) => system.rhs(t, v, out),
+    preconditioner: solver && refresh,
+  };
+  new Descent(problem, y, { alpha, tolerance, maxIterations }, stats).run(
+    method as (typeof DESCENTS)[number],
+  );
+}
+
+/** The options have known keys. */
+export function solveSteady(model: Model, options: SteadyOptions, linear: LinearOptions = {}): SteadyState {
+  const method = checkChoice(options.method ?? 'newton', 'method', METHODS);
+  const tolerance = optional(options.tolerance, 'tolerance', checkPositive);
+  optional(options.alpha, 'alpha', checkPositive);
+  optional(options.maxIterations, 'maxIterations', (value, name) =>
+    checkInteger(value, name, 1, Number.MAX_SAFE_INTEGER),
+  );
+  const t = model.tspan?.[0] ?? 0;
+  const run = new SteadyRun({ span: [t, t], components: model.components, tolerance, small: model.small });
+  return run.perform(() => {
+    const start = model.discretize(run.context);
+    const known = [...GENERAL_PRECONDITIONERS, ...(start.system.preconditioners ?? [])];
+    const preconditioner = checkChoice(
+      options.preconditioner ?? (method === 'newton' ? 'auto' : 'none'),
+      'preconditioner',
+      known,
+    );
+    if (method === 'newton') byNewton(run, start, { ...linear, preconditioner }, tolerance);
+    else byDescent(run, start, { ...linear, preconditioner }, options);
+    run.iterate?.system.inspect?.(t, run.iterate.y);
+    return run.result(SteadyState);
+  });
+}
+
+/** Starts from the initial data. Terms in t are held at the start of the problem's span, or at 0. */
+export function steadyState(problem: Problem, options: SteadyOptions = {}): SteadyState {
+  checkRecord(options, 'the options', ROOT_KEYS);
+  return solveSteady(Problem.modelOf(problem), options);
+}
