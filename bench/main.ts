@@ -6,9 +6,10 @@ import { botchev, relaxation } from './botchev.js';
 import { bvp } from './bvp.js';
 import { chebyshev } from './chebyshev.js';
 import { grids, scaling } from './grids.js';
+import { torus } from './torus.js';
 import { workspace } from './workspace.js';
 
-const BENCHMARKS = { chebyshev, workspace, bvp, grids, relaxation, scaling, botchev };
+const BENCHMARKS = { chebyshev, workspace, bvp, torus, grids, relaxation, scaling, botchev };
 const names = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 const wanted = process.argv.slice(2).map((name) => checkChoice(name, 'benchmark', names));
 

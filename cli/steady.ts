@@ -4,14 +4,16 @@ import { type SteadyOptions, steadyState } from '../src/steady/steady-state.js';
 import { loadProblem, type ProblemFlags, parseNumber } from './flags.js';
 import { print } from './summary.js';
 
-export interface SteadyFlags extends ProblemFlags, Pick<SteadyOptions, 'method' | 'preconditioner'> {
+export interface SteadyFlags
+  extends ProblemFlags,
+    Pick<SteadyOptions, 'method' | 'preconditioner' | 'krylov'> {
   readonly tolerance?: string;
 }
 
 export function steady(name: string, flags: SteadyFlags): void {
-  const { method, preconditioner } = flags;
+  const { method, krylov, preconditioner } = flags;
   const tolerance = optional(flags.tolerance, '--tolerance', parseNumber);
-  const final = steadyState(loadProblem(name, flags), { method, preconditioner, tolerance });
+  const final = steadyState(loadProblem(name, flags), { method, krylov, preconditioner, tolerance });
   print(
     name,
     { final, states: [], warnings: final.warnings, stats: final.stats, residual: final.residual },

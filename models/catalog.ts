@@ -1,9 +1,11 @@
 /** Every model by name. */
+
 import { model } from './model.js';
 import { bratu, brusselator, burgers, fisherKpp, heat } from './one-dimensional.js';
 import { bratu3d, heat3d } from './three-dimensional.js';
+import { torus } from './torus.js';
 
-export const CATALOG = { burgers, bratu, fisherKpp, heat, brusselator, bratu3d, heat3d };
+export const CATALOG = { burgers, bratu, fisherKpp, heat, brusselator, bratu3d, heat3d, torus };
 
 export type ModelName = keyof typeof CATALOG;
 

@@ -3,11 +3,12 @@ import { describe, expect, test } from 'vitest';
 import { METHOD_NAMES } from '../integrators/registry.js';
 import { failure, refusal } from './support.js';
 
-const onAxis = (space) => (rhs, initial) =>
-  pde({ equations: `y_t = ${rhs}`, domain: { x: [0, 1] }, initial, space });
+const onAxis = (space, boundary) => (rhs, initial) =>
+  pde({ equations: `y_t = ${rhs}`, domain: { x: [0, 1] }, initial, space, boundary });
 const SPACES = {
   ode: (rhs, initial) => ode({ equations: `y' = ${rhs}`, initial }),
   chebyshev: onAxis({ kind: 'chebyshev' }),
+  fourier: onAxis({ kind: 'fourier', n: 4 }, { x: 'periodic' }),
   grid: onAxis({ kind: 'grid', n: 4 }),
 };
 const value = (state) => state.value('y', ...state.domain.map(() => 0));

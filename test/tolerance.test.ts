@@ -24,6 +24,14 @@ describe.each(METHOD_NAMES)('%s on Chebyshev stays within 30 tolerances, between
 const EXACT_IN_SPACE = {
   chebyshev: parabola({ kind: 'chebyshev' }),
   grid: parabola({ kind: 'grid', n: 50 }),
+  fourier: pde({
+    equations: 'u_t = (u_xx + sin(x)*sin(t))/20 - u*u_x + sin(x)*cos(t) + (1 + sin(x)*sin(t))*cos(x)*sin(t)',
+    domain: { x: [0, 2 * Math.PI] },
+    boundary: { x: 'periodic' },
+    initial: 1,
+    space: { kind: 'fourier', n: 15 },
+    tspan: [0, 2],
+  }),
   'a grid in 2D': parabola({ kind: 'grid', n: [12, 9] }, { y: [0, 1] }, { y: 'periodic' }),
 };
 
@@ -43,7 +51,10 @@ const ORDERS = { radau: [3.7, 5.4], gauss: [2.7, 6.4], lobatto: [2, 4.4], ros2: 
 
 describe.each(METHOD_NAMES)('%s', (method) => {
   const errorAt = (problem, options) =>
-    nodalError(solve(problem, { method, ...options }).final, (t, x) => 1 + x * x * Math.sin(t));
+    nodalError(
+      solve(problem, { method, ...options }).final,
+      (t, x) => 1 + (problem === EXACT_IN_SPACE.fourier ? Math.sin(x) : x * x) * Math.sin(t),
+    );
 
   test.each(Object.entries(EXACT_IN_SPACE))('meets its tolerance on %s', (_, problem) => {
     for (const rtol of (EXPONENTS[method] ?? [3, 6, 10]).map((exponent) => 10 ** -exponent)) {

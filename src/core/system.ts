@@ -43,8 +43,8 @@ export interface System {
 
   /** The names of the preconditioners that it offers. */
   readonly preconditioners?: readonly string[];
-  /** The same problem with fewer unknowns, whose steady state is a good start for this one's. */
-  coarser?(): (Resized & { readonly y: Vector }) | undefined;
+  /** The same problem with fewer unknowns, with y carried to it, and the `transfer` back. */
+  coarser?(y: Vector): (Resized & { readonly y: Vector }) | undefined;
   /** Present where the space chooses its own resolution. */
   readonly adaptivity?: Adaptivity;
   /** Looks at a state that the user will get, and warns if the space does not resolve it. */

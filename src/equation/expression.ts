@@ -189,3 +189,8 @@ export function withArguments(e: Expression, args: readonly Expression[]): Expre
   if (e.kind === 'operation') return apply(e.operator, ...args);
   return e.kind === 'call' ? call(e.callee, args) : derivative(e.axis, args[0]);
 }
+
+/** The slope of a term like sqrt(u) is infinite at 0, where Newton does better to ignore it. */
+export function finiteOrZero(e: Expression): Expression {
+  return apply('if', apply('less', apply('abs', e), constant(Number.MAX_VALUE)), e, ZERO);
+}

@@ -1,7 +1,7 @@
 /** Initial data at the nodes of a space whose unknowns are values. */
 import { InputError } from '../core/errors.js';
+import type { NodalLayout } from '../core/nodal.js';
 import type { RunContext } from '../core/problem.js';
-import type { Layout } from '../core/state.js';
 import { parts, type Vector } from '../core/workspace.js';
 
 import type { Evolution } from './evolution.js';
@@ -9,12 +9,12 @@ import { compileKernel, rowMajor } from './kernel.js';
 
 export function sampleInitial(
   { initial }: Evolution,
-  axes: readonly Float64Array[],
-  layout: Layout,
+  layout: NodalLayout,
   { workspace, span }: RunContext,
 ): Vector {
+  const axes = layout.nodes;
   const shape = axes.map((axis) => axis.length);
-  const y = workspace.vector(shape.reduce((size, extent) => size * extent, initial.length));
+  const y = workspace.vector(initial.length * layout.points);
   const scope = workspace.scope();
   for (const [field, values] of parts(y, initial.length).entries()) {
     const data = initial[field];

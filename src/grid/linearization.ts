@@ -7,16 +7,14 @@ import type { Splitting } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { partial } from '../equation/derivative.js';
 import {
-  apply,
-  constant,
   type Expression,
+  finiteOrZero,
   isLeaf,
   isZero,
   mul,
   scaled,
   sub,
   sum,
-  ZERO,
 } from '../equation/expression.js';
 import { freeze } from '../equation/frozen.js';
 import { ARITHMETIC } from '../equation/operators.js';
@@ -40,11 +38,6 @@ function isCostly(e: Expression): boolean {
       bitsOf(node) & (ON_STATE | ON_TIME) &&
       !(node.kind === 'operation' && ARITHMETIC.has(node.operator)),
   );
-}
-
-/** The slope of a term like sqrt(u) is infinite at 0, where Newton does better to ignore it. */
-function finiteOrZero(e: Expression): Expression {
-  return apply('if', apply('less', apply('abs', e), constant(Number.MAX_VALUE)), e, ZERO);
 }
 
 export class Linearization {

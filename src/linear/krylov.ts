@@ -11,19 +11,19 @@ import { Gmres } from './gmres.js';
 export type KrylovSolve = (operator: Operator, b: Vector, x: Vector, factor: number) => boolean;
 
 export const MAX_PRODUCTS = 20_000;
-/** The basis of GMRES may take this many numbers. */
-const BASIS_ENTRIES = 2 ** 25;
+/** A long basis of GMRES is worth its cost while it has about this many numbers, and stays in the cache. */
+const BASIS_ENTRIES = 2 ** 18;
 /** Single precision cannot reduce a residual by more. */
 const SINGLE_FLOOR = 1e-5;
 
-/** Long cycles, where memory allows: steady problems have no shift to keep their spectrum from zero. */
+/** Long cycles, where they are cheap: steady problems have no shift to keep their spectrum from zero. */
 export function gmres(
   workspace: Workspace,
   size: number,
   stats: Stats,
   { restart = 0, single = false } = {},
 ): KrylovSolve {
-  const length = restart || Math.max(20, Math.min(200, Math.floor(BASIS_ENTRIES / size)));
+  const length = restart || Math.max(40, Math.min(200, Math.floor(BASIS_ENTRIES / size)));
   const cycles = Math.ceil((restart ? MAX_PRODUCTS : 2000) / length);
   if (!(single && workspace instanceof SimdWorkspace)) {
     const solver = new Gmres(workspace, size, stats, length, cycles);

@@ -38,7 +38,6 @@ export class Continuation {
   constructor(
     private readonly equations: SteadyEquations,
     private readonly target: number,
-    private readonly tolerance: number | undefined,
     private readonly start = equations.t,
   ) {
     const { workspace, size } = equations.system;
@@ -126,14 +125,10 @@ export class Continuation {
             system.workspace.add(correction, pending, scratch[0], correction);
             return true;
           };
-    const strategy = new SteadyNewton(
-      () => {
-        equations.advance(1);
-        return equations.residualNorm < Infinity;
-      },
-      this.tolerance,
-      CORRECTOR_ITERATIONS,
-    );
+    const strategy = new SteadyNewton(() => {
+      equations.advance(1);
+      return equations.residualNorm < Infinity;
+    });
     const moving: typeof strategy.step = (_, size) => {
       equations.t += pending * this.unit();
       return size < 1 ? strategy.step(equations, size) : 'no-convergence';

@@ -11,6 +11,9 @@ import { type LinearOptions, SteadyLinear } from './steady-linear.js';
 /** The bounds of the forcing term. The paper allows 0.1; tighter solves cost little, and keep to Newton's path. */
 const LOOSEST = 1e-3;
 const TIGHTEST = 1e-7;
+/** A residual is small enough once it has fallen this far, and is within this factor of its rounding. */
+const REDUCTION = 1e-11;
+const ABOVE_NOISE = 1e4;
 /** An iterate is resolved to this share of its correction. */
 const RESOLUTION = 1e-3;
 /** Until corrections are this small, the unknowns grow only so far, lest a divergent iteration take all memory. */
@@ -20,6 +23,8 @@ const CAUTIOUS_SIZE = 8192;
 export interface SteadySettings extends LinearOptions {
   /** The relative accuracy to which the solution is resolved. */
   readonly resolution: number;
+  /** The user's bound on the residual. */
+  readonly tolerance?: number;
 }
 
 export class SteadyEquations implements NewtonEquations {
@@ -42,9 +47,12 @@ export class SteadyEquations implements NewtonEquations {
   border: (() => boolean) | undefined;
   /** Called after each move, with the norm of the residual before it. */
   afterStep: ((before: number) => void) | undefined;
+  /** A residual that is small enough. */
+  enough = 0;
   private trial!: Vector;
   private trialNorm = Number.NaN;
   private forcing = LOOSEST;
+  private readonly firstResidual: number;
   private least = 0;
   private cautiousSize = 0;
 
@@ -57,6 +65,7 @@ export class SteadyEquations implements NewtonEquations {
   ) {
     this.allocate();
     this.restart(t, y);
+    this.firstResidual = this.residualNorm;
   }
 
   /** Starts again from a state of the present system. */
@@ -82,7 +91,7 @@ export class SteadyEquations implements NewtonEquations {
       const { workspace, adaptivity } = system;
       if (this.residualNorm === 0) workspace.fill(correction, 0);
       else if (!linear.update(this.t, y, this.shift)) return Infinity;
-      this.solved = this.residualNorm === 0 || linear.solve(this.residual, correction, this.forcing);
+      this.solved = this.residualNorm === 0 || linear.solve(this.residual, correction, this.forcingTerm());
       if (this.residualNorm > 0 && this.border && !this.border()) return Infinity;
       workspace.add(y, 1, correction, trial);
       const size =
@@ -119,6 +128,30 @@ export class SteadyEquations implements NewtonEquations {
   advance(fraction: number): void {
     this.tryStep(fraction);
     this.acceptTrial();
+  }
+
+  /**
+   * Without a tolerance, Krylov solves on a fixed lattice stop short of rounding: what is left by then is noise,
+   * on which they converge most slowly. A linear problem is solved in one go, which keeps the Krylov space.
+   */
+  private forcingTerm(): number {
+    const {
+      system,
+      linear,
+      y,
+      residualNorm,
+      scratch: [noise, product],
+    } = this;
+    const fixed = !system.adaptivity && linear.iterative;
+    this.enough = this.settings.tolerance ?? 0;
+    if (fixed && this.enough === 0) {
+      for (let i = 0; i < y.length; i++) noise[i] = Number.EPSILON * Math.sin(i * i) * y[i];
+      linear.jacobian.apply(0, noise, product);
+      const rounding = system.workspace.norm(product);
+      this.enough = Math.max(10 * rounding, Math.min(REDUCTION * this.firstResidual, ABOVE_NOISE * rounding));
+    }
+    const wanted = fixed && linear.jacobian.constant && this.shift === 0 ? 0.5 * REDUCTION : this.forcing;
+    return Math.min(0.1, Math.max(wanted, (system.adaptivity ? 0 : 0.5 * this.enough) / residualNorm));
   }
 
   private adopt({ system, transfer }: Resized): void {

@@ -42,6 +42,10 @@ export class SteadyLinear {
     return this.preconditioner.factor(shift);
   }
 
+  get iterative(): boolean {
+    return !this.preconditioner?.exact || this.options.krylov !== undefined;
+  }
+
   precondition(b: Vector, out: Vector): void {
     this.preconditioner?.precondition(b, out);
   }
@@ -50,7 +54,7 @@ export class SteadyLinear {
   solve(b: Vector, out: Vector, factor: number): boolean {
     const { system, options, stats } = this;
     stats.linearSolves++;
-    if (this.preconditioner?.exact && !options.krylov) {
+    if (!this.iterative) {
       this.precondition(b, out);
       return true;
     }
@@ -69,6 +73,13 @@ export class SteadyLinear {
     if (this.jacobian.applyTranspose) this.jacobian.applyTranspose(v, out);
     else this.matrix('the transpose of the Jacobian').transposedProduct(v, out);
   }
+
+  /** out = (σM − Jᵀ) v */
+  readonly transposed: Operator = (v, out) => {
+    this.applyTranspose(v, out);
+    this.system.workspace.scale(-1, out, out);
+    this.system.addMass(this.shift, v, out);
+  };
 
   private readonly operator: Operator = (v, out) => {
     this.precondition(v, this.work[0]);

@@ -21,10 +21,8 @@ export class SteadyNewton implements NewtonStrategy<SteadyEquations> {
   private readonly residuals: number[] = [];
   private leaps = 0;
 
-  /** With a `tolerance`, it also ends once the residual is under that. */
   constructor(
     private readonly globalization: Globalization,
-    private readonly tolerance = 0,
     readonly maxIterations = 400,
   ) {}
 
@@ -38,7 +36,7 @@ export class SteadyNewton implements NewtonStrategy<SteadyEquations> {
     if (!resolved) return undefined;
     this.error = size * Math.min(1, previous === Infinity ? 1 : size / previous);
     const stalled = size <= ROUNDING && size > 0.5 * previous;
-    return equations.residualNorm <= this.tolerance || (local && (this.error <= CONVERGED || stalled))
+    return equations.residualNorm <= equations.enough || (local && (this.error <= CONVERGED || stalled))
       ? 'converged'
       : undefined;
   }

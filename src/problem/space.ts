@@ -1,10 +1,12 @@
 /** Chooses and checks the space of a PDE. */
+
 import { atEnds } from '../chebyshev/conditions.js';
 import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
 import { checkChoice, checkInteger, checkRecord, expected, isList } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import type { Evolution } from '../equation/evolution.js';
+import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
 import { checkMemory } from './memory.js';
 
@@ -65,13 +67,29 @@ function grid(space: Record<string, unknown>, problem: Equations): Discretizer {
   return (evolution, context) => discretizeGrid(evolution, shape, context);
 }
 
-const SPACES = { chebyshev, grid };
+function fourier(space: Record<string, unknown>, problem: Equations): Discretizer {
+  checkRecord(space, 'a Fourier space', ['kind', 'n']);
+  if (problem.periodic.includes(false)) {
+    throw new InputError(
+      "the Fourier space needs every axis in boundary to be 'periodic'. Otherwise use kind: 'grid'.",
+    );
+  }
+  const shape = readShape(space.n, problem);
+  return (evolution, context) => discretizeFourier(evolution, shape, context);
+}
+
+const SPACES = { chebyshev, grid, fourier };
+
+function naturalKind({ periodic }: Equations, hasNodes: boolean): keyof typeof SPACES {
+  if (!periodic.includes(false)) return 'fourier';
+  return periodic.length > 1 || hasNodes ? 'grid' : 'chebyshev';
+}
 
 export function readSpace(value: unknown, problem: Equations): Discretizer {
   const space = checkRecord(value ?? {}, 'space');
-  const natural =
-    problem.domain.length > 1 || problem.periodic[0] || space.n !== undefined ? 'grid' : 'chebyshev';
-  return SPACES[
-    checkChoice(space.kind ?? natural, 'space.kind', Object.keys(SPACES) as (keyof typeof SPACES)[])
-  ](space, problem);
+  const kind = space.kind ?? naturalKind(problem, space.n !== undefined);
+  return SPACES[checkChoice(kind, 'space.kind', Object.keys(SPACES) as (keyof typeof SPACES)[])](
+    space,
+    problem,
+  );
 }

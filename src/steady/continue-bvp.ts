@@ -37,7 +37,7 @@ export function continueBvp(spec: BvpSpec, options: ContinuationOptions): Path {
     const path = [run.result(PathPoint)];
     run.found = path;
     if (equations.t === target) return { final: path[0], path };
-    const continuation = new Continuation(equations, target, options.tolerance);
+    const continuation = new Continuation(equations, target);
     /** The fold since which the path has led away from the target. */
     let turn: { point: PathPoint; index: number; size: number } | undefined;
     try {

@@ -15,7 +15,7 @@ export function converge(
   globalization: Globalization,
   tolerance?: number,
 ): void {
-  const strategy = new SteadyNewton(globalization, tolerance);
+  const strategy = new SteadyNewton(globalization);
   run.iterate = equations;
   const outcome = newton(equations, strategy, equations.stats);
   if (outcome === 'not-finite')
@@ -26,7 +26,7 @@ export function converge(
       "Newton's method stalled. There may be no solution, or no isolated one; else start nearer to it",
     );
   }
-  if (equations.residualNorm <= (tolerance ?? 0)) return;
+  if (equations.residualNorm <= equations.enough) return;
   if (tolerance !== undefined) {
     run.context.warn(
       'tolerance',

@@ -9,7 +9,7 @@ import { ROOT_KEYS, type SteadyOptions, solveSteady } from './steady-state.js';
 /** It fills `out`, or returns the result. */
 type VectorFunction = (u: Float64Array, out: Float64Array) => unknown;
 
-export interface RootOptions extends Omit<SteadyOptions, 'preconditioner'> {
+export interface RootOptions extends Omit<SteadyOptions, 'preconditioner' | 'preconditionerFactor'> {
   /** A name, a function `(r, out)` that roughly solves f′(u) out = r, or a function of u that returns one. */
   readonly preconditioner?: string | VectorFunction | ((u: Float64Array) => VectorFunction);
 }

@@ -48,7 +48,7 @@ export function withSolution<Result>(
       system,
       y,
       bvp.start,
-      { single, preconditioner, resolution: run.resolution },
+      { single, preconditioner, tolerance, resolution: run.resolution },
       run.context.stats,
     );
     converge(run, equations, globalization, tolerance);

@@ -1,20 +1,24 @@
 /** `steadyState`: a state at which a problem's right-hand side vanishes, in any space. */
+
 import { checkChoice, checkInteger, checkPositive, checkRecord, optional } from '../core/check.js';
 import { Failure, InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem } from '../core/problem.js';
+import type { Resized } from '../core/system.js';
+import type { Vector } from '../core/workspace.js';
 import { DESCENTS, Descent } from '../nonlinear/descent.js';
 import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
 import { pseudoTransient, regularized } from '../nonlinear/shifted-newton.js';
 import { SteadyEquations } from '../nonlinear/steady-equations.js';
 import { GENERAL_PRECONDITIONERS, type LinearOptions, SteadyLinear } from '../nonlinear/steady-linear.js';
 import { converge } from './converge.js';
-import { SteadyRun, SteadyState } from './result.js';
+import { type KrylovName, readKrylov } from './krylov-option.js';
+import { type Iterate, SteadyRun, SteadyState } from './result.js';
 
 const METHODS = ['newton', ...DESCENTS] as const;
 const DESCENT_TOLERANCE = 1e-8;
 const DESCENT_ITERATIONS = 200_000;
 
-export const ROOT_KEYS = ['method', 'alpha', 'tolerance', 'maxIterations', 'preconditioner'];
+export const ROOT_KEYS = ['method', 'alpha', 'tolerance', 'maxIterations', 'preconditioner', 'krylov'];
 
 export interface SteadyOptions {
   readonly method?: (typeof METHODS)[number];
@@ -22,6 +26,10 @@ export interface SteadyOptions {
   readonly tolerance?: number;
   /** `'auto'` is the space's own, and Newton's default; `'none'` is that of the others. Or `'jacobi'` or `'ilu'`. */
   readonly preconditioner?: string;
+  /** For Newton's linear systems: `'gmres'`, `'bicgstab'` or `'cgnr'`, or with a number, as in `'bicgstab(8)'`. */
+  readonly krylov?: KrylovName;
+  /** On the Fourier space, the ratio ν/c̄ of the preconditioner's constant term to the mean one of the Jacobian. */
+  readonly preconditionerFactor?: number;
   /** The step of the methods other than Newton's; by default it is estimated. */
   readonly alpha?: number;
   /** The limit on their iterations. */
@@ -36,14 +44,44 @@ function byNewton(
   tolerance: number | undefined,
 ): void {
   const { stats, span } = run.context;
-  const equations = new SteadyEquations(system, y, span[0], { ...linear, resolution: run.resolution }, stats);
+  const equations = new SteadyEquations(
+    system,
+    y,
+    span[0],
+    { ...linear, tolerance, resolution: run.resolution },
+    stats,
+  );
   equations.carried = [y];
+  const coarse = equations.linear.jacobian.constant ? undefined : system.coarser?.(y);
+  if (coarse && solveCoarse(run, coarse, linear, equations.scratch[0]))
+    equations.restart(span[0], equations.scratch[0]);
   try {
     converge(run, equations, regularized(equations, GLOBALIZATIONS.backtracking()), tolerance);
   } catch (error) {
     if (!(error instanceof Failure && error.code === 'no-convergence')) throw error;
     equations.restart(span[0], equations.carried[0]);
     converge(run, equations, pseudoTransient(equations), tolerance);
+  }
+}
+
+/** Carries the steady state of a coarser problem to `out`. False if none was found, which the finer one may yet have. */
+function solveCoarse(
+  run: SteadyRun,
+  coarse: Discretization & Resized,
+  linear: LinearOptions,
+  out: Vector,
+): boolean {
+  try {
+    byNewton(run, coarse, linear, undefined);
+    coarse.transfer((run.iterate as Iterate).y, out);
+    return true;
+  } catch (error) {
+    if (error instanceof Failure && error.code !== 'callback') return false;
+    throw error;
+  } finally {
+    run.iterate = undefined;
+    run.warnings.clear();
+    coarse.system.workspace.release();
   }
 }
 
@@ -86,7 +124,9 @@ function byDescent(
 }
 
 /** The options have known keys. */
-export function solveSteady(model: Model, options: SteadyOptions, linear: LinearOptions = {}): SteadyState {
+export function solveSteady(model: Model, options: SteadyOptions): SteadyState {
+  const preconditionerFactor = optional(options.preconditionerFactor, 'preconditionerFactor', checkPositive);
+  const linear = { preconditionerFactor, ...readKrylov(options.krylov, options.preconditioner) };
   const method = checkChoice(options.method ?? 'newton', 'method', METHODS);
   const tolerance = optional(options.tolerance, 'tolerance', checkPositive);
   optional(options.alpha, 'alpha', checkPositive);
@@ -99,7 +139,7 @@ export function solveSteady(model: Model, options: SteadyOptions, linear: Linear
     const start = model.discretize(run.context);
     const known = [...GENERAL_PRECONDITIONERS, ...(start.system.preconditioners ?? [])];
     const preconditioner = checkChoice(
-      options.preconditioner ?? (method === 'newton' ? 'auto' : 'none'),
+      linear.preconditioner ?? options.preconditioner ?? (method === 'newton' ? 'auto' : 'none'),
       'preconditioner',
       known,
     );
@@ -112,6 +152,6 @@ export function solveSteady(model: Model, options: SteadyOptions, linear: Linear
 
 /** Starts from the initial data. Terms in t are held at the start of the problem's span, or at 0. */
 export function steadyState(problem: Problem, options: SteadyOptions = {}): SteadyState {
-  checkRecord(options, 'the options', ROOT_KEYS);
+  checkRecord(options, 'the options', [...ROOT_KEYS, 'preconditionerFactor']);
   return solveSteady(Problem.modelOf(problem), options);
 }

@@ -1,0 +1,98 @@
+/** What the spaces whose unknowns are values at the nodes of a lattice have in common. */
+import type { RunContext } from './problem.js';
+import { AXIS_NAMES, type Interval, type Layout, type Snapshot } from './state.js';
+import type { System } from './system.js';
+import { splitter, type Vector, type Workspace } from './workspace.js';
+
+/** Along one axis: nodes, counted from the first, and their weights. */
+export type Rule = readonly (readonly [node: number, weight: number])[];
+
+/** The weighted sum of a box of values, by one rule along each axis. */
+export function weigh(
+  values: Float64Array,
+  origin: number,
+  strides: readonly number[],
+  rules: readonly Rule[],
+): number {
+  const sum = (axis: number, at: number): number =>
+    axis === rules.length
+      ? values[at]
+      : rules[axis].reduce(
+          (total, [node, weight]) => total + weight * sum(axis + 1, at + node * strides[axis]),
+          0,
+        );
+  return sum(0, origin);
+}
+
+export abstract class NodalLayout implements Layout {
+  readonly fields: readonly string[];
+  readonly domain: readonly Interval[];
+  readonly points: number;
+  protected readonly strides: readonly number[];
+
+  constructor(
+    { fields, domain }: Pick<Layout, 'fields' | 'domain'>,
+    readonly nodes: readonly Float64Array[],
+  ) {
+    const from = (axis: number): number => nodes.slice(axis).reduce((size, { length }) => size * length, 1);
+    this.fields = fields;
+    this.domain = domain;
+    this.points = from(0);
+    this.strides = nodes.map((_, axis) => from(axis + 1));
+  }
+
+  axes(): Float64Array[] {
+    return this.nodes.map((axis) => axis.slice());
+  }
+
+  nodal({ y }: Snapshot, field: number): Float64Array {
+    return y.slice(field * this.points, (field + 1) * this.points);
+  }
+
+  describe(index: number): string {
+    const place = this.nodes.map(
+      (axis, i) => `${AXIS_NAMES[i]} = ${axis[Math.floor(index / this.strides[i]) % axis.length]}`,
+    );
+    return `${this.fields[Math.floor(index / this.points)]} at ${place.join(', ')}`;
+  }
+
+  abstract value(snapshot: Snapshot, field: number, point: readonly number[]): number;
+  abstract integral(snapshot: Snapshot, field: number): number;
+}
+
+/** M is the identity, but for the fields of constraints. */
+export abstract class NodalSystem {
+  readonly size: number;
+  readonly workspace: Workspace;
+  readonly mass: System['mass'];
+  protected readonly split: (stack: Vector) => Vector[];
+
+  constructor(
+    readonly layout: NodalLayout,
+    private readonly equations: readonly { readonly constraint: boolean }[],
+    protected readonly context: RunContext,
+  ) {
+    this.size = equations.length * layout.points;
+    this.workspace = context.workspace;
+    this.mass = equations.some(({ constraint }) => constraint) ? 'singular' : 'identity';
+    this.split = splitter(equations.length);
+  }
+
+  addMass(scale: number, v: Vector, out: Vector): void {
+    const [sources, targets] = [this.split(v), this.split(out)];
+    for (let field = 0; field < targets.length; field++) {
+      if (!this.equations[field].constraint)
+        this.workspace.add(targets[field], scale, sources[field], targets[field]);
+    }
+  }
+
+  /** The root mean square of the error, relative to each node's own tolerance. */
+  errorWeights(from: Vector, to: Vector, out: Vector): void {
+    const { rtol, atol } = this.context.tolerance;
+    const root = Math.sqrt(this.size);
+    const [a, b, targets] = [this.split(from), this.split(to), this.split(out)];
+    for (let field = 0; field < targets.length; field++) {
+      this.workspace.errorWeights(a[field], b[field], root * atol[field], root * rtol, targets[field]);
+    }
+  }
+}

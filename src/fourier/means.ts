@@ -1,0 +1,118 @@
+/**
+ * J with each coefficient replaced by its mean, as Cao, Haynes and Trummer do for first-order equations.
+ *
+ * Where a speed varies, the mean operator is nearly singular on modes where J is not, and the more so the higher
+ * the mode. The paper answers with a constant term ν that grows with n, tuned by hand. Here ν grows with each mode's
+ * own wavenumber instead, in proportion to the spread of the speed, which leaves the low modes well preconditioned.
+ */
+import type { Vector } from '../core/workspace.js';
+import { apply, constant, type Expression, mul, scaled } from '../equation/expression.js';
+import { compileSweep, type Read, type Sweep, Window } from '../equation/sweep.js';
+import type { Linearization, Term } from './linearization.js';
+
+/** A coefficient changes sign if its mean is under this share of its mean magnitude. */
+const ONE_SIGN = 0.98;
+
+/** The added damping is at most this many times the spread of the speed times the wavenumber. */
+const MOST_DAMPING = 1.5;
+
+/** A product of terms, through the added fields, from one of the problem's fields to one of its equations. */
+export interface Chain {
+  readonly row: number;
+  readonly column: number;
+  readonly orders: readonly number[];
+  /** The axes along which one of its derivatives is odd. */
+  readonly blind: readonly boolean[];
+  readonly terms: readonly Term[];
+}
+
+function chainsOf(linearization: Linearization, row: number): Chain[] {
+  const { terms, lattice } = linearization;
+  return terms
+    .filter((term) => term.row === row)
+    .flatMap((term) => {
+      const { index, orders } = term.leaf;
+      const start = { row, column: index, orders: [0, 0, 0], blind: [false, false, false], terms: [] };
+      const tails: Chain[] = index < lattice.fields ? [start] : chainsOf(linearization, index);
+      return tails.map((tail) => ({
+        row,
+        column: tail.column,
+        orders: orders.map((order, axis) => order + tail.orders[axis]),
+        blind: orders.map((order, axis) => order % 2 === 1 || tail.blind[axis]),
+        terms: [term, ...tail.terms],
+      }));
+    });
+}
+
+export const orderOf = ({ orders }: Chain): number => orders[0] + orders[1] + orders[2];
+
+export class Means {
+  readonly chains: readonly Chain[];
+  /** The constant of each chain. */
+  readonly values: Vector;
+  /** For a chain of first order, the standard deviation of its speed, and that relative to the mean. */
+  private readonly spreads: Vector;
+  private readonly doubts: Vector;
+  private readonly ones: Vector;
+  private readonly magnitudes: Vector;
+  private readonly takeMagnitudes: Sweep;
+
+  /** A `factor` asks for the paper's preconditioner, with that ν/c̄. A backward run has `direction` −1. */
+  constructor(
+    private readonly linearization: Linearization,
+    private readonly factor: number | undefined,
+    private readonly direction: number,
+  ) {
+    const {
+      fields,
+      spectrum: { workspace, points, shape },
+    } = linearization.lattice;
+    this.chains = Array.from({ length: fields }, (_, row) => chainsOf(linearization, row)).flat();
+    this.values = workspace.vector(this.chains.length);
+    this.spreads = workspace.vector(this.chains.length);
+    this.doubts = workspace.vector(this.chains.length);
+    this.ones = workspace.vector(points).fill(1 / points);
+    this.magnitudes = workspace.vector(points);
+    this.takeMagnitudes = compileSweep(workspace, shape, (read) => [
+      [Window.onto(this.magnitudes, shape), apply('abs', read(Window.onto(0, shape)))],
+    ]);
+  }
+
+  refresh(): void {
+    const { chains, factor } = this;
+    const known = new Map(this.linearization.terms.map((term) => [term, this.averages(term)]));
+    for (const [i, chain] of chains.entries()) {
+      const [mean, magnitude, spread] = [0, 1, 2].map((kind) =>
+        chain.terms.reduce((all, term) => all * (known.get(term)?.[kind] ?? 0), 1),
+      );
+      const order = chain.row === chain.column ? orderOf(chain) : undefined;
+      const own = chains.filter(({ row, column }) => row === chain.row && column === chain.row);
+      const advective = Math.max(...own.map(orderOf)) === 1;
+      // The mean of a damping that changes sign may be near zero, which advection alone leaves nearly singular.
+      const mixed = advective && Math.abs(mean) < ONE_SIGN * magnitude;
+      this.values[i] = order === 0 ? (factor ?? 1) * (mixed ? -magnitude : mean) : mean;
+      const damped = factor === undefined && order === 1 && spread > 0;
+      this.spreads[i] = damped ? spread : 0;
+      this.doubts[i] = damped ? Math.min(MOST_DAMPING, spread / Math.abs(mean)) : 0;
+    }
+  }
+
+  /** What a chain of first order adds to ν on a mode whose wavenumber has this size. */
+  damping(read: Read, chain: number, size: Expression): Expression {
+    const [spread, doubt] = [this.spreads, this.doubts].map((values) => read(Window.uniform(values, chain)));
+    const strength = apply('min', constant(MOST_DAMPING), scaled(0.5, mul(doubt, size)));
+    return scaled(this.direction, mul(mul(spread, size), strength));
+  }
+
+  private averages({ coefficient }: Term): [mean: number, magnitude: number, spread: number] {
+    if (typeof coefficient === 'number') return [coefficient, Math.abs(coefficient), 0];
+    const { workspace, points } = this.linearization.lattice.spectrum;
+    const mean = workspace.dot(this.ones, coefficient);
+    this.takeMagnitudes([coefficient]);
+    return [
+      mean,
+      workspace.dot(this.ones, this.magnitudes),
+      Math.sqrt(Math.max(0, workspace.dot(coefficient, coefficient) / points - mean ** 2)),
+    ];
+  }
+}

@@ -1,0 +1,119 @@
+/** M y' = F(t, y) by Fourier collocation on a periodic box, without dealiasing. */
+import { NodalSystem } from '../core/nodal.js';
+import type { Discretization, RunContext } from '../core/problem.js';
+import type { Jacobian, JacobianOptions, Preconditioner, Resized, System } from '../core/system.js';
+import type { Vector } from '../core/workspace.js';
+import type { Evolution } from '../equation/evolution.js';
+import { sampleInitial } from '../equation/nodal.js';
+import { ShiftedSolvers } from '../linear/shifted.js';
+import { compileProgram, type Evaluate, type Lattice } from './evaluator.js';
+import { FourierLayout } from './layout.js';
+import { Linearization } from './linearization.js';
+import { fourierPreconditioners } from './preconditioner.js';
+import { flatten } from './program.js';
+import { Spectrum } from './spectrum.js';
+
+/** An axis with this many nodes or fewer is not halved for a coarser start. */
+const COARSEST = 40;
+/** The highest modes may hold this many tolerances before they get a warning. */
+const TAIL = 3;
+/** A steady problem has no tolerance for its size, and is held to this one. */
+const STEADY_RTOL = 1e-6;
+
+class FourierSystem extends NodalSystem implements System {
+  private readonly lattice: Lattice;
+  private readonly evaluate: Evaluate;
+
+  constructor(
+    private readonly evolution: Evolution,
+    private readonly shape: readonly number[],
+    context: RunContext,
+  ) {
+    const { domain, equations } = evolution;
+    const nodes = domain.map(([low, high], axis) =>
+      new Float64Array(shape[axis]).map((_, i) => low + (i * (high - low)) / shape[axis]),
+    );
+    super(new FourierLayout(evolution, nodes), equations, context);
+    this.lattice = { spectrum: new Spectrum(shape, this.workspace), nodes, fields: equations.length };
+    const { outputs, added } = flatten(
+      equations.map(({ rhs }) => rhs),
+      equations.length,
+      domain,
+    );
+    this.evaluate = compileProgram(this.lattice, { outputs, added: added.value });
+  }
+
+  rhs(t: number, y: Vector, out: Vector): void {
+    this.context.stats.rhsEvaluations++;
+    this.evaluate(t, y, out);
+  }
+
+  jacobian({ splitting, preconditionerFactor }: JacobianOptions = {}): Jacobian {
+    const { stats, span } = this.context;
+    const linearization = new Linearization(this.lattice, this.evolution, splitting);
+    const solvers = new ShiftedSolvers(this, linearization, stats);
+    let preconditioner: (() => Preconditioner) | undefined;
+    return {
+      constant: linearization.constant,
+      update(t, y) {
+        stats.jacobians++;
+        linearization.update(t, y);
+      },
+      apply: (sigma, v, out) => linearization.apply(sigma, v, out),
+      applyTranspose: (v, out) => linearization.applyTranspose(v, out),
+      shifted() {
+        preconditioner ??= fourierPreconditioners(
+          linearization,
+          preconditionerFactor,
+          span[1] < span[0] ? -1 : 1,
+        );
+        return solvers.around(preconditioner());
+      },
+    };
+  }
+
+  inspect(t: number, y: Float64Array): void {
+    const { tolerance, span, warn } = this.context;
+    const { spectrum } = this.lattice;
+    const rtol = span[0] === span[1] ? Math.max(STEADY_RTOL, tolerance.rtol) : tolerance.rtol;
+    for (const [field, values] of this.split(y).entries()) {
+      spectrum.re.set(values);
+      const allowed = tolerance.atol[field] + rtol * this.workspace.maxAbs(spectrum.re);
+      const tail = spectrum.tail(spectrum.re);
+      if (!(tail > TAIL * allowed)) continue;
+      warn(
+        'resolution',
+        `n = ${this.shape.join(' × ')} is too small for the tolerance: at t = ${t}, the highest modes of ` +
+          `${this.layout.fields[field]} have the size ${tail.toPrecision(2)}. Raise n, and check that the data are smooth and periodic.`,
+      );
+    }
+  }
+
+  coarser(y: Vector): (Resized & { y: Vector }) | undefined {
+    const shape = this.shape.map((n) => (n > COARSEST ? Math.ceil(n / 2) : n));
+    if (`${shape}` === `${this.shape}`) return undefined;
+    const system = new FourierSystem(this.evolution, shape, {
+      ...this.context,
+      workspace: this.workspace.scope(),
+    });
+    const carry = (from: FourierSystem, to: FourierSystem) => (v: Vector, out: Vector) => {
+      for (const [field, values] of from.split(v).entries())
+        from.lattice.spectrum.resample(values, to.lattice.spectrum, to.split(out)[field]);
+    };
+    const start = system.workspace.vector(system.size);
+    carry(this, system)(y, start);
+    return { system, y: start, transfer: carry(system, this) };
+  }
+}
+
+export function discretizeFourier(
+  evolution: Evolution,
+  shape: readonly number[],
+  context: RunContext,
+): Discretization {
+  const system = new FourierSystem(evolution, shape, context);
+  const y = sampleInitial(evolution, system.layout, context);
+  // What the nodes miss of the initial data stays wrong after diffusion has hidden it.
+  if (context.span[0] !== context.span[1]) system.inspect(context.span[0], y);
+  return { system, y };
+}
