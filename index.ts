@@ -1,3 +1,7 @@
+export { type BdfOptions, bdf } from './integrators/bdf.js';
+export { type CompareOptions, type Comparison, compare } from './integrators/compare.js';
+export { dopri5 } from './integrators/dopri5.js';
+export type { Method } from './integrators/method.js';
 export type { SolveOptions } from './integrators/options.js';
 export { type Ros2Options, ros2 } from './integrators/ros2.js';
 export { gauss, lobatto, type RungeKuttaOptions, radau } from './integrators/runge-kutta/methods.js';

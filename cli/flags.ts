@@ -1,11 +1,14 @@
 /** From the flags that all commands share to a problem. */
+import type { SolveOptions } from '../integrators/options.js';
 import { CATALOG, type ModelName, models } from '../models/catalog.js';
-import { checkChoice, expected } from '../src/core/check.js';
+import { checkChoice, expected, optional } from '../src/core/check.js';
 import type { Problem } from '../src/core/problem.js';
 
 export interface ProblemFlags {
   readonly set?: readonly string[];
   readonly n?: string;
+  readonly atol?: string;
+  readonly tEnd?: string;
   readonly json?: boolean;
 }
 
@@ -21,10 +24,13 @@ function parseAssignment(text: string): [string, number] {
   return [name.trim(), parseNumber(value, `the value of ${name.trim()}`)];
 }
 
-export function loadProblem(given: string, flags: ProblemFlags): Problem {
+export function loadProblem(given: string, flags: ProblemFlags): { problem: Problem; options: SolveOptions } {
   const name = checkChoice(given, 'model', Object.keys(CATALOG) as ModelName[]);
   const parameters = Object.fromEntries((flags.set ?? []).map(parseAssignment));
   const counts = flags.n?.split(',').map((count) => parseNumber(count, '--n'));
   const space = counts && { n: counts.length === 1 ? counts[0] : counts };
-  return models[name]({ parameters, space });
+  const problem = models[name]({ parameters, space });
+  const [start, end] = problem.tspan ?? [0, 1];
+  const tspan = [start, optional(flags.tEnd, '--t-end', parseNumber) ?? end];
+  return { problem, options: { tspan, atol: optional(flags.atol, '--atol', parseNumber) } };
 }

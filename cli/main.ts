@@ -1,9 +1,10 @@
 #!/usr/bin/env node
-/** The `marchline` command. Exit status: 0, 1 for a failed run, 2 for bad input. */
 import { Command, CommanderError } from 'commander';
 import { METHOD_NAMES } from '../integrators/registry.js';
 import { version } from '../package.json';
 import { InputError, SolveError } from '../src/core/errors.js';
+/** The `marchline` command. Exit status: 0, 1 for a failed run, 2 for bad input. */
+import { compareMethods } from './compare.js';
 import { listModels } from './list.js';
 import { run } from './run.js';
 import { steady } from './steady.js';
@@ -45,6 +46,18 @@ problemCommand('steady', 'find a steady state, starting from the initial data', 
   .option('--preconditioner <name>', 'auto, none, jacobi, ilu')
   .option('--krylov <name>', 'gmres, bicgstab, cgnr, or with a number, as in "bicgstab(8)"')
   .action(steady);
+
+problemCommand(
+  'compare',
+  'compare methods: error, time and work',
+  'hires --method radau,bdf --rtol 1e-4,1e-8',
+)
+  .option('--method <names>', 'a list of methods (default: all)', collect)
+  .option('--rtol <numbers>', 'a list of relative tolerances (default: 1e-3,1e-6,1e-9)', collect)
+  .option('--atol <number>', 'absolute tolerance (default: a thousandth of rtol)')
+  .option('--t-end <number>', "the end time (default: the problem's own)")
+  .option('--time-limit <seconds>', 'for each run (default: 10)')
+  .action(compareMethods);
 
 program
   .command('list')

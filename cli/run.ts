@@ -9,19 +9,15 @@ import { print } from './summary.js';
 export interface RunFlags extends ProblemFlags {
   readonly method?: string;
   readonly rtol?: string;
-  readonly atol?: string;
-  readonly tEnd?: string;
 }
 
 export function run(name: string, flags: RunFlags): void {
-  const problem = loadProblem(name, flags);
-  const [start, end] = problem.tspan ?? [0, 1];
+  const { problem, options } = loadProblem(name, flags);
   try {
     const solution = solve(problem, {
-      tspan: [start, optional(flags.tEnd, '--t-end', parseNumber) ?? end],
+      ...options,
       method: flags.method as MethodName | undefined,
       rtol: optional(flags.rtol, '--rtol', parseNumber),
-      atol: optional(flags.atol, '--atol', parseNumber),
     });
     print(name, solution, flags.json);
   } catch (error) {

@@ -13,7 +13,7 @@ export interface SteadyFlags
 export function steady(name: string, flags: SteadyFlags): void {
   const { method, krylov, preconditioner } = flags;
   const tolerance = optional(flags.tolerance, '--tolerance', parseNumber);
-  const final = steadyState(loadProblem(name, flags), { method, krylov, preconditioner, tolerance });
+  const final = steadyState(loadProblem(name, flags).problem, { method, krylov, preconditioner, tolerance });
   print(
     name,
     { final, states: [], warnings: final.warnings, stats: final.stats, residual: final.residual },

@@ -1,13 +1,16 @@
 /** The one driver. It owns step size, stops, changes of resolution and failure; methods only attempt steps. */
+import { show } from '../src/core/check.js';
 import { callbackFailure, Failure } from '../src/core/errors.js';
 import type { Model } from '../src/core/problem.js';
 import { State } from '../src/core/state.js';
 import type { Resized, System } from '../src/core/system.js';
 import type { Vector, Workspace } from '../src/core/workspace.js';
 import { Projector } from '../src/nonlinear/consistency.js';
-import type { Attempt, Step, Stepper } from './method.js';
+import { EventFinder } from './events.js';
+import type { Attempt, MethodContext, Step, Stepper } from './method.js';
 import type { Settings } from './options.js';
 import type { Recorder } from './recorder.js';
+import type { Segment } from './segment.js';
 import { checkStart, firstStep } from './start.js';
 import { AdaptiveSteps, FixedSteps, type StepControl } from './step-control.js';
 import { Timeline } from './timeline.js';
@@ -20,6 +23,9 @@ export class Driver {
   private stepper: Stepper | undefined;
   private projector: Projector | undefined;
   private control: StepControl | undefined;
+  private finder: EventFinder | undefined;
+  /** The state at a terminal event. */
+  private stopped: State | undefined;
 
   constructor(
     model: Model,
@@ -37,12 +43,12 @@ export class Driver {
   }
 
   get finished(): boolean {
-    return this.timeline.finished;
+    return this.timeline.finished || this.stopped !== undefined;
   }
 
   /** A copy of the present state. */
   state(): State {
-    return new State(this.timeline.t, this.y.slice(), this.system.layout);
+    return this.stopped ?? new State(this.timeline.t, this.y.slice(), this.system.layout);
   }
 
   /** Makes the initial state consistent, and records it. */
@@ -51,6 +57,7 @@ export class Driver {
     if (!timeline.finished) checkStart(this.system, timeline.inside(0), this.y, this.next);
     this.enterPiece();
     this.recorder.record(this.system, timeline.t, this.y);
+    if (this.settings.events.length > 0) this.finder = new EventFinder(this.settings.events, this.state());
   }
 
   /** Takes one accepted step. */
@@ -66,7 +73,7 @@ export class Driver {
     this.control ??= this.startControl();
     while (!this.tryStep(this.control)) recorder.stats.rejectedSteps++;
     recorder.stats.steps++;
-    if (timeline.finished) this.system.inspect?.(timeline.t, this.y);
+    if (this.finished) this.system.inspect?.(this.stopped?.t ?? timeline.t, this.stopped?.y ?? this.y);
     try {
       this.settings.onStep?.(this.state());
     } catch (cause) {
@@ -102,7 +109,8 @@ export class Driver {
     const length = end - offset;
     const time = (theta: number): number => timeline.inside(offset + theta * length);
     const step: Step = { h: timeline.direction * length, y: this.y, next: this.next, time };
-    const stepper = this.currentStepper();
+    this.stepper ??= this.settings.method.start(this.methodContext());
+    const { stepper } = this;
     const attempt = this.checked(stepper.attempt(step));
     if (typeof attempt !== 'number' || attempt > 1) {
       control.reject(length, attempt, stepper.errorOrder, timeline);
@@ -110,40 +118,42 @@ export class Driver {
     }
     const to = timeline.timeAt(end);
     if (this.adopt(system.adaptivity?.refine(to, step.next))) return false;
-    recorder.record(system, to, step.next, () => ({
-      from,
-      to,
-      layout: system.layout,
-      ...stepper.interpolant(step),
-    }));
+    const segment = (): Segment => ({ from, to, layout: system.layout, ...stepper.interpolant(step) });
+    const events = this.finder?.scan(segment()) ?? [];
+    const stopped = events.find(({ index }) => this.settings.events[index].terminal)?.state;
+    recorder.events.push(...events);
+    recorder.record(system, stopped?.t ?? to, stopped?.y ?? step.next, segment);
+    [this.stopped, this.y, this.next, timeline.offset] = [stopped, step.next, step.y, end];
     control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(step, factor) ?? factor);
-    timeline.offset = end;
-    this.y = step.next;
-    this.next = step.y;
     return true;
   }
 
   /** No method is trusted to notice that its result is not finite. Fixed steps pass whatever their error. */
   private checked(attempt: Attempt): Attempt {
-    if (typeof attempt !== 'number') return attempt;
+    if (attempt === 'no-convergence' || attempt === 'not-finite') return attempt;
+    if (typeof attempt !== 'number') {
+      throw new Failure(
+        'callback',
+        `attempt of the method ${this.settings.method.name} returned ${show(attempt)}, and not an error estimate`,
+      );
+    }
     if (!(this.system.workspace.maxAbs(this.next) < Infinity)) return 'not-finite';
     if (this.settings.step !== undefined) return 0;
     return Number.isNaN(attempt) ? 'not-finite' : attempt;
   }
 
-  private currentStepper(): Stepper {
+  private methodContext(): MethodContext {
     const { settings, system, project } = this;
     const { stats, warn } = this.recorder;
-    const fixed = settings.step !== undefined;
-    this.stepper ??= settings.method.start({
+    return {
       system,
       stats,
       rtol: settings.tolerance.rtol,
-      fixed,
+      span: settings.span,
+      fixed: settings.step !== undefined,
       project,
       warn,
-    });
-    return this.stepper;
+    };
   }
 
   private readonly project = (t: number, y: Vector): void => {
@@ -167,9 +177,10 @@ export class Driver {
     const { system, transfer } = resized;
     const [y, next] = [system.workspace.vector(system.size), system.workspace.vector(system.size)];
     transfer(this.y, y);
-    this.system.workspace.release();
+    const old = this.system;
     [this.system, this.y, this.next] = [system, y, next];
-    this.stepper = undefined;
+    this.stepper = this.stepper?.resized?.(this.methodContext(), transfer);
+    old.workspace.release();
     this.projector = undefined;
     this.project(this.timeline.inside(this.timeline.offset), y);
     return true;

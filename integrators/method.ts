@@ -1,7 +1,7 @@
 /** What the driver asks of a method. A method attempts steps; it never picks one, and knows no space. */
 import type { Stats } from '../src/core/stats.js';
 import type { System } from '../src/core/system.js';
-import type { Vector } from '../src/core/workspace.js';
+import type { Operator, Vector } from '../src/core/workspace.js';
 
 export interface Method {
   readonly name: string;
@@ -16,6 +16,7 @@ export interface MethodContext {
   readonly system: System;
   readonly stats: Stats;
   readonly rtol: number;
+  readonly span: readonly [start: number, end: number];
   /** Whether steps are fixed, so that none can be rejected and no error estimate is needed. */
   readonly fixed: boolean;
   /** Projects a state onto the boundary conditions and constraints. */
@@ -54,4 +55,6 @@ export interface Stepper {
   accept?(step: Step, factor: number): number;
   /** The next step starts after a stop, so earlier ones say nothing of it. */
   restart?(): void;
+  /** For a method with a history: the stepper for a new resolution. Without this, `start` is called again. */
+  resized?(context: MethodContext, transfer: Operator): Stepper;
 }

@@ -6,9 +6,9 @@ import type { MethodContext } from './method.js';
 const SHARE = 0.02;
 
 /** With fixed steps the result is to be the method's own, so the iteration goes on to near rounding. */
-export function newtonGoal({ system, rtol, fixed }: MethodContext): ContractionGoal {
+export function newtonGoal({ system, rtol, fixed }: MethodContext, scale = 1): ContractionGoal {
   const rounding = (4 * Number.EPSILON) / rtol;
-  const acceptable = Math.max(SHARE, 2 * rounding);
+  const acceptable = Math.max(scale * SHARE, 2 * rounding);
   const target = fixed ? 2 * rounding : acceptable;
   return {
     target,

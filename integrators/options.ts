@@ -1,4 +1,5 @@
 /** The options of `solve` and `steps`, and their checks. */
+
 import {
   checkBoolean,
   checkFunction,
@@ -13,9 +14,10 @@ import {
   isRecord,
   optional,
 } from '../src/core/check.js';
-import { InputError } from '../src/core/errors.js';
+import { Failure, InputError } from '../src/core/errors.js';
 import type { Model, Tolerance } from '../src/core/problem.js';
-import type { State } from '../src/core/state.js';
+import type { Interval, State } from '../src/core/state.js';
+import { checkEvents, type EventSpec } from './events.js';
 import type { Method } from './method.js';
 import { checkMethod, type MethodName } from './registry.js';
 import { timeSlack } from './timeline.js';
@@ -39,6 +41,8 @@ export interface SolveOptions {
   readonly dense?: boolean;
   /** Times of jumps or kinks. No step crosses one. */
   readonly stops?: ArrayLike<number>;
+  /** Functions of the state whose zeros are located. */
+  readonly events?: readonly EventSpec[];
   /** Called with the state after each accepted step. */
   readonly onStep?: (state: State) => void;
   /** Polled between steps. */
@@ -53,14 +57,16 @@ export interface Settings extends Pick<SolveOptions, 'step' | 'firstStep' | 'onS
   readonly maxSteps: number;
   /** In the direction of the run. */
   readonly saveAt: readonly number[];
+  /** Whether `saveAt` is the default, so that the state at a terminal event is kept in place of the end. */
+  readonly savesEnd: boolean;
+  readonly events: readonly EventSpec[];
   readonly dense: boolean;
   readonly stops: readonly number[];
   readonly warnings: readonly string[];
 }
 
-const KEYS = 'tspan method rtol atol step firstStep maxStep maxSteps saveAt dense stops onStep signal'.split(
-  ' ',
-);
+const KEYS =
+  'tspan method rtol atol step firstStep maxStep maxSteps saveAt dense stops events onStep signal'.split(' ');
 const DEFAULT_ATOL = 1e-9;
 const DEFAULT_MAX_STEPS = 1_000_000;
 /** Below this, rounding is larger than the error asked for. */
@@ -123,6 +129,15 @@ function checkSteps(
   };
 }
 
+/** Finding them may call the user's functions. */
+function stopsOf(model: Model, interval: Interval): number[] {
+  try {
+    return model.stops(interval);
+  } catch (error) {
+    throw error instanceof Failure ? new InputError(`${error.message}.`, { cause: error.cause }) : error;
+  }
+}
+
 export function checkOptions(model: Model, options: SolveOptions): Settings {
   checkRecord(options, 'the options', KEYS);
   const span = checkPair(options.tspan ?? model.tspan, 'tspan', '[t0, t1]');
@@ -145,8 +160,10 @@ export function checkOptions(model: Model, options: SolveOptions): Settings {
     },
     ...checkSteps(options, method.stepScales?.longest ?? 1, interval[1] - interval[0]),
     saveAt: checkSaveAt(options.saveAt ?? span, span),
+    savesEnd: options.saveAt === undefined,
+    events: checkEvents(options.events ?? []),
     dense: checkBoolean(options.dense ?? false, 'dense'),
-    stops: [...checkNumbers(options.stops ?? [], 'stops'), ...model.stops(interval)],
+    stops: [...checkNumbers(options.stops ?? [], 'stops'), ...stopsOf(model, interval)],
     onStep: optional(options.onStep, 'onStep', checkFunction),
     signal,
     warnings: rtol > 0 && rtol < MIN_RTOL ? [`rtol ${rtol} is below rounding; ${MIN_RTOL} was used.`] : [],

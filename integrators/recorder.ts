@@ -1,30 +1,14 @@
 /** Keeps what a run hands to its user: saved states, dense output, warnings and the work done. */
 import { checkFinite } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
-import type { Solution } from '../src/core/solution.js';
-import { type Layout, State } from '../src/core/state.js';
+import type { Occurrence, Solution } from '../src/core/solution.js';
+import { State } from '../src/core/state.js';
 import { emptyStats } from '../src/core/stats.js';
 import type { System } from '../src/core/system.js';
 import type { Vector } from '../src/core/workspace.js';
-import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
-import type { Interpolant } from './method.js';
 import type { Settings } from './options.js';
+import { interpolate, type Segment } from './segment.js';
 import { timeSlack } from './timeline.js';
-
-/** An accepted step. */
-export interface Segment extends Interpolant {
-  readonly from: number;
-  readonly to: number;
-  readonly layout: Layout;
-}
-
-const plain = new PlainWorkspace();
-
-function interpolate({ from, to, layout, vectors, weights }: Segment, t: number): State {
-  const y = new Float64Array(vectors[0].length);
-  plain.combine(weights(from === to ? 1 : Math.min(1, Math.max(0, (t - from) / (to - from)))), vectors, y);
-  return new State(t, y, layout);
-}
 
 /** The first index at which a condition holds that, once true, stays true; `length` if there is none. */
 function firstIndex(length: number, holds: (index: number) => boolean): number {
@@ -39,6 +23,7 @@ function firstIndex(length: number, holds: (index: number) => boolean): number {
 
 export class Recorder {
   readonly stats = emptyStats();
+  readonly events: Occurrence[] = [];
   private readonly warnings = new Map<string, string>();
   private readonly states: State[] = [];
   private readonly segments: Segment[] = [];
@@ -82,12 +67,15 @@ export class Recorder {
   }
 
   solution(final: State): Solution {
-    const { states } = this;
+    const ended =
+      this.settings.savesEnd && this.events.at(-1)?.t === final.t && this.states.at(-1)?.t !== final.t;
+    const states = ended ? [...this.states, final] : this.states;
     return {
       times: states.map((state) => state.t),
       states: [...states],
       final,
       at: (t) => this.at(checkFinite(t, 'the time given to at'), final),
+      events: [...this.events],
       warnings: [...this.warnings.values()],
       stats: this.stats,
     };

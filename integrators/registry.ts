@@ -1,11 +1,17 @@
 /** The methods that can be asked for by name. The shared order and tolerance tests run over this list. */
+
 import { checkChoice, expected, isRecord } from '../src/core/check.js';
+import { bdf } from './bdf.js';
+import { dopri5 } from './dopri5.js';
 import type { Method } from './method.js';
 import { ros2 } from './ros2.js';
 import { gauss, lobatto, radau } from './runge-kutta/methods.js';
 import { waveform } from './waveform/method.js';
 
-export const METHODS = { radau, gauss, lobatto, ros2, waveform } satisfies Record<string, () => Method>;
+export const METHODS = { radau, gauss, lobatto, ros2, waveform, bdf, dopri5 } satisfies Record<
+  string,
+  () => Method
+>;
 
 export type MethodName = keyof typeof METHODS;
 

@@ -16,6 +16,8 @@ import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from 
 const TIME_DIFFERENCE = 1e-3;
 /** The estimate is proportional to 1 − 2γ, and blind where that is small. */
 const BLIND = 0.1;
+/** The error constant is large, so that at the plain estimate the errors of a run add up to many tolerances. */
+const CAUTION = 2.5;
 /** Nothing corrects the linear solves, so their errors add up to this share of the tolerance over a run. */
 const LINEAR_SHARE = 0.3;
 
@@ -76,7 +78,7 @@ class Ros2Stepper implements Stepper {
     const absolute = relative * workspace.norm(first, weights);
     if (!this.solver.solve(source, second, { weights, relative, absolute })) return this.failure();
     workspace.add(next, 0.5 / gamma, second, next);
-    return fixed ? 0 : (0.5 / gamma) * workspace.norm(second, weights);
+    return fixed ? 0 : CAUTION * (0.5 / gamma) * workspace.norm(second, weights);
   }
 
   interpolant({ y }: Step): Interpolant {

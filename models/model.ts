@@ -1,17 +1,16 @@
 /** Turns a spec into a model: a function from overrides to a problem. */
 import { checkRecord, unknownName } from '../src/core/check.js';
 import type { Problem } from '../src/core/problem.js';
-import { type PdeSpec, pde } from '../src/problem/pde.js';
+import type { PdeSpec } from '../src/problem/pde.js';
+import type { TextSpec } from '../src/problem/vocabulary.js';
 
-export interface Entry {
+export interface Entry<Spec = PdeSpec> {
   readonly summary: string;
-  readonly spec: PdeSpec;
+  readonly spec: Spec;
 }
 
-/** `parameters` merge with the model's own, and other keys replace its own. */
-export type Overrides = Partial<PdeSpec>;
-
-export function override(spec: PdeSpec, overrides: Overrides): PdeSpec {
+/** `parameters` merge with the spec's own, and other keys replace its own. */
+export function override<Spec extends TextSpec>(spec: Spec, overrides: Partial<Spec>): Spec {
   const given = Object.entries(checkRecord(overrides, 'the overrides')).filter(
     ([, value]) => value !== undefined,
   );
@@ -28,6 +27,13 @@ export function override(spec: PdeSpec, overrides: Overrides): PdeSpec {
   };
 }
 
-export function model({ spec }: Entry): (overrides?: Overrides) => Problem {
-  return (overrides = {}) => pde(override(spec, overrides));
+export function modelsOf<Name extends string, Spec extends TextSpec>(
+  entries: Record<Name, Entry<Spec>>,
+  make: (spec: NoInfer<Spec>) => Problem,
+): Record<Name, (overrides?: Partial<Spec>) => Problem> {
+  const makers = Object.entries<Entry<Spec>>(entries).map(([name, { spec }]) => [
+    name,
+    (overrides: Partial<Spec> = {}) => make(override(spec, overrides)),
+  ]);
+  return Object.fromEntries(makers);
 }

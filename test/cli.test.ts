@@ -25,6 +25,17 @@ test('steady finds the steady state', () => {
   );
 });
 
+test('compare prints a table, or JSON', () => {
+  const args = ['compare', 'robertson', '--method', 'radau,dopri5', '--rtol', '1e-4'];
+  expect(marchline(...args).stdout).toMatch(
+    /radau +1e-4 +\d.*\ndopri5 +1e-4 +failed: .*too stiff[\s\S]*Stiffness/,
+  );
+  expect(JSON.parse(marchline(...args, '--json').stdout).rows.map((row) => row.method)).toEqual([
+    'radau',
+    'dopri5',
+  ]);
+});
+
 test('list names the models', () => {
   expect(marchline('list').stdout).toMatch(/burgers[\s\S]*brusselator[\s\S]*Methods: radau/);
 });

@@ -55,7 +55,32 @@ describe.each(METHOD_NAMES.flatMap((method) => Object.keys(SPACES).map((space) =
     });
 
     test('resolves a fast transient at a large t', () => {
+      if (method === 'dopri5')
+        return expect(failure(() => run('-1e9*(y - 2)', 1, { tspan: [1e9, 1e9 + 1] })).code).toBe(
+          'too-stiff',
+        );
       expect(value(run('-1e9*(y - 2)', 1, { tspan: [1e9, 1e9 + 1] }).final)).toBeCloseTo(2, 5);
+    });
+
+    test('finds an event backward in time', () => {
+      const { events } = run('y', 1, { tspan: [1, 0], events: [{ when: (state) => value(state) - 0.5 }] });
+      expect(events).toHaveLength(1);
+      expect(events[0].t).toBeCloseTo(1 - Math.LN2, 5);
+    });
+
+    test.each([1e-20, 1e20])('works at the time scale %f', (scale) => {
+      const { final } = run(`-y/${scale}`, 1, {
+        tspan: [0, scale],
+        events: [{ when: (state) => value(state) - 0.5, terminal: true }],
+      });
+      expect(final.t / scale).toBeCloseTo(Math.LN2, 5);
+    });
+
+    test.each([1e-100, 1e100])('works at the size %f', (size) => {
+      expect(value(run('-y', size, { tspan: [0, 1], atol: 1e-9 * size }).final) / size).toBeCloseTo(
+        Math.exp(-1),
+        5,
+      );
     });
 
     test('rejects a step that meets NaN', () => {

@@ -1,8 +1,7 @@
 import { ode, solve } from 'marchline';
 import { describe, expect, test } from 'vitest';
-import { METHOD_NAMES } from '../integrators/registry.js';
 import { findPattern } from '../src/ode/pattern.js';
-import { failure, maxDifference, refusal } from './support.js';
+import { failure, IMPLICIT_METHODS, maxDifference, refusal } from './support.js';
 
 const { sin, cos, exp, PI } = Math;
 
@@ -103,7 +102,7 @@ describe('hints', () => {
   });
 });
 
-describe.each(METHOD_NAMES)('%s', (method) => {
+describe.each(IMPLICIT_METHODS)('%s', (method) => {
   const run = (spec, options) => solve(ode(spec), { method, tspan: [0, 1], ...options });
 
   test('takes a right-hand side that returns one array, and writes to y', () => {

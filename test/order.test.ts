@@ -30,6 +30,13 @@ test.each([
   expect(Math.abs(observed - order)).toBeLessThan(0.3);
 });
 
+test.each([
+  ['dopri5', 10],
+  ['bdf', 80],
+])('%s has order 5 at least', (method, count) => {
+  expect(Math.log2(errorWith(method, count) / errorWith(method, 2 * count))).toBeGreaterThan(4.7);
+});
+
 test.each([undefined, 1 - Math.SQRT1_2, 0.5])('ros2 with gamma %f has order 2', (gamma) => {
   expect(Math.log2(errorWith(ros2({ gamma }), 400) / errorWith(ros2({ gamma }), 800))).toBeCloseTo(2, 1);
 });

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { InputError, SolveError } from 'marchline';
 import { expect } from 'vitest';
+import { METHOD_NAMES } from '../integrators/registry.js';
 import { emptyStats } from '../src/core/stats.js';
 import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
 
@@ -52,3 +53,6 @@ export function runContext({ rtol = 1e-8, fields = 1, workspace = new PlainWorks
   const tolerance = { rtol, atol: new Float64Array(fields).fill(rtol) };
   return { workspace, stats: emptyStats(), tolerance, span: [0, 1], warn() {} };
 }
+
+/** Those that serve stiff problems and a singular mass matrix. */
+export const IMPLICIT_METHODS = METHOD_NAMES.filter((name) => name !== 'dopri5');

@@ -3,11 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { METHOD_NAMES } from '../integrators/registry.js';
 import { CLOSED_FORMS } from './closed-forms.js';
 import { nodalError } from './nodal.js';
-import { errorOf } from './support.js';
+import { errorOf, IMPLICIT_METHODS } from './support.js';
 
 const EXPONENTS = { radau: [3, 4, 5, 6, 7, 8, 9, 10], ros2: [3, 6] };
 
-describe.each(METHOD_NAMES)('%s on Chebyshev stays within 30 tolerances, between steps too', (method) => {
+describe.each(IMPLICIT_METHODS)('%s on Chebyshev stays within 30 tolerances, between steps too', (method) => {
   const exponents = EXPONENTS[method] ?? [3, 6, 10];
   test.each(Object.entries(CLOSED_FORMS))('on %s', (_, { spec, exact }) => {
     for (const rtol of exponents.map((exponent) => 10 ** -exponent)) {
@@ -47,24 +47,36 @@ function parabola(space, domain = {}, boundary = {}) {
   });
 }
 
-const ORDERS = { radau: [3.7, 5.4], gauss: [2.7, 6.4], lobatto: [2, 4.4], ros2: [1.7, 2.3] };
+const ORDERS = {
+  radau: [3.7, 5.4],
+  gauss: [2.7, 6.4],
+  lobatto: [2, 4.4],
+  ros2: [1.7, 2.3],
+  bdf: [3.7, 5.4],
+  dopri5: [3.7, 6.4],
+};
 
 describe.each(METHOD_NAMES)('%s', (method) => {
+  const spaces = Object.entries(EXACT_IN_SPACE).filter(
+    ([space]) => space !== 'chebyshev' || IMPLICIT_METHODS.includes(method),
+  );
   const errorAt = (problem, options) =>
     nodalError(
       solve(problem, { method, ...options }).final,
       (t, x) => 1 + (problem === EXACT_IN_SPACE.fourier ? Math.sin(x) : x * x) * Math.sin(t),
     );
 
-  test.each(Object.entries(EXACT_IN_SPACE))('meets its tolerance on %s', (_, problem) => {
+  test.each(spaces)('meets its tolerance on %s', (_, problem) => {
     for (const rtol of (EXPONENTS[method] ?? [3, 6, 10]).map((exponent) => 10 ** -exponent)) {
       expect(errorAt(problem, { rtol, atol: rtol / 100 })).toBeLessThan(30 * rtol);
     }
   });
 
   // Moving boundary data may lower the order to that of the stages. A method without a fixed order meets rtol.
-  test.each(Object.entries(EXACT_IN_SPACE))('converges with fixed steps on %s', (_, problem) => {
-    const step = method === 'ros2' ? 1 / 200 : 1 / 8;
+  test.each(spaces)('converges with fixed steps on %s', (_, problem) => {
+    const step =
+      { ros2: 1 / 200, bdf: 1 / 25, dopri5: problem === EXACT_IN_SPACE.grid ? 1 / 200 : 1 / 20 }[method] ??
+      1 / 8;
     const [coarse, fine] = [step, step / 2].map((step) => errorAt(problem, { step, rtol: 1e-8 }));
     if (!ORDERS[method]) return expect(Math.max(coarse, fine)).toBeLessThan(30e-8);
     expect(Math.log2(coarse / fine)).toBeGreaterThan(ORDERS[method][0]);

@@ -15,6 +15,7 @@ export type FailureCode =
   | 'unresolved'
   | 'inconsistent'
   | 'turned-back'
+  | 'too-stiff'
   | 'callback'
   | 'out-of-memory'
   | 'aborted';

@@ -2,6 +2,13 @@
 import type { State } from './state.js';
 import type { Stats } from './stats.js';
 
+/** A zero of the function at `index` in the option `events`. */
+export interface Occurrence {
+  readonly t: number;
+  readonly state: State;
+  readonly index: number;
+}
+
 export interface Solution {
   /** The saved times, in the direction of the run. */
   readonly times: number[];
@@ -11,6 +18,7 @@ export interface Solution {
   readonly final: State;
   /** The state at a saved time or, with `dense: true`, at any time that the run covered. */
   at(t: number): State;
+  readonly events: Occurrence[];
   readonly warnings: string[];
   readonly stats: Stats;
 }

@@ -8,7 +8,7 @@ import type { KrylovSpace, Operator, Vector } from '../core/workspace.js';
 
 const RESTART = 40;
 const MAX_CYCLES = 5;
-/** A cycle that leaves more than this share of the residual has stalled. */
+/** A cycle of that length which leaves more than this share of the residual has stalled. */
 const STALLED = 0.9;
 /** One pass of classical Gram–Schmidt keeps the basis orthogonal until the residual has fallen this far. */
 const SECOND_PASS = 1e-4;
@@ -61,7 +61,7 @@ export class Gmres {
       if (cycle === 0) workspace.combine(factors, basis, x, count);
       else workspace.combine(factors, [...basis.slice(0, count), x], x);
       if (reached <= goal) return true;
-      if (reached > STALLED * residual) return false;
+      if (reached > STALLED ** (count / RESTART) * residual) return false;
       for (let j = count, carried = this.target[count]; j >= 0; j--) {
         factors[j] = (j > 0 ? this.cosines[j - 1] * carried : carried) / norms[j];
         if (j > 0) carried *= -this.sines[j - 1];

@@ -9,7 +9,8 @@ import { type Vector, vectors } from '../core/workspace.js';
 import { type DampedEquations, damping } from './damping.js';
 import { newton } from './newton.js';
 
-const HUGE_SHIFT = 1e60;
+/** At this σ, J counts only in the algebraic rows of σM − J. */
+export const HUGE_SHIFT = 1e60;
 /** As a share of the tolerance. */
 const GOAL = 1e-3;
 /** A correction of this many tolerances has a factor σ in it: the rows do not determine what M leaves free. */

@@ -14,7 +14,7 @@ import {
   ZERO,
 } from '../equation/expression.js';
 import { scalarFunction } from '../equation/tape.js';
-import { substitute } from '../equation/traverse.js';
+import { dependsOn, ON_TIME, substitute } from '../equation/traverse.js';
 
 /** Where along each other axis a face is looked at. */
 const FACE_POINTS = [0.03, 0.27, 0.5, 0.73, 0.97];
@@ -45,6 +45,8 @@ function valueAt(
   const known = substitute(e, (leaf) =>
     leaf.kind === 'field' ? initially(initial[leaf.index], leaf, shares) : undefined,
   );
+  // Before the span is known t is NaN, which must not reach the user's functions.
+  if (Number.isNaN(t) && dependsOn(known, ON_TIME)) return t;
   const point = domain.map(([low, high], axis) =>
     shares[axis] === 1 ? high : low + shares[axis] * (high - low),
   );

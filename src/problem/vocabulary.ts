@@ -18,6 +18,10 @@ export interface TextSpec {
   readonly functions?: Readonly<Record<string, (...args: number[]) => number>>;
 }
 
+/** The most fields of a PDE, and components of an ODE as text. */
+const MAX_FIELDS = 100;
+const MAX_COMPONENTS = 10_000;
+
 export const TEXT_KEYS = ['equations', 'parameters', 'definitions', 'functions'];
 
 export function checkSpan(value: unknown): [number, number] | undefined {
@@ -46,6 +50,11 @@ export function makeScope(
   domain: readonly Interval[],
   steady?: Vocabulary['steady'],
 ): Scope {
+  const most = domain.length > 0 ? MAX_FIELDS : MAX_COMPONENTS;
+  if (fields.length > most)
+    throw new InputError(
+      `the spec has ${fields.length} fields, and the limit is ${most}. Give a larger system to ode as a function, rhs.`,
+    );
   const axes = AXIS_NAMES.slice(0, domain.length);
   const owners = new Map<string, string>([
     ...(steady ? [] : [['t', 'the time'] as const]),
@@ -62,7 +71,7 @@ export function makeScope(
     }
     const name = canonicalName(given);
     const [, stem] = /^(.+)_[txyz]+$/u.exec(name) ?? [];
-    const owner = owners.get(name) ?? (fields.includes(stem) ? `a derivative of ${stem}` : undefined);
+    const owner = owners.get(name) ?? (stem && fields.includes(stem) ? `a derivative of ${stem}` : undefined);
     if (owner) throw new InputError(`the ${kind} ${show(given)} has the name of ${owner}. Rename it.`);
     owners.set(name, `a ${kind}`);
     return name;

@@ -1,0 +1,69 @@
+/** `marchline compare`: a table of methods and tolerances. */
+import { type Comparison, compare, type Row } from '../integrators/compare.js';
+import type { MethodName } from '../integrators/registry.js';
+import { optional } from '../src/core/check.js';
+import { loadProblem, type ProblemFlags, parseNumber } from './flags.js';
+
+export interface CompareFlags extends ProblemFlags {
+  readonly method?: readonly string[];
+  readonly rtol?: readonly string[];
+  readonly timeLimit?: string;
+}
+
+const HEADER = ['method', 'rtol', 'error', 'seconds', 'steps', 'rhs', 'jacobians', 'LU', 'solves', 'Krylov'];
+
+function cells({ method, rtol, error, stats }: Row): string[] {
+  if (!stats) return [method, rtol.toExponential()];
+  const counts = [
+    stats.steps,
+    stats.rhsEvaluations,
+    stats.jacobians,
+    stats.factorizations,
+    stats.linearSolves,
+    stats.krylovIterations,
+  ];
+  return [
+    method,
+    rtol.toExponential(),
+    error.toExponential(1),
+    stats.seconds.toPrecision(2),
+    ...counts.map(String),
+  ];
+}
+
+function table(rows: Comparison): string {
+  const lines = [HEADER, ...rows.map(cells)];
+  const widths = HEADER.map((_, i) => Math.max(...lines.map((line) => line[i]?.length ?? 0)));
+  const [header, ...body] = lines.map((line) =>
+    line.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  '),
+  );
+  const { stiffness, referenceError } = rows;
+  return [
+    header,
+    ...rows.map((row, i) =>
+      `${body[i]}  ${row.failure === undefined ? row.warnings.join(' ') : `failed: ${row.failure}`}`.trimEnd(),
+    ),
+    '',
+    `Errors are relative 2-norms at the end, against radau; bdf agrees with that to ${referenceError?.toExponential(0)}.`,
+    ...(stiffness
+      ? [
+          `Stiffness: eigenvalues reach ${stiffness.spectralRadius.toExponential(1)}, which times the span is ${stiffness.ratio.toExponential(1)}.`,
+        ]
+      : []),
+  ].join('\n');
+}
+
+export function compareMethods(name: string, flags: CompareFlags): void {
+  const { problem, options } = loadProblem(name, flags);
+  const items = (lists?: readonly string[]): string[] | undefined =>
+    lists?.flatMap((list) => list.split(',').map((item) => item.trim()));
+  const rows = compare(problem, {
+    tspan: options.tspan,
+    atol: options.atol,
+    methods: items(flags.method) as MethodName[] | undefined,
+    tolerances: items(flags.rtol)?.map((text) => parseNumber(text, '--rtol')),
+    timeLimit: optional(flags.timeLimit, '--time-limit', parseNumber),
+  });
+  const { stiffness, referenceError } = rows;
+  console.log(flags.json ? JSON.stringify({ model: name, rows, stiffness, referenceError }) : table(rows));
+}

@@ -1,0 +1,128 @@
+/**
+ * The explicit pair of Dormand and Prince, of orders 5 and 4, with Shampine's interpolant of order 4. It is stable
+ * only for |hλ| up to about 3.3, and says so when that, and not the tolerance, limits its steps.
+ */
+import { checkRecord } from '../src/core/check.js';
+import { Failure } from '../src/core/errors.js';
+import { type Vector, vectors } from '../src/core/workspace.js';
+import { explicitSlope, type Slope } from './explicit.js';
+import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from './method.js';
+
+const C = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
+const B = [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84, 0];
+const A = [
+  [],
+  [1 / 5],
+  [3 / 40, 9 / 40],
+  [44 / 45, -56 / 15, 32 / 9],
+  [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
+  [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
+  B.slice(0, 6),
+];
+const ERROR = [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40];
+/** What the interpolant adds to the cubic Hermite one, times θ²(1 − θ)². */
+const QUARTIC = [
+  -12715105075 / 11282082432,
+  0,
+  87487479700 / 32700410799,
+  -10690763975 / 1880347072,
+  701980252875 / 199316789632,
+  -1453857185 / 822651844,
+  69997945 / 29380423,
+];
+
+/** A problem is stiff once so many steps lie near the edge of stability, and too stiff if so many more are needed. */
+const EDGE = 2.8;
+const STIFF_STEPS = 25;
+const TOO_MANY_STEPS = 100_000;
+
+class Dopri5Stepper implements Stepper {
+  readonly errorOrder = 5;
+  private readonly slope: Slope;
+  private readonly slopes: Vector[];
+  private readonly stage: Vector;
+  private readonly work: Vector;
+  private readonly weights: Vector;
+  private haveFirst = false;
+  private stiffSteps = 0;
+  private lastError = 1;
+  private error = 0;
+
+  constructor(private readonly context: MethodContext) {
+    const { workspace, size } = context.system;
+    this.slope = explicitSlope(context, 'dopri5');
+    [this.stage, this.work, this.weights, ...this.slopes] = vectors(workspace, 10, size);
+  }
+
+  attempt({ h, y, next, time }: Step): Attempt {
+    const { slopes, stage, work, weights } = this;
+    const { system } = this.context;
+    if (!this.haveFirst) this.slope(time(0), y, slopes[0]);
+    this.haveFirst = true;
+    const terms = [y, ...slopes];
+    for (let i = 1; i < 7; i++) {
+      const state = i < 6 ? stage : next;
+      system.workspace.combine([1, ...A[i].map((weight) => h * weight)], terms, state, i + 1);
+      this.slope(time(C[i]), state, slopes[i]);
+    }
+    system.errorWeights(y, next, weights);
+    system.workspace.combine(ERROR, slopes, work);
+    this.error = Math.abs(h) * system.workspace.norm(work, weights);
+    return this.error;
+  }
+
+  interpolant({ h, y }: Step): Interpolant {
+    return {
+      vectors: [y, ...this.slopes],
+      weights(theta) {
+        const rest = 1 - theta;
+        const ends = [theta * rest ** 2, 0, 0, 0, 0, 0, -(theta ** 2) * rest];
+        return [
+          1,
+          ...B.map(
+            (b, i) => h * (theta ** 2 * (3 - 2 * theta) * b + ends[i] + (theta * rest) ** 2 * QUARTIC[i]),
+          ),
+        ];
+      },
+    };
+  }
+
+  accept(step: Step, factor: number): number {
+    this.watchStiffness(step);
+    const { slopes, lastError } = this;
+    [slopes[0], slopes[6]] = [slopes[6], slopes[0]];
+    this.lastError = Math.max(this.error, 1e-4);
+    // Near the edge of stability the step oscillates, unless it answers only in part to each error.
+    return this.stiffSteps > 0 ? Math.min(2, 0.9 * this.lastError ** -0.14 * lastError ** 0.08) : factor;
+  }
+
+  restart(): void {
+    this.haveFirst = false;
+  }
+
+  /** The last two stages are at one time, so their difference shows the largest eigenvalue. */
+  private watchStiffness({ h, next, time }: Step): void {
+    const { slopes, stage, work } = this;
+    const { system, span, warn, fixed } = this.context;
+    const { workspace } = system;
+    workspace.add(slopes[6], -1, slopes[5], work);
+    workspace.add(next, -1, stage, stage);
+    const rate = workspace.norm(work) / workspace.norm(stage);
+    const atEdge = Math.abs(h) * rate > (fixed ? 3.4 : EDGE) && rate < Infinity;
+    this.stiffSteps = Math.max(0, this.stiffSteps + (atEdge ? 1 : -0.5));
+    if (this.stiffSteps < (fixed ? 2 : STIFF_STEPS)) return;
+    const cause = `the problem is too stiff for dopri5: stability needs steps under about ${(3.3 / rate).toPrecision(2)}`;
+    const remedy = "Use 'radau' or 'bdf'";
+    if (fixed || Math.abs((span[1] - time(1)) / h) > TOO_MANY_STEPS)
+      throw new Failure('too-stiff', `${cause}. ${remedy}`);
+    warn(
+      'stiff',
+      `From t = ${time(1).toPrecision(3)}, ${cause}, whatever the tolerance. ${remedy} for speed.`,
+    );
+  }
+}
+
+export function dopri5(options: Record<string, never> = {}): Method {
+  checkRecord(options, 'the options of dopri5', []);
+  return { name: 'dopri5', start: (context) => new Dopri5Stepper(context) };
+}
