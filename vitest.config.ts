@@ -1,7 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
 export default defineConfig({
-  resolve: { alias: { marchline: fileURLToPath(new URL('index.ts', import.meta.url)) } },
+  resolve: { alias: { 'marchline/node': here('node/index.ts'), marchline: here('index.ts') } },
   test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, maxWorkers: 2, isolate: false },
 });

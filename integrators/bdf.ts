@@ -17,6 +17,8 @@ const MAX_ORDER = 5;
 const GAMMA = [0, 1, 3 / 2, 11 / 6, 25 / 12, 137 / 60];
 /** The errors of the many steps add up, so tolerances under this one are tightened to keep their sum in proportion. */
 const PLAIN_RTOL = 1e-2;
+/** The first steps have order 1, and come again after every stop. */
+const START_CAUTION = 8;
 const SAFETY = 0.8;
 const MAX_GROWTH = 10;
 const MIN_GROWTH = 1.3;
@@ -111,7 +113,7 @@ class BdfStepper implements Stepper, NewtonEquations {
       return outcome;
     }
     this.error = (this.tightening * workspace.norm(this.change, this.weights)) / (this.order + 1);
-    return this.error;
+    return this.history < 2 ? START_CAUTION * this.error : this.error;
   }
 
   correct(): number {

@@ -52,7 +52,7 @@ const ORDERS = {
   gauss: [2.7, 6.4],
   lobatto: [2, 4.4],
   ros2: [1.7, 2.3],
-  bdf: [3.7, 5.4],
+  bdf: [3.7, 6],
   dopri5: [3.7, 6.4],
 };
 

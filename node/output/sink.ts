@@ -1,0 +1,45 @@
+/** What a file format must do to take the results of a run. */
+import type { State } from '../../src/core/state.js';
+import type { Stats } from '../../src/core/stats.js';
+
+/** What is known before the first snapshot. All of its text is the user's. */
+export interface RunInfo {
+  /** The name of the model or of the problem file. */
+  readonly title: string;
+  /** The equations as they were typed; none for a right-hand side given as a function. */
+  readonly equations: readonly string[];
+  readonly fields: readonly string[];
+  /**
+   * The coordinates of every snapshot along x, y and z. A Chebyshev run is sampled on one fixed set of points. An
+   * ODE as text has no axes, and one as a function has the indices of its components.
+   */
+  readonly axes: readonly Float64Array[];
+  readonly periodic: readonly boolean[];
+  /** The most snapshots that will come. */
+  readonly snapshots: number;
+}
+
+export interface Frame {
+  readonly t: number;
+  /** For each field, its values over `axes` in row-major (x, y, z) order. */
+  readonly values: readonly Float64Array[];
+}
+
+export interface RunEnd {
+  readonly stats: Stats;
+  readonly warnings: readonly string[];
+  /** Why the run ended early, if it did. */
+  readonly failure?: string;
+}
+
+export interface Sink {
+  /** Takes a snapshot. Memory must not grow with their number. */
+  write(frame: Frame): void;
+  /** Takes note of an accepted step: where it ended, and the unknowns there. */
+  step?(state: Pick<State, 't'>, unknowns: number): void;
+  /** Called once, also after a failure, and perhaps before any snapshot. */
+  close(end: RunEnd): void;
+}
+
+/** Opens a path that is known to be writable. Throws `InputError` if the format cannot hold such a run. */
+export type OpenSink = (path: string, info: RunInfo) => Sink;

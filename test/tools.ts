@@ -1,0 +1,44 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { onTestFinished } from 'vitest';
+
+/** Says what is missing, so that its tests skip; in CI none may. */
+function missing(what) {
+  if (process.env.CI === 'true') throw new Error(`${what} is missing, and with CI=true no test may skip`);
+  console.warn(`Skipping the tests that need ${what}.`);
+}
+
+/** The command of a Python that has these modules, or nothing. */
+export function findPython(...modules) {
+  const found = ['python3', '/usr/bin/python3'].find(
+    (name) => spawnSync(name, ['-c', `import ${modules.join(', ')}`]).status === 0,
+  );
+  return found ?? missing(`Python with ${modules.join(', ')}`);
+}
+
+/** The path of Chromium, or nothing. */
+export function findChromium() {
+  const paths = (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)));
+  return paths.find((path) => existsSync(path)) ?? missing('Chromium');
+}
+
+/** Keeps the browser from reaching for the network by itself. */
+export const CHROMIUM_FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+
+/** A folder that is removed after the test. */
+export function scratchFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'marchline-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
