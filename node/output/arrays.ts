@@ -1,0 +1,47 @@
+/** What the data formats share: the names and sizes of a run's arrays, and their way to disk. */
+import { writeSync } from 'node:fs';
+import { endianness } from 'node:os';
+import { show } from '../../src/core/check.js';
+import { InputError } from '../../src/core/errors.js';
+import type { RunInfo } from './sink.js';
+
+export const DOUBLE_BYTES = Float64Array.BYTES_PER_ELEMENT;
+export const AXIS_NAMES: readonly string[] = ['x', 'y', 'z'];
+
+export function nodeCount(info: RunInfo): number {
+  return info.axes.reduce((count, axis) => count * axis.length, 1);
+}
+
+/** `t`, the axes and the fields. These share one namespace in a file, so no two may be equal. */
+export function arrayNames(info: RunInfo): string[] {
+  const names = ['t', ...AXIS_NAMES.slice(0, info.axes.length), ...info.fields];
+  const seen = new Set<string>();
+  for (const name of names) {
+    if (seen.has(name)) {
+      throw new InputError(
+        `the field ${show(name)} would have the name of a coordinate or of another field in the file. Rename it.`,
+      );
+    }
+    seen.add(name);
+  }
+  return names;
+}
+
+/** The bytes of doubles. In the machine's own order they are a view, not a copy. */
+export function doubleBytes(values: Float64Array, order: 'LE' | 'BE'): Buffer {
+  const view = Buffer.from(values.buffer, values.byteOffset, values.byteLength);
+  return order === endianness() ? view : Buffer.from(view).swap64();
+}
+
+/** Writes at a position, or else where the last write ended. One system call may take only a part. */
+export function writeAll(file: number, bytes: Uint8Array, position?: number): void {
+  for (let done = 0; done < bytes.length; ) {
+    done += writeSync(
+      file,
+      bytes,
+      done,
+      bytes.length - done,
+      position === undefined ? null : position + done,
+    );
+  }
+}
