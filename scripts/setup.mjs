@@ -1,5 +1,5 @@
 // Makes a fresh clone ready to run: installs the locked dependencies if any is missing, then compiles the
-// AssemblyScript kernels into a module that embeds them, if that module is missing or out of date.
+// AssemblyScript kernels and bundles the report's page into modules that embed them, if those are out of date.
 import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -8,6 +8,13 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const SOURCES = 'src/kernels/assembly';
 const EMBEDDED = 'src/kernels/binary.generated.ts';
+const REPORT = 'node/report';
+const PAGE = 'node/report/page.generated.ts';
+
+function isFresh(target, sources) {
+  const changed = Math.max(...sources.map((path) => statSync(path).mtimeMs));
+  return existsSync(target) && statSync(target).mtimeMs > changed;
+}
 
 function installMissing() {
   const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -19,8 +26,7 @@ function installMissing() {
 
 async function compileKernels() {
   const sources = readdirSync(SOURCES).map((name) => `${SOURCES}/${name}`);
-  const changed = Math.max(...sources.map((path) => statSync(path).mtimeMs));
-  if (existsSync(EMBEDDED) && statSync(EMBEDDED).mtimeMs > changed) return;
+  if (isFresh(EMBEDDED, sources)) return;
 
   const { main } = await import('assemblyscript/asc');
   const flags = '-O3 --noAssert --runtime stub --enable simd,threads --outFile kernels.wasm';
@@ -39,5 +45,29 @@ async function compileKernels() {
   );
 }
 
+async function bundlePage() {
+  const sources = readdirSync(REPORT, { recursive: true })
+    .filter((name) => /(?<!\.generated)\.(ts|css)$/.test(name))
+    .map((name) => `${REPORT}/${name}`);
+  if (isFresh(PAGE, [...sources, 'node_modules/uplot/package.json', 'scripts/setup.mjs'])) return;
+
+  const { build } = await import('esbuild');
+  const bundle = async (entry) => {
+    const options = { bundle: true, minify: true, write: false, target: 'es2022' };
+    const { outputFiles } = await build({ ...options, entryPoints: [`${REPORT}/page/${entry}`] });
+    return outputFiles[0].text;
+  };
+  // Every page holds a copy of uPlot, so it must hold its licence too.
+  const licence = `/* This script includes uPlot.\n\n${readFileSync('node_modules/uplot/LICENSE', 'utf8')}*/\n`;
+  writeFileSync(
+    PAGE,
+    `// Bundled from ${REPORT}/page.
+export const PAGE_SCRIPT: string = ${JSON.stringify(licence + (await bundle('main.ts')))};
+export const PAGE_STYLE: string = ${JSON.stringify(await bundle('style.css'))};
+`,
+  );
+}
+
 installMissing();
 await compileKernels();
+await bundlePage();

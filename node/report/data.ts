@@ -1,0 +1,85 @@
+/** What a page is given to draw, and how values are packed for it. */
+import type { RunInfo } from '../output/sink.js';
+import { type Range, rangeOf, shareOf } from './scale.js';
+
+/** Values as 16-bit shares of their range, in base 64. A single value stays exact. */
+export interface Packed {
+  readonly range: Range;
+  readonly levels: string;
+}
+
+export interface PackedFrame {
+  readonly t: number;
+  readonly fields: readonly Packed[];
+}
+
+export type StepRecord = readonly [t: number, size: number, unknownsPerField: number];
+
+export interface RunData {
+  readonly kind: 'run';
+  readonly title: string;
+  readonly equations: readonly string[];
+  readonly fields: readonly string[];
+  readonly axes: readonly (readonly number[])[];
+  readonly axisNames: readonly string[];
+  readonly periodic: readonly boolean[];
+  readonly frames: readonly PackedFrame[];
+  readonly steps: readonly StepRecord[];
+  readonly stats: readonly (readonly [name: string, value: string])[];
+  readonly warnings: readonly string[];
+  readonly failure?: string;
+  /** What was left out to keep the page small. */
+  readonly notes: readonly string[];
+}
+
+export interface MethodCurve {
+  readonly method: string;
+  readonly errors: readonly number[];
+  readonly seconds: readonly number[];
+  readonly evaluations: readonly number[];
+}
+
+export interface ComparisonData {
+  readonly kind: 'comparison';
+  readonly title: string;
+  readonly curves: readonly MethodCurve[];
+  readonly columns: readonly string[];
+  /** A failed row has fewer cells, and its remark is the reason. */
+  readonly rows: readonly { cells: readonly string[]; remark: string; failed: boolean }[];
+  readonly notes: readonly string[];
+}
+
+export type PageData = RunData | ComparisonData;
+
+const NOT_FINITE = 0xffff;
+const TOP = NOT_FINITE - 1;
+
+/** Packs the values at some offsets. The range is that of them all, so that thinning hides no extreme. */
+export function pack(values: Float64Array, offsets: readonly number[]): Packed {
+  const range = rangeOf(values);
+  let bytes = '';
+  for (const offset of offsets) {
+    const level = Number.isFinite(values[offset])
+      ? Math.round(TOP * shareOf(values[offset], range)) || 0
+      : NOT_FINITE;
+    bytes += String.fromCharCode(level >> 8, level & 255);
+  }
+  return { range, levels: btoa(bytes) };
+}
+
+export function unpack({ range: [low, high], levels }: Packed): Float64Array {
+  const bytes = atob(levels);
+  return new Float64Array(bytes.length / 2).map((_, i) => {
+    const level = (bytes.charCodeAt(2 * i) << 8) | bytes.charCodeAt(2 * i + 1);
+    return level === NOT_FINITE ? Number.NaN : low + (level / TOP) * (high - low);
+  });
+}
+
+/** Whether the only axis counts the components of an ODE that was given as a function. */
+export function isIndexed({ equations, axes }: RunInfo): boolean {
+  return equations.length === 0 && axes.length === 1 && axes[0].every((value, i) => value === i);
+}
+
+export function axisNames(info: RunInfo): string[] {
+  return isIndexed(info) ? ['component'] : ['x', 'y', 'z'].slice(0, info.axes.length);
+}

@@ -1,0 +1,103 @@
+/** Lays out axes, heat maps and colour bars, alike on a page's canvas and in a PNG file. */
+import { viridis } from './colour-map.js';
+import { paintSheet, Raster, type Sheet } from './raster.js';
+import { formatTick, type Range, rangeOf, shareOf, ticks, widen } from './scale.js';
+
+export interface Box {
+  readonly left: number;
+  readonly top: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** Something to draw on, with the origin at its top left. */
+export interface Easel {
+  readonly width: number;
+  readonly height: number;
+  /** The pixels of an image to one unit of length. */
+  readonly density: number;
+  measure(text: string): number;
+  /** Writes text whose middle is at the height `y`. */
+  text(text: string, x: number, y: number, align: 'left' | 'center' | 'right'): void;
+  fill(box: Box): void;
+  image(raster: Raster, box: Box): void;
+}
+
+export interface Scale {
+  readonly name: string;
+  readonly range: Range;
+}
+
+const TOP = 34;
+const BOTTOM = 52;
+const TICK = 5;
+const GAP = 9;
+const BAR = 16;
+
+/** The room for the tick labels of an upright scale. Its least value keeps a figure still as they change. */
+function labelRoom(easel: Easel, range: Range): number {
+  const labels = ['-0.005', ...ticks(range).map(formatTick)];
+  return Math.ceil(Math.max(...labels.map((label) => easel.measure(label)))) + 2 * GAP;
+}
+
+export function rasterFor({ density }: Easel, { width, height }: Box): Raster {
+  return new Raster(Math.max(1, Math.round(width * density)), Math.max(1, Math.round(height * density)));
+}
+
+/** Draws a colour bar at the right edge, and returns the width left of it. */
+export function drawColourBar(easel: Easel, { name, range }: Scale): number {
+  const left = easel.width - labelRoom(easel, range) - BAR;
+  const box = { left, top: TOP, width: BAR, height: easel.height - TOP - BOTTOM };
+  const bar = rasterFor(easel, box);
+  for (let row = 0; row < bar.height; row++)
+    for (let column = 0; column < bar.width; column++)
+      bar.set(column, row, viridis(1 - row / (bar.height - 1)));
+  easel.image(bar, box);
+  for (const tick of ticks(range)) {
+    const top = Math.round(TOP + (1 - shareOf(tick, range)) * (box.height - 1));
+    easel.fill({ left: left + BAR, top, width: TICK, height: 1 });
+    easel.text(formatTick(tick), left + BAR + GAP, top, 'left');
+  }
+  easel.text(name, Math.min(left, easel.width - easel.measure(name)), TOP / 2 - 2, 'left');
+  return left - 2 * GAP;
+}
+
+/** Draws two axes that end at `right`, and returns the box between them. */
+export function drawAxes(easel: Easel, across: Scale, up: Scale, right: number): Box {
+  const left = labelRoom(easel, up.range) + Math.ceil(easel.measure('m'));
+  const box = { left, top: TOP, width: right - left, height: easel.height - TOP - BOTTOM };
+  const bottom = TOP + box.height;
+  easel.fill({ ...box, left: left - 1, width: 1 });
+  easel.fill({ left: left - 1, top: bottom, width: box.width + 1, height: 1 });
+  const widest = Math.max(...ticks(across.range).map((tick) => easel.measure(formatTick(tick))));
+  for (const tick of ticks(across.range, Math.max(2, Math.min(5, box.width / (1.5 * widest + GAP))))) {
+    const x = Math.round(left - 1 + shareOf(tick, across.range) * box.width);
+    easel.fill({ left: x, top: bottom, width: 1, height: TICK });
+    easel.text(formatTick(tick), x, bottom + 17, 'center');
+  }
+  for (const tick of ticks(up.range)) {
+    const y = Math.round(bottom - shareOf(tick, up.range) * box.height);
+    easel.fill({ left: left - TICK, top: y, width: TICK, height: 1 });
+    easel.text(formatTick(tick), left - GAP, y, 'right');
+  }
+  easel.text(across.name, left + box.width / 2, bottom + 39, 'center');
+  if (up.name.length === 1) easel.text(up.name, 4, TOP + box.height / 2, 'left');
+  else easel.text(up.name, 4, TOP / 2 - 2, 'left');
+  return box;
+}
+
+export function drawCaption(easel: Easel, caption: string): void {
+  easel.text(caption, easel.width / 2, TOP / 2 - 2, 'center');
+}
+
+export function drawHeatMap(easel: Easel, sheet: Sheet, field: Scale): void {
+  const colours = widen(field.range);
+  const [across, up] = [sheet.across, sheet.up].map(({ name, nodes }) => ({
+    name,
+    range: widen(rangeOf(nodes)),
+  }));
+  const box = drawAxes(easel, across, up, drawColourBar(easel, { ...field, range: colours }));
+  const raster = rasterFor(easel, box);
+  paintSheet(raster, sheet, across.range, up.range, colours);
+  easel.image(raster, box);
+}

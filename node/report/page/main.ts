@@ -1,0 +1,11 @@
+/** The script of every page: reads the data beside it, and draws that. */
+import type { PageData } from '../data.js';
+import { showComparison } from './comparison.js';
+import { addParagraphs, element } from './elements.js';
+import { showRun } from './run.js';
+
+const data: PageData = JSON.parse(document.getElementById('data')?.textContent ?? '');
+const page = document.body.appendChild(element('main', {}, element('h1', {}, data.title)));
+if (data.kind === 'run') showRun(page, data);
+else showComparison(page, data);
+addParagraphs(page, 'note', data.notes);

@@ -1,0 +1,102 @@
+/** The HTML report of a run: gathers a bounded sample of it, and writes the page at the end. */
+import type { Stats } from '../../src/core/stats.js';
+import type { OpenSink } from '../output/sink.js';
+import { axisNames, isIndexed, type PackedFrame, pack, type StepRecord } from './data.js';
+import { writePage } from './document.js';
+import { formatNumber } from './scale.js';
+import { subgrid, Thinned } from './thinning.js';
+
+/** The values in a page, at 2⅔ bytes each. */
+const BUDGET = 1.5e6;
+/** The range of a field takes as much room as this many values. */
+const OVERHEAD = 30;
+/** By the number of axes. */
+const MOST_NODES = [1, 2100, 260, 44];
+const MOST_FRAMES = [4000, 500, 500, 500];
+const FEWEST_FRAMES = 8;
+const MOST_STEPS = 4000;
+/** An ODE given as a function is drawn as lines up to this many components, and as a map beyond. */
+const MOST_LINES = 12;
+
+const STAT_NAMES: Readonly<Record<keyof Stats, string>> = {
+  steps: 'steps',
+  rejectedSteps: 'rejected steps',
+  rhsEvaluations: 'right-hand sides',
+  jacobians: 'Jacobians',
+  factorizations: 'factorizations',
+  linearSolves: 'linear solves',
+  krylovIterations: 'Krylov iterations',
+  nonlinearIterations: 'nonlinear iterations',
+  seconds: 'seconds',
+};
+
+function listStats(stats: Stats): [string, string][] {
+  return (Object.keys(STAT_NAMES) as (keyof Stats)[]).map((key) => [
+    STAT_NAMES[key],
+    key === 'seconds' ? formatNumber(stats[key], 3) : stats[key].toLocaleString('en'),
+  ]);
+}
+
+function leftOut(what: string, shown: number | string, all: number | string): string[] {
+  return shown === all ? [] : [`To stay small, this page holds ${shown} of the ${all} ${what}.`];
+}
+
+function shapeOf(axes: readonly ArrayLike<number>[]): string {
+  return axes.map((axis) => axis.length).join(' × ');
+}
+
+/** Opens the report of a run whose components, if it is an ODE, are its fields. */
+const openPage: OpenSink = (path, info) => {
+  const { title, equations, fields, periodic } = info;
+  const dimension = info.axes.length;
+  const affordable = Math.floor((BUDGET / FEWEST_FRAMES / fields.length) ** (1 / Math.max(1, dimension)));
+  const { axes, offsets } = subgrid(info, Math.max(2, Math.min(MOST_NODES[dimension], affordable)));
+  const room = Math.floor(BUDGET / (fields.length * (offsets.length + OVERHEAD)));
+  const frames = new Thinned<PackedFrame>(Math.max(2, Math.min(MOST_FRAMES[dimension], room)));
+  const steps = new Thinned<StepRecord>(MOST_STEPS);
+  let previous: number | undefined;
+  return {
+    write({ t, values }) {
+      frames.add({ t, fields: values.map((field) => pack(field, offsets)) });
+    },
+    step({ t }, unknowns) {
+      // A sink is not told where the run began, so the size of the first step is unknown.
+      if (previous !== undefined) steps.add([t, Math.abs(t - previous), unknowns / fields.length]);
+      previous = t;
+    },
+    close({ stats, warnings, failure }) {
+      writePage(path, {
+        kind: 'run',
+        title,
+        equations,
+        fields,
+        axes,
+        axisNames: axisNames(info),
+        periodic,
+        frames: frames.items,
+        steps: steps.items,
+        stats: listStats(stats),
+        warnings,
+        failure,
+        notes: [
+          ...leftOut('snapshots', frames.items.length, frames.count),
+          ...leftOut('nodes', shapeOf(axes), shapeOf(info.axes)),
+          ...leftOut('step sizes', steps.items.length, steps.count),
+        ],
+      });
+    },
+  };
+};
+
+export const openReport: OpenSink = (path, info) => {
+  if (!isIndexed(info) || info.axes[0].length > MOST_LINES) return openPage(path, info);
+  const indices = [...info.axes[0]];
+  const fields = info.fields.flatMap((field) => indices.map((i) => `${field}[${i}]`));
+  const page = openPage(path, { ...info, fields, axes: [], periodic: [] });
+  return {
+    ...page,
+    write({ t, values }) {
+      page.write({ t, values: values.flatMap((field) => indices.map((i) => field.subarray(i, i + 1))) });
+    },
+  };
+};
