@@ -1,5 +1,6 @@
 /** `npm run bench` runs every benchmark, and `npm run bench -- NAME…` the named ones. */
 
+import { methods } from './methods.js';
 import { cpus } from 'node:os';
 import { checkChoice } from '../src/core/check.js';
 import { botchev, relaxation } from './botchev.js';
@@ -9,7 +10,7 @@ import { grids, scaling } from './grids.js';
 import { torus } from './torus.js';
 import { workspace } from './workspace.js';
 
-const BENCHMARKS = { chebyshev, workspace, bvp, torus, grids, relaxation, scaling, botchev };
+const BENCHMARKS = { chebyshev, workspace, bvp, torus, grids, relaxation, methods, scaling, botchev };
 const names = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 const wanted = process.argv.slice(2).map((name) => checkChoice(name, 'benchmark', names));
 

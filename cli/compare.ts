@@ -1,8 +1,12 @@
 /** `marchline compare`: a table of methods and tolerances. */
+import { writeFileSync } from 'node:fs';
+import { checkWritable } from '../node/output/open.js';
+import { writeComparisonReport } from '../node/report/comparison.js';
+import { InputError } from '../src/core/errors.js';
 import { type Comparison, compare, type Row } from '../integrators/compare.js';
 import type { MethodName } from '../integrators/registry.js';
 import { optional } from '../src/core/check.js';
-import { loadProblem, type ProblemFlags, parseNumber } from './flags.js';
+import { type ProblemFlags, parseNumber, Target } from './flags.js';
 
 export interface CompareFlags extends ProblemFlags {
   readonly method?: readonly string[];
@@ -53,8 +57,14 @@ function table(rows: Comparison): string {
   ].join('\n');
 }
 
-export function compareMethods(name: string, flags: CompareFlags): void {
-  const { problem, options } = loadProblem(name, flags);
+export function compareMethods(given: string, flags: CompareFlags): void {
+  const target = new Target(given, flags);
+  const { problem, options } = target.load();
+  const { out = [] } = flags;
+  for (const path of out) {
+    if (!/\.(html|json)$/i.test(path)) throw new InputError(`compare writes .html or .json, not ${path}`);
+    checkWritable(path);
+  }
   const items = (lists?: readonly string[]): string[] | undefined =>
     lists?.flatMap((list) => list.split(',').map((item) => item.trim()));
   const rows = compare(problem, {
@@ -65,5 +75,10 @@ export function compareMethods(name: string, flags: CompareFlags): void {
     timeLimit: optional(flags.timeLimit, '--time-limit', parseNumber),
   });
   const { stiffness, referenceError } = rows;
-  console.log(flags.json ? JSON.stringify({ model: name, rows, stiffness, referenceError }) : table(rows));
+  const json = JSON.stringify({ model: target.title, rows, stiffness, referenceError });
+  console.log(flags.json ? json : table(rows));
+  for (const path of out) {
+    if (/\.json$/i.test(path)) writeFileSync(path, json);
+    else writeComparisonReport(path, target.title, rows);
+  }
 }

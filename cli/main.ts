@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { reasonOf } from '../node/input/text.js';
 import { Command, CommanderError } from 'commander';
 import { METHOD_NAMES } from '../integrators/registry.js';
 import { version } from '../package.json';
@@ -6,7 +7,7 @@ import { InputError, SolveError } from '../src/core/errors.js';
 /** The `marchline` command. Exit status: 0, 1 for a failed run, 2 for bad input. */
 import { compareMethods } from './compare.js';
 import { listModels } from './list.js';
-import { run } from './run.js';
+import { runCommand } from './run.js';
 import { steady } from './steady.js';
 
 function collect(value: string, earlier: string[] = []): string[] {
@@ -23,22 +24,28 @@ function problemCommand(name: string, description: string, example: string): Com
   return program
     .command(name)
     .description(description)
-    .argument('<model>', 'a name from "marchline list"')
+    .argument('<model-or-file>', 'a name from "marchline list", or a TOML or JSON problem file')
     .option('--set <name=value>', 'change a parameter; may be repeated', collect)
     .option(
       '--n <nodes>',
       'the nodes on each axis, or a list such as 64,32; on an interval this asks for a grid',
     )
+    .option('--out <file>', `write a file: ${name === 'compare' ? '.html or .json' : '.nc, .npz, .csv, .vti, .html or .png'}; may be repeated`, collect)
     .option('--json', 'print the result as JSON')
     .addHelpText('after', `\nExample:\n  marchline ${name} ${example}`);
 }
 
-problemCommand('run', 'evolve a problem and show the result', 'burgers --set nu=1e-3 --rtol 1e-8')
+problemCommand('run', 'evolve a problem and show the result', 'burgers --set nu=1e-3 --rtol 1e-8 --out report.html')
   .option('--method <name>', `${METHOD_NAMES.join(', ')} (default: radau)`)
   .option('--rtol <number>', 'relative tolerance (default: 1e-6)')
   .option('--atol <number>', 'absolute tolerance (default: 1e-9)')
   .option('--t-end <number>', "the end time (default: the problem's own)")
-  .action(run);
+  .option('--snapshots <count>', 'evenly spaced times in the files (default: 101 in 1D, 51 in 2D, 11 in 3D)')
+  .option('--points <count>', 'points at which a Chebyshev run is sampled for the files (default: 501)')
+  .option('--checkpoint <file>', 'keep a checkpoint: as the run goes, on Ctrl-C and at the end')
+  .option('--checkpoint-every <seconds>', 'the least time between checkpoints (default: 1)')
+  .option('--resume <file>', 'go on from a checkpoint of the same problem')
+  .action(runCommand);
 
 problemCommand('steady', 'find a steady state, starting from the initial data', 'bratu --set beta=0.85')
   .option('--method <name>', 'newton, ardm, nesterov, pseudo-time (default: newton)')
@@ -65,11 +72,14 @@ program
   .action(() => console.log(listModels()));
 
 try {
-  program.parse();
+  await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else if (error instanceof InputError || error instanceof SolveError) {
     console.error(`${error.name}: ${error.message}`);
     process.exitCode = error instanceof InputError ? 2 : 1;
+  } else if (error instanceof Error && 'syscall' in error) {
+    console.error(`Error: a file could not be written: ${reasonOf(error)}`);
+    process.exitCode = 1;
   } else throw error;
 }

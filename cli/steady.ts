@@ -1,22 +1,32 @@
 /** `marchline steady` */
+import { checkOutputs } from '../node/output/open.js';
+import { save } from '../node/output/save.js';
 import { optional } from '../src/core/check.js';
+import { InputError } from '../src/core/errors.js';
+import { Problem } from '../src/core/problem.js';
+import { solveBvp } from '../src/steady/solve-bvp.js';
 import { type SteadyOptions, steadyState } from '../src/steady/steady-state.js';
-import { loadProblem, type ProblemFlags, parseNumber } from './flags.js';
+import { type ProblemFlags, parseNumber, Target } from './flags.js';
 import { print } from './summary.js';
 
-export interface SteadyFlags
-  extends ProblemFlags,
-    Pick<SteadyOptions, 'method' | 'preconditioner' | 'krylov'> {
+export interface SteadyFlags extends ProblemFlags, Pick<SteadyOptions, 'method' | 'preconditioner' | 'krylov'> {
   readonly tolerance?: string;
 }
 
-export function steady(name: string, flags: SteadyFlags): void {
-  const { method, krylov, preconditioner } = flags;
+export function steady(given: string, flags: SteadyFlags): void {
+  const { method, krylov, preconditioner, n, out = [] } = flags;
+  const target = new Target(given, flags);
   const tolerance = optional(flags.tolerance, '--tolerance', parseNumber);
-  const final = steadyState(loadProblem(name, flags).problem, { method, krylov, preconditioner, tolerance });
-  print(
-    name,
-    { final, states: [], warnings: final.warnings, stats: final.stats, residual: final.residual },
-    flags.json,
-  );
+  const source = target.bvp() ?? target.load().problem;
+  checkOutputs(out);
+  if (!(source instanceof Problem) && (method ?? krylov ?? n) !== undefined) {
+    throw new InputError('a boundary value problem takes none of --method, --krylov and --n');
+  }
+  const final =
+    source instanceof Problem
+      ? steadyState(source, { method, krylov, preconditioner, tolerance })
+      : solveBvp(source, { tolerance, preconditioner: preconditioner as 'auto' | undefined });
+  const equations = source instanceof Problem ? Problem.modelOf(source).description.equations : [source.equations].flat();
+  print(target.title, { final, states: [], warnings: final.warnings, stats: final.stats, residual: final.residual }, flags.json);
+  for (const path of out) save(final, path, { title: target.title, equations });
 }

@@ -53,9 +53,11 @@ export class Driver {
 
   /** Makes the initial state consistent, and records it. */
   start(): void {
-    const { timeline } = this;
+    const { timeline, settings } = this;
+    if (settings.restore) this.restore(settings.restore);
     if (!timeline.finished) checkStart(this.system, timeline.inside(0), this.y, this.next);
     this.enterPiece();
+    settings.begin?.(this.state(), this.recorder.warn);
     this.recorder.record(this.system, timeline.t, this.y);
     if (this.settings.events.length > 0) this.finder = new EventFinder(this.settings.events, this.state());
   }
@@ -79,6 +81,12 @@ export class Driver {
     } catch (cause) {
       throw callbackFailure('onStep', cause);
     }
+  }
+
+  private restore(y: Float64Array): void {
+    const system = this.system.adaptivity?.restore(y.length);
+    if (system) this.adopt({ system, transfer: (_, out) => out.set(y) });
+    else this.y.set(y);
   }
 
   private checkLimits(): void {

@@ -49,7 +49,17 @@ export interface SolveOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface Settings extends Pick<SolveOptions, 'step' | 'firstStep' | 'onStep' | 'signal'> {
+/** What a run that streams to files needs beyond the options. */
+export interface Hooks {
+  /** Unknowns to start from, in place of the initial data. */
+  readonly restore?: Float64Array;
+  /** Gets the consistent initial state, before anything is saved. */
+  begin?(state: State, warn: (topic: string, message: string) => void): void;
+  /** Takes the saved states. The solution then keeps only the first. */
+  readonly save?: (state: State) => void;
+}
+
+export interface Settings extends Hooks, Pick<SolveOptions, 'step' | 'firstStep' | 'onStep' | 'signal'> {
   readonly span: readonly [start: number, end: number];
   readonly method: Method;
   readonly tolerance: Tolerance;

@@ -28,6 +28,7 @@ export class Recorder {
   private readonly states: State[] = [];
   private readonly segments: Segment[] = [];
   private readonly direction: number;
+  private saved = 0;
 
   constructor(private readonly settings: Settings) {
     this.direction = settings.span[1] < settings.span[0] ? -1 : 1;
@@ -55,14 +56,15 @@ export class Recorder {
       segment = step();
       this.segments.push({ ...segment, vectors: segment.vectors.map((vector) => vector.slice()) });
     }
-    while (states.length < saveAt.length && (t === span[1] || direction * (saveAt[states.length] - t) <= 0)) {
-      const wanted = saveAt[states.length];
+    while (this.saved < saveAt.length && (t === span[1] || direction * (saveAt[this.saved] - t) <= 0)) {
+      const wanted = saveAt[this.saved];
       if (direction * (wanted - t) < 0) segment ??= step?.();
       const inside = segment && direction * (wanted - t) < 0;
       const state =
         segment && inside ? interpolate(segment, wanted) : new State(wanted, y.slice(), system.layout);
       if (step) system.inspect?.(wanted, state.y);
-      states.push(state);
+      this.settings.save?.(state);
+      if (this.saved++ === 0 || !this.settings.save) states.push(state);
     }
   }
 

@@ -6,7 +6,7 @@ import type { State } from '../src/core/state.js';
 import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
 import { borrowWorkspace } from '../src/kernels/pool.js';
 import { Driver } from './driver.js';
-import { checkOptions, type Settings, type SolveOptions } from './options.js';
+import { checkOptions, type Hooks, type Settings, type SolveOptions } from './options.js';
 import { Recorder } from './recorder.js';
 
 /** Yields the state after each step if `stream` is set. Time spent by the consumer is not counted. */
@@ -50,6 +50,10 @@ export function solve(problem: Problem, options: SolveOptions = {}): Solution {
 
 /** Yields the state after each accepted step, and returns the solution. Leaving the loop ends the run. */
 export function steps(problem: Problem, options: SolveOptions = {}): Generator<State, Solution, void> {
+  return stepsWith(problem, options, {});
+}
+
+export function stepsWith(problem: Problem, options: SolveOptions, hooks: Hooks): Generator<State, Solution, void> {
   const model = Problem.modelOf(problem);
-  return run(model, checkOptions(model, options), true);
+  return run(model, { ...checkOptions(model, options), ...hooks }, true);
 }

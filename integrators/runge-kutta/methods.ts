@@ -29,7 +29,7 @@ export interface RungeKuttaOptions {
 
 /** The error estimate has the order of the dense output, so tight tolerances want many stages. */
 function defaultStages({ rtol, fixed }: MethodContext): number {
-  return fixed || rtol > 3e-6 ? 3 : 5;
+  return fixed || rtol > 3e-5 ? 3 : 5;
 }
 
 function pairSolver(kind: StageSolver, shift: Shift, { system, stats, warn }: MethodContext): PairSolver {

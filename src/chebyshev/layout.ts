@@ -3,6 +3,8 @@ import type { Interval, Layout, Snapshot } from '../core/state.js';
 import { evaluate, mean, secondKindPoints } from './series.js';
 
 export class ChebyshevLayout implements Layout {
+  readonly adaptive = true;
+
   constructor(
     readonly fields: readonly string[],
     readonly domain: readonly Interval[],

@@ -132,6 +132,12 @@ class ChebyshevSpace implements LengthControl {
     return this.resize(length);
   }
 
+  restore(size: number): ChebyshevSystem {
+    this.started = true;
+    this.system = new ChebyshevSystem(this.form, size / this.form.blocks.length, this.context, this);
+    return this.system;
+  }
+
   fit(y: Vector, accuracy: number, limit: number): Resized | undefined {
     const { length } = this.system;
     const needs = this.steadyLengths(y, accuracy);

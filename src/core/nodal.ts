@@ -27,16 +27,18 @@ export function weigh(
 export abstract class NodalLayout implements Layout {
   readonly fields: readonly string[];
   readonly domain: readonly Interval[];
+  readonly periodic: readonly boolean[] | undefined;
   readonly points: number;
   protected readonly strides: readonly number[];
 
   constructor(
-    { fields, domain }: Pick<Layout, 'fields' | 'domain'>,
+    { fields, domain, periodic }: Pick<Layout, 'fields' | 'domain' | 'periodic'>,
     readonly nodes: readonly Float64Array[],
   ) {
     const from = (axis: number): number => nodes.slice(axis).reduce((size, { length }) => size * length, 1);
     this.fields = fields;
     this.domain = domain;
+    this.periodic = periodic;
     this.points = from(0);
     this.strides = nodes.map((_, axis) => from(axis + 1));
   }

@@ -28,7 +28,16 @@ export interface Discretization {
   readonly y: Vector;
 }
 
+export interface Description {
+  /** As the user typed them. */
+  readonly equations: readonly string[];
+  readonly dimensions: number;
+  /** A text that two problems share exactly if a state of one is a state of the other's run. */
+  identity(): string;
+}
+
 export interface Model {
+  readonly description: Description;
   readonly fields: readonly string[];
   /** The number of absolute tolerances: one for each field, or for each component of an ODE. */
   readonly components: number;

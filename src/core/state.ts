@@ -17,6 +17,10 @@ export interface Snapshot {
 export interface Layout {
   readonly fields: readonly string[];
   readonly domain: readonly Interval[];
+  /** Set where the nodes change during a run. */
+  readonly adaptive?: boolean;
+  /** For each axis, whether it is periodic; none are if this is missing. */
+  readonly periodic?: readonly boolean[];
   /** The nodes along each axis. */
   axes(): Float64Array[];
   /** A new array of a field's values at the nodes, in row-major order. */
@@ -86,6 +90,11 @@ export class State {
   /** The integral of a field over the domain. */
   integral(field: string): number {
     return this.#layout.integral(this, this.#indexOf(field));
+  }
+
+  /** @internal */
+  static layoutOf(state: State): Layout {
+    return state.#layout;
   }
 
   #indexOf(field: string): number {

@@ -117,6 +117,8 @@ export interface Adaptivity {
   refine(t: number, y: Vector): Resized | undefined;
   /** For an accepted state. */
   coarsen(t: number, y: Vector): Resized | undefined;
+  /** The system with so many unknowns, for a run that goes on from a stored state. */
+  restore(size: number): System;
   /** For an iterate of a steady problem, to be resolved to a relative accuracy with at most `limit` unknowns. */
   fit(y: Vector, accuracy: number, limit: number): Resized | undefined;
   /** A steady solution without what is negligible at that accuracy, which is zeroed in y; with only so many fields. */

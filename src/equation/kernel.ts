@@ -3,6 +3,7 @@
  * not involve the arrays are hoisted into tables over just the axes that they depend on; a table is filled
  * once, or anew when t changes.
  */
+import { separateGaussians } from './separate.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { type Expression, isLeaf, load, withArguments } from './expression.js';
 import { type CompiledLoop, interpretLoop, type Loop, type Store, type Triple } from './loop.js';
@@ -174,7 +175,7 @@ function hoist(values: readonly Expression[], dimensions: number, tables: Tables
 export function compileKernel(spec: KernelSpec, workspace: Workspace): Kernel {
   const tables = new Tables(spec, workspace);
   const given = spec.stores.map((store) => store.value);
-  const values = hoist(given, spec.axes.length, tables);
+  const values = hoist(spec.axes.length > 1 ? separateGaussians(given) : given, spec.axes.length, tables);
   const stores = spec.stores.map((store, i) => ({ ...store, value: values[i] }));
   const run = tables.loop(stores, ON_SPACE);
   return (t, arrays) => {

@@ -1,4 +1,5 @@
 /** Direct solvers with σM − J, for real and complex σ, where M and J are sparse and can be ordered into a band. */
+import { ComplexTridiagonal, isTridiagonal, Tridiagonal } from './tridiagonal.js';
 import type { Stats } from '../core/stats.js';
 import type { ComplexSolver, Preconditioner } from '../core/system.js';
 import { BandMatrix } from './band-matrix.js';
@@ -9,6 +10,7 @@ import type { SparseMatrix } from './sparse.js';
 
 export class BandSolvers {
   readonly ordering: Ordering;
+  private readonly tridiagonal: boolean;
   private entryPlaces: { mass: Int32Array; jacobian: Int32Array } | undefined;
 
   /** The solvers read the values of `jacobian` when they factor. `exact` says whether those are all of J. */
@@ -17,24 +19,31 @@ export class BandSolvers {
     private readonly jacobian: SparseMatrix,
     private readonly exact: () => boolean = () => true,
   ) {
-    this.ordering = narrowOrdering([jacobian, mass]);
+    this.tridiagonal = isTridiagonal(mass, jacobian);
+    this.ordering = this.tridiagonal ? { places: undefined, lower: 1, upper: 1 } : narrowOrdering([jacobian, mass]);
   }
 
   real(): Preconditioner {
     const { exact } = this;
-    const lu = new LU(this.newBand());
+    const quick = this.tridiagonal ? new Tridiagonal(this.mass, this.jacobian) : undefined;
     const x = new Float64Array(this.mass.size);
+    let lu: LU | undefined;
+    let general = true;
     return {
       get exact(): boolean {
         return exact();
       },
       factor: (sigma) => {
+        general = !quick?.factor(sigma);
+        if (!general) return true;
+        lu ??= new LU(this.newBand());
         this.assemble(sigma, -1, lu.matrix);
         return lu.factor();
       },
       precondition: (b, out) => {
+        if (!general) return quick?.solve(b, out);
         this.toBand(b, 0, 1, x);
-        lu.solve(x);
+        lu?.solve(x);
         this.fromBand(x, 1, out, 0);
       },
     };
@@ -43,23 +52,29 @@ export class BandSolvers {
   complex(stats: Stats): ComplexSolver {
     const { exact } = this;
     const { size } = this.mass;
-    const lu = new ComplexLU(this.newBand(), this.newBand());
+    const quick = this.tridiagonal ? new ComplexTridiagonal(this.mass, this.jacobian) : undefined;
     const [x, y] = [new Float64Array(size), new Float64Array(size)];
+    let lu: ComplexLU | undefined;
+    let general = true;
     return {
       get exact(): boolean {
         return exact();
       },
       factor: (re, im) => {
         stats.factorizations++;
+        general = !quick?.factor(re, im);
+        if (!general) return true;
+        lu ??= new ComplexLU(this.newBand(), this.newBand());
         this.assemble(re, -1, lu.real);
         this.assemble(im, 0, lu.imaginary);
         return lu.factor();
       },
       solve: (b, out, scale) => {
         stats.linearSolves++;
+        if (!general) return quick?.solve(b, out, scale);
         this.toBand(b, 0, 1, x);
         this.toBand(b, size, 1 / scale, y);
-        lu.solve(x, y);
+        lu?.solve(x, y);
         this.fromBand(x, 1, out, 0);
         this.fromBand(y, scale, out, size);
       },

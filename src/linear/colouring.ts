@@ -6,7 +6,7 @@ export class Colouring {
   readonly groups: number[][] = [];
   readonly colours: Int32Array;
   /** For each colour, pairs of an entry's index and its row. */
-  private entries: number[][] | undefined;
+  private entries: Int32Array[] | undefined;
 
   /** Greedy, in the order of the columns. */
   constructor(
@@ -41,11 +41,18 @@ export class Colouring {
     }
   }
 
-  private sortEntries(): number[][] {
+  private sortEntries(): Int32Array[] {
     const { starts, columns, size } = this.pattern;
-    const entries = this.groups.map((): number[] => []);
-    for (let i = 0; i < size; i++) {
-      for (let k = starts[i]; k < starts[i + 1]; k++) entries[this.colours[columns[k]]].push(k, i);
+    const { colours } = this;
+    const counts = new Int32Array(this.groups.length);
+    for (let k = 0; k < columns.length; k++) counts[colours[columns[k]]] += 2;
+    const entries = Array.from(counts, (count) => new Int32Array(count));
+    for (let i = size - 1; i >= 0; i--) {
+      for (let k = starts[i]; k < starts[i + 1]; k++) {
+        const colour = colours[columns[k]];
+        entries[colour][--counts[colour]] = i;
+        entries[colour][--counts[colour]] = k;
+      }
     }
     return entries;
   }

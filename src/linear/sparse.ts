@@ -37,9 +37,9 @@ export class SparseMatrix {
   }
 
   static diagonal(values: ArrayLike<number>): SparseMatrix {
-    const matrix = SparseMatrix.banded(values.length, 0, 0);
-    matrix.values.set(values);
-    return matrix;
+    const starts = new Int32Array(values.length + 1);
+    for (let i = 0; i < starts.length; i++) starts[i] = i;
+    return new SparseMatrix(starts, starts.subarray(0, -1), Float64Array.from(values));
   }
 
   /** The pattern that holds those of all the matrices. */

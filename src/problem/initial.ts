@@ -36,7 +36,7 @@ export function namedInitial(initial: unknown, equations: readonly Source[]): [s
   throw new InputError(`initial must name each of the fields (${listed(names)}), as { u: ..., v: ... }`);
 }
 
-function readNodal(array: NdArray, label: string): NodalData {
+export function readNodal(array: NdArray, label: string): NodalData {
   const shape = [...array.shape];
   const index = shape.map(() => 0);
   const values = new Float64Array(array.size).map(() => {

@@ -1,4 +1,5 @@
 /** `ode(spec)`: a system of ordinary differential equations, as text or as a function. */
+import { identityOf } from './identity.js';
 import { checkFunction, checkNumbers, checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { Problem } from '../core/problem.js';
@@ -117,7 +118,7 @@ export function ode(spec: OdeSpec): Problem {
   if (!('rhs' in spec || 'equations' in spec))
     throw new InputError('the spec needs equations as text, or rhs as a function');
   const [system, expressions] = 'rhs' in spec ? [fromFunction(spec), []] : fromText(spec);
-  return problemOf(system, expressions, checkSpan(spec.tspan));
+  return problemOf(spec, system, expressions);
 }
 
 /** u' = −f(u), whose steady states are the roots of f. */
@@ -132,19 +133,17 @@ export function rootProblem(
     evaluate(t, u, out);
     for (let i = 0; i < out.length; i++) out[i] = -out[i];
   };
-  return problemOf({ ...fromFunction({ rhs: f, initial, preconditioner }), rhs }, [], undefined);
+  const spec = { rhs: f, initial, preconditioner };
+  return problemOf(spec, { ...fromFunction(spec), rhs }, []);
 }
 
-function problemOf(
-  system: Ode,
-  expressions: readonly Expression[],
-  tspan: [number, number] | undefined,
-): Problem {
+function problemOf(spec: OdeSpec, system: Ode, expressions: readonly Expression[]): Problem {
   return new Problem({
     fields: system.fields,
     components: system.size,
     small: system.size <= SMALL,
-    tspan,
+    description: { equations: 'equations' in spec ? [spec.equations].flat() : [], dimensions: 0, identity: () => identityOf(spec, system.fields, 'ode') },
+    tspan: checkSpan(spec.tspan),
     stops: (interval) => findStops(expressions, interval),
     discretize: (context) => discretizeOde(system, context),
   });

@@ -1,4 +1,5 @@
 /** `pde(spec)`: checks a spec, and makes the problem that lowers it to a system. */
+import { identityOf } from './identity.js';
 import { checkRecord } from '../core/check.js';
 import { Failure } from '../core/errors.js';
 import { Problem } from '../core/problem.js';
@@ -55,9 +56,10 @@ export function pde(spec: PdeSpec): Problem {
   const initial = named.map(([, value, label]) => readInitial(scope, value, label));
   const problem = { fields, domain, periodic, equations, initial };
   checkConditions(problem, conditions);
-  const discretize = readSpace(spec.space, problem);
+  const space = readSpace(spec.space, problem);
   const expressions = [...equations.map(({ rhs }) => rhs), ...conditions.map(({ residual }) => residual)];
   return new Problem({
+    description: { equations: texts.map(({ text }) => text), dimensions: domain.length, identity: () => identityOf(spec, fields, space.name) },
     fields,
     components: fields.length,
     small: false,
@@ -66,7 +68,7 @@ export function pde(spec: PdeSpec): Problem {
     discretize(context) {
       const [t, end] = context.span;
       const start = { t, direction: end < t ? -1 : 1 };
-      return discretize({ ...problem, conditions: assignConditions(problem, conditions, start) }, context);
+      return space.discretize({ ...problem, conditions: assignConditions(problem, conditions, start) }, context);
     },
   });
 }

@@ -14,7 +14,11 @@ export type SpaceSpec =
   | { readonly kind: 'chebyshev'; readonly maxLength?: number }
   | { readonly kind?: 'grid' | 'fourier'; readonly n?: number | readonly number[] };
 
-export type Discretizer = (evolution: Evolution, context: RunContext) => Discretization;
+export interface Discretizer {
+  /** The kind of space, and its nodes. */
+  readonly name: string;
+  discretize(evolution: Evolution, context: RunContext): Discretization;
+}
 
 type Equations = Omit<Evolution, 'conditions'>;
 
@@ -30,8 +34,8 @@ function chebyshev(space: Record<string, unknown>, { domain, periodic }: Equatio
     );
   }
   const maxLength = checkInteger(space.maxLength ?? DEFAULT_MAX_LENGTH, 'space.maxLength', 8, LONGEST_SERIES);
-  return (evolution, context) =>
-    discretizeChebyshev({ ...evolution, conditions: atEnds(evolution) }, maxLength, context);
+  return { name: 'chebyshev', discretize: (evolution, context) =>
+    discretizeChebyshev({ ...evolution, conditions: atEnds(evolution) }, maxLength, context) };
 }
 
 /** The nodes along each axis: as given, or as many as the initial data have. */
@@ -64,7 +68,7 @@ function readShape(n: unknown, { domain, fields, initial }: Equations): number[]
 function grid(space: Record<string, unknown>, problem: Equations): Discretizer {
   checkRecord(space, 'a grid', ['kind', 'n']);
   const shape = readShape(space.n, problem);
-  return (evolution, context) => discretizeGrid(evolution, shape, context);
+  return { name: `grid ${shape}`, discretize: (evolution, context) => discretizeGrid(evolution, shape, context) };
 }
 
 function fourier(space: Record<string, unknown>, problem: Equations): Discretizer {
@@ -75,7 +79,7 @@ function fourier(space: Record<string, unknown>, problem: Equations): Discretize
     );
   }
   const shape = readShape(space.n, problem);
-  return (evolution, context) => discretizeFourier(evolution, shape, context);
+  return { name: `fourier ${shape}`, discretize: (evolution, context) => discretizeFourier(evolution, shape, context) };
 }
 
 const SPACES = { chebyshev, grid, fourier };

@@ -1,0 +1,35 @@
+/** What `compare` shows on the models: each method's least time to an error. */
+import { compare, models, type Problem } from 'marchline';
+import { METHOD_NAMES } from '../integrators/registry.js';
+import { printTable } from './measure.js';
+
+const TOLERANCES = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8];
+const TARGETS = [1e-4, 1e-7];
+
+/** By the arguments of the command. */
+const PROBLEMS: Record<string, Problem> = {
+  robertson: models.robertson(),
+  hires: models.hires(),
+  vanDerPol: models.vanDerPol(),
+  oregonator: models.oregonator(),
+  protheroRobinson: models.protheroRobinson(),
+  burgers: models.burgers(),
+  brusselator: models.brusselator(),
+  'burgers --n 4000': models.burgers({ space: { n: 4000 } }),
+  'bratu3d --n 20': models.bratu3d({ space: { n: 20 } }),
+  'heat3d --n 20': models.heat3d({ space: { n: 20 } }),
+  'torus --n 32': models.torus({ space: { n: 32 } }),
+};
+
+export function methods(): void {
+  const table = Object.entries(PROBLEMS).map(([name, problem]) => {
+    const rows = compare(problem, { tolerances: TOLERANCES, timeLimit: 1 });
+    const least = (method: string, target: number): string => {
+      const times = rows.flatMap((row) => (row.method === method && row.stats && row.error <= target ? [row.stats.seconds] : []));
+      return times.length > 0 ? `${Number((1e3 * Math.min(...times)).toPrecision(2))}` : '–';
+    };
+    const cells = METHOD_NAMES.map((method) => [method, TARGETS.map((target) => least(method, target)).join(' / ')]);
+    return { problem: `\`${name}\``, stiffness: rows.stiffness?.ratio.toExponential(0) ?? '–', ...Object.fromEntries(cells) };
+  });
+  printTable('Milliseconds to errors of 1e-4 / 1e-7', table);
+}

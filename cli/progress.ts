@@ -1,0 +1,35 @@
+/** Shows how far a run has come, on standard error: a bar on a terminal, and otherwise a line now and then. */
+import { SingleBar } from 'cli-progress';
+
+/** Milliseconds before the bar appears, and between plain lines. */
+const QUIET = 300;
+const PLAIN_INTERVAL = 10_000;
+
+export class Progress {
+  private readonly began = performance.now();
+  private shown = this.began;
+  private start: number | undefined;
+  private bar: SingleBar | undefined;
+
+  constructor(private readonly end: number) {}
+
+  /** The first time that it gets counts as the start, since a resumed run begins on the way. */
+  update(t: number): void {
+    this.start ??= t;
+    const now = performance.now();
+    const share = (t - this.start) / (this.end - this.start);
+    if (!(share > 0) || now - this.shown < (process.stderr.isTTY ? QUIET : PLAIN_INTERVAL)) return;
+    this.shown = now;
+    const status = `t = ${t.toPrecision(4)} of ${this.end}, about ${Math.ceil(((now - this.began) * (1 - share)) / (1000 * share))} s left`;
+    if (!process.stderr.isTTY) console.error(status);
+    else if (this.bar) this.bar.update(1000 * share, { status });
+    else {
+      this.bar = new SingleBar({ format: '{bar} {percentage}%  {status}', barsize: 30, clearOnComplete: true, linewrap: true, barCompleteChar: '█', barIncompleteChar: '░' });
+      this.bar.start(1000, 1000 * share, { status });
+    }
+  }
+
+  stop(): void {
+    this.bar?.stop();
+  }
+}

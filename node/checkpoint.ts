@@ -1,0 +1,55 @@
+/** Checkpoints: a line that names the format, a line of JSON, the unknowns, and a checksum. docs/files.md has the layout. */
+import { createHash } from 'node:crypto';
+import { renameSync, writeFileSync } from 'node:fs';
+import { InputError } from '../src/core/errors.js';
+import { Problem } from '../src/core/problem.js';
+import { readBytes } from './input/text.js';
+
+const MAGIC = 'marchline checkpoint ';
+const VERSION = 1;
+const CHECKSUM_BYTES = 32;
+
+export interface Checkpoint {
+  readonly t: number;
+  readonly y: Float64Array;
+  /** Where the run that wrote it was to end. */
+  readonly end: number;
+}
+
+const sha256 = (data: string | Buffer): Buffer => createHash('sha256').update(data).digest();
+
+export function fingerprintOf(problem: Problem): string {
+  return sha256(Problem.modelOf(problem).description.identity()).toString('hex');
+}
+
+/** A reader sees the old file or the new one, whole, even if the process or the machine dies. */
+export function writeCheckpoint(path: string, fingerprint: string, { t, y, end }: Checkpoint): void {
+  const numbers = Buffer.alloc(8 * y.length);
+  for (let i = 0; i < y.length; i++) numbers.writeDoubleLE(y[i], 8 * i);
+  const head = `${MAGIC}${VERSION}\n${JSON.stringify({ fingerprint, t, end, unknowns: y.length })}\n`;
+  const body = Buffer.concat([Buffer.from(head), numbers]);
+  writeFileSync(`${path}.partial`, Buffer.concat([body, sha256(body)]), { flush: true });
+  renameSync(`${path}.partial`, path);
+}
+
+export function readCheckpoint(path: string, fingerprint: string): Checkpoint {
+  const bytes = readBytes(path);
+  const start = bytes.toString('latin1', 0, 40);
+  if (!start.startsWith(MAGIC) && !MAGIC.startsWith(start)) throw new InputError(`${path} is not a marchline checkpoint.`);
+  const version = Number.parseInt(start.slice(MAGIC.length), 10);
+  if (version > VERSION) throw new InputError(`${path} has checkpoint format ${version}, from a later marchline. Upgrade to read it.`);
+  const body = bytes.subarray(0, Math.max(0, bytes.length - CHECKSUM_BYTES));
+  if (!sha256(body).equals(bytes.subarray(body.length))) {
+    throw new InputError(`the checkpoint ${path} is truncated or damaged. Resume from another, or start again.`);
+  }
+  const from = body.indexOf('\n') + 1;
+  const to = body.indexOf('\n', from) + 1;
+  const header = JSON.parse(body.toString('utf8', from, to));
+  if (header.fingerprint !== fingerprint) {
+    throw new InputError(
+      `the checkpoint ${path} belongs to a different problem: its equations, parameters, data or space differ. Resume ` +
+        'with those that wrote it; only the end time, the method, the tolerances and the outputs may change.',
+    );
+  }
+  return { t: header.t, end: header.end, y: new Float64Array(header.unknowns).map((_, i) => body.readDoubleLE(to + 8 * i)) };
+}

@@ -1,0 +1,109 @@
+/** The files of a run: checks their paths, picks their formats, and hands them the snapshots. */
+import { closeSync, existsSync, openSync, renameSync, rmSync } from 'node:fs';
+import { extname, resolve } from 'node:path';
+import { unknownName } from '../../src/core/check.js';
+import { InputError } from '../../src/core/errors.js';
+import { State } from '../../src/core/state.js';
+import { emptyStats } from '../../src/core/stats.js';
+import { reasonOf } from '../input/text.js';
+import { openPng } from '../report/png.js';
+import { openReport } from '../report/report.js';
+import { openCsv } from './csv.js';
+import { openNetcdf } from './netcdf.js';
+import { openNpz } from './npz.js';
+import type { OpenSink, RunEnd, RunInfo, Sink } from './sink.js';
+import { openVtk } from './vtk.js';
+
+const FORMATS = new Map<string, OpenSink>([
+  ['.nc', openNetcdf],
+  ['.npz', openNpz],
+  ['.csv', openCsv],
+  ['.vti', openVtk],
+  ['.pvd', openVtk],
+  ['.html', openReport],
+  ['.png', openPng],
+]);
+
+/** A Chebyshev series is sampled at this many evenly spaced points by default. */
+export const DEFAULT_POINTS = 501;
+
+/** Leaves an existing file as it is, and makes no new one. */
+export function checkWritable(path: string): void {
+  const existed = existsSync(path);
+  try {
+    closeSync(openSync(path, 'a'));
+  } catch (cause) {
+    throw new InputError(`cannot write ${path}: ${reasonOf(cause)}`, { cause });
+  }
+  if (!existed) rmSync(path);
+}
+
+export function checkOutputs(paths: readonly string[]): void {
+  for (const [i, path] of paths.entries()) {
+    const extension = extname(path).toLowerCase();
+    if (!FORMATS.has(extension)) throw unknownName('extension', extension, [...FORMATS.keys()], path);
+    if (paths.findIndex((other) => resolve(other) === resolve(path)) < i) throw new InputError(`${path} is named twice as an output`);
+    checkWritable(path);
+  }
+}
+
+/** Moves a file out of the way of a resumed run, and returns where to. */
+export function setAside(path: string): string {
+  const stem = path.slice(0, -extname(path).length);
+  let part = 1;
+  while (existsSync(`${stem}.part${part}${extname(path)}`)) part++;
+  renameSync(path, `${stem}.part${part}${extname(path)}`);
+  return `${stem}.part${part}${extname(path)}`;
+}
+
+export interface OutputPlan extends Pick<RunInfo, 'title' | 'equations' | 'snapshots'> {
+  /** For a state whose own nodes change, the number of points at which to sample it. */
+  readonly points: number;
+}
+
+export class Outputs {
+  private readonly sinks: Sink[] = [];
+  private readonly samples: Float64Array | undefined;
+  private last: number | undefined;
+
+  /** Any state of the run shows what its snapshots look like. */
+  constructor(paths: readonly string[], { points, ...plan }: OutputPlan, state: State) {
+    const { adaptive, periodic = state.domain.map(() => false) } = State.layoutOf(state);
+    if (adaptive) {
+      const [[low, high]] = state.domain;
+      this.samples = new Float64Array(points).map((_, i) => (i === points - 1 ? high : low + ((high - low) * i) / (points - 1)));
+    }
+    const info = { ...plan, periodic, fields: state.fields, axes: this.samples ? [this.samples] : state.axes };
+    try {
+      for (const path of paths) this.sinks.push((FORMATS.get(extname(path).toLowerCase()) as OpenSink)(path, info));
+    } catch (error) {
+      this.close({ stats: emptyStats(), warnings: [] });
+      throw error;
+    }
+  }
+
+  /** A time that was just written is not written again. */
+  write(state: State): void {
+    if (this.sinks.length === 0 || state.t === this.last) return;
+    this.last = state.t;
+    const values = state.fields.map((field) => this.samples?.map((x) => state.value(field, x)) ?? state.field(field).data);
+    for (const sink of this.sinks) sink.write({ t: state.t, values });
+  }
+
+  step(state: State): void {
+    for (const sink of this.sinks) sink.step?.(state, state.y.length);
+  }
+
+  /** Closes every file, even if one of them fails. */
+  close(end: RunEnd): void {
+    const errors = this.sinks.splice(0).flatMap((sink) => {
+      try {
+        sink.close(end);
+        return [];
+      } catch (error) {
+        return [error];
+      }
+    });
+    if (errors.length > 0) throw errors[0];
+  }
+}

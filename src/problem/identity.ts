@@ -1,0 +1,24 @@
+/**
+ * A text that is the same for two specs exactly if they pose the same problem. Checkpoints hold its hash, so it
+ * must not change between releases.
+ */
+import { isList, isRecord } from '../core/check.js';
+import { isNdArray, readNodal } from './initial.js';
+
+/** Spaces in text and the order of keys do not matter. A function counts by its `toJSON`, or else by its source. */
+function canonical(value: unknown): unknown {
+  if (typeof value === 'function') return canonical('toJSON' in value ? (value.toJSON as () => unknown)() : value.toString());
+  if (typeof value === 'string') return value.replace(/\s+/g, '');
+  if (isNdArray(value)) return canonical(readNodal(value, 'an array'));
+  if (isList(value)) return Array.from(value, canonical);
+  if (!isRecord(value)) return value;
+  const keys = Object.keys(value).filter((key) => value[key] !== undefined);
+  return keys.sort().map((key) => [key, canonical(value[key])]);
+}
+
+/** The span, the hints for the solver and the limits of the space are left out. */
+export function identityOf(spec: object, fields: readonly string[], space: string): string {
+  const { equations, rhs, mass, parameters, definitions, functions, domain, boundary, initial } = spec as Record<string, unknown>;
+  const posed = [[equations].flat(), rhs, mass, parameters ?? {}, definitions ?? {}, functions ?? {}, domain, boundary, initial];
+  return JSON.stringify([fields, space, ...posed.map(canonical)]);
+}
