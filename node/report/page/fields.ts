@@ -92,7 +92,7 @@ function showTorus(
     redraw();
   });
   addParagraphs(card, 'note', [
-    `The field is the radius of the tube; x goes the long way round and y the short way. The centre line has ${RING} times the largest radius. Drag to turn.`,
+    `The field is the radius of the tube; x goes the long way round and y the short way. The radius of the ring is ${RING} times its largest value. Drag to turn.`,
   ]);
   return redraw;
 }
@@ -120,9 +120,7 @@ function showMaps(cards: HTMLElement, data: RunData, axes: readonly MapAxis[], c
     drawHeatMap(easel, sheet(), scale());
     drawCaption(easel, caption.join(', '));
   });
-  const everPositive = data.fields.some((_, field) =>
-    data.frames.every(({ fields }) => fields[field].range[0] > 0),
-  );
+  const everPositive = data.frames.some(({ fields }) => fields.some(({ range }) => range[0] > 0));
   if (solid || !data.periodic[0] || !data.periodic[1] || !everPositive) return [map.redraw];
   return [map.redraw, showTorus(cards, sheet, scale, () => choice.scale(false).range[0] > 0)];
 }
