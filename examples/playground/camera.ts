@@ -1,0 +1,63 @@
+/** Turns the states of a run into frames: plain numbers that can be sent to the page. */
+import type { State } from 'marchline';
+import type { Curves, Frame, Plane } from './messages.js';
+
+/** With fewer nodes than this, straight lines between them would show corners that the solution lacks. */
+const SMOOTH_POINTS = 400;
+
+function profile(state: State): Curves {
+  const { fields, axes, domain } = state;
+  if (axes[0].length >= SMOOTH_POINTS) {
+    return {
+      kind: 'profile',
+      along: [...axes[0]],
+      values: fields.map((name) => [...state.field(name).data]),
+    };
+  }
+  const [[low, high]] = domain;
+  const along = Array.from({ length: SMOOTH_POINTS + 1 }, (_, i) => low + ((high - low) * i) / SMOOTH_POINTS);
+  return { kind: 'profile', along, values: fields.map((name) => along.map((x) => state.value(name, x))) };
+}
+
+function plane(state: State): Plane {
+  const [x, y, z] = state.axes;
+  const depth = z?.length ?? 1;
+  const middle = Math.floor(depth / 2);
+  const values = state.fields.map((name) => state.field(name).data.filter((_, i) => i % depth === middle));
+  return { kind: 'plane', domain: state.domain, axes: [x, y], values, z: z?.[middle] };
+}
+
+export class Camera {
+  private steps = 0;
+  /** An ODE's curves need every step, also those that got no frame of their own. */
+  private unsent: State[];
+
+  constructor(
+    private state: State,
+    private readonly end: number,
+  ) {
+    this.unsent = [state];
+  }
+
+  follow(state: State): void {
+    this.state = state;
+    this.steps++;
+    if (state.domain.length === 0) this.unsent.push(state);
+  }
+
+  frame(): Frame {
+    const { state, steps, end } = this;
+    const { t, fields, domain } = state;
+    const middle = domain.map(([low, high]) => (low + high) / 2);
+    const readings = fields.map((name) => state.value(name, ...middle));
+    const picture =
+      domain.length === 0 ? this.history() : domain.length === 1 ? profile(state) : plane(state);
+    return { t, end, steps, unknowns: state.y.length, fields, middle, readings, picture };
+  }
+
+  private history(): Curves {
+    const states = this.unsent.splice(0);
+    const values = this.state.fields.map((_, field) => states.map(({ y }) => y[field]));
+    return { kind: 'history', along: states.map(({ t }) => t), values };
+  }
+}

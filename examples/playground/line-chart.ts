@@ -1,0 +1,110 @@
+/** Draws the profiles of a 1D problem, or the components of an ODE over time, in a chart that stays put. */
+import uPlot from 'uplot';
+import { FONT } from '../../node/report/page/canvas.js';
+import {
+  formatNumber,
+  formatTick,
+  logTicks,
+  pad,
+  type Range,
+  ticks,
+  widen,
+} from '../../node/report/scale.js';
+import { EMPTY, including, type Size } from './extent.js';
+import type { Curves, Frame } from './messages.js';
+
+/** Which axes are given logarithms in place of values. */
+export interface Scales {
+  readonly logTime: boolean;
+  readonly logValues: boolean;
+}
+
+const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#332288', '#777777'];
+/** A component that starts from zero passes through any number of decades, of which these many are shown. */
+const MOST_DECADES = 12;
+
+function decades([low, high]: Range): Range {
+  return low <= high ? [Math.min(high - 1, Math.max(low, high - MOST_DECADES)), high] : [0, 1];
+}
+
+function axis(label: string, logarithmic: boolean, size: uPlot.Axis.Size): uPlot.Axis {
+  return {
+    label,
+    size,
+    font: FONT,
+    labelFont: FONT,
+    labelSize: 22,
+    grid: { width: 1 },
+    splits: (_plot, _axis, low, high) => (logarithmic ? logTicks : ticks)([low, high]),
+    values: (_plot, splits) => splits.map((tick) => formatTick(logarithmic ? 10 ** tick : tick)),
+  };
+}
+
+function labelRoom(_plot: uPlot, labels: string[] | null): number {
+  return 18 + 8 * Math.max(5, ...(labels ?? []).map(({ length }) => length));
+}
+
+function readout(logarithmic: boolean): uPlot.Series.Value {
+  return (_plot, value: number | null) =>
+    value === null ? '' : formatNumber(logarithmic ? 10 ** value : value, 6);
+}
+
+export class LineChart {
+  private readonly plot: uPlot;
+  private readonly end: number;
+  private range = EMPTY;
+
+  constructor(
+    parent: HTMLElement,
+    size: Size,
+    { fields, picture, end }: Frame,
+    private readonly scales: Scales,
+  ) {
+    const across = picture.kind === 'history' ? 't' : 'x';
+    const series = fields.map((label, i) => ({
+      label,
+      stroke: COLOURS[i % COLOURS.length],
+      width: 2,
+      // Points rounded to whole pixels would make a smooth curve look ragged.
+      pxAlign: 0,
+      points: { show: false },
+      value: readout(scales.logValues),
+    }));
+    const options: uPlot.Options = {
+      ...size,
+      cursor: { drag: { x: false, y: false } },
+      scales: { x: { time: false }, y: { auto: false } },
+      series: [{ label: across, value: readout(scales.logTime) }, ...series],
+      axes: [
+        axis(across, scales.logTime, 34),
+        axis(fields.length > 4 ? 'value' : fields.join(', '), scales.logValues, labelRoom),
+      ],
+    };
+    this.end = end;
+    this.plot = new uPlot(options, [[], ...fields.map(() => [])], parent);
+  }
+
+  draw({ kind, along, values }: Curves): void {
+    const { logTime, logValues } = this.scales;
+    // The start, t = 0, has no logarithm.
+    const first = logTime ? 1 : 0;
+    const across = logTime ? along.slice(first).map(Math.log10) : along;
+    const rows = values.map((row) =>
+      row.slice(first).map((value) => (!logValues ? value : value > 0 ? Math.log10(value) : null)),
+    );
+    if (across.length === 0) return;
+    this.range = rows.reduce(including, this.range);
+    const last = kind === 'history' ? this.end : along[along.length - 1];
+    const [left, right] = logTime ? decades([across[0], Math.log10(last)]) : widen([across[0], last]);
+    const [min, max] = pad(logValues ? decades(this.range) : this.range);
+    this.plot.batch(() => {
+      this.plot.setData([across, ...rows], false);
+      this.plot.setScale('x', { min: left, max: right });
+      this.plot.setScale('y', { min, max });
+    });
+  }
+
+  destroy(): void {
+    this.plot.destroy();
+  }
+}

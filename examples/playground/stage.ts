@@ -1,0 +1,78 @@
+/** Holds the picture of the latest run: chooses its charts, and rebuilds them when the window changes. */
+import { onWidth } from '../../node/report/page/elements.js';
+import { byId } from './dom.js';
+import type { Size } from './extent.js';
+import { fitted, HeatMap } from './heat-map.js';
+import { LineChart } from './line-chart.js';
+import type { Curves, Frame, Plane } from './messages.js';
+
+/** The room that the lines above and below the picture need, in pixels. */
+const SURROUNDINGS = 220;
+const LEAST_HEIGHT = 300;
+
+function joined(earlier: Curves, later: Curves): Curves {
+  const values = earlier.values.map((row, field) => row.concat(later.values[field]));
+  return { kind: 'history', along: earlier.along.concat(later.along), values };
+}
+
+/** The size for several heat maps: two abreast or two above each other, whichever makes them larger. */
+function shared({ width, height }: Size, plane: Plane): Size {
+  // One pixel is spared, as the stage's width is rounded and may be less than it says.
+  const abreast = fitted({ width: width / 2 - 1, height }, plane);
+  const stacked = fitted({ width, height: height / 2 }, plane);
+  return abreast.height > stacked.height ? abreast : stacked;
+}
+
+export class Stage {
+  private readonly parent = byId('stage');
+  private readonly logTime = byId<HTMLInputElement>('log-time');
+  private readonly logValues = byId<HTMLInputElement>('log-values');
+  private frame: Frame | undefined;
+  private lines: LineChart | undefined;
+  private maps: HeatMap[] = [];
+
+  constructor() {
+    byId('scales').addEventListener('change', () => this.rebuild());
+    onWidth(this.parent, () => this.rebuild());
+  }
+
+  /** Replaces the picture with the first frame of a run. */
+  begin(frame: Frame): void {
+    this.frame = frame;
+    byId('scales').hidden = frame.picture.kind !== 'history';
+    this.rebuild();
+  }
+
+  advance(frame: Frame): void {
+    const [before, { picture }] = [this.frame?.picture, frame];
+    const grows = before?.kind === 'history' && picture.kind === 'history';
+    this.frame = grows ? { ...frame, picture: joined(before, picture) } : frame;
+    this.draw(this.frame.picture);
+  }
+
+  private draw(picture: Curves | Plane): void {
+    if (picture.kind !== 'plane') this.lines?.draw(picture);
+    else for (const map of this.maps) map.draw(picture);
+  }
+
+  private rebuild(): void {
+    const { frame, parent } = this;
+    if (!frame) return;
+    for (const chart of [this.lines, ...this.maps]) chart?.destroy();
+    [this.lines, this.maps] = [undefined, []];
+    const size: Size = {
+      width: parent.clientWidth,
+      height: Math.max(LEAST_HEIGHT, innerHeight - SURROUNDINGS),
+    };
+    const { picture, fields } = frame;
+    if (picture.kind === 'plane') {
+      const figure = fields.length > 1 ? shared(size, picture) : fitted(size, picture);
+      this.maps = fields.map((name, field) => new HeatMap(parent, figure, name, field));
+    } else {
+      const timed = picture.kind === 'history';
+      const scales = { logTime: timed && this.logTime.checked, logValues: timed && this.logValues.checked };
+      this.lines = new LineChart(parent, size, frame, scales);
+    }
+    this.draw(picture);
+  }
+}
