@@ -122,8 +122,10 @@ describe.skipIf(!executablePath)('in Chromium', () => {
 
   test('a 3D run shows its middle slice, and stops when asked', async () => {
     await page.selectOption('#model', 'heat3d');
+    // Slow enough to be running still when the click comes.
+    await run({ n: '41', rtol: '1e-9' });
     await page.getByRole('img', { name: 'u on the plane z = 0.5' }).waitFor();
-    await page.locator('#work', { hasText: /steps: [1-9]/ }).waitFor();
+    await page.locator('#work', { hasText: /steps: [1-9].* 68921/ }).waitFor();
     await page.click('#stop');
     await status('Stopped');
     const clock = await page.textContent('#clock');

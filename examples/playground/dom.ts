@@ -1,4 +1,9 @@
-/** Finds the elements of index.html. */
+/** Finds the elements of index.html, and names their size. */
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
 
 export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
   const found = document.getElementById(id);

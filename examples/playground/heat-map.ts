@@ -2,8 +2,8 @@
 import { drawCaption, drawHeatMap, type Easel } from '../../node/report/figure.js';
 import { addPicture, type Picture } from '../../node/report/page/canvas.js';
 import { sliceOf } from '../../node/report/raster.js';
-import { formatNumber } from '../../node/report/scale.js';
-import { EMPTY, including, type Size } from './extent.js';
+import { formatNumber, rangeOf } from '../../node/report/scale.js';
+import type { Size } from './dom.js';
 import type { Plane } from './messages.js';
 
 /** About the room that the axes and the colour bar take, in pixels. */
@@ -21,7 +21,6 @@ export function fitted(room: Size, { domain: [[left, right], [bottom, top]] }: P
 export class HeatMap {
   private readonly picture: Picture;
   private plane: Plane | undefined;
-  private range = EMPTY;
 
   constructor(
     parent: HTMLElement,
@@ -35,7 +34,6 @@ export class HeatMap {
 
   draw(plane: Plane): void {
     this.plane = plane;
-    this.range = including(this.range, plane.values[this.field]);
     this.picture.redraw();
   }
 
@@ -45,11 +43,12 @@ export class HeatMap {
   }
 
   private paint(easel: Easel): void {
-    const { plane, name, range } = this;
+    const { plane, name } = this;
     if (!plane) return;
     const axes = plane.axes.map((nodes, axis) => ({ name: 'xy'[axis], nodes: [...nodes] }));
     const caption = plane.z === undefined ? name : `${name} on the plane z = ${formatNumber(plane.z)}`;
-    drawHeatMap(easel, sliceOf(plane.values[this.field], axes), { name, range });
+    const values = plane.values[this.field];
+    drawHeatMap(easel, sliceOf(values, axes), { name, range: rangeOf(values) });
     drawCaption(easel, caption);
     this.picture.canvas.ariaLabel = caption;
   }

@@ -10,7 +10,7 @@ import {
   ticks,
   widen,
 } from '../../node/report/scale.js';
-import { EMPTY, including, type Size } from './extent.js';
+import type { Size } from './dom.js';
 import type { Curves, Frame } from './messages.js';
 
 /** Which axes are given logarithms in place of values. */
@@ -22,6 +22,13 @@ export interface Scales {
 const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#332288', '#777777'];
 /** A component that starts from zero passes through any number of decades, of which these many are shown. */
 const MOST_DECADES = 12;
+
+function including([low, high]: Range, values: readonly (number | null)[]): Range {
+  for (const value of values) {
+    if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  }
+  return [low, high];
+}
 
 function decades([low, high]: Range): Range {
   return low <= high ? [Math.min(high - 1, Math.max(low, high - MOST_DECADES)), high] : [0, 1];
@@ -41,7 +48,7 @@ function axis(label: string, logarithmic: boolean, size: uPlot.Axis.Size): uPlot
 }
 
 function labelRoom(_plot: uPlot, labels: string[] | null): number {
-  return 18 + 8 * Math.max(5, ...(labels ?? []).map(({ length }) => length));
+  return 18 + 8 * Math.max(7, ...(labels ?? []).map(({ length }) => length));
 }
 
 function readout(logarithmic: boolean): uPlot.Series.Value {
@@ -52,18 +59,22 @@ function readout(logarithmic: boolean): uPlot.Series.Value {
 export class LineChart {
   private readonly plot: uPlot;
   private readonly end: number;
-  private range = EMPTY;
+  /** It only grows; if it followed the data, a decay would look like standing still. */
+  private range: Range = [Infinity, -Infinity];
 
+  /** `shown` holds the indices of the fields that this chart draws. */
   constructor(
     parent: HTMLElement,
     size: Size,
     { fields, picture, end }: Frame,
+    private readonly shown: readonly number[],
     private readonly scales: Scales,
   ) {
+    const names = shown.map((field) => fields[field]);
     const across = picture.kind === 'history' ? 't' : 'x';
-    const series = fields.map((label, i) => ({
-      label,
-      stroke: COLOURS[i % COLOURS.length],
+    const series = shown.map((field) => ({
+      label: fields[field],
+      stroke: COLOURS[field % COLOURS.length],
       width: 2,
       // Points rounded to whole pixels would make a smooth curve look ragged.
       pxAlign: 0,
@@ -72,16 +83,18 @@ export class LineChart {
     }));
     const options: uPlot.Options = {
       ...size,
+      // The axis names a lone curve, and stacked charts have no room to spare.
+      legend: { show: shown.length === fields.length },
       cursor: { drag: { x: false, y: false } },
       scales: { x: { time: false }, y: { auto: false } },
       series: [{ label: across, value: readout(scales.logTime) }, ...series],
       axes: [
         axis(across, scales.logTime, 34),
-        axis(fields.length > 4 ? 'value' : fields.join(', '), scales.logValues, labelRoom),
+        axis(names.length > 4 ? 'value' : names.join(', '), scales.logValues, labelRoom),
       ],
     };
     this.end = end;
-    this.plot = new uPlot(options, [[], ...fields.map(() => [])], parent);
+    this.plot = new uPlot(options, [[], ...shown.map(() => [])], parent);
   }
 
   draw({ kind, along, values }: Curves): void {
@@ -89,8 +102,8 @@ export class LineChart {
     // The start, t = 0, has no logarithm.
     const first = logTime ? 1 : 0;
     const across = logTime ? along.slice(first).map(Math.log10) : along;
-    const rows = values.map((row) =>
-      row.slice(first).map((value) => (!logValues ? value : value > 0 ? Math.log10(value) : null)),
+    const rows = this.shown.map((field) =>
+      values[field].slice(first).map((value) => (!logValues ? value : value > 0 ? Math.log10(value) : null)),
     );
     if (across.length === 0) return;
     this.range = rows.reduce(including, this.range);

@@ -1,7 +1,6 @@
 /** Holds the picture of the latest run: chooses its charts, and rebuilds them when the window changes. */
 import { onWidth } from '../../node/report/page/elements.js';
-import { byId } from './dom.js';
-import type { Size } from './extent.js';
+import { byId, type Size } from './dom.js';
 import { fitted, HeatMap } from './heat-map.js';
 import { LineChart } from './line-chart.js';
 import type { Curves, Frame, Plane } from './messages.js';
@@ -9,6 +8,8 @@ import type { Curves, Frame, Plane } from './messages.js';
 /** The room that the lines above and below the picture need, in pixels. */
 const SURROUNDINGS = 220;
 const LEAST_HEIGHT = 300;
+/** Components of an ODE often differ in size by decades, so up to this many get a chart each. */
+const MOST_STACKED = 3;
 
 function joined(earlier: Curves, later: Curves): Curves {
   const values = earlier.values.map((row, field) => row.concat(later.values[field]));
@@ -28,7 +29,7 @@ export class Stage {
   private readonly logTime = byId<HTMLInputElement>('log-time');
   private readonly logValues = byId<HTMLInputElement>('log-values');
   private frame: Frame | undefined;
-  private lines: LineChart | undefined;
+  private lines: LineChart[] = [];
   private maps: HeatMap[] = [];
 
   constructor() {
@@ -51,15 +52,15 @@ export class Stage {
   }
 
   private draw(picture: Curves | Plane): void {
-    if (picture.kind !== 'plane') this.lines?.draw(picture);
-    else for (const map of this.maps) map.draw(picture);
+    if (picture.kind === 'plane') for (const map of this.maps) map.draw(picture);
+    else for (const chart of this.lines) chart.draw(picture);
   }
 
   private rebuild(): void {
     const { frame, parent } = this;
     if (!frame) return;
-    for (const chart of [this.lines, ...this.maps]) chart?.destroy();
-    [this.lines, this.maps] = [undefined, []];
+    for (const chart of [...this.lines, ...this.maps]) chart.destroy();
+    [this.lines, this.maps] = [[], []];
     const size: Size = {
       width: parent.clientWidth,
       height: Math.max(LEAST_HEIGHT, innerHeight - SURROUNDINGS),
@@ -71,7 +72,10 @@ export class Stage {
     } else {
       const timed = picture.kind === 'history';
       const scales = { logTime: timed && this.logTime.checked, logValues: timed && this.logValues.checked };
-      this.lines = new LineChart(parent, size, frame, scales);
+      const all = [...fields.keys()];
+      const groups = timed && all.length <= MOST_STACKED ? all.map((field) => [field]) : [all];
+      const share = { ...size, height: Math.max(LEAST_HEIGHT / 2, size.height / groups.length) };
+      this.lines = groups.map((shown) => new LineChart(parent, share, frame, shown, scales));
     }
     this.draw(picture);
   }
