@@ -1,12 +1,12 @@
 /** `npm run bench` runs every benchmark, and `npm run bench -- NAME…` the named ones. */
 
-import { methods } from './methods.js';
 import { cpus } from 'node:os';
 import { checkChoice } from '../src/core/check.js';
 import { botchev, relaxation } from './botchev.js';
 import { bvp } from './bvp.js';
 import { chebyshev } from './chebyshev.js';
 import { grids, scaling } from './grids.js';
+import { methods } from './methods.js';
 import { torus } from './torus.js';
 import { workspace } from './workspace.js';
 

@@ -25,11 +25,20 @@ export function methods(): void {
   const table = Object.entries(PROBLEMS).map(([name, problem]) => {
     const rows = compare(problem, { tolerances: TOLERANCES, timeLimit: 1 });
     const least = (method: string, target: number): string => {
-      const times = rows.flatMap((row) => (row.method === method && row.stats && row.error <= target ? [row.stats.seconds] : []));
+      const times = rows.flatMap((row) =>
+        row.method === method && row.stats && row.error <= target ? [row.stats.seconds] : [],
+      );
       return times.length > 0 ? `${Number((1e3 * Math.min(...times)).toPrecision(2))}` : '–';
     };
-    const cells = METHOD_NAMES.map((method) => [method, TARGETS.map((target) => least(method, target)).join(' / ')]);
-    return { problem: `\`${name}\``, stiffness: rows.stiffness?.ratio.toExponential(0) ?? '–', ...Object.fromEntries(cells) };
+    const cells = METHOD_NAMES.map((method) => [
+      method,
+      TARGETS.map((target) => least(method, target)).join(' / '),
+    ]);
+    return {
+      problem: `\`${name}\``,
+      stiffness: rows.stiffness?.ratio.toExponential(0) ?? '–',
+      ...Object.fromEntries(cells),
+    };
   });
   printTable('Milliseconds to errors of 1e-4 / 1e-7', table);
 }

@@ -72,4 +72,10 @@ export class GridProblem {
 
 export const BRATU = new GridProblem('Bratu 40³', 'bratu3d-n40', models.bratu3d, 1e-4, 0.01);
 export const HEAT = new GridProblem('heat 40³', 'heat3d-n40', models.heat3d, 0.1, 300);
-export const BURGERS = new GridProblem('Burgers 4000', 'burgers-N4000-nu3e-04', () => models.burgers({ space: { n: 4000 } }), 1.5, 0.01);
+export const BURGERS = new GridProblem(
+  'Burgers 4000',
+  'burgers-N4000-nu3e-04',
+  () => models.burgers({ space: { n: 4000 } }),
+  1.5,
+  0.01,
+);

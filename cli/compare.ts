@@ -1,11 +1,11 @@
 /** `marchline compare`: a table of methods and tolerances. */
 import { writeFileSync } from 'node:fs';
-import { checkWritable } from '../node/output/open.js';
-import { writeComparisonReport } from '../node/report/comparison.js';
-import { InputError } from '../src/core/errors.js';
 import { type Comparison, compare, type Row } from '../integrators/compare.js';
 import type { MethodName } from '../integrators/registry.js';
+import { checkWritable } from '../node/output/open.js';
+import { writeComparisonReport } from '../node/report/comparison.js';
 import { optional } from '../src/core/check.js';
+import { InputError } from '../src/core/errors.js';
 import { type ProblemFlags, parseNumber, Target } from './flags.js';
 
 export interface CompareFlags extends ProblemFlags {

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { reasonOf } from '../node/input/text.js';
 import { Command, CommanderError } from 'commander';
 import { METHOD_NAMES } from '../integrators/registry.js';
+import { reasonOf } from '../node/input/text.js';
 import { version } from '../package.json';
 import { InputError, SolveError } from '../src/core/errors.js';
 /** The `marchline` command. Exit status: 0, 1 for a failed run, 2 for bad input. */
@@ -30,12 +30,20 @@ function problemCommand(name: string, description: string, example: string): Com
       '--n <nodes>',
       'the nodes on each axis, or a list such as 64,32; on an interval this asks for a grid',
     )
-    .option('--out <file>', `write a file: ${name === 'compare' ? '.html or .json' : '.nc, .npz, .csv, .vti, .html or .png'}; may be repeated`, collect)
+    .option(
+      '--out <file>',
+      `write a file: ${name === 'compare' ? '.html or .json' : '.nc, .npz, .csv, .vti, .html or .png'}; may be repeated`,
+      collect,
+    )
     .option('--json', 'print the result as JSON')
     .addHelpText('after', `\nExample:\n  marchline ${name} ${example}`);
 }
 
-problemCommand('run', 'evolve a problem and show the result', 'burgers --set nu=1e-3 --rtol 1e-8 --out report.html')
+problemCommand(
+  'run',
+  'evolve a problem and show the result',
+  'burgers --set nu=1e-3 --rtol 1e-8 --out report.html',
+)
   .option('--method <name>', `${METHOD_NAMES.join(', ')} (default: radau)`)
   .option('--rtol <number>', 'relative tolerance (default: 1e-6)')
   .option('--atol <number>', 'absolute tolerance (default: 1e-9)')

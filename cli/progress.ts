@@ -24,7 +24,14 @@ export class Progress {
     if (!process.stderr.isTTY) console.error(status);
     else if (this.bar) this.bar.update(1000 * share, { status });
     else {
-      this.bar = new SingleBar({ format: '{bar} {percentage}%  {status}', barsize: 30, clearOnComplete: true, linewrap: true, barCompleteChar: '█', barIncompleteChar: '░' });
+      this.bar = new SingleBar({
+        format: '{bar} {percentage}%  {status}',
+        barsize: 30,
+        clearOnComplete: true,
+        linewrap: true,
+        barCompleteChar: '█',
+        barIncompleteChar: '░',
+      });
       this.bar.start(1000, 1000 * share, { status });
     }
   }

@@ -9,7 +9,9 @@ import { type SteadyOptions, steadyState } from '../src/steady/steady-state.js';
 import { type ProblemFlags, parseNumber, Target } from './flags.js';
 import { print } from './summary.js';
 
-export interface SteadyFlags extends ProblemFlags, Pick<SteadyOptions, 'method' | 'preconditioner' | 'krylov'> {
+export interface SteadyFlags
+  extends ProblemFlags,
+    Pick<SteadyOptions, 'method' | 'preconditioner' | 'krylov'> {
   readonly tolerance?: string;
 }
 
@@ -26,7 +28,12 @@ export function steady(given: string, flags: SteadyFlags): void {
     source instanceof Problem
       ? steadyState(source, { method, krylov, preconditioner, tolerance })
       : solveBvp(source, { tolerance, preconditioner: preconditioner as 'auto' | undefined });
-  const equations = source instanceof Problem ? Problem.modelOf(source).description.equations : [source.equations].flat();
-  print(target.title, { final, states: [], warnings: final.warnings, stats: final.stats, residual: final.residual }, flags.json);
+  const equations =
+    source instanceof Problem ? Problem.modelOf(source).description.equations : [source.equations].flat();
+  print(
+    target.title,
+    { final, states: [], warnings: final.warnings, stats: final.stats, residual: final.residual },
+    flags.json,
+  );
   for (const path of out) save(final, path, { title: target.title, equations });
 }

@@ -53,7 +53,11 @@ export function steps(problem: Problem, options: SolveOptions = {}): Generator<S
   return stepsWith(problem, options, {});
 }
 
-export function stepsWith(problem: Problem, options: SolveOptions, hooks: Hooks): Generator<State, Solution, void> {
+export function stepsWith(
+  problem: Problem,
+  options: SolveOptions,
+  hooks: Hooks,
+): Generator<State, Solution, void> {
   const model = Problem.modelOf(problem);
   return run(model, { ...checkOptions(model, options), ...hooks }, true);
 }

@@ -35,12 +35,18 @@ export function writeCheckpoint(path: string, fingerprint: string, { t, y, end }
 export function readCheckpoint(path: string, fingerprint: string): Checkpoint {
   const bytes = readBytes(path);
   const start = bytes.toString('latin1', 0, 40);
-  if (!start.startsWith(MAGIC) && !MAGIC.startsWith(start)) throw new InputError(`${path} is not a marchline checkpoint.`);
+  if (!start.startsWith(MAGIC) && !MAGIC.startsWith(start))
+    throw new InputError(`${path} is not a marchline checkpoint.`);
   const version = Number.parseInt(start.slice(MAGIC.length), 10);
-  if (version > VERSION) throw new InputError(`${path} has checkpoint format ${version}, from a later marchline. Upgrade to read it.`);
+  if (version > VERSION)
+    throw new InputError(
+      `${path} has checkpoint format ${version}, from a later marchline. Upgrade to read it.`,
+    );
   const body = bytes.subarray(0, Math.max(0, bytes.length - CHECKSUM_BYTES));
   if (!sha256(body).equals(bytes.subarray(body.length))) {
-    throw new InputError(`the checkpoint ${path} is truncated or damaged. Resume from another, or start again.`);
+    throw new InputError(
+      `the checkpoint ${path} is truncated or damaged. Resume from another, or start again.`,
+    );
   }
   const from = body.indexOf('\n') + 1;
   const to = body.indexOf('\n', from) + 1;
@@ -51,5 +57,9 @@ export function readCheckpoint(path: string, fingerprint: string): Checkpoint {
         'with those that wrote it; only the end time, the method, the tolerances and the outputs may change.',
     );
   }
-  return { t: header.t, end: header.end, y: new Float64Array(header.unknowns).map((_, i) => body.readDoubleLE(to + 8 * i)) };
+  return {
+    t: header.t,
+    end: header.end,
+    y: new Float64Array(header.unknowns).map((_, i) => body.readDoubleLE(to + 8 * i)),
+  };
 }

@@ -4,7 +4,15 @@ import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import type { SolveOptions } from '../integrators/options.js';
 import { stepsWith } from '../integrators/solve.js';
-import { checkInteger, checkNumbers, checkPair, checkPositive, checkRecord, expected, optional } from '../src/core/check.js';
+import {
+  checkInteger,
+  checkNumbers,
+  checkPair,
+  checkPositive,
+  checkRecord,
+  expected,
+  optional,
+} from '../src/core/check.js';
 import { InputError, SolveError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
 import type { Solution } from '../src/core/solution.js';
@@ -42,25 +50,46 @@ function checkPath(value: unknown, name: string): string {
 }
 
 /** The span, and the times to write. A resumed run keeps to the times that an unbroken one would have written. */
-function schedule(problem: Problem, options: RunOptions, from: Checkpoint | undefined): { tspan: number[]; saveAt: number[] } {
-  const [origin, end] = checkPair(options.tspan ?? problem.tspan ?? (from && [from.t, from.end]), 'tspan', '[t0, t1]');
+function schedule(
+  problem: Problem,
+  options: RunOptions,
+  from: Checkpoint | undefined,
+): { tspan: number[]; saveAt: number[] } {
+  const [origin, end] = checkPair(
+    options.tspan ?? problem.tspan ?? (from && [from.t, from.end]),
+    'tspan',
+    '[t0, t1]',
+  );
   const start = from?.t ?? origin;
   if ((end - start) * (end - origin) < 0) {
     throw new InputError(`the checkpoint is at t = ${start}, beyond the end ${end}. Give a later end time.`);
   }
   const { dimensions } = Problem.modelOf(problem).description;
   const count = checkInteger(options.snapshots ?? DEFAULT_SNAPSHOTS[dimensions], 'snapshots', 2, 1e7);
-  const even = (): number[] => Array.from({ length: count }, (_, i) => (i === count - 1 ? end : origin + ((end - origin) * i) / (count - 1)));
-  const times = optional(options.saveAt, 'saveAt', checkNumbers) ?? (options.out?.length ? even() : [start, end]);
-  return { tspan: [start, end], saveAt: from ? [start, ...times.filter((t) => (t - start) * (end - origin) > 0)] : times };
+  const even = (): number[] =>
+    Array.from({ length: count }, (_, i) =>
+      i === count - 1 ? end : origin + ((end - origin) * i) / (count - 1),
+    );
+  const times =
+    optional(options.saveAt, 'saveAt', checkNumbers) ?? (options.out?.length ? even() : [start, end]);
+  return {
+    tspan: [start, end],
+    saveAt: from ? [start, ...times.filter((t) => (t - start) * (end - origin) > 0)] : times,
+  };
 }
 
 /** Returns a function that writes a checkpoint when one is due, or at once. */
-function checkpointer(problem: Problem, end: number, options: RunOptions): (state: State, now: boolean) => void {
-  const interval = 1000 * checkPositive(options.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS, 'checkpointEvery');
+function checkpointer(
+  problem: Problem,
+  end: number,
+  options: RunOptions,
+): (state: State, now: boolean) => void {
+  const interval =
+    1000 * checkPositive(options.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS, 'checkpointEvery');
   const path = optional(options.checkpoint, 'checkpoint', checkPath);
   if (path === undefined) return () => {};
-  if ([options.out ?? []].flat().some((out) => resolve(out) === resolve(path))) throw new InputError(`${path} is named as both an output and the checkpoint`);
+  if ([options.out ?? []].flat().some((out) => resolve(out) === resolve(path)))
+    throw new InputError(`${path} is named as both an output and the checkpoint`);
   for (const name of [path, `${path}.partial`]) checkWritable(name);
   const fingerprint = fingerprintOf(problem);
   let due = performance.now() + interval;
@@ -78,23 +107,39 @@ function checkpointer(problem: Problem, end: number, options: RunOptions): (stat
  */
 export async function run(problem: Problem, options: RunOptions = {}): Promise<Solution> {
   checkRecord(options, 'the options');
-  const { out = [], snapshots, points = DEFAULT_POINTS, title = 'marchline', checkpoint, checkpointEvery, resume, ...rest } = options;
+  const {
+    out = [],
+    snapshots,
+    points = DEFAULT_POINTS,
+    title = 'marchline',
+    checkpoint,
+    checkpointEvery,
+    resume,
+    ...rest
+  } = options;
   const paths = [out].flat().map((path) => checkPath(path, 'out'));
   checkOutputs(paths);
   checkInteger(points, 'points', 2, 1e7);
-  const from = resume === undefined ? undefined : readCheckpoint(checkPath(resume, 'resume'), fingerprintOf(problem));
+  const from =
+    resume === undefined ? undefined : readCheckpoint(checkPath(resume, 'resume'), fingerprintOf(problem));
   const { tspan, saveAt } = schedule(problem, options, from);
   const keep = checkpointer(problem, tspan[1], options);
   const { equations } = Problem.modelOf(problem).description;
   let outputs: Outputs | undefined;
-  const generator = stepsWith(problem, { ...rest, tspan, saveAt }, {
-    restore: from?.y,
-    begin(state, warn) {
-      for (const path of from ? paths.filter((name) => existsSync(name)) : []) warn(path, `The earlier ${path} was moved to ${setAside(path)}.`);
-      outputs = new Outputs(paths, { title, equations, snapshots: saveAt.length + 1, points }, state);
+  const generator = stepsWith(
+    problem,
+    { ...rest, tspan, saveAt },
+    {
+      restore: from?.y,
+      begin(state, warn) {
+        for (const path of from ? paths.filter((name) => existsSync(name)) : [])
+          warn(path, `The earlier ${path} was moved to ${setAside(path)}.`);
+        outputs = new Outputs(paths, { title, equations, snapshots: saveAt.length + 1, points }, state);
+        outputs.step(state);
+      },
+      save: paths.length > 0 ? (state) => outputs?.write(state) : undefined,
     },
-    save: paths.length > 0 ? (state) => outputs?.write(state) : undefined,
-  });
+  );
   const finish = (solution: Solution, failure?: string): Solution => {
     // A run that fails before it has a consistent state must not replace a good checkpoint.
     if (outputs) keep(solution.final, true);

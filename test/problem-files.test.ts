@@ -63,11 +63,15 @@ test.each([
 });
 
 test('a mistake in JSON is given its line', () => {
-  expect(refusal(() => read({ 'p.json': '{\n "a": 1,\n "b": nope,\n "c": 2\n}' }))).toMatch(/p\.json:3: this is not valid JSON/);
+  expect(refusal(() => read({ 'p.json': '{\n "a": 1,\n "b": nope,\n "c": 2\n}' }))).toMatch(
+    /p\.json:3: this is not valid JSON/,
+  );
 });
 
 describe('initial data from a table', () => {
-  const rows = Array.from({ length: 41 }, (_, i) => [i / 40, Math.sin((Math.PI * i) / 40)].map((value) => value.toFixed(10)));
+  const rows = Array.from({ length: 41 }, (_, i) =>
+    [i / 40, Math.sin((Math.PI * i) / 40)].map((value) => value.toFixed(10)),
+  );
   const lines = (delimiter, list = rows) => list.map((row) => row.join(delimiter)).join('\n');
   const from = (table) => read({ 'p.toml': HEAT.replace('"sin(pi*x)"', '"u.csv"'), 'u.csv': table });
   const clean = () => middle(from(`x,u\n${lines(',')}\n`));
@@ -78,7 +82,10 @@ describe('initial data from a table', () => {
     ['semicolons and decimal commas', `x;u\n${lines(';').replaceAll('.', ',')}`],
     ['quoted decimal commas', `"x","u"\n"${lines('","').replaceAll('.', ',').replaceAll('\n', '"\n"')}"`],
     ['tabs, in UTF-16', Buffer.from(`\ufeffx\tu\r\n${lines('\t')}`, 'utf16le')],
-    ['a title, units and blank rows', `Profile of u, x from 0, 2026\n\nx (m),U [K],note\n${lines(',').replaceAll('\n', ',ok\n,,\n\n')}`],
+    [
+      'a title, units and blank rows',
+      `Profile of u, x from 0, 2026\n\nx (m),U [K],note\n${lines(',').replaceAll('\n', ',ok\n,,\n\n')}`,
+    ],
     ['unsorted rows and columns', `u,x\n${lines(',', rows.map((row) => row.toReversed()).sort())}`],
     ['no header', lines('  ')],
   ])('with %s give the same result', (_, table) => {
@@ -100,13 +107,21 @@ describe('initial data from a table', () => {
 });
 
 describe('in 2D', () => {
-  const plane = (name) => `equations = "u_t = 0"\ninitial = "${name}"\ntspan = [0, 1]\ndomain = { x = [0, 1], y = [0, 1] }\nspace = { n = [2, 3] }`;
-  const start = (name, content) => [...solve(read({ 'p.toml': plane(name), [name]: content }).problem).final.y];
+  const plane = (name) =>
+    `equations = "u_t = 0"\ninitial = "${name}"\ntspan = [0, 1]\ndomain = { x = [0, 1], y = [0, 1] }\nspace = { n = [2, 3] }`;
+  const start = (name, content) => [
+    ...solve(read({ 'p.toml': plane(name), [name]: content }).problem).final.y,
+  ];
 
   test('a table of coordinates and a bare matrix are read', () => {
     const points = [0.75, 0.25].flatMap((x) => [0, 0.5, 1].map((y) => `${y},${x},${4 * x + 6 * y}`));
-    expect(start('u.csv', `y,x,u\n${points.join('\n')}`)).toEqual([2, 4, 6, 4, 6, 8].map((value) => expect.closeTo(value, 12)));
-    expect(solve(read({ 'p.toml': plane('u.csv').replace('[2, 3]', '[3, 2]'), 'u.csv': '1,2\n3,4\n5,6' }).problem).final.y).toEqual(Float64Array.of(1, 2, 3, 4, 5, 6));
+    expect(start('u.csv', `y,x,u\n${points.join('\n')}`)).toEqual(
+      [2, 4, 6, 4, 6, 8].map((value) => expect.closeTo(value, 12)),
+    );
+    expect(
+      solve(read({ 'p.toml': plane('u.csv').replace('[2, 3]', '[3, 2]'), 'u.csv': '1,2\n3,4\n5,6' }).problem)
+        .final.y,
+    ).toEqual(Float64Array.of(1, 2, 3, 4, 5, 6));
   });
 
   test.each(['c-order', 'fortran-big-endian'])('the %s file that NumPy wrote is read', (name) => {

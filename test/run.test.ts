@@ -9,9 +9,16 @@ import { describe, expect, test } from 'vitest';
 import { maxDifference } from './support.js';
 import { scratchFolder } from './tools.js';
 
-const rowsOf = (path) => readFileSync(path, 'utf8').trim().split(/\r?\n/).slice(1).map((line) => line.split(',').map(Number));
+const rowsOf = (path) =>
+  readFileSync(path, 'utf8')
+    .trim()
+    .split(/\r?\n/)
+    .slice(1)
+    .map((line) => line.split(',').map(Number));
 const timesOf = (path) => [...new Set(rowsOf(path).map(([t]) => t))];
-const heat = (t, x) => Math.exp(-t * Math.PI ** 2) * Math.sin(Math.PI * x) + (Math.exp(-9 * t * Math.PI ** 2) * Math.sin(3 * Math.PI * x)) / 2;
+const heat = (t, x) =>
+  Math.exp(-t * Math.PI ** 2) * Math.sin(Math.PI * x) +
+  (Math.exp(-9 * t * Math.PI ** 2) * Math.sin(3 * Math.PI * x)) / 2;
 
 test('a Chebyshev run streams to every format, on one set of points, and keeps one state', async () => {
   const folder = scratchFolder();
@@ -24,25 +31,43 @@ test('a Chebyshev run streams to every format, on one set of points, and keeps o
 
 test('a steady state is saved, and the output of one run starts the next', async () => {
   const folder = scratchFolder();
-  save(steadyState(models.bratu({ parameters: { beta: 0.875 } })), join(folder, 'steady.csv'), { points: 11 });
+  save(steadyState(models.bratu({ parameters: { beta: 0.875 } })), join(folder, 'steady.csv'), {
+    points: 11,
+  });
   expect(rowsOf(join(folder, 'steady.csv'))[1][2]).toBeCloseTo(0.3505889104197859, 12);
   await run(models.heat(), { out: join(folder, 'u.csv'), tspan: [0, 0.05], snapshots: 3 });
-  const spec = { equations: 'u_t = u_xx', domain: { x: [0, 1] }, boundary: { x: ['u = 0', 'u = 0'] }, initial: 'u.csv', tspan: [0.05, 0.1] };
+  const spec = {
+    equations: 'u_t = u_xx',
+    domain: { x: [0, 1] },
+    boundary: { x: ['u = 0', 'u = 0'] },
+    initial: 'u.csv',
+    tspan: [0.05, 0.1],
+  };
   writeFileSync(join(folder, 'p.json'), JSON.stringify(spec));
-  expect(solve(readProblem(join(folder, 'p.json')).problem).final.value('u', 0.3)).toBeCloseTo(heat(0.1, 0.3), 6);
+  expect(solve(readProblem(join(folder, 'p.json')).problem).final.value('u', 0.3)).toBeCloseTo(
+    heat(0.1, 0.3),
+    6,
+  );
 });
 
 test('a failed run keeps its snapshots and its last state', async () => {
   const out = join(scratchFolder(), 'u.csv');
-  const error = await run(models.bratu({ parameters: { beta: 2 }, space: { n: 20 } }), { out, snapshots: 5 }).catch((thrown) => thrown);
+  const error = await run(models.bratu({ parameters: { beta: 2 }, space: { n: 20 } }), {
+    out,
+    snapshots: 5,
+  }).catch((thrown) => thrown);
   expect(timesOf(out)).toEqual([0, 0.5, error.t]);
 });
 
 test('a bad path is reported before the run, and spoils no file', async () => {
   const folder = scratchFolder();
   const onStep = () => expect.unreachable();
-  await expect(run(models.heat(), { out: [join(folder, 'u.csv'), join(folder, 'no/u.nc')], onStep })).rejects.toThrow(/cannot write .*no such file or folder/);
-  await expect(run(models.heat(), { out: join(folder, 'u.xlsx'), onStep })).rejects.toThrow(/unknown extension/);
+  await expect(
+    run(models.heat(), { out: [join(folder, 'u.csv'), join(folder, 'no/u.nc')], onStep }),
+  ).rejects.toThrow(/cannot write .*no such file or folder/);
+  await expect(run(models.heat(), { out: join(folder, 'u.xlsx'), onStep })).rejects.toThrow(
+    /unknown extension/,
+  );
   await expect(run(models.heat(), { checkpoint: folder, onStep })).rejects.toThrow(/it is a folder/);
   expect(readdirSync(folder)).toEqual([]);
 });
@@ -55,7 +80,10 @@ describe('a checkpoint', () => {
   ])('on %s resumes to a later end at a new tolerance', async (_, problem) => {
     const checkpoint = join(scratchFolder(), 'c');
     await run(problem(), { checkpoint, tspan: [0, problem().tspan[1] / 3], rtol: 1e-9, atol: 1e-12 });
-    const [resumed, whole] = [await run(problem(), { resume: checkpoint, rtol: 1e-8, atol: 1e-11 }), solve(problem(), { rtol: 1e-9, atol: 1e-12 })];
+    const [resumed, whole] = [
+      await run(problem(), { resume: checkpoint, rtol: 1e-8, atol: 1e-11 }),
+      solve(problem(), { rtol: 1e-9, atol: 1e-12 }),
+    ];
     const probe = ({ final }) => final.value(final.fields[0], ...final.domain.map(() => 0.4));
     expect(resumed.times[0]).toBe(problem().tspan[1] / 3);
     expect(probe(resumed) / probe(whole)).toBeCloseTo(1, 6);
@@ -64,7 +92,11 @@ describe('a checkpoint', () => {
   test('of format 1 still resumes, and keeps the earlier output', async () => {
     const folder = scratchFolder();
     writeFileSync(join(folder, 'u.csv'), 'earlier');
-    const { final } = await run(models.heat(), { resume: 'test/fixtures/heat-format-1.checkpoint', out: join(folder, 'u.csv'), snapshots: 3 });
+    const { final } = await run(models.heat(), {
+      resume: 'test/fixtures/heat-format-1.checkpoint',
+      out: join(folder, 'u.csv'),
+      snapshots: 3,
+    });
     expect(final.value('u', 0.3)).toBeCloseTo(heat(0.1, 0.3), 6);
     expect(timesOf(join(folder, 'u.csv'))).toEqual([0.04, 0.05, 0.1]);
     expect(readFileSync(join(folder, 'u.part1.csv'), 'utf8')).toBe('earlier');
@@ -81,15 +113,34 @@ describe('a checkpoint', () => {
     for (const change of [{ parameters: { kappa: 2 } }, { space: { n: 20 } }, { initial: 0 }]) {
       await expect(run(models.heat(change), { resume })).rejects.toThrow(/different problem/);
     }
-    await expect(run(models.heat(), { resume: 'package.json' })).rejects.toThrow(/not a marchline checkpoint/);
+    await expect(run(models.heat(), { resume: 'package.json' })).rejects.toThrow(
+      /not a marchline checkpoint/,
+    );
   });
 
   test.each(['SIGKILL', 'SIGINT'])('lets a run that got %s agree with an unbroken one', async (signal) => {
     const folder = scratchFolder();
     const [checkpoint, out] = ['c', 'u.csv'].map((name) => join(folder, name));
     // With this method and tolerance the run would take minutes.
-    const flags = ['--method', 'ros2', '--rtol', '1e-9', '--n', '2000', '--checkpoint', checkpoint, '--checkpoint-every', '0.2', '--out', out];
-    const child = spawn(process.execPath, ['--import', 'tsx', 'cli/main.ts', 'run', 'brusselator', ...flags], { stdio: 'ignore' });
+    const flags = [
+      '--method',
+      'ros2',
+      '--rtol',
+      '1e-9',
+      '--n',
+      '2000',
+      '--checkpoint',
+      checkpoint,
+      '--checkpoint-every',
+      '0.2',
+      '--out',
+      out,
+    ];
+    const child = spawn(
+      process.execPath,
+      ['--import', 'tsx', 'cli/main.ts', 'run', 'brusselator', ...flags],
+      { stdio: 'ignore' },
+    );
     const ended = once(child, 'exit');
     while (!existsSync(checkpoint) && child.exitCode === null) await setTimeout(20);
     child.kill(signal);

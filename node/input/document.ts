@@ -13,7 +13,9 @@ function jsonFault(text: string): number {
       return false;
     } catch (error) {
       const { message } = error as Error;
-      return !message.includes('end of JSON') && Number(/position (\d+)/.exec(message)?.[1] ?? 0) < start.length;
+      return (
+        !message.includes('end of JSON') && Number(/position (\d+)/.exec(message)?.[1] ?? 0) < start.length
+      );
     }
   };
   let [low, high] = [0, lines.length];
@@ -37,10 +39,15 @@ export class Document {
       this.data = json ? JSON.parse(text) : parse(text);
     } catch (cause) {
       const line = cause instanceof TomlError ? cause.line : jsonFault(text);
-      const reason = (cause as Error).message.split('\n')[0].replace(/^Invalid TOML document: | in JSON at position.*|, .* is not valid JSON/g, '');
+      const reason = (cause as Error).message
+        .split('\n')[0]
+        .replace(/^Invalid TOML document: | in JSON at position.*|, .* is not valid JSON/g, '');
       const shown = text.split('\n')[line - 1]?.trim().slice(0, 120) ?? '';
       const hint = /[“”‘’]/.test(shown) ? '\nUse straight quotes.' : '';
-      throw new InputError(`${path}:${line}: this is not valid ${json ? 'JSON' : 'TOML'}: ${reason}\n  ${shown}${hint}`, { cause });
+      throw new InputError(
+        `${path}:${line}: this is not valid ${json ? 'JSON' : 'TOML'}: ${reason}\n  ${shown}${hint}`,
+        { cause },
+      );
     }
   }
 
@@ -61,8 +68,15 @@ export class Document {
     };
     const unknown = /^unknown key "([\p{L}\d_]+)"/u.exec(head)?.[1];
     const unquoted = head.replace(/"[^"]*"/g, '');
-    const path = /\b(equations|parameters|definitions|domain|boundary|initial|space|tspan|conditions|guess)\b(?:\.([\p{L}\d_]+))?/u.exec(unquoted);
-    const keys = unknown ? [unknown] : path ? path.slice(1).filter(Boolean) : (unquoted.match(/[a-z]\w+/gi) ?? []).filter((word) => find(word, 0) >= 0).slice(0, 1);
+    const path =
+      /\b(equations|parameters|definitions|domain|boundary|initial|space|tspan|conditions|guess)\b(?:\.([\p{L}\d_]+))?/u.exec(
+        unquoted,
+      );
+    const keys = unknown
+      ? [unknown]
+      : path
+        ? path.slice(1).filter(Boolean)
+        : (unquoted.match(/[a-z]\w+/gi) ?? []).filter((word) => find(word, 0) >= 0).slice(0, 1);
     const at = keys.reduce((from, key) => Math.max(from, find(key, Math.max(0, from))), -1);
     const quoted = shown.replaceAll('…', '').trim();
     return quoted ? Math.max(at, this.text.indexOf(quoted, Math.max(0, at))) : at;

@@ -21,8 +21,13 @@ function along(points: readonly number[], x: number, valueAt: (index: number) =>
 }
 
 /** `values` are in row-major order. They are also what identifies the function in a checkpoint. */
-export function interpolant(axes: readonly (readonly number[])[], values: Float64Array): (...point: number[]) => number {
+export function interpolant(
+  axes: readonly (readonly number[])[],
+  values: Float64Array,
+): (...point: number[]) => number {
   const at = (point: readonly number[], axis: number, index: number): number =>
-    axis === axes.length ? values[index] : along(axes[axis], point[axis], (k) => at(point, axis + 1, index * axes[axis].length + k));
+    axis === axes.length
+      ? values[index]
+      : along(axes[axis], point[axis], (k) => at(point, axis + 1, index * axes[axis].length + k));
   return Object.assign((...point: number[]) => at(point, 0, 0), { toJSON: () => [axes, values] });
 }

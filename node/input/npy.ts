@@ -18,7 +18,8 @@ const READERS: Record<string, Reader | undefined> = {
 
 export function readNpy(path: string): NdArray {
   const bytes = readBytes(path);
-  const refuse = (cause: string): InputError => new InputError(`${path} ${cause}. Save it with numpy.save, as float64.`);
+  const refuse = (cause: string): InputError =>
+    new InputError(`${path} ${cause}. Save it with numpy.save, as float64.`);
   if (bytes.length < 12 || bytes.toString('latin1', 0, 6) !== '\x93NUMPY') throw refuse('is not a .npy file');
   const start = bytes[6] === 1 ? 10 + bytes.readUInt16LE(8) : 12 + bytes.readUInt32LE(8);
   const header = bytes.toString('latin1', 10, start);

@@ -37,7 +37,10 @@ function readOptions(table: unknown): SolveOptions {
   const options = checkRecord(table ?? {}, 'solve');
   if (!isRecord(options.method)) return options;
   const { name, ...settings } = options.method;
-  return { ...options, method: METHODS[checkChoice(name, 'method', METHOD_NAMES)](settings as Record<string, never>) };
+  return {
+    ...options,
+    method: METHODS[checkChoice(name, 'method', METHOD_NAMES)](settings as Record<string, never>),
+  };
 }
 
 /** A file that has been read. Errors in what it holds name it, and the line. */
@@ -69,7 +72,10 @@ export class SpecFile {
   }
 
   problem({ parameters, n }: FileOverrides): ProblemFile {
-    if (this.isBvp) throw new InputError(`${this.document.path} has conditions, so it is a boundary value problem. Use "marchline steady".`);
+    if (this.isBvp)
+      throw new InputError(
+        `${this.document.path} has conditions, so it is a boundary value problem. Use "marchline steady".`,
+      );
     const { solve, ...given } = this.spec;
     const spec = override(given as unknown as PdeSpec, { parameters, space: withNodes(given.space, n) });
     const options = this.explaining(() => readOptions(solve));
@@ -77,9 +83,16 @@ export class SpecFile {
     if (!('domain' in spec || 'boundary' in spec || 'space' in spec)) {
       return { problem: this.explaining(() => ode({ ...(spec as TextOdeSpec), tspan })), options };
     }
-    const [domain, [field]] = this.explaining(() => [readDomain(spec.domain), differentiatedNames(checkTexts(spec.equations, 'equations'), 't')] as const);
+    const [domain, [field]] = this.explaining(
+      () =>
+        [readDomain(spec.domain), differentiatedNames(checkTexts(spec.equations, 'equations'), 't')] as const,
+    );
     const hasNodes = spec.space ? spec.space.kind !== 'chebyshev' : spec.boundary?.x === 'periodic';
-    const initial = loadInitial(spec.initial, field, { folder: dirname(this.document.path), domain, hasNodes }) as PdeSpec['initial'];
+    const initial = loadInitial(spec.initial, field, {
+      folder: dirname(this.document.path),
+      domain,
+      hasNodes,
+    }) as PdeSpec['initial'];
     return { problem: this.explaining(() => pde({ ...spec, initial, tspan })), options };
   }
 }

@@ -21,7 +21,9 @@ const LOOKS_NUMERIC = /^[+\-−]?[.,]?\d[\d.,]*([eE][+\-−]?\d+)?$/;
 function split(text: string, delimiter: string): Line[] {
   return text.split('\n').flatMap((line, i) => {
     const spaced = delimiter === ' ' ? line.trim().replace(/\s+/g, ' ') : line;
-    const cells = (Papa.parse<string[]>(spaced, { delimiter }).data[0] ?? []).map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
+    const cells = (Papa.parse<string[]>(spaced, { delimiter }).data[0] ?? []).map((cell) =>
+      cell.trim().replace(/^"(.*)"$/, '$1'),
+    );
     while (cells.at(-1) === '') cells.pop();
     return cells.length > 0 ? [{ number: i + 1, cells }] : [];
   });
@@ -34,7 +36,9 @@ function nameOf(cell: string): string {
 
 /** The column of a name. Case matters only where two names differ in nothing else. */
 export function columnOf(names: readonly string[], name: string): number {
-  return names.includes(name) ? names.indexOf(name) : names.findIndex((other) => other.toLowerCase() === name.toLowerCase());
+  return names.includes(name)
+    ? names.indexOf(name)
+    : names.findIndex((other) => other.toLowerCase() === name.toLowerCase());
 }
 
 /** The header is the first line with one of the `wanted` names that has numbers below it. What is above is a title. */
@@ -45,22 +49,31 @@ export function readTable(text: string, wanted: readonly string[]): Table {
   for (const lines of splits) {
     const at = lines.findIndex(({ cells }, i) => {
       const next = lines.slice(i + 1, i + 4).find(isNumeric);
-      return next && wanted.some((name) => LOOKS_NUMERIC.test(next.cells[columnOf(cells.map(nameOf), name)] ?? ''));
+      return (
+        next && wanted.some((name) => LOOKS_NUMERIC.test(next.cells[columnOf(cells.map(nameOf), name)] ?? ''))
+      );
     });
     if (at >= 0) return { names: lines[at].cells.map(nameOf), rows: lines.slice(at + 1).filter(isData) };
   }
   const allNumeric = ({ cells }: Line): boolean => cells.every((cell) => LOOKS_NUMERIC.test(cell));
-  const lines = splits.find((candidate) => candidate.some((line) => line.cells.length > 1 && allNumeric(line))) ?? splits[0];
+  const lines =
+    splits.find((candidate) => candidate.some((line) => line.cells.length > 1 && allNumeric(line))) ??
+    splits[0];
   const first = lines.findIndex(allNumeric);
   return { names: undefined, rows: first < 0 ? [] : lines.slice(first).filter(isData) };
 }
 
 /** The numbers of some columns. One file has one decimal mark, and where that cannot be told, this says why. */
 export function readColumns(path: string, rows: readonly Line[], columns: readonly number[]): Float64Array[] {
-  const cells = rows.flatMap(({ number, cells }) => columns.map((column) => ({ number, text: (cells[column] ?? '').replaceAll('−', '-') })));
+  const cells = rows.flatMap(({ number, cells }) =>
+    columns.map((column) => ({ number, text: (cells[column] ?? '').replaceAll('−', '-') })),
+  );
   const withComma = cells.filter(({ text }) => text.includes(','));
   const withPoint = cells.find(({ text }) => text.includes('.'));
-  if (withComma.length > 0 && (withPoint || withComma.every(({ text }) => /^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)))) {
+  if (
+    withComma.length > 0 &&
+    (withPoint || withComma.every(({ text }) => /^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)))
+  ) {
     const [{ number, text }] = withComma;
     const other = withPoint ? `, and line ${withPoint.number} has a point in ${show(withPoint.text)}` : '';
     throw new InputError(
@@ -71,7 +84,9 @@ export function readColumns(path: string, rows: readonly Line[], columns: readon
   const numbers = cells.map(({ number, text }) => {
     const plain = text.replace(',', '.');
     if (NUMBER.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
-    throw new InputError(`${path}:${number}: ${text === '' ? 'a value is missing' : `${show(text)} is not a number`}. Mend or remove that line.`);
+    throw new InputError(
+      `${path}:${number}: ${text === '' ? 'a value is missing' : `${show(text)} is not a number`}. Mend or remove that line.`,
+    );
   });
   return columns.map((_, k) => Float64Array.from(rows, (_, i) => numbers[i * columns.length + k]));
 }

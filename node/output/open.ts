@@ -42,7 +42,8 @@ export function checkOutputs(paths: readonly string[]): void {
   for (const [i, path] of paths.entries()) {
     const extension = extname(path).toLowerCase();
     if (!FORMATS.has(extension)) throw unknownName('extension', extension, [...FORMATS.keys()], path);
-    if (paths.findIndex((other) => resolve(other) === resolve(path)) < i) throw new InputError(`${path} is named twice as an output`);
+    if (paths.findIndex((other) => resolve(other) === resolve(path)) < i)
+      throw new InputError(`${path} is named twice as an output`);
     checkWritable(path);
   }
 }
@@ -71,11 +72,19 @@ export class Outputs {
     const { adaptive, periodic = state.domain.map(() => false) } = State.layoutOf(state);
     if (adaptive) {
       const [[low, high]] = state.domain;
-      this.samples = new Float64Array(points).map((_, i) => (i === points - 1 ? high : low + ((high - low) * i) / (points - 1)));
+      this.samples = new Float64Array(points).map((_, i) =>
+        i === points - 1 ? high : low + ((high - low) * i) / (points - 1),
+      );
     }
-    const info = { ...plan, periodic, fields: state.fields, axes: this.samples ? [this.samples] : state.axes };
+    const info = {
+      ...plan,
+      periodic,
+      fields: state.fields,
+      axes: this.samples ? [this.samples] : state.axes,
+    };
     try {
-      for (const path of paths) this.sinks.push((FORMATS.get(extname(path).toLowerCase()) as OpenSink)(path, info));
+      for (const path of paths)
+        this.sinks.push((FORMATS.get(extname(path).toLowerCase()) as OpenSink)(path, info));
     } catch (error) {
       this.close({ stats: emptyStats(), warnings: [] });
       throw error;
@@ -86,7 +95,9 @@ export class Outputs {
   write(state: State): void {
     if (this.sinks.length === 0 || state.t === this.last) return;
     this.last = state.t;
-    const values = state.fields.map((field) => this.samples?.map((x) => state.value(field, x)) ?? state.field(field).data);
+    const values = state.fields.map(
+      (field) => this.samples?.map((x) => state.value(field, x)) ?? state.field(field).data,
+    );
     for (const sink of this.sinks) sink.write({ t: state.t, values });
   }
 

@@ -67,7 +67,7 @@ export class BandedOperator {
   ): void {
     const { form, length, scale } = this.linearization.basis;
     const { row, column, order } = term;
-    const { basis, conditions, folded } = form.blocks[row];
+    const { basis, conditions, cut } = form.blocks[row];
     const rows = length - conditions;
     const factor = derivativeFactor(order) * scale ** order;
     const [entries] = this.scratch;
@@ -79,10 +79,7 @@ export class BandedOperator {
         start = Math.max(0, start - 2);
         convert(lambda, entries, start, end);
       }
-      if (folded && end > rows) {
-        foldTail(entries, rows, end);
-        start = Math.min(start, rows - 2);
-      }
+      if (cut < basis && end > rows) start = Math.min(start, foldTail(basis, cut, entries, rows, end));
       for (let k = start; k < end; k++) {
         if (k < rows)
           matrix.add(this.rowPlaces[row * length + k], j * form.blocks.length + column, entries[k]);

@@ -68,8 +68,8 @@ export class Basis {
    */
   toRows(row: number, y: Vector, uniform?: UniformTerms<LinearTerm>): number {
     const { length, count, series } = this;
-    const { basis, conditions, folded } = this.form.blocks[row];
-    const end = folded ? count : Math.min(count, length + 2 * basis);
+    const { basis, conditions, cut } = this.form.blocks[row];
+    const end = cut < basis ? count : Math.min(count, length + 2 * basis);
     for (let order = 0; order <= basis; order++) {
       if (order > 0) convert(order - 1, series, 0, end);
       for (let i = 0; uniform && i < uniform.terms.length; i++) {
@@ -85,7 +85,7 @@ export class Basis {
         );
       }
     }
-    if (folded) foldTail(series, length - conditions, end);
+    if (cut < basis) foldTail(basis, cut, series, length - conditions, end);
     return length - conditions;
   }
 

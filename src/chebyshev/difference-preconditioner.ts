@@ -16,7 +16,7 @@ import { unconvert } from './ultraspherical.js';
 export class DifferenceOperator {
   readonly mass: BandMatrix;
   readonly jacobian: BandMatrix;
-  /** The two series that M takes to zero. */
+  /** For each field, the two series that M takes to zero. */
   readonly nullVectors: readonly Float64Array[];
   /** The factors of the conditions on those series of each field, if they determine them. */
   ends: LU | undefined;
@@ -48,12 +48,14 @@ export class DifferenceOperator {
     for (let i = fields; i < (count + 1) * fields; i++) {
       if (!form.blocks[i % fields].constraint) this.mass.add(i, i, 1);
     }
-    this.nullVectors = [1, 2].map((last) => {
-      const series = new Float64Array(length);
-      series[length - last] = 1 / length ** 2;
-      toChebyshev(series, length);
-      return series;
-    });
+    this.nullVectors = form.blocks.flatMap(({ cut }) =>
+      [1, 2].map((last) => {
+        const series = new Float64Array(length);
+        series[length - last] = 1 / length ** 2;
+        toChebyshev(cut, series, length);
+        return series;
+      }),
+    );
   }
 
   refresh(): void {
@@ -73,9 +75,9 @@ export class DifferenceOperator {
         const slope = (inward * gradients[r][i]) / this.gaps[0];
         this.jacobian.add(row, column, leaf.order === 0 ? gradients[r][i] : -slope);
         if (leaf.order === 1) this.jacobian.add(row, column + inward * fields, slope);
-        for (const [m, series] of this.nullVectors.entries()) {
-          const value = series.reduce((sum, entry, k) => sum + entry * weights[i][k], 0);
-          ends.add(r, 2 * leaf.field + m, gradients[r][i] * value);
+        for (const m of [2 * leaf.field, 2 * leaf.field + 1]) {
+          const value = this.nullVectors[m].reduce((sum, entry, k) => sum + entry * weights[i][k], 0);
+          ends.add(r, m, gradients[r][i] * value);
         }
       }
     }
@@ -111,10 +113,9 @@ export class DifferenceOperator {
   }
 }
 
-/** From C⁽²⁾ to T, in place. */
-function toChebyshev(series: Float64Array, length: number): void {
-  unconvert(1, series, length);
-  unconvert(0, series, length);
+/** From a basis to T, in place. */
+function toChebyshev(basis: number, series: Float64Array, length: number): void {
+  for (let level = basis - 1; level >= 0; level--) unconvert(level, series, 0, length);
 }
 
 export class DifferencePreconditioner implements Preconditioner {
@@ -143,7 +144,7 @@ export class DifferencePreconditioner implements Preconditioner {
     for (let field = 0; field < fields; field++) {
       for (let k = 0; k < length - 2; k++) series[k] = b[field * length + k];
       series.fill(0, length - 2);
-      toChebyshev(series, length - 2);
+      toChebyshev(2, series, length - 2);
       transform.toValues(series, series);
       for (let j = 0; j < count; j++) nodal[(j + 1) * fields + field] = series[j];
     }
@@ -169,7 +170,7 @@ export class DifferencePreconditioner implements Preconditioner {
     }
     ends.solve(misfits);
     for (let m = 0; m < misfits.length; m++) {
-      const series = nullVectors[m % 2];
+      const series = nullVectors[m];
       for (let k = 0, offset = (m >> 1) * length; k < length; k++) out[offset + k] -= misfits[m] * series[k];
     }
   }

@@ -18,11 +18,8 @@ export interface Block {
   readonly basis: number;
   readonly conditions: number;
   readonly constraint: boolean;
-  /**
-   * Whether to truncate in the basis before. Third-order equations truncated in C⁽³⁾, as a boundary value
-   * problem would be, have spurious growing modes; in C⁽²⁾ they have none.
-   */
-  readonly folded: boolean;
+  /** The basis in which the equation is truncated. */
+  readonly cut: number;
 }
 
 /** In the equation `row`: coefficient·(a derivative of the field `column`). */
@@ -66,6 +63,17 @@ export interface LinearForm {
   readonly constant: boolean;
 }
 
+/**
+ * Truncation leaves a residual, a multiple of the next polynomials of its basis. In a high basis those are huge at
+ * the ends, which does no harm where the values are held there, but acts as a false flux where they are free: such
+ * equations are cut in T. Third-order equations cut in C⁽³⁾ have spurious growing modes; in C⁽²⁾ they have none.
+ */
+function cutFor(basis: number, conditions: readonly PointCondition[]): number {
+  if (basis === 3) return 2;
+  const free = conditions.some(({ reads }) => reads.some(({ order }) => 2 * order >= basis));
+  return basis % 2 === 0 && free ? 0 : basis;
+}
+
 export class Form {
   readonly blocks: readonly Block[];
   readonly linear: UniformTerms<LinearTerm>;
@@ -85,13 +93,20 @@ export class Form {
     const orders = fieldOrders(evolution, 0);
     this.conditions = new Conditions(pointConditions);
     this.blocks = evolution.equations.map(({ constraint }, row) => {
-      const conditions = pointConditions.filter((condition) => condition.field === row).length;
+      const own = pointConditions.filter((condition) => condition.field === row);
+      const conditions = own.length;
       const basis = Math.max(
         orders[row],
         conditions,
         ...fieldsIn([sides[row]]).map((leaf) => leaf.orders[0]),
       );
-      return { order: orders[row], basis, conditions, constraint, folded: basis === 3 && !constraint };
+      return {
+        order: orders[row],
+        basis,
+        conditions,
+        constraint,
+        cut: constraint ? basis : cutFor(basis, own),
+      };
     });
 
     const linear: LinearTerm[] = [];

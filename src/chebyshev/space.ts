@@ -21,7 +21,7 @@ export const DEFAULT_MAX_LENGTH = 14336;
 const SHRINK_MARGIN = 0.1;
 /** The share of the time to the next output for which a rough start holds its length. */
 const GRACE = 0.25;
-const REMEDY = "Raise maxLength in space, loosen rtol, or use space: { kind: 'grid', n: ... }";
+const REMEDY = "Raise maxLength in space, loosen the tolerance, or use space: { kind: 'grid', n: ... }";
 
 /** The lengths are 5/8 and 7/8 of the powers of two: 20, 28, 40, 56, … */
 function rungFor(length: number): number {
@@ -182,7 +182,10 @@ class ChebyshevSpace implements LengthControl {
 
   private unresolved(field: string): Failure {
     const cause = `${field} needs more than maxLength = ${this.maxLength} Chebyshev coefficients`;
-    return new Failure('unresolved', `${cause}. It may be blowing up or forming a shock. ${REMEDY}`);
+    return new Failure(
+      'unresolved',
+      `${cause}. It may be blowing up or have a shock or a corner, or its conditions may not suit the equation. ${REMEDY}`,
+    );
   }
 
   private isRough({ smooth, length }: Expansion): boolean {

@@ -3,15 +3,28 @@
  * the first coefficient is scaled, and the other factors are banded or triangular.
  */
 import type { Vector } from '../core/workspace.js';
+import type { Block } from './form.js';
 import type { Linearization } from './linearization.js';
 import { differentiateTransposed } from './series.js';
 import { derivativeFactor } from './ultraspherical.js';
+
+function diagonal(lambda: number, k: number): number {
+  return lambda > 0 ? lambda / (lambda + k) : k === 0 ? 1 : 0.5;
+}
 
 /** S_λᵀ, in place. */
 function convertTransposed(lambda: number, a: Float64Array, end: number): void {
   for (let k = end - 1; k >= 0; k--) {
     const difference = a[k] - (k >= 2 ? a[k - 2] : 0);
-    a[k] = difference * (lambda > 0 ? lambda / (lambda + k) : k === 0 ? 1 : 0.5);
+    a[k] = difference * diagonal(lambda, k);
+  }
+}
+
+/** The transpose of `foldTail`, in place. */
+function foldTransposed({ basis, cut }: Block, a: Float64Array, rows: number, end: number): void {
+  for (let level = basis - 1; level >= cut; level--) convertTransposed(level, a, rows);
+  for (let level = cut; level < basis; level++) {
+    for (let k = 0; k < end; k++) a[k] = a[k] / diagonal(level, k) + (k >= 2 ? a[k - 2] : 0);
   }
 }
 
@@ -23,7 +36,7 @@ export function applyTranspose(linearization: Linearization, v: Vector, out: Vec
   for (const [row, block] of form.blocks.entries()) {
     const rows = length - block.conditions;
     series.fill(0).set(v.subarray(row * length, row * length + rows));
-    if (block.folded) for (let k = rows; k < count; k++) series[k] = series[k - 2];
+    if (block.cut < block.basis) foldTransposed(block, series, rows, count);
     for (let order = block.basis; order >= 0; order--) {
       for (const [i, term] of uniform.terms.entries()) {
         if (term.row !== row || term.order !== order) continue;

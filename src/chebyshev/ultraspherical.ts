@@ -21,11 +21,11 @@ export function convert(lambda: number, a: Float64Array, start: number, end: num
   }
 }
 
-/** The inverse of S_λ on the first `end` entries, in place. */
-export function unconvert(lambda: number, a: Float64Array, end: number): void {
+/** The inverse of S_λ, in place. */
+export function unconvert(lambda: number, a: Float64Array, start: number, end: number): void {
   let next = 0;
   let after = 0;
-  for (let k = end - 1; k >= 0; k--) {
+  for (let k = end - 1; k >= start; k--) {
     const sum = a[k] + after;
     a[k] = lambda === 0 ? (k === 0 ? sum : 2 * sum) : (sum * (lambda + k)) / lambda;
     after = next;
@@ -68,10 +68,20 @@ export function recur(
   }
 }
 
+const head = new Float64Array(32);
+
 /**
- * Adds the entries from `rows` up to `end` to the last kept row of their parity. Keeping those rows is then the
- * same as truncating in the basis before.
+ * Changes the last kept entries of a series in basis λ, so that keeping `rows` of them is the same as truncating
+ * it in the lower basis `cut`. Returns the first entry that it changed.
  */
-export function foldTail(a: Float64Array, rows: number, end: number): void {
-  for (let k = end - 1; k >= rows; k--) a[k - 2] += a[k];
+export function foldTail(lambda: number, cut: number, a: Float64Array, rows: number, end: number): number {
+  const start = Math.max(0, rows - 2 * (lambda - cut));
+  for (let level = lambda - 1; level >= cut; level--) unconvert(level, a, rows, end);
+  for (let k = start; k < rows; k++) {
+    head[k - start] = a[k];
+    a[k] = 0;
+  }
+  for (let level = cut; level < lambda; level++) convert(level, a, start, Math.min(end, 2 * rows - start));
+  for (let k = start; k < rows; k++) a[k] = head[k - start] - a[k];
+  return start;
 }

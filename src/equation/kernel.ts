@@ -3,11 +3,12 @@
  * not involve the arrays are hoisted into tables over just the axes that they depend on; a table is filled
  * once, or anew when t changes.
  */
-import { separateGaussians } from './separate.js';
+
 import type { Vector, Workspace } from '../core/workspace.js';
 import { type Expression, isLeaf, load, withArguments } from './expression.js';
 import { type CompiledLoop, interpretLoop, type Loop, type Store, type Triple } from './loop.js';
 import { ARITHMETIC } from './operators.js';
+import { separateGaussians } from './separate.js';
 import { compileSimdLoop } from './simd-loop.js';
 import { annotate, dependencies, nodes, ON_SPACE, ON_STATE, ON_TIME, shareCommonTerms } from './traverse.js';
 

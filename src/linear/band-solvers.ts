@@ -1,5 +1,5 @@
 /** Direct solvers with σM − J, for real and complex σ, where M and J are sparse and can be ordered into a band. */
-import { ComplexTridiagonal, isTridiagonal, Tridiagonal } from './tridiagonal.js';
+
 import type { Stats } from '../core/stats.js';
 import type { ComplexSolver, Preconditioner } from '../core/system.js';
 import { BandMatrix } from './band-matrix.js';
@@ -7,6 +7,7 @@ import { ComplexLU } from './complex-lu.js';
 import { LU } from './lu.js';
 import { narrowOrdering, type Ordering } from './ordering.js';
 import type { SparseMatrix } from './sparse.js';
+import { ComplexTridiagonal, isTridiagonal, Tridiagonal } from './tridiagonal.js';
 
 export class BandSolvers {
   readonly ordering: Ordering;
@@ -20,7 +21,9 @@ export class BandSolvers {
     private readonly exact: () => boolean = () => true,
   ) {
     this.tridiagonal = isTridiagonal(mass, jacobian);
-    this.ordering = this.tridiagonal ? { places: undefined, lower: 1, upper: 1 } : narrowOrdering([jacobian, mass]);
+    this.ordering = this.tridiagonal
+      ? { places: undefined, lower: 1, upper: 1 }
+      : narrowOrdering([jacobian, mass]);
   }
 
   real(): Preconditioner {

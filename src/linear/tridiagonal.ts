@@ -39,7 +39,8 @@ export class Tridiagonal {
       const right = i < size - 1 ? j[3 * i + 1] : 0;
       const diagonal = sigma * m[i] - j[3 * i];
       const inverse = 1 / (diagonal - left * carried);
-      if (!(Math.abs(left * carried) <= MAX_GROWTH * (Math.abs(diagonal) + Math.abs(left) + Math.abs(right)))) return false;
+      if (!(Math.abs(left * carried) <= MAX_GROWTH * (Math.abs(diagonal) + Math.abs(left) + Math.abs(right))))
+        return false;
       carried = right * inverse;
       factors[3 * i] = inverse;
       factors[3 * i + 1] = left * inverse;
@@ -85,7 +86,14 @@ export class ComplexTridiagonal {
       const right = i < size - 1 ? j[3 * i + 1] : 0;
       const diagonal = re * m[i] - j[3 * i];
       const rowSize = Math.abs(diagonal) + Math.abs(im * m[i]) + Math.abs(left) + Math.abs(right);
-      if (!(Math.abs(link) * (Math.abs(p) + Math.abs(q)) <= MAX_GROWTH * rowSize && rowSize < 1e150 && rowSize > 1e-150)) return false;
+      if (
+        !(
+          Math.abs(link) * (Math.abs(p) + Math.abs(q)) <= MAX_GROWTH * rowSize &&
+          rowSize < 1e150 &&
+          rowSize > 1e-150
+        )
+      )
+        return false;
       const x = diagonal - link * p;
       const y = im * m[i] - link * q;
       const inverse = 1 / (x * x + y * y);

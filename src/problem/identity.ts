@@ -7,7 +7,8 @@ import { isNdArray, readNodal } from './initial.js';
 
 /** Spaces in text and the order of keys do not matter. A function counts by its `toJSON`, or else by its source. */
 function canonical(value: unknown): unknown {
-  if (typeof value === 'function') return canonical('toJSON' in value ? (value.toJSON as () => unknown)() : value.toString());
+  if (typeof value === 'function')
+    return canonical('toJSON' in value ? (value.toJSON as () => unknown)() : value.toString());
   if (typeof value === 'string') return value.replace(/\s+/g, '');
   if (isNdArray(value)) return canonical(readNodal(value, 'an array'));
   if (isList(value)) return Array.from(value, canonical);
@@ -18,7 +19,18 @@ function canonical(value: unknown): unknown {
 
 /** The span, the hints for the solver and the limits of the space are left out. */
 export function identityOf(spec: object, fields: readonly string[], space: string): string {
-  const { equations, rhs, mass, parameters, definitions, functions, domain, boundary, initial } = spec as Record<string, unknown>;
-  const posed = [[equations].flat(), rhs, mass, parameters ?? {}, definitions ?? {}, functions ?? {}, domain, boundary, initial];
+  const { equations, rhs, mass, parameters, definitions, functions, domain, boundary, initial } =
+    spec as Record<string, unknown>;
+  const posed = [
+    [equations].flat(),
+    rhs,
+    mass,
+    parameters ?? {},
+    definitions ?? {},
+    functions ?? {},
+    domain,
+    boundary,
+    initial,
+  ];
   return JSON.stringify([fields, space, ...posed.map(canonical)]);
 }

@@ -1,5 +1,5 @@
 /** `ode(spec)`: a system of ordinary differential equations, as text or as a function. */
-import { identityOf } from './identity.js';
+
 import { checkFunction, checkNumbers, checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { Problem } from '../core/problem.js';
@@ -17,6 +17,7 @@ import {
   type PreconditionerCallback,
 } from './callbacks.js';
 import { readEquations } from './equations.js';
+import { identityOf } from './identity.js';
 import { namedInitial, readData } from './initial.js';
 import { type MatrixLike, readMass, readPattern } from './matrices.js';
 import { checkMemory } from './memory.js';
@@ -142,7 +143,11 @@ function problemOf(spec: OdeSpec, system: Ode, expressions: readonly Expression[
     fields: system.fields,
     components: system.size,
     small: system.size <= SMALL,
-    description: { equations: 'equations' in spec ? [spec.equations].flat() : [], dimensions: 0, identity: () => identityOf(spec, system.fields, 'ode') },
+    description: {
+      equations: 'equations' in spec ? [spec.equations].flat() : [],
+      dimensions: 0,
+      identity: () => identityOf(spec, system.fields, 'ode'),
+    },
     tspan: checkSpan(spec.tspan),
     stops: (interval) => findStops(expressions, interval),
     discretize: (context) => discretizeOde(system, context),

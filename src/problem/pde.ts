@@ -1,5 +1,5 @@
 /** `pde(spec)`: checks a spec, and makes the problem that lowers it to a system. */
-import { identityOf } from './identity.js';
+
 import { checkRecord } from '../core/check.js';
 import { Failure } from '../core/errors.js';
 import { Problem } from '../core/problem.js';
@@ -8,6 +8,7 @@ import { findStops } from '../equation/stops.js';
 import { type LooseCondition, readBoundary, readDomain } from './boundary.js';
 import { assignConditions } from './condition-count.js';
 import { readEquations } from './equations.js';
+import { identityOf } from './identity.js';
 import { type InitialValue, namedInitial, readInitial } from './initial.js';
 import { readSpace, type SpaceSpec } from './space.js';
 import { checkSpan, checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
@@ -59,7 +60,11 @@ export function pde(spec: PdeSpec): Problem {
   const space = readSpace(spec.space, problem);
   const expressions = [...equations.map(({ rhs }) => rhs), ...conditions.map(({ residual }) => residual)];
   return new Problem({
-    description: { equations: texts.map(({ text }) => text), dimensions: domain.length, identity: () => identityOf(spec, fields, space.name) },
+    description: {
+      equations: texts.map(({ text }) => text),
+      dimensions: domain.length,
+      identity: () => identityOf(spec, fields, space.name),
+    },
     fields,
     components: fields.length,
     small: false,
@@ -68,7 +73,10 @@ export function pde(spec: PdeSpec): Problem {
     discretize(context) {
       const [t, end] = context.span;
       const start = { t, direction: end < t ? -1 : 1 };
-      return space.discretize({ ...problem, conditions: assignConditions(problem, conditions, start) }, context);
+      return space.discretize(
+        { ...problem, conditions: assignConditions(problem, conditions, start) },
+        context,
+      );
     },
   });
 }

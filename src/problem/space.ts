@@ -34,8 +34,11 @@ function chebyshev(space: Record<string, unknown>, { domain, periodic }: Equatio
     );
   }
   const maxLength = checkInteger(space.maxLength ?? DEFAULT_MAX_LENGTH, 'space.maxLength', 8, LONGEST_SERIES);
-  return { name: 'chebyshev', discretize: (evolution, context) =>
-    discretizeChebyshev({ ...evolution, conditions: atEnds(evolution) }, maxLength, context) };
+  return {
+    name: 'chebyshev',
+    discretize: (evolution, context) =>
+      discretizeChebyshev({ ...evolution, conditions: atEnds(evolution) }, maxLength, context),
+  };
 }
 
 /** The nodes along each axis: as given, or as many as the initial data have. */
@@ -68,7 +71,10 @@ function readShape(n: unknown, { domain, fields, initial }: Equations): number[]
 function grid(space: Record<string, unknown>, problem: Equations): Discretizer {
   checkRecord(space, 'a grid', ['kind', 'n']);
   const shape = readShape(space.n, problem);
-  return { name: `grid ${shape}`, discretize: (evolution, context) => discretizeGrid(evolution, shape, context) };
+  return {
+    name: `grid ${shape}`,
+    discretize: (evolution, context) => discretizeGrid(evolution, shape, context),
+  };
 }
 
 function fourier(space: Record<string, unknown>, problem: Equations): Discretizer {
@@ -79,7 +85,10 @@ function fourier(space: Record<string, unknown>, problem: Equations): Discretize
     );
   }
   const shape = readShape(space.n, problem);
-  return { name: `fourier ${shape}`, discretize: (evolution, context) => discretizeFourier(evolution, shape, context) };
+  return {
+    name: `fourier ${shape}`,
+    discretize: (evolution, context) => discretizeFourier(evolution, shape, context),
+  };
 }
 
 const SPACES = { chebyshev, grid, fourier };
