@@ -26,7 +26,7 @@ export function grids(): void {
   const rows = [BRATU, HEAT].map((problem) => ({
     problem: problem.name,
     ...problem.timeTo(1e-5, 'radau'),
-    'error against stored values at rtol 1e-8': problem.storedError(problem.reference),
+    'error against stored values at rtol 1e-8': problem.storedError(problem.run(1e-8).final.y),
   }));
   printTable('radau to a relative error of 1e-5', rows);
   diffusionAsFunction();

@@ -7,10 +7,11 @@ import { bvp } from './bvp.js';
 import { chebyshev } from './chebyshev.js';
 import { grids, scaling } from './grids.js';
 import { methods } from './methods.js';
+import { race } from './race.js';
 import { torus } from './torus.js';
 import { workspace } from './workspace.js';
 
-const BENCHMARKS = { chebyshev, workspace, bvp, torus, grids, relaxation, methods, scaling, botchev };
+const BENCHMARKS = { chebyshev, workspace, bvp, torus, grids, relaxation, methods, race, scaling, botchev };
 const names = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 const wanted = process.argv.slice(2).map((name) => checkChoice(name, 'benchmark', names));
 

@@ -38,9 +38,9 @@ export class GridProblem {
       : Number.NaN;
   }
 
-  /** The whole state at rtol 1e-8, which must meet the stored values far more closely than any error measured. */
+  /** The whole state at a tight tolerance, which must meet the stored values far more closely than any error measured. */
   get reference(): Float64Array {
-    this.tight ??= this.run(1e-8).final.y;
+    this.tight ??= this.run(1e-10).final.y;
     if (this.storedError(this.tight) > 2e-9) throw new RangeError(`${this.name} misses its stored values`);
     return this.tight;
   }
@@ -54,9 +54,9 @@ export class GridProblem {
     return new GridProblem(this.name, this.stored, this.make, end, this.scale);
   }
 
-  /** The loosest of the tolerances 1e-1, 3e-2, 1e-2, … that reaches an error. */
+  /** The loosest of the tolerances 1e-1, 3e-2, 1e-2, … that reaches an error, from 1000 times that error down. */
   toleranceFor(target: number, finalState: (rtol: number) => Float64Array): { rtol: number; error: number } {
-    for (let k = 2; k <= 24; k++) {
+    for (let k = Math.max(2, Math.round(-2 * Math.log10(1000 * target))); k <= 24; k++) {
       const rtol = Number(`${k % 2 === 0 ? 1 : 3}e-${Math.ceil(k / 2)}`);
       const error = this.error(finalState(rtol));
       if (error <= target) return { rtol, error };

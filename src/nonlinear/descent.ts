@@ -8,6 +8,7 @@ import { type Operator, type Vector, vectors, type Workspace } from '../core/wor
 
 export const DESCENTS = ['ardm', 'nesterov', 'pseudo-time'] as const;
 
+const DEFAULT_TOLERANCE = 1e-8;
 const POWER_ITERATIONS = 12;
 const MAX_CUTS = 30;
 /** The baselines are not monotone. A residual that has grown by this much has diverged. */
@@ -22,7 +23,7 @@ export interface DescentProblem {
 
 export interface DescentSettings {
   readonly alpha?: number;
-  readonly tolerance: number;
+  readonly tolerance?: number;
   readonly maxIterations: number;
 }
 
@@ -30,6 +31,7 @@ export interface DescentSettings {
 export class Descent {
   norm = Number.NaN;
   private alpha = 0;
+  private tolerance = 0;
   private precondition: Operator | undefined;
   private readonly f: Vector;
   private readonly work: Vector[];
@@ -47,7 +49,9 @@ export class Descent {
     this.norm = this.evaluate(this.y, this.f);
     if (!(this.norm < Infinity))
       throw new Failure('not-finite', 'the residual is not finite at the start. Give another guess');
-    if (this.norm <= this.settings.tolerance) return;
+    // Where all of J is small, a small residual says nothing of the distance to the root.
+    this.tolerance = this.settings.tolerance ?? DEFAULT_TOLERANCE * Math.min(1, this.largestEigenvalue());
+    if (this.norm <= this.tolerance) return;
     this.precondition = this.problem.preconditioner?.(this.y);
     this.alpha = this.settings.alpha ?? 1 / this.largestEigenvalue();
     if (method === 'ardm') this.ardm();
@@ -109,8 +113,8 @@ export class Descent {
   }
 
   private goesOn(): boolean {
-    const { tolerance, maxIterations } = this.settings;
-    if (this.norm <= tolerance) return false;
+    const { maxIterations } = this.settings;
+    if (this.norm <= this.tolerance) return false;
     if (this.stats.nonlinearIterations++ < maxIterations) return true;
     throw new Failure(
       'no-convergence',

@@ -15,14 +15,13 @@ import { type KrylovName, readKrylov } from './krylov-option.js';
 import { type Iterate, SteadyRun, SteadyState } from './result.js';
 
 const METHODS = ['newton', ...DESCENTS] as const;
-const DESCENT_TOLERANCE = 1e-8;
 const DESCENT_ITERATIONS = 200_000;
 
 export const ROOT_KEYS = ['method', 'alpha', 'tolerance', 'maxIterations', 'preconditioner', 'krylov'];
 
 export interface SteadyOptions {
   readonly method?: (typeof METHODS)[number];
-  /** A bound on `residual`. By default Newton goes on to rounding, and the others to 1e-8. */
+  /** A bound on `residual`. By default Newton goes on to rounding, and the others to 1e-8 or less. */
   readonly tolerance?: number;
   /** `'auto'` is the space's own, and Newton's default; `'none'` is that of the others. Or `'jacobi'` or `'ilu'`. */
   readonly preconditioner?: string;
@@ -91,12 +90,7 @@ function byDescent(
   linear: LinearOptions,
   options: SteadyOptions,
 ): void {
-  const {
-    method = 'ardm',
-    alpha,
-    tolerance = DESCENT_TOLERANCE,
-    maxIterations = DESCENT_ITERATIONS,
-  } = options;
+  const { method = 'ardm', alpha, tolerance, maxIterations = DESCENT_ITERATIONS } = options;
   const {
     stats,
     span: [t],
