@@ -79,7 +79,7 @@ describe.each(Object.entries(PAPER))('ARDM on %s', (name, problem) => {
 
 describe('findRoot', () => {
   test.each(['ardm', 'nesterov', 'pseudo-time'])('%s does not take a small scale for a root', (method) => {
-    expect(findRoot(([u]) => [1e-15 * (2 - u)], [1], { method }).root[0]).toBeCloseTo(2, 7);
+    expect(findRoot(([u]) => [1e-15 * (u - 2)], [1], { method }).root[0]).toBeCloseTo(2, 7);
   });
 
   const [n, h] = [29, 1 / 30];
