@@ -51,3 +51,14 @@ test.each([
   expect(stderr).toMatch(message);
   expect(stderr).not.toMatch(/\n\s+at /);
 });
+
+test.each([
+  'run allen-cahn.toml --t-end 1',
+  'run cooling-rod.toml',
+  'run gray-scott.json --t-end 1 --n 16',
+  'steady blasius.toml',
+])('the example in "%s" is solved', (line) => {
+  const [command, file, ...flags] = line.split(' ');
+  const { status, stdout } = marchline(command, `examples/problems/${file}`, ...flags);
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/\d+ right-hand sides/)]);
+});

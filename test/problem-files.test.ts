@@ -76,6 +76,12 @@ describe('initial data from a table', () => {
   const from = (table) => read({ 'p.toml': HEAT.replace('"sin(pi*x)"', '"u.csv"'), 'u.csv': table });
   const clean = () => middle(from(`x,u\n${lines(',')}\n`));
 
+  test('may call the field T by t, which is then no time', () => {
+    const file = HEAT.replace('"sin(pi*x)"', '"u.csv"').replace(/\bu(?=[_ ])/g, 'T');
+    const { problem, options } = read({ 'p.toml': file, 'u.csv': `X,t\n${lines(',')}` });
+    expect(solve(problem, options).final.value('T', 0.5)).toBe(clean());
+  });
+
   test('are interpolated', () => expect(clean()).toBeCloseTo(DECAY, 5));
 
   test.each([
@@ -87,6 +93,7 @@ describe('initial data from a table', () => {
       `Profile of u, x from 0, 2026\n\nx (m),U [K],note\n${lines(',').replaceAll('\n', ',ok\n,,\n\n')}`,
     ],
     ['unsorted rows and columns', `u,x\n${lines(',', rows.map((row) => row.toReversed()).sort())}`],
+    ['a line of units', `x,u\nm,K\n${lines(',')}`],
     ['no header', lines('  ')],
   ])('with %s give the same result', (_, table) => {
     expect(middle(from(table))).toBe(clean());
@@ -97,6 +104,7 @@ describe('initial data from a table', () => {
     ['x;u\n0;0,5\n0.5;1\n1;0', /ambiguous.*line 3 has a point/],
     ['x,u\n0,0\n0,5,1\n1,0', /u\.csv:3: .*decimal commas/],
     ['x,u\n0,0\n0.5,n/a\n1,0', /u\.csv:3: "n\/a" is not a number/],
+    ['x,u\n0,0\n#DIV/0!,1\n1,0', /u\.csv:3: "#DIV\/0!" is not a number/],
     ['x,u\n0,0\n1,1\n1,2', /u\.csv:4: .*another value/],
     ['x,u\n0,0\n0.1,1\n0.2,0', /does not cover the domain/],
     ['x,a,b\n0,0,0\n1,1,1', /which column holds u/],

@@ -100,9 +100,9 @@ function fromTable(
       rows.length,
     ]).transpose(1, 0);
   }
-  const time = names ? names.indexOf('t') : -1;
-  const others = all.filter((i) => !coordinates.includes(i) && i !== time && names?.[i] !== '');
   const named = names && wanted !== undefined ? columnOf(names, wanted) : -1;
+  const time = names ? names.findIndex((name, i) => name === 't' && i !== named) : -1;
+  const others = all.filter((i) => !coordinates.includes(i) && i !== time && names?.[i] !== '');
   if (named < 0 && (column !== undefined || others.length !== 1)) {
     throw new InputError(
       `${path} does not say which column holds ${wanted ?? 'the values'}. Name it in a header; the columns are: ${listed(names ?? ['unnamed'])}.`,

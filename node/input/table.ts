@@ -17,6 +17,7 @@ export interface Table {
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/;
 const LOOKS_NUMERIC = /^[+\-−]?[.,]?\d[\d.,]*([eE][+\-−]?\d+)?$/;
+const SPREADSHEET_ERROR = /^#(N\/A|NV|[A-Z/0]+[!?])$/;
 
 function split(text: string, delimiter: string): Line[] {
   return text.split('\n').flatMap((line, i) => {
@@ -44,7 +45,7 @@ export function columnOf(names: readonly string[], name: string): number {
 /** The header is the first line with one of the `wanted` names that has numbers below it. What is above is a title. */
 export function readTable(text: string, wanted: readonly string[]): Table {
   const isNumeric = ({ cells }: Line): boolean => cells.some((cell) => LOOKS_NUMERIC.test(cell));
-  const isData = ({ cells }: Line): boolean => !cells[0].startsWith('#');
+  const isData = ({ cells }: Line): boolean => !cells[0].startsWith('#') || SPREADSHEET_ERROR.test(cells[0]);
   const splits = DELIMITERS.map((delimiter) => split(text, delimiter));
   for (const lines of splits) {
     const at = lines.findIndex(({ cells }, i) => {
@@ -53,7 +54,10 @@ export function readTable(text: string, wanted: readonly string[]): Table {
         next && wanted.some((name) => LOOKS_NUMERIC.test(next.cells[columnOf(cells.map(nameOf), name)] ?? ''))
       );
     });
-    if (at >= 0) return { names: lines[at].cells.map(nameOf), rows: lines.slice(at + 1).filter(isData) };
+    if (at < 0) continue;
+    // The line under the header may give units.
+    const first = isNumeric(lines[at + 1]) ? at + 1 : at + 2;
+    return { names: lines[at].cells.map(nameOf), rows: lines.slice(first).filter(isData) };
   }
   const allNumeric = ({ cells }: Line): boolean => cells.every((cell) => LOOKS_NUMERIC.test(cell));
   const lines =
