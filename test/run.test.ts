@@ -102,6 +102,16 @@ describe('a checkpoint', () => {
     expect(readFileSync(join(folder, 'u.part1.csv'), 'utf8')).toBe('earlier');
   });
 
+  test.each(['u.vti', 'u.pvd'])('keeps the earlier images of %s', async (name) => {
+    const folder = scratchFolder();
+    const [checkpoint, out] = ['c', name].map((file) => join(folder, file));
+    await run(models.heat(), { tspan: [0, 0.04], snapshots: 2, checkpoint, out });
+    const first = readFileSync(join(folder, 'u_0000.vti'));
+    await run(models.heat(), { resume: checkpoint, out });
+    expect(readFileSync(join(folder, 'u.part1_0000.vti'))).toEqual(first);
+    expect(readFileSync(join(folder, 'u.part1.pvd'), 'utf8')).toMatch(/"0.04" file="u.part1_0001.vti"/);
+  });
+
   test('is refused if it is truncated, foreign or no checkpoint', async () => {
     const resume = join(scratchFolder(), 'c');
     const bytes = readFileSync('test/fixtures/heat-format-1.checkpoint');

@@ -12,7 +12,7 @@ import { openCsv } from './csv.js';
 import { openNetcdf } from './netcdf.js';
 import { openNpz } from './npz.js';
 import type { OpenSink, RunEnd, RunInfo, Sink } from './sink.js';
-import { openVtk } from './vtk.js';
+import { moveSeries, openVtk } from './vtk.js';
 
 const FORMATS = new Map<string, OpenSink>([
   ['.nc', openNetcdf],
@@ -53,8 +53,10 @@ export function setAside(path: string): string {
   const stem = path.slice(0, -extname(path).length);
   let part = 1;
   while (existsSync(`${stem}.part${part}${extname(path)}`)) part++;
-  renameSync(path, `${stem}.part${part}${extname(path)}`);
-  return `${stem}.part${part}${extname(path)}`;
+  const moved = `${stem}.part${part}${extname(path)}`;
+  if (FORMATS.get(extname(path).toLowerCase()) === openVtk) moveSeries(stem, `${stem}.part${part}`);
+  if (existsSync(path)) renameSync(path, moved);
+  return moved;
 }
 
 export interface OutputPlan extends Pick<RunInfo, 'title' | 'equations' | 'snapshots'> {

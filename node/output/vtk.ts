@@ -1,5 +1,14 @@
 /** Writes a run for ParaView: one ImageData file for each snapshot, and a collection that gives their times. */
-import { closeSync, copyFileSync, openSync } from 'node:fs';
+import {
+  closeSync,
+  copyFileSync,
+  existsSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../../src/core/errors.js';
 import { AXIS_NAMES, doubleBytes, writeAll } from './arrays.js';
@@ -158,3 +167,17 @@ export const openVtk: OpenSink = (path: string, info: RunInfo): Sink => {
     },
   };
 };
+
+/** Renames the images of a series and their collection, given the paths without extensions. */
+export function moveSeries(from: string, to: string): void {
+  if (!existsSync(`${from}.pvd`)) return;
+  const collection = readFileSync(`${from}.pvd`, 'utf8').replace(
+    /file=".*(_\d+\.vti)"/g,
+    (_, ending: string) => {
+      if (existsSync(from + ending)) renameSync(from + ending, to + ending);
+      return `file="${escapeXml(basename(to))}${ending}"`;
+    },
+  );
+  writeFileSync(`${to}.pvd`, collection);
+  rmSync(`${from}.pvd`);
+}
