@@ -5,7 +5,7 @@
 import type { Preconditioner } from '../core/system.js';
 import { splitter, type Vector } from '../core/workspace.js';
 import { solveSymbolically } from '../equation/elimination.js';
-import { add, type Expression, mul, neg, sum } from '../equation/expression.js';
+import { add, apply, type Expression, mul, neg, scaled, sum, ZERO } from '../equation/expression.js';
 import { type Sweep, Window } from '../equation/sweep.js';
 import { FinestLevel } from './finest-level.js';
 import type { Linearization } from './linearization.js';
@@ -35,10 +35,11 @@ export class FieldOperator {
       const signs = finest.map(({ sign }) => read(Window.uniform(sign)));
       const own = finest.map(({ level }, field) => {
         const absorption = level.absorption(read, read(Window.uniform(0)));
-        // An elliptic constraint has no part without derivatives, so its diagonal stands in.
-        return grid.massOf(field) > 0
-          ? absorption
-          : add(absorption, sum(grid.shape.map((_, axis) => level.outflow(read, axis))));
+        const outflow = sum(grid.shape.map((_, axis) => level.outflow(read, axis)));
+        // An elliptic constraint has no part without derivatives, so its diagonal stands in. So does some of it
+        // where growth cancels the shift, since the error C S⁻¹(D − S) would be huge there.
+        const growth = apply('max', ZERO, scaled(-2, read(level.reaction)));
+        return add(absorption, grid.massOf(field) > 0 ? apply('min', outflow, growth) : outflow);
       });
       const coupling = (row: number, field: number): Expression =>
         neg(
