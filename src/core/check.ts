@@ -106,7 +106,8 @@ export function checkNonNegative(value: unknown, name: string): number {
 
 export function checkInteger(value: unknown, name: string, low: number, high: number): number {
   if (typeof value === 'number' && Number.isInteger(value) && value >= low && value <= high) return value;
-  throw expected(name, `a whole number from ${low} to ${high}`, value);
+  const range = high < Number.MAX_SAFE_INTEGER ? `from ${low} to ${high}` : `of at least ${low}`;
+  throw expected(name, `a whole number ${range}`, value);
 }
 
 export function checkBoolean(value: unknown, name: string): boolean {

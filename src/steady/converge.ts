@@ -23,7 +23,7 @@ export function converge(
   if (outcome !== 'converged') {
     throw new Failure(
       outcome,
-      "Newton's method stalled. There may be no solution, or no isolated one; else start nearer to it",
+      "Newton's method stalled. There may be no solution, no isolated one, or one too ill-conditioned to find; else start nearer to it",
     );
   }
   if (equations.residualNorm <= equations.enough) return;
