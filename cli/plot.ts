@@ -1,5 +1,5 @@
 /** Curves drawn with characters. */
-import type { Interval } from '../src/core/state.js';
+import { evenlySpaced, type Interval } from '../src/core/state.js';
 
 const WIDTH = 64;
 const HEIGHT = 14;
@@ -10,7 +10,7 @@ export function plot(
   [low, high]: Interval,
   curves: Readonly<Record<string, (x: number) => number>>,
 ): string[] {
-  const points = Array.from({ length: WIDTH }, (_, column) => low + ((high - low) * column) / (WIDTH - 1));
+  const points = evenlySpaced(low, high, WIDTH);
   const sampled = Object.entries(curves).map(([mark, curve]) => ({
     mark,
     values: points.map((x) => curve(x)),

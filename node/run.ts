@@ -16,7 +16,7 @@ import {
 import { InputError, SolveError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
 import type { Solution } from '../src/core/solution.js';
-import type { State } from '../src/core/state.js';
+import { evenlySpaced, type State } from '../src/core/state.js';
 import { emptyStats } from '../src/core/stats.js';
 import { type Checkpoint, fingerprintOf, readCheckpoint, writeCheckpoint } from './checkpoint.js';
 import { checkOutputs, checkWritable, DEFAULT_POINTS, Outputs, setAside } from './output/open.js';
@@ -66,12 +66,9 @@ function schedule(
   }
   const { dimensions } = Problem.modelOf(problem).description;
   const count = checkInteger(options.snapshots ?? DEFAULT_SNAPSHOTS[dimensions], 'snapshots', 2, 1e7);
-  const even = (): number[] =>
-    Array.from({ length: count }, (_, i) =>
-      i === count - 1 ? end : origin + ((end - origin) * i) / (count - 1),
-    );
   const times =
-    optional(options.saveAt, 'saveAt', checkNumbers) ?? (options.out?.length ? even() : [start, end]);
+    optional(options.saveAt, 'saveAt', checkNumbers) ??
+    (options.out?.length ? evenlySpaced(origin, end, count) : [start, end]);
   return {
     tspan: [start, end],
     saveAt: from ? [start, ...times.filter((t) => (t - start) * (end - origin) > 0)] : times,

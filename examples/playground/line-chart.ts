@@ -1,15 +1,7 @@
 /** Draws the profiles of a 1D problem, or the components of an ODE over time, in a chart that stays put. */
 import uPlot from 'uplot';
 import { FONT } from '../../node/report/page/canvas.js';
-import {
-  formatNumber,
-  formatTick,
-  logTicks,
-  pad,
-  type Range,
-  ticks,
-  widen,
-} from '../../node/report/scale.js';
+import { formatTick, logTicks, pad, type Range, readout, ticks, widen } from '../../node/report/scale.js';
 import type { Size } from './dom.js';
 import type { Curves, Frame } from './messages.js';
 
@@ -51,11 +43,6 @@ function labelRoom(_plot: uPlot, labels: string[] | null): number {
   return 18 + 8 * Math.max(7, ...(labels ?? []).map(({ length }) => length));
 }
 
-function readout(logarithmic: boolean): uPlot.Series.Value {
-  return (_plot, value: number | null) =>
-    value === null ? '' : formatNumber(logarithmic ? 10 ** value : value, 6);
-}
-
 export class LineChart {
   private readonly plot: uPlot;
   private readonly end: number;
@@ -79,7 +66,7 @@ export class LineChart {
       // Points rounded to whole pixels would make a smooth curve look ragged.
       pxAlign: 0,
       points: { show: false },
-      value: readout(scales.logValues),
+      value: readout(scales.logValues, 6),
     }));
     const options: uPlot.Options = {
       ...size,
@@ -87,7 +74,7 @@ export class LineChart {
       legend: { show: shown.length === fields.length },
       cursor: { drag: { x: false, y: false } },
       scales: { x: { time: false }, y: { auto: false } },
-      series: [{ label: across, value: readout(scales.logTime) }, ...series],
+      series: [{ label: across, value: readout(scales.logTime, 6) }, ...series],
       axes: [
         axis(across, scales.logTime, 34),
         axis(names.length > 4 ? 'value' : names.join(', '), scales.logValues, labelRoom),

@@ -3,7 +3,7 @@ import { closeSync, existsSync, openSync, renameSync, rmSync } from 'node:fs';
 import { extname, resolve } from 'node:path';
 import { unknownName } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
-import { State } from '../../src/core/state.js';
+import { evenlySpaced, State } from '../../src/core/state.js';
 import { emptyStats } from '../../src/core/stats.js';
 import { reasonOf } from '../input/text.js';
 import { openPng } from '../report/png.js';
@@ -72,12 +72,7 @@ export class Outputs {
   /** Any state of the run shows what its snapshots look like. */
   constructor(paths: readonly string[], { points, ...plan }: OutputPlan, state: State) {
     const { adaptive, periodic = state.domain.map(() => false) } = State.layoutOf(state);
-    if (adaptive) {
-      const [[low, high]] = state.domain;
-      this.samples = new Float64Array(points).map((_, i) =>
-        i === points - 1 ? high : low + ((high - low) * i) / (points - 1),
-      );
-    }
+    if (adaptive) this.samples = Float64Array.from(evenlySpaced(...state.domain[0], points));
     const info = {
       ...plan,
       periodic,

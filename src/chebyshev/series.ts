@@ -2,7 +2,7 @@
 import type { Interval } from '../core/state.js';
 
 /** The point of an interval at ξ = −cos(angle), without cancellation near either end. */
-export function pointAt([low, high]: Interval, angle: number): number {
+function pointAt([low, high]: Interval, angle: number): number {
   const width = high - low;
   return angle < Math.PI / 2
     ? low + width * Math.sin(angle / 2) ** 2

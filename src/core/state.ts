@@ -5,6 +5,13 @@ import { InputError } from './errors.js';
 
 export type Interval = readonly [low: number, high: number];
 
+/** Both ends are among the points, exactly. */
+export function evenlySpaced(from: number, to: number, count: number): number[] {
+  return Array.from({ length: count }, (_, i) =>
+    i === count - 1 ? to : from + ((to - from) * i) / (count - 1),
+  );
+}
+
 export const AXIS_NAMES = ['x', 'y', 'z'] as const;
 
 /** The unknowns of a space at one time. */

@@ -8,7 +8,7 @@ import { dependencies, nodes, ON_TIME, shareCommonTerms } from './traverse.js';
 
 /** A switch whose argument is not piecewise linear in t is looked for between this many samples. */
 const SAMPLES = 4096;
-export const MAX_STOPS = 1_000_000;
+const MAX_STOPS = 1_000_000;
 /** Enough halvings to reach neighbouring doubles from any interval. */
 const MAX_HALVINGS = 2200;
 

@@ -8,7 +8,7 @@ export interface Token extends Span {
   readonly text: string;
 }
 
-export const MAX_TEXT_LENGTH = 100_000;
+const MAX_TEXT_LENGTH = 100_000;
 
 const NAME = /[\p{L}_][\p{L}\p{M}\d_₀-₉]*/uy;
 const NUMBER = /(\d+\.?\d*|\.\d+)([eE][+\-−]?\d+)?/y;

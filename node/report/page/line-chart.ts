@@ -1,6 +1,6 @@
 /** Line charts by uPlot. It is given logarithms, not log scales, so that every figure has the same ticks. */
 import UPlot from 'uplot';
-import { formatNumber, formatTick, logTicks, pad, type Range, ticks, widen } from '../scale.js';
+import { formatNumber, formatTick, logTicks, pad, type Range, readout, ticks, widen } from '../scale.js';
 import { FONT, INK } from './canvas.js';
 import { element, onWidth } from './elements.js';
 
@@ -66,11 +66,6 @@ function axisOptions({ name, log }: ChartAxis): UPlot.Axis {
   };
 }
 
-function readout({ log }: ChartAxis, digits: number): UPlot.Series.Value {
-  return (_plot, value: number | null) =>
-    value === null ? '' : formatNumber(log ? 10 ** value : value, digits);
-}
-
 function scaleOptions({ log }: ChartAxis, extend: (range: Range) => Range): UPlot.Scale {
   return {
     time: false,
@@ -94,7 +89,7 @@ function optionsOf(chart: Chart, width: number): UPlot.Options {
       dash: colour ? [] : DASHES[Math.floor(i / COLOURS.length) % DASHES.length],
       spanGaps: markers,
       points: { show: markers || (!faint && x.length < FEW_POINTS), size: 6, fill: stroke },
-      value: readout(up, digits),
+      value: readout(up.log, digits),
     };
   });
   const labelRoom = (labels: string[] | null): number =>
@@ -108,7 +103,7 @@ function optionsOf(chart: Chart, width: number): UPlot.Options {
       { ...axisOptions(across), size: 30 },
       { ...axisOptions(up), size: (_plot, labels) => labelRoom(labels) },
     ],
-    series: [{ label: across.name, value: readout(across, 6) }, ...series],
+    series: [{ label: across.name, value: readout(across.log, 6) }, ...series],
   };
 }
 
