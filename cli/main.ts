@@ -57,7 +57,7 @@ problemCommand(
 
 problemCommand('steady', 'find a steady state, starting from the initial data', 'bratu --set beta=0.85')
   .option('--method <name>', 'newton, ardm, nesterov, pseudo-time (default: newton)')
-  .option('--tolerance <number>', 'a bound on the residual (default: rounding for newton, else 1e-8)')
+  .option('--tolerance <number>', 'a bound on the residual (default: rounding for newton, else 1e-8 or less)')
   .option('--preconditioner <name>', 'auto, none, jacobi, ilu')
   .option('--krylov <name>', 'gmres, bicgstab, cgnr, or with a number, as in "bicgstab(8)"')
   .action(steady);
