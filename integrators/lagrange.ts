@@ -2,21 +2,22 @@
 
 /** The value at θ of each Lagrange polynomial of the nodes. */
 export function lagrangeWeights(nodes: readonly number[], theta: number): number[] {
-  return nodes.map((node, j) =>
-    nodes.reduce(
-      (product, other, k) => (k === j ? product : (product * (theta - other)) / (node - other)),
-      1,
-    ),
-  );
+  return nodes.map((node, j) => {
+    let product = 1;
+    for (let k = 0; k < nodes.length; k++) if (k !== j) product *= (theta - nodes[k]) / (node - nodes[k]);
+    return product;
+  });
 }
 
 /** The derivative at θ of each Lagrange polynomial of the nodes. */
 export function lagrangeSlopes(nodes: readonly number[], theta: number): number[] {
   return nodes.map((node, j) => {
-    let [value, slope] = [1, 0];
-    for (const other of nodes.toSpliced(j, 1)) {
-      slope = (slope * (theta - other) + value) / (node - other);
-      value *= (theta - other) / (node - other);
+    let value = 1;
+    let slope = 0;
+    for (let k = 0; k < nodes.length; k++) {
+      if (k === j) continue;
+      slope = (slope * (theta - nodes[k]) + value) / (node - nodes[k]);
+      value *= (theta - nodes[k]) / (node - nodes[k]);
     }
     return slope;
   });

@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const SOURCES = 'src/kernels/assembly';
+const ENTRIES = ['vector', 'reductions', 'fft', 'single'];
 const EMBEDDED = 'src/kernels/binary.generated.ts';
 const REPORT = 'node/report';
 const PAGE = 'node/report/page.generated.ts';
@@ -29,15 +30,19 @@ async function compileKernels() {
   if (isFresh(EMBEDDED, sources)) return;
 
   const { main } = await import('assemblyscript/asc');
-  const flags = '-O3 --noAssert --runtime stub --enable simd,threads --outFile kernels.wasm';
+  const flags =
+    '-O3 --noAssert --disableWarning 112 --runtime stub --enable simd,threads --outFile kernels.wasm';
   const memory = '--importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536';
   let binary;
-  const { error } = await main([...sources, ...`${flags} ${memory}`.split(' ')], {
-    stderr: process.stderr,
-    writeFile: (_name, contents) => {
-      binary = Buffer.from(contents).toString('base64');
+  const { error } = await main(
+    [...ENTRIES.map((name) => `${SOURCES}/${name}.ts`), ...`${flags} ${memory}`.split(' ')],
+    {
+      stderr: process.stderr,
+      writeFile: (_name, contents) => {
+        binary = Buffer.from(contents).toString('base64');
+      },
     },
-  });
+  );
   if (error) throw error;
   writeFileSync(
     EMBEDDED,

@@ -95,6 +95,41 @@ test('generated SIMD code agrees with the plain evaluator', () => {
   workspace.release();
 });
 
+test.each(['exp(u)', 'log(u)', 'tanh(u)', 'cosh(u)', 'u^0.3', 'u^-2.5', 'u^21'])(
+  'the SIMD code of %s is right over the whole range of doubles',
+  (text) => {
+    const sizes = [
+      0,
+      5e-324,
+      1e-310,
+      1e-9,
+      1 - 1e-9,
+      1,
+      1 + 1e-9,
+      709.7,
+      710.4,
+      745,
+      Number.MAX_VALUE,
+      Infinity,
+    ];
+    for (let k = -1500; k <= 1500; k++) sizes.push(1.6 ** k, 1.004 ** k);
+    const values = [Number.NaN, ...sizes, ...sizes.map((size) => -size).filter((u) => u > -Infinity)];
+    const workspace = borrowWorkspace();
+    const map = new PointwiseMap([read(text)], [new Float64Array(values.length)], workspace);
+    map.inputs[0].set(values);
+    map.run(0);
+    const f = compiled(read(text));
+    // A power goes through its logarithm, whose rounding it magnifies.
+    const wrong = values.filter((u, i) => {
+      const [found, wanted] = [map.outputs[0][i], f(0, 0, u)];
+      const slack = 4 * Number.EPSILON * (text.includes('^') ? 1 + Math.abs(Math.log(Math.abs(wanted))) : 1);
+      return `${found}` !== `${wanted}` && !(Math.abs(found - wanted) <= slack * Math.abs(wanted) + 1e-323);
+    });
+    expect(wrong).toEqual([]);
+    workspace.release();
+  },
+);
+
 test('comparisons of t become stops', () => {
   const stops = (text) => findStops([read(text)], [0, 3.5]);
   expect(stops('u + if(t > 1 and t < 1.05, 20, 0)')).toEqual([1, 1.05]);

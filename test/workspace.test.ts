@@ -9,15 +9,20 @@ function exercise(workspace, length) {
   const next = random(length);
   const [x, y, z, out] = [0, 1, 2, 3].map(() => workspace.vector(length));
   for (const vector of [x, y, z]) vector.set(vector.map(next));
-  const products = new Float64Array(3);
+  const products = new Float64Array(6);
   const results = [];
-  const keep = () => results.push(...out);
+  const keep = () => results.push([...out]);
   for (const operation of [
     () => workspace.fill(out, 3),
     () => workspace.copy(x, out),
     () => workspace.scale(-2, x, out),
     () => workspace.add(x, 0.5, y, out),
     () => workspace.combine([1, -2, 3, 0.25], [x, y, z, out], out),
+    () =>
+      workspace.combineAll([
+        [[2, -1], [x, out, y], z],
+        [[0.5, 0.25], [z, y], out],
+      ]),
     () => workspace.multiply(x, y, out),
     () => workspace.multiply(x, y, out, 2),
     () => workspace.errorWeights(x, y, 1, 0.5, out),
@@ -26,15 +31,20 @@ function exercise(workspace, length) {
     keep();
   }
   workspace.dots([x, y, z], x, products);
-  return [...results, ...products, workspace.norm(x), workspace.norm(x, y), workspace.maxAbs(z)];
+  workspace.dots([y, z, out], x, products.subarray(3), 3, y);
+  const sums = [...products, workspace.norm(x), workspace.norm(x, y)];
+  return [...results.flat(), ...sums.map((sum) => sum / length), workspace.maxAbs(z)];
 }
 
-test.each([1, 2, 7, 8, 9, 31, 100])('the SIMD workspace agrees with the plain one at length %i', (length) => {
-  const simd = borrowWorkspace();
-  expect(simd.memory).toBeDefined();
-  expect(maxDifference(exercise(simd, length), exercise(new PlainWorkspace(), length))).toBeLessThan(1e-13);
-  simd.release();
-});
+test.each([1, 2, 7, 8, 9, 31, 100, 8201])(
+  'the SIMD workspace agrees with the plain one at length %i',
+  (length) => {
+    const simd = borrowWorkspace();
+    expect(simd.memory).toBeDefined();
+    expect(maxDifference(exercise(simd, length), exercise(new PlainWorkspace(), length))).toBeLessThan(1e-13);
+    simd.release();
+  },
+);
 
 test('the largest magnitude is NaN wherever a NaN stands', () => {
   const workspace = borrowWorkspace();

@@ -3,7 +3,7 @@
  * found one block at a time, from the last.
  */
 import type { System } from '../../src/core/system.js';
-import { parts, type Vector, vectors } from '../../src/core/workspace.js';
+import { type Combination, parts, type Vector, vectors } from '../../src/core/workspace.js';
 import type { Contraction } from '../../src/nonlinear/contraction.js';
 import type { NewtonEquations } from '../../src/nonlinear/newton.js';
 import type { Step } from '../method.js';
@@ -27,7 +27,11 @@ export class StageEquations implements NewtonEquations {
   /** F₁ … F_s, W₁ … W_s, and the corrections from the last one down. */
   private readonly sources: Vector[];
   private readonly massSources: Vector[];
-  private readonly factors: Float64Array;
+  /** The state at each stage. All but the last borrow the room of the corrections. */
+  private readonly states: Combination[];
+  /** For each block, the rows of its equations as sums of the sources, and their weights for a step of length 1. */
+  private readonly rows: (readonly [Float64Array, Vector[], Vector])[][];
+  private readonly unitWeights: Float64Array[];
   private step!: Step;
   private weighed = false;
 
@@ -51,17 +55,37 @@ export class StageEquations implements NewtonEquations {
     this.blockRhs = [this.rhsRows[0], pair];
     this.massSources = [...this.terms.slice(1), ...parts(this.correction, stages).reverse()];
     this.sources = [...this.slopes.slice(0, stages), ...this.massSources];
-    this.factors = new Float64Array(3 * stages);
+    const rooms = parts(this.correction, stages).with(-1, this.stage);
+    this.states = scheme.stageWeights.map((row, i) => [row, this.terms, rooms[i]]);
+    this.unitWeights = [];
+    this.rows = schur.blocks.map(({ start, size: count }) =>
+      this.rhsRows.slice(0, count).map((out, row) => {
+        const [q, r] = [
+          schur.q.map((weights) => weights[start + row]),
+          schur.r[start + row].map((weight) => -weight),
+        ];
+        this.unitWeights.push(new Float64Array([...q, ...r, ...r.slice(start + count).reverse()]));
+        return [this.unitWeights[start + row].slice(), this.sources, out];
+      }),
+    );
   }
 
   /** Starts a step from W = Σ guess[i][j]·earlier[j], or from zero. */
-  begin(step: Step, guess?: readonly (readonly number[])[], earlier: readonly Vector[] = []): void {
+  begin(step: Step, guess?: readonly Float64Array[], earlier: readonly Vector[] = []): void {
     const { workspace } = this.system;
     this.step = step;
     this.terms[0] = step.y;
-    if (guess) for (const [i, row] of guess.entries()) workspace.combine(row, earlier, this.terms[i + 1]);
+    if (guess) workspace.combineAll(guess.map((row, i) => [row, earlier, this.terms[i + 1]]));
     else workspace.fill(this.unknowns, 0);
     this.weighed = false;
+    const { stages } = this.scheme;
+    let row = 0;
+    for (const block of this.rows) {
+      for (const [weights] of block) {
+        const unit = this.unitWeights[row++];
+        for (let j = stages; j < unit.length; j++) weights[j] = unit[j] / step.h;
+      }
+    }
   }
 
   /** Copies W to the stack `out`. */
@@ -72,16 +96,15 @@ export class StageEquations implements NewtonEquations {
   correct(): number {
     const { system, scheme, step, stage, weights, contraction } = this;
     const { workspace } = system;
-    for (let i = 0; i < scheme.stages; i++) {
-      workspace.combine(scheme.stageWeights[i], this.terms, stage);
-      system.rhs(step.time(scheme.c[i]), stage, this.slopes[i]);
-    }
+    workspace.combineAll(this.states);
+    for (let i = 0; i < scheme.stages; i++)
+      system.rhs(step.time(scheme.c[i]), this.states[i][2], this.slopes[i]);
     if (!this.weighed) system.errorWeights(step.y, stage, weights);
     const accuracy = { weights, relative: contraction.forcingTerm, absolute: contraction.goal.linearError };
     const { blocks } = scheme.schur;
     for (let k = blocks.length - 1; k >= 0; k--) {
-      const { start, size } = blocks[k];
-      for (let row = 0; row < size; row++) this.residual(start + row, start + size, this.rhsRows[row]);
+      const { size } = blocks[k];
+      this.residuals(this.rows[k]);
       if (!this.solvers[k].solve(this.blockRhs[size - 1], this.blockCorrections[k], accuracy)) {
         return this.slopes.every((slope) => workspace.maxAbs(slope) < Infinity) ? Infinity : Number.NaN;
       }
@@ -109,19 +132,18 @@ export class StageEquations implements NewtonEquations {
     return system.workspace.norm(this.correction, weights);
   }
 
-  /** Row i of the equations, with the corrections from row `known` on taken into account. */
-  private residual(i: number, known: number, out: Vector): void {
-    const { system, factors, stage } = this;
-    const { stages, schur } = this.scheme;
-    const fused = system.mass === 'identity';
-    const first = fused ? stages : 0;
-    const count = 2 * stages - known;
-    for (let j = 0; j < count; j++) {
-      factors[first + j] = -schur.r[i][j < stages ? j : 2 * stages - 1 - j] / this.step.h;
+  /** The rows of a block of the equations, with the corrections of the later blocks taken into account. */
+  private residuals(rows: StageEquations['rows'][number]): void {
+    const { system, stage } = this;
+    const { stages } = this.scheme;
+    if (system.mass === 'identity') {
+      system.workspace.combineAll(rows);
+      return;
     }
-    if (!fused) system.workspace.combine(factors, this.massSources, stage, count);
-    for (let j = 0; j < stages; j++) factors[j] = schur.q[j][i];
-    system.workspace.combine(factors, this.sources, out, fused ? stages + count : stages);
-    if (!fused) system.addMass(1, stage, out);
+    for (const [weights, sources, out] of rows) {
+      system.workspace.combine(weights, sources, out, stages);
+      system.workspace.combine(weights.subarray(stages), this.massSources, stage, weights.length - stages);
+      system.addMass(1, stage, out);
+    }
   }
 }

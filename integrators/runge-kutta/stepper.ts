@@ -34,6 +34,7 @@ export class RungeKuttaStepper implements Stepper {
   /** W of the last accepted step, whose length is `lastStep`; 0 if there is none. */
   private readonly history: Vector;
   private readonly historyRows: Vector[];
+  private readonly guess: Float64Array[];
   private lastStep = 0;
   private factoredStep = 0;
   private jacobianState: 'wanted' | 'fresh' | 'old' = 'wanted';
@@ -65,6 +66,7 @@ export class RungeKuttaStepper implements Stepper {
       .reduce((a, b) => (a.shift > b.shift ? a : b));
     this.history = system.workspace.vector(scheme.stages * system.size);
     this.historyRows = parts(this.history, scheme.stages);
+    this.guess = parts(new Float64Array(scheme.stages ** 2), scheme.stages);
     this.endWeights = scheme.valueWeights(1);
     this.middleWeights = scheme.valueWeights(JACOBIAN_TIME);
     this.peakWeights = scheme.valueWeights(scheme.peak);
@@ -141,14 +143,18 @@ export class RungeKuttaStepper implements Stepper {
   }
 
   /** W for the next step in terms of the last one's, from its dense output carried forward. */
-  private extrapolation(growth: number): number[][] {
-    const { c, schur, valueWeights } = this.scheme;
-    const stages = c.map((node) => valueWeights(1 + growth * node));
-    return c.map((_, i) =>
-      c.map((_, j) =>
-        stages.reduce((sum, at, k) => sum + schur.q[k][i] * (at[j + 1] - this.endWeights[j + 1]), 0),
-      ),
-    );
+  private extrapolation(growth: number): Float64Array[] {
+    const { c, schur, stages, valueWeights } = this.scheme;
+    const { guess, endWeights } = this;
+    for (const row of guess) row.fill(0);
+    for (let k = 0; k < stages; k++) {
+      const at = valueWeights(1 + growth * c[k]);
+      for (let i = 0; i < stages; i++) {
+        const [row, factor] = [guess[i], schur.q[k][i]];
+        for (let j = 0; j < stages; j++) row[j] += factor * (at[j + 1] - endWeights[j + 1]);
+      }
+    }
+    return guess;
   }
 
   /**

@@ -40,7 +40,6 @@ export interface Correction {
 export class BlockKrylov {
   private readonly basis: Vector[] = [];
   private readonly work: Vector;
-  private readonly probe: Vector;
   private readonly factors = new Float64Array(MAX_BASIS + 2);
   /** The weights of the inner product, and the size of each basis vector in those of the error. */
   private readonly metric: Vector;
@@ -54,7 +53,7 @@ export class BlockKrylov {
     private readonly weights: Vector,
     private readonly stats: Stats,
   ) {
-    [this.work, this.probe, this.metric] = vectors(system.workspace, 3, system.size);
+    [this.work, this.metric] = vectors(system.workspace, 2, system.size);
     this.split = splitter(system.layout.fields.length);
   }
 
@@ -136,7 +135,7 @@ export class BlockKrylov {
 
   /** Solves for the vector in `work`, and adds what is new in the result to the basis. Returns its parts. */
   private extend(accuracy: number): Float64Array | undefined {
-    const { system, basis, weights, metric, factors, probe, count } = this;
+    const { system, basis, weights, metric, factors, count } = this;
     const { workspace } = system;
     basis[count] ??= workspace.vector(system.size);
     const next = basis[count];
@@ -146,8 +145,7 @@ export class BlockKrylov {
     const size = workspace.norm(next, metric);
     let left = size;
     for (let pass = 0; pass < 2 && count > 0 && (pass === 0 || left < SECOND_PASS * size); pass++) {
-      workspace.multiply(metric, next, probe, 2);
-      workspace.dots(basis, probe, factors, count);
+      workspace.dots(basis, next, factors, count, metric);
       for (let j = 0; j < count; j++) {
         parts[j] += factors[j];
         factors[j] = -factors[j];

@@ -13,6 +13,7 @@ export class Window {
   private readonly increments: Vector[];
   private readonly residuals: Vector[];
   private readonly scaled: Vector[];
+  private readonly state: Vector;
   private step!: Step;
   private constant = true;
 
@@ -24,6 +25,7 @@ export class Window {
     [this.increments, this.residuals, this.scaled] = [0, 1, 2].map(() =>
       vectors(this.scope, time.samples, system.size),
     );
+    this.state = this.scope.vector(system.size);
     this.terms = [this.scaled[0], ...this.increments];
   }
 
@@ -50,14 +52,12 @@ export class Window {
   /** Evaluates the residual, and returns its largest unscaled 2-norm over the window. */
   evaluate(): number {
     const { system, scope, step, time } = this;
-    const [work] = this.scaled;
+    const { increments, scaled, constant } = this;
+    if (!constant) scope.combineAll(time.derivative.map((row, i) => [row, increments, scaled[i]]));
     return this.residuals.reduce((largest, residual, i) => {
-      this.stateAt(i, work);
-      system.rhs(step.time(time.times[i]), work, residual);
-      if (!this.constant) {
-        scope.combine(time.derivative[i], this.increments, work);
-        system.addMass(-1 / step.h, work, residual);
-      }
+      if (!constant) this.stateAt(i, this.state);
+      system.rhs(step.time(time.times[i]), constant ? step.y : this.state, residual);
+      if (!constant) system.addMass(-1 / step.h, scaled[i], residual);
       return Math.max(largest, scope.norm(residual));
     }, 0);
   }
@@ -93,9 +93,13 @@ export class Window {
 
   add({ vectors: directions, signals }: Correction): void {
     this.constant = false;
-    for (const [i, increment] of this.increments.entries()) {
-      this.scope.combine([1, ...signals.map((signal) => signal[i])], [increment, ...directions], increment);
-    }
+    this.scope.combineAll(
+      this.increments.map((increment, i) => [
+        [1, ...signals.map((signal) => signal[i])],
+        [increment, ...directions],
+        increment,
+      ]),
+    );
   }
 
   /** The size of the waveform's Legendre coefficient of a degree. */

@@ -9,6 +9,9 @@ export type Vector = Float64Array;
 /** A linear map, or any other map that writes its result to `out`, which never aliases `v`. */
 export type Operator = (v: Vector, out: Vector) => void;
 
+/** out = Σ weights[j]·vectors[j], over as many vectors as there are weights. */
+export type Combination = readonly [weights: ArrayLike<number>, vectors: readonly Vector[], out: Vector];
+
 export interface Workspace {
   /** The WebAssembly memory that holds the vectors, if they live in one. */
   readonly memory: WebAssembly.Memory | undefined;
@@ -28,23 +31,24 @@ export interface Workspace {
   add(x: Vector, a: number, y: Vector, out: Vector): void;
   /** out = Σ weights[j]·vectors[j] over the first `count` vectors. `out` may be one of them. */
   combine(weights: ArrayLike<number>, vectors: readonly Vector[], out: Vector, count?: number): void;
+  /** The same as one `combine` after another, on vectors of one length, but in one pass over memory. */
+  combineAll(combinations: readonly Combination[]): void;
   /** out = weightsᵖ·x, entry by entry. If x is a stack of vectors, the weights repeat for each. */
   multiply(weights: Vector, x: Vector, out: Vector, power?: 1 | 2): void;
   /** out = 1/(absolute + relative·max(|x|, |y|)), entry by entry. */
   errorWeights(x: Vector, y: Vector, absolute: number, relative: number, out: Vector): void;
 
   dot(x: Vector, y: Vector): number;
-  /** out[j] = vectors[j]·x for the first `count` vectors. `out` is any array. */
-  dots(vectors: readonly Vector[], x: Vector, out: Float64Array, count?: number): void;
+  /** out[j] = vectors[j]·x for the first `count` vectors, both times the weights if there are some. `out` is any array. */
+  dots(vectors: readonly Vector[], x: Vector, out: Float64Array, count?: number, weights?: Vector): void;
   /** The 2-norm of x, or of weights·x, where the weights repeat as in `multiply`. */
   norm(x: Vector, weights?: Vector): number;
   /** The largest magnitude; NaN if any entry is NaN. */
   maxAbs(x: Vector): number;
 }
 
-/** What GMRES needs of a workspace. Without `multiply`, it cannot take weights. */
-export type KrylovSpace = Pick<Workspace, 'vector' | 'copy' | 'scale' | 'combine' | 'dots' | 'norm'> &
-  Partial<Pick<Workspace, 'multiply'>>;
+/** What GMRES needs of a workspace. */
+export type KrylovSpace = Pick<Workspace, 'vector' | 'copy' | 'scale' | 'combine' | 'dots' | 'norm'>;
 
 /** Views of the `count` equal parts of a stack of vectors. */
 export function parts(stack: Vector, count: number): Vector[] {

@@ -40,6 +40,8 @@ export type Expression = Leaf | Branch;
 /** Whole powers up to this one become products. */
 const MAX_EXPANDED_POWER = 16;
 
+const NONE: readonly Expression[] = [];
+
 export const ZERO: Expression = constant(0);
 export const ONE: Expression = constant(1);
 export const TIME: Leaf = { kind: 'time' };
@@ -61,11 +63,11 @@ export function load(slot: number, offset = 0): Load {
 }
 
 export function isLeaf(e: Expression): e is Leaf {
-  return !('args' in e);
+  return e.kind !== 'operation' && e.kind !== 'call' && e.kind !== 'derivative';
 }
 
 export function argumentsOf(e: Expression): readonly Expression[] {
-  return isLeaf(e) ? [] : e.args;
+  return isLeaf(e) ? NONE : e.args;
 }
 
 /** The value of a constant, and undefined for anything else. */

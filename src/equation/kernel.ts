@@ -5,6 +5,7 @@
  */
 
 import type { Vector, Workspace } from '../core/workspace.js';
+import { SimdWorkspace } from '../kernels/simd-workspace.js';
 import { type Expression, isLeaf, load, withArguments } from './expression.js';
 import { type CompiledLoop, interpretLoop, type Loop, type Store, type Triple } from './loop.js';
 import { ARITHMETIC } from './operators.js';
@@ -18,8 +19,8 @@ export interface KernelSpec {
   /** For each slot, its stride along each axis. */
   readonly strides: readonly (readonly number[])[];
   readonly stores: readonly Store[];
-  /** Whether points read what was stored one index earlier along an axis, which must not be the last. */
-  readonly recurrent?: boolean;
+  /** An axis along which points read what the one before has stored. It must not be the last. */
+  readonly recurrence?: number;
 }
 
 /** Runs at a time, on one array for each slot. */
@@ -29,6 +30,8 @@ export type Kernel = (t: number, arrays: readonly Vector[]) => void;
 const COMPILE_AFTER = 2048;
 /** Engines limit the locals of a function, and an operation may take a dozen. */
 const MAX_COMPILED_NODES = 3000;
+/** Threads split the outermost axis that has this many points, so that their shares are about equal. */
+const MIN_SPLIT = 8;
 
 /** The strides of a row-major array over those axes whose bit is set. */
 export function rowMajor(shape: readonly number[], axisBits = ON_SPACE): number[] {
@@ -45,7 +48,6 @@ function triple(values: readonly number[], filler: number): Triple {
 
 /** Interprets a loop until it has proved worth compiling. */
 function compileLoop(loop: Loop, workspace: Workspace): CompiledLoop {
-  const { memory } = workspace;
   const points = loop.shape[0] * loop.shape[1] * loop.shape[2];
   let interpreted: CompiledLoop | undefined;
   let compiled: CompiledLoop | undefined;
@@ -56,7 +58,7 @@ function compileLoop(loop: Loop, workspace: Workspace): CompiledLoop {
       const hot =
         visited > COMPILE_AFTER &&
         nodes(loop.stores.map((store) => store.value)).length <= MAX_COMPILED_NODES;
-      if (hot && memory) compiled = compileSimdLoop(loop, workspace, memory);
+      if (hot && workspace instanceof SimdWorkspace) compiled = compileSimdLoop(loop, workspace);
       else interpreted ??= interpretLoop(loop);
     }
     (compiled ?? interpreted)?.(arrays);
@@ -103,14 +105,15 @@ class Tables {
   loop(stores: readonly Store[], bits: number): CompiledLoop {
     const last = this.shape.length - 1;
     // Long inner loops are the fast ones: drop axes of one point, and join those that follow on in memory.
-    const fixed = this.spec.recurrent && this.shape[last] === 1;
+    const { recurrence } = this.spec;
+    const fixed = recurrence !== undefined && this.shape[last] === 1;
     const axes: { extent: number; axis: number }[] = [];
     for (const [axis, extent] of this.shape.entries()) {
       if (!(bits & (1 << axis)) || (extent === 1 && !fixed)) continue;
       const outer = axes.at(-1);
-      const joins =
-        outer && !fixed && this.strides.every((stride) => stride[outer.axis] === stride[axis] * extent);
-      if (joins) axes[axes.length - 1] = { extent: outer.extent * extent, axis };
+      const free = outer && !fixed && outer.axis !== recurrence && axis !== recurrence;
+      if (free && this.strides.every((stride) => stride[outer.axis] === stride[axis] * extent))
+        axes[axes.length - 1] = { extent: outer.extent * extent, axis };
       else axes.push({ extent, axis });
     }
     const shape = triple(
@@ -123,7 +126,16 @@ class Tables {
         0,
       ),
     );
-    return compileLoop({ shape, strides, stores }, this.workspace);
+    const split = axes.findIndex(
+      ({ extent, axis }) =>
+        extent >= MIN_SPLIT &&
+        axis !== recurrence &&
+        stores.every(({ slot }) => this.strides[slot][axis] !== 0),
+    );
+    return compileLoop(
+      { shape, strides, stores, split: split < 0 ? undefined : split + 3 - axes.length },
+      this.workspace,
+    );
   }
 
   advanceTo(t: number): void {

@@ -19,6 +19,8 @@ export interface Loop {
   readonly strides: readonly Triple[];
   /** Their leaves are constants and loads. All loads at a point come before its stores. */
   readonly stores: readonly Store[];
+  /** An index along which no point depends on another, so that threads can split it. */
+  readonly split?: number;
 }
 
 /** Runs a loop on one array for each slot. */

@@ -2,7 +2,9 @@
  * Compiles a loop to one fused WebAssembly SIMD function. Extents, addresses and constants are read from a
  * block of arguments, so one module serves every length and every value of the parameters.
  */
-import type { Workspace } from '../core/workspace.js';
+import { moduleOf } from '../kernels/arena.js';
+import type { SimdWorkspace } from '../kernels/simd-workspace.js';
+import { instantiate, type Routine } from '../kernels/team.js';
 import { type Expression, isLeaf } from './expression.js';
 import type { CompiledLoop, Loop, Store } from './loop.js';
 import type { NumericFunction } from './operators.js';
@@ -16,7 +18,8 @@ const modules = new Map<string, WebAssembly.Module>();
 
 /** The block of arguments holds 32-bit words, the three extents and then the addresses, and then constants. */
 const FIRST_ADDRESS = 3;
-const ARGUMENTS: Code = local.get(0);
+const [SHARE, SHARES, , ARGUMENTS] = [0, 1, 2, 3].map(local.get);
+const PARAMETERS = 4;
 
 type Access = Omit<Store, 'value'>;
 
@@ -26,7 +29,7 @@ class LoopWriter implements Emitter {
   /** For each slot in use, its least offset: the offsets in instructions cannot be negative. */
   readonly origins = new Map<number, number>();
   readonly constantsAt: number;
-  private readonly locals: number[] = [];
+  private readonly locals: string[] = [];
   private readonly prologue: Code[] = [];
   private statements: Code[] = [];
   private readonly rows = new Map<number, number>();
@@ -66,9 +69,16 @@ class LoopWriter implements Emitter {
     return index >= 0 ? index : this.imports.push({ f, arity }) - 1;
   }
 
-  encode(): Uint8Array<ArrayBuffer> {
-    const [plane, row, bytes] = [I32, I32, I32].map((type) => this.newLocal(type));
+  encode(): string {
+    const [plane, row, planes, rows, bytes, firstRow, firstByte] = Array.from({ length: 7 }, () =>
+      this.newLocal(I32),
+    );
     const word = (index: number): Code => i32.load(ARGUMENTS, 4 * index);
+    /** Where a share begins along an index. */
+    const edge = (index: number, share: number): Code => {
+      if (index !== this.loop.split) return share === 0 ? i32.constant(0) : word(index);
+      return i32.div(i32.mul(word(index), i32.add(SHARE, i32.constant(share))), SHARES);
+    };
     const findRows = [...this.origins.keys()].map((slot, position) => {
       const [across, down] = this.loop.strides[slot].map((stride) => i32.constant(8 * stride));
       const shift = i32.add(i32.mul(local.get(plane), across), i32.mul(local.get(row), down));
@@ -84,21 +94,26 @@ class LoopWriter implements Emitter {
     const alongRow = [
       findRows,
       this.compute(fixed, 1),
-      local.set(this.column, i32.constant(0)),
+      local.set(this.column, local.get(firstByte)),
       countUp(this.column, i32.sub(local.get(bytes), i32.constant(8)), 16, this.point(varying, 2)),
       when(i32.less(local.get(this.column), local.get(bytes)), this.point(varying, 1)),
     ];
     const body = [
       this.prologue,
-      local.set(bytes, i32.mul(word(2), i32.constant(8))),
-      countUp(plane, word(0), 1, [local.set(row, i32.constant(0)), countUp(row, word(1), 1, alongRow)]),
+      [plane, planes].map((index, end) => local.set(index, edge(0, end))),
+      [firstRow, rows].map((index, end) => local.set(index, edge(1, end))),
+      [firstByte, bytes].map((index, end) => local.set(index, i32.mul(edge(2, end), i32.constant(8)))),
+      countUp(plane, local.get(planes), 1, [
+        local.set(row, local.get(firstRow)),
+        countUp(row, local.get(rows), 1, alongRow),
+      ]),
     ];
     const arities = this.imports.map(({ arity }) => arity);
     return encodeModule(arities, this.locals, body);
   }
 
-  private newLocal(type: number): number {
-    return this.locals.push(type);
+  private newLocal(type: string): number {
+    return PARAMETERS - 1 + this.locals.push(type);
   }
 
   private point(order: readonly Expression[], lanes: 1 | 2): Code {
@@ -158,9 +173,8 @@ class LoopWriter implements Emitter {
   }
 }
 
-function cachedModule(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module {
-  const key = binary.join();
-  const module = modules.get(key) ?? new WebAssembly.Module(binary);
+function cachedModule(key: string): WebAssembly.Module {
+  const module = modules.get(key) ?? moduleOf(key);
   // A Map keeps the order of insertion, so the first key is the one unused for longest.
   modules.delete(key);
   modules.set(key, module);
@@ -168,11 +182,14 @@ function cachedModule(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module {
   return module;
 }
 
-export function compileSimdLoop(loop: Loop, workspace: Workspace, memory: WebAssembly.Memory): CompiledLoop {
+export function compileSimdLoop(loop: Loop, workspace: SimdWorkspace): CompiledLoop {
   const writer = new LoopWriter(loop);
   const module = cachedModule(writer.encode());
-  const env = { ...writer.imports.map(({ f }) => f), memory } as unknown as WebAssembly.ModuleImports;
-  const run = new WebAssembly.Instance(module, { env }).exports.run as (address: number) => void;
+  const imports = writer.imports.map(({ f }) => f);
+  // Other threads cannot call this one's JavaScript.
+  const shared = imports.length === 0 ? workspace.arena.routine(module, 'run') : undefined;
+  const run = shared?.call ?? (instantiate(module, workspace.memory, imports).run as Routine['call']);
+  const points = loop.shape[0] * loop.shape[1] * loop.shape[2];
 
   const block = workspace.vector(writer.constantsAt + writer.constants.size);
   block.set([...writer.constants.keys()], writer.constantsAt);
@@ -184,6 +201,7 @@ export function compileSimdLoop(loop: Loop, workspace: Workspace, memory: WebAss
     for (let i = 0; i < slots.length; i++) {
       words[FIRST_ADDRESS + i] = arrays[slots[i]].byteOffset + 8 * origins[i];
     }
-    run(block.byteOffset);
+    if (shared && loop.split !== undefined) workspace.launch(shared, points, block.byteOffset);
+    else run(0, 1, points, block.byteOffset);
   };
 }

@@ -84,7 +84,7 @@ export function compileSweep(
       axes: coordinates ?? order.map((axis) => new Float64Array(shape[axis])),
       strides: slots.map(({ strides }) => order.map((axis) => strides[axis])),
       stores,
-      recurrent: recurrence !== undefined,
+      recurrence: recurrence === undefined ? undefined : order.indexOf(recurrence),
     },
     workspace,
   );

@@ -1,22 +1,42 @@
 /** Walks over expressions. None recurses, and each visits a shared node once, so long sums are safe. */
 import { argumentsOf, type Expression, type Field, isLeaf, type Leaf, withArguments } from './expression.js';
 
-/** Every node under the roots, arguments before their users. */
-export function nodes(roots: readonly Expression[]): Expression[] {
-  const order: Expression[] = [];
-  const done = new Set<Expression>();
-  const stack = roots.toReversed();
-  for (let top = stack.at(-1); top !== undefined; top = stack.at(-1)) {
-    const waiting = done.has(top) ? [] : argumentsOf(top).filter((arg) => !done.has(arg));
-    if (waiting.length > 0) {
-      stack.push(...waiting.reverse());
+/** Computes a result for each node from those of its arguments. The map lists arguments before their users. */
+function walk<T>(
+  roots: readonly Expression[],
+  visit: (node: Expression, args: T[]) => T,
+): Map<Expression, T> {
+  const results = new Map<Expression, T>();
+  // The nodes on the way down, each with the results of its arguments so far.
+  const path: Expression[] = [];
+  const gathered: T[][] = [];
+  let [args, done]: [readonly Expression[], T[]] = [roots, []];
+  while (path.length > 0 || done.length < args.length) {
+    if (done.length === args.length) {
+      const node = path.pop() as Expression;
+      const result = visit(node, done);
+      results.set(node, result);
+      done = gathered.pop() as T[];
+      done.push(result);
+      args = path.length > 0 ? argumentsOf(path[path.length - 1]) : roots;
       continue;
     }
-    stack.pop();
-    if (!done.has(top)) order.push(top);
-    done.add(top);
+    const next = args[done.length];
+    const known = results.get(next);
+    if (known !== undefined || results.has(next)) done.push(known as T);
+    else {
+      path.push(next);
+      gathered.push(done);
+      args = argumentsOf(next);
+      done = [];
+    }
   }
-  return order;
+  return results;
+}
+
+/** Every node under the roots, arguments before their users. */
+export function nodes(roots: readonly Expression[]): Expression[] {
+  return [...walk(roots, () => true).keys()];
 }
 
 /** Computes a result for each node from those of its arguments, and returns the lookup. */
@@ -24,10 +44,8 @@ export function annotate<T>(
   roots: readonly Expression[],
   visit: (node: Expression, args: T[]) => T,
 ): (node: Expression) => T {
-  const results = new Map<Expression, T>();
-  const resultOf = (node: Expression): T => results.get(node) as T;
-  for (const node of nodes(roots)) results.set(node, visit(node, argumentsOf(node).map(resultOf)));
-  return resultOf;
+  const results = walk(roots, visit);
+  return (node) => results.get(node) as T;
 }
 
 export function fold<T>(root: Expression, visit: (node: Expression, args: T[]) => T): T {
@@ -108,8 +126,9 @@ export function shareCommonTerms(roots: readonly Expression[]): Expression[] {
     const operands = args.map(numberOf);
     if (node.kind === 'call') return `call${numberOf(node.callee)}(${operands})`;
     if (node.kind === 'derivative') return `d${node.axis}(${operands})`;
-    if (node.operator === 'add' || node.operator === 'mul') operands.sort((a, b) => a - b);
-    return `${node.operator}(${operands})`;
+    const [a, b, c] = operands;
+    const commutes = node.operator === 'add' || node.operator === 'mul';
+    return commutes && b < a ? `${node.operator}${b},${a},${c}` : `${node.operator}${a},${b},${c}`;
   };
   return roots.map(
     annotate<Expression>(roots, (node, args) => {

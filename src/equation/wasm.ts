@@ -1,36 +1,45 @@
 /** The part of the WebAssembly binary format that generated loops need. */
 import { MAX_PAGES } from '../kernels/arena.js';
 
-export type Code = readonly (number | Code)[];
+/** Bytes, as the codes of characters: strings are quick to join, and serve as keys. */
+export type Code = string | readonly Code[];
 
-export const I32 = 0x7f;
-export const V128 = 0x7b;
-const F64 = 0x7c;
+const bytes = String.fromCharCode;
 
-function unsigned(value: number): number[] {
-  return value < 128 ? [value] : [(value % 128) + 128, ...unsigned(Math.floor(value / 128))];
+export const I32 = bytes(0x7f);
+export const V128 = bytes(0x7b);
+const F64 = bytes(0x7c);
+const END = bytes(0x0b);
+
+function unsigned(value: number): string {
+  return value < 128 ? bytes(value) : bytes((value % 128) + 128) + unsigned(Math.floor(value / 128));
 }
 
-function signed(value: number): number[] {
-  return value >= -64 && value < 64 ? [value & 127] : [(value & 127) + 128, ...signed(value >> 7)];
+function signed(value: number): string {
+  return value >= -64 && value < 64 ? bytes(value & 127) : bytes((value & 127) + 128) + signed(value >> 7);
 }
 
-function simd(opcode: number): Code {
-  return [0xfd, unsigned(opcode)];
+function simd(opcode: number): string {
+  return bytes(0xfd) + unsigned(opcode);
+}
+
+function access(alignment: number, offset: number): string {
+  return bytes(alignment) + unsigned(offset);
 }
 
 export const local = {
-  get: (index: number): Code => [0x20, unsigned(index)],
-  set: (index: number, value: Code): Code => [value, 0x21, unsigned(index)],
+  get: (index: number): Code => bytes(0x20) + unsigned(index),
+  set: (index: number, value: Code): Code => [value, bytes(0x21) + unsigned(index)],
 };
 
 export const i32 = {
-  constant: (value: number): Code => [0x41, signed(value | 0)],
-  load: (address: Code, offset: number): Code => [address, 0x28, 2, unsigned(offset)],
-  add: (a: Code, b: Code): Code => [a, b, 0x6a],
-  sub: (a: Code, b: Code): Code => [a, b, 0x6b],
-  mul: (a: Code, b: Code): Code => [a, b, 0x6c],
-  less: (a: Code, b: Code): Code => [a, b, 0x48],
+  constant: (value: number): Code => bytes(0x41) + signed(value | 0),
+  load: (address: Code, offset: number): Code => [address, bytes(0x28) + access(2, offset)],
+  add: (a: Code, b: Code): Code => [a, b, bytes(0x6a)],
+  sub: (a: Code, b: Code): Code => [a, b, bytes(0x6b)],
+  mul: (a: Code, b: Code): Code => [a, b, bytes(0x6c)],
+  div: (a: Code, b: Code): Code => [a, b, bytes(0x6e)],
+  less: (a: Code, b: Code): Code => [a, b, bytes(0x48)],
 };
 
 /** Operations on two doubles, to follow their operands. Comparisons give masks. */
@@ -54,78 +63,72 @@ export const f64x2 = {
   lessOrEqual: simd(0x4b),
   and: simd(0x4e),
   select: simd(0x52),
+  or: simd(0x50),
   shiftBitsLeft: simd(0xcb),
+  shiftBitsRight: simd(0xcd),
   splat: simd(0x14),
-  lane: (lane: number): Code => [simd(0x21), lane],
-  replaceLane: (lane: number): Code => [simd(0x22), lane],
-  load: (offset: number): Code => [simd(0x00), 3, unsigned(offset)],
-  loadSplat: (offset: number): Code => [simd(0x0a), 3, unsigned(offset)],
-  store: (offset: number): Code => [simd(0x0b), 3, unsigned(offset)],
-  loadLane: (offset: number, lane: number): Code => [simd(0x57), 3, unsigned(offset), lane],
-  storeLane: (offset: number, lane: number): Code => [simd(0x5b), 3, unsigned(offset), lane],
+  lane: (lane: number): Code => simd(0x21) + bytes(lane),
+  replaceLane: (lane: number): Code => simd(0x22) + bytes(lane),
+  load: (offset: number): Code => simd(0x00) + access(3, offset),
+  loadSplat: (offset: number): Code => simd(0x0a) + access(3, offset),
+  store: (offset: number): Code => simd(0x0b) + access(3, offset),
+  loadLane: (offset: number, lane: number): Code => simd(0x57) + access(3, offset) + bytes(lane),
+  storeLane: (offset: number, lane: number): Code => simd(0x5b) + access(3, offset) + bytes(lane),
 };
 
 export function callImport(index: number): Code {
-  return [0x10, unsigned(index)];
+  return bytes(0x10) + unsigned(index);
 }
 
 export function when(condition: Code, body: Code): Code {
-  return [condition, 0x04, 0x40, body, 0x0b];
+  return [condition, bytes(0x04, 0x40), body, END];
 }
 
 /** for (; counter < limit; counter += step) body */
 export function countUp(counter: number, limit: Code, step: number, body: Code): Code {
   const more = i32.less(local.get(counter), limit);
   const advance = local.set(counter, i32.add(local.get(counter), i32.constant(step)));
-  return when(more, [0x03, 0x40, body, advance, more, 0x0d, 0, 0x0b]);
+  return when(more, [bytes(0x03, 0x40), body, advance, more, bytes(0x0d, 0), END]);
 }
 
-function flatten(code: Code, bytes: number[] = []): number[] {
-  for (const item of code) {
-    if (typeof item === 'number') bytes.push(item);
-    else flatten(item, bytes);
-  }
-  return bytes;
+function join(code: Code): string {
+  if (typeof code === 'string') return code;
+  let text = '';
+  for (let i = 0; i < code.length; i++) text += join(code[i]);
+  return text;
 }
 
-function sized(code: Code): Code {
-  const bytes = flatten(code);
-  return [unsigned(bytes.length), bytes];
+function sized(code: Code): string {
+  const text = join(code);
+  return unsigned(text.length) + text;
 }
 
-function list(items: readonly (Code | number)[]): Code {
+function list(items: readonly Code[]): Code {
   return [unsigned(items.length), items];
 }
 
-function name(text: string): Code {
-  return list([...text].map((letter) => letter.charCodeAt(0)));
-}
-
 /**
- * A module that exports `run(address)`. From `env` it imports the shared `memory`, and functions of doubles
- * named 0, 1, … with the given arities. `locals` are the types of the locals after the parameter.
+ * A module that exports `run(share, shares, points, address)`. From `env` it imports the shared `memory`, and
+ * functions of doubles named 0, 1, … with the given arities. `locals` are the types of the locals after the parameters.
  */
-export function encodeModule(
-  arities: readonly number[],
-  locals: readonly number[],
-  body: Code,
-): Uint8Array<ArrayBuffer> {
-  const types = [
-    [0x60, list([I32]), list([])],
-    ...arities.map((arity) => [0x60, list(Array(arity).fill(F64)), list([F64])]),
+export function encodeModule(arities: readonly number[], locals: readonly string[], body: Code): string {
+  const signature = (parameters: string, results: string): Code => [
+    bytes(0x60),
+    sized(parameters),
+    sized(results),
   ];
+  const types = [signature(I32.repeat(4), ''), ...arities.map((arity) => signature(F64.repeat(arity), F64))];
   const imports = [
-    [name('env'), name('memory'), 0x02, 0x03, 1, unsigned(MAX_PAGES)],
-    ...arities.map((_, i) => [name('env'), name(`${i}`), 0x00, unsigned(i + 1)]),
+    [sized('env'), sized('memory'), bytes(0x02, 0x03, 1), unsigned(MAX_PAGES)],
+    ...arities.map((_, i) => [sized('env'), sized(`${i}`), bytes(0), unsigned(i + 1)]),
   ];
-  return Uint8Array.from(
-    flatten([
-      [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
-      [1, sized(list(types))],
-      [2, sized(list(imports))],
-      [3, sized(list([0]))],
-      [7, sized(list([[name('run'), 0x00, unsigned(arities.length)]]))],
-      [10, sized(list([sized([list(locals.map((type) => [1, type])), body, 0x0b])]))],
-    ]),
-  );
+  const section = (id: number, items: readonly Code[]): Code => bytes(id) + sized(list(items));
+  return join([
+    bytes(0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0),
+    section(1, types),
+    section(2, imports),
+    section(3, [bytes(0)]),
+    section(7, [[sized('run'), bytes(0), unsigned(arities.length)]]),
+    section(10, [sized([list(locals.map((type) => bytes(1) + type)), body, END])]),
+  ]);
 }

@@ -21,9 +21,9 @@ export class Axis {
   nodes(ghosts = 0): Float64Array {
     const { interval, count, gaps } = this;
     const [width, steps] = [interval[1] - interval[0], count - 1 + gaps[0] + gaps[1]];
-    return new Float64Array(count + 2 * ghosts).map(
-      (_, i) => interval[0] + (width * (i - ghosts + gaps[0])) / steps,
-    );
+    const nodes = new Float64Array(count + 2 * ghosts);
+    for (let i = 0; i < nodes.length; i++) nodes[i] = interval[0] + (width * (i - ghosts + gaps[0])) / steps;
+    return nodes;
   }
 }
 

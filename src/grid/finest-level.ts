@@ -1,7 +1,8 @@
 /** The nearest-neighbour model of one field's own block of J, from which multigrid starts. */
 import type { Vector } from '../core/workspace.js';
 import { add, apply, type Expression, mul, neg, ONE, sub, sum, ZERO } from '../equation/expression.js';
-import { type Assignment, compileSweep, inSequence, type Sweep, Window } from '../equation/sweep.js';
+import { type Assignment, compileSweep, type Sweep, Window } from '../equation/sweep.js';
+import { ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { Level } from './level.js';
 import type { Entry, Linearization } from './linearization.js';
 
@@ -10,9 +11,13 @@ export class FinestLevel {
   /** The sign by which the field's rows are multiplied, to make its couplings positive. */
   readonly sign: Vector;
   /** The largest coupling along each axis. */
-  strengths: number[] = [];
-  private readonly gather: Sweep;
-  private readonly leak: Sweep;
+  readonly strengths: number[] = [];
+  /** The axes whose couplings the next refresh computes, and those whose couplings can change. */
+  private wanted: number[];
+  private readonly changing: number[];
+  private readonly gathers = new Map<number, Sweep>();
+  private readonly leaks: Sweep[];
+  private readonly own: readonly Entry[];
   private readonly centre: Sweep | undefined;
 
   /** A backward run has negative shifts, and `direction` −1. */
@@ -27,16 +32,28 @@ export class FinestLevel {
     const own = linearization.entries.filter((entry) => entry.row === field && entry.field === field);
     this.level = level;
     this.sign = workspace.vector(1).fill(direction);
-    this.gather = linearization.compile((read) => {
-      const total = (entries: Entry[]): Expression =>
-        mul(read(Window.uniform(this.sign)), sum(entries.map((entry) => entry.value(read))));
-      const couplings = level.couplings.flatMap((pair, axis): Assignment[] => {
-        const sides = [-1, 1].map((offset) => total(own.filter((entry) => entry.offsets[axis] === offset)));
-        // Where advection outweighs diffusion, just enough is added to make the differences upwind.
-        const deficit = apply('min', ZERO, apply('min', sides[0], sides[1]));
-        return pair.map((window, side) => [window, sub(sides[side], deficit)]);
-      });
-      return [...couplings, [level.reaction, neg(total(own))]];
+    this.own = own;
+    const bits = shape.map((_, axis) =>
+      own.reduce((all, entry) => (entry.offsets[axis] === 0 ? all : all | entry.dependencies), 0),
+    );
+    this.wanted = [...shape.keys()];
+    this.changing = this.wanted.filter(
+      (axis) =>
+        bits[axis] & (ON_STATE | ON_TIME) ||
+        grid.massOf(field) === 0 ||
+        !grid.closures[axis].every((closure) => closure.constant),
+    );
+    level.inner = level.couplings.map((pair, axis) => {
+      const varying = bits[axis] & ON_STATE ? ON_SPACE : bits[axis];
+      return pair.map((window, side) =>
+        shape.reduce(
+          (alike, _, other) =>
+            varying & (1 << other)
+              ? alike
+              : alike.moved(other, other === axis ? 1 - side : 0).stepped(other, 0),
+          window,
+        ),
+      );
     });
     // A constraint may be written with either sign. Its diagonal tells which.
     const diagonal = own.filter((entry) => entry.offsets.every((offset) => offset === 0));
@@ -44,15 +61,13 @@ export class FinestLevel {
       grid.massOf(field) === 0
         ? linearization.compile((read) => [[level.reaction, sum(diagonal.map((entry) => entry.value(read)))]])
         : undefined;
-    this.leak = inSequence(
-      grid.closures.map((ends, axis) =>
-        compileSweep(workspace, shape.with(axis, 1), (read) =>
-          ends.map((_, side) => {
-            const coupling = level.couplings[axis][side].moved(axis, side * (shape[axis] - 1));
-            const lag = add(ONE, neg(read(linearization.following(field, axis, side))));
-            return [coupling, mul(read(coupling), apply('max', ZERO, lag))];
-          }),
-        ),
+    this.leaks = grid.closures.map((ends, axis) =>
+      compileSweep(workspace, shape.with(axis, 1), (read) =>
+        ends.map((_, side) => {
+          const coupling = level.couplings[axis][side].moved(axis, side * (shape[axis] - 1));
+          const lag = add(ONE, neg(read(linearization.following(field, axis, side))));
+          return [coupling, mul(read(coupling), apply('max', ZERO, lag))];
+        }),
       ),
     );
   }
@@ -66,11 +81,31 @@ export class FinestLevel {
       workspace.fill(weights, 1);
       this.sign[0] = workspace.dot(weights, diagonal) > 0 ? -1 : 1;
     }
-    this.gather();
-    this.strengths = level.couplings.map((pair) =>
-      Math.max(...pair.map(({ source }) => workspace.maxAbs(source as Vector))),
-    );
-    linearization.probeEnds(this.field);
-    this.leak();
+    const { wanted, gathers } = this;
+    if (!gathers.has(wanted.length)) gathers.set(wanted.length, this.compileGather(wanted));
+    gathers.get(wanted.length)?.();
+    if (wanted.length > 0) linearization.probeEnds(this.field);
+    for (const axis of wanted) {
+      const sizes = level.couplings[axis].map(({ source }) => workspace.maxAbs(source as Vector));
+      this.strengths[axis] = Math.max(...sizes);
+      this.leaks[axis]();
+    }
+    this.wanted = this.changing;
+  }
+
+  /** The sweep that computes the reaction, and the couplings along some axes. */
+  private compileGather(axes: readonly number[]): Sweep {
+    const { level, own } = this;
+    return this.linearization.compile((read) => {
+      const total = (entries: readonly Entry[]): Expression =>
+        mul(read(Window.uniform(this.sign)), sum(entries.map((entry) => entry.value(read))));
+      const couplings = axes.flatMap((axis): Assignment[] => {
+        const sides = [-1, 1].map((offset) => total(own.filter((entry) => entry.offsets[axis] === offset)));
+        // Where advection outweighs diffusion, just enough is added to make the differences upwind.
+        const deficit = apply('min', ZERO, apply('min', sides[0], sides[1]));
+        return level.couplings[axis].map((window, side) => [window, sub(sides[side], deficit)]);
+      });
+      return [...couplings, [level.reaction, neg(total(own))]];
+    });
   }
 }

@@ -15,6 +15,8 @@ const MOST_CANCELLED = 0.8;
 export class Level {
   /** For each axis, the couplings to the lower and to the upper neighbour. */
   readonly couplings: readonly (readonly Window[])[];
+  /** The same between two nodes, never beyond an end. Where they are all alike, these read less memory. */
+  inner: readonly (readonly Window[])[];
   readonly reaction: Window;
   readonly mass: Window;
 
@@ -26,6 +28,7 @@ export class Level {
     mass?: number,
   ) {
     this.couplings = shape.map(() => [this.array(), this.array()]);
+    this.inner = this.couplings;
     this.reaction = this.array();
     this.mass = mass === undefined ? this.array() : Window.uniform(workspace.vector(1).fill(mass));
   }

@@ -5,6 +5,7 @@
 
 import type { Splitting } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
+import { collectTerms } from '../equation/collect.js';
 import { partial } from '../equation/derivative.js';
 import {
   type Expression,
@@ -27,6 +28,8 @@ import type { Tap } from './stencil.js';
 /** In the equation `row`, the coefficient of a field at a neighbouring node. */
 export interface Entry extends Omit<Tap, 'role'> {
   readonly row: number;
+  /** The bits of what it depends on. */
+  readonly dependencies: number;
   value(read: Read): Expression;
 }
 
@@ -70,7 +73,7 @@ export class Linearization {
         stencil
           .tapsIn([side])
           .filter((tap) => !frozen || tap.role === 'direction')
-          .map((tap) => ({ ...tap, row, slope: partial(side, tap.leaf) })),
+          .map((tap) => ({ ...tap, row, slope: collectTerms(partial(side, tap.leaf)) })),
       )
       .filter(({ slope }) => !isZero(slope))
       .map((term) => ({
@@ -86,6 +89,7 @@ export class Linearization {
       row,
       field,
       offsets,
+      dependencies: dependencies([slope])(slope),
       value: (read) => (stored ? read(stored) : bound(slope, read)),
     }));
     this.store = this.compile((read) =>
@@ -134,6 +138,15 @@ export class Linearization {
     if (size < array.length) this.workspace.fill(array, 0);
     this.workspace.fill(array.subarray(field * size, (field + 1) * size), 1);
     this.direction.close(undefined, this.t);
+  }
+
+  /** On a line, the direction that is 1 at one node of one field, with its ghosts. It holds until the next product. */
+  probeNode(field: number, node: number): (field: number, node: number) => number {
+    const { array, windows } = this.direction.padded;
+    this.workspace.fill(array, 0);
+    array[windows[field].origin + node] = 1;
+    this.direction.close(undefined, this.t);
+    return (other, place) => array[windows[other].origin + place];
   }
 
   /** The first plane of ghosts at an end. */

@@ -1,6 +1,6 @@
 /** Tridiagonal solves along one axis of a level, on all its lines at once. A periodic line has its last node as a border. */
 import type { Vector } from '../core/workspace.js';
-import { add, div, type Expression, mul, ONE, sub, sum, ZERO } from '../equation/expression.js';
+import { add, constant, div, type Expression, mul, ONE, sub, sum } from '../equation/expression.js';
 import {
   type Assignment,
   compileSweep,
@@ -21,6 +21,9 @@ export interface LineFactors {
   readonly response: Vector;
 }
 
+/** Stops a response from decaying into subnormal numbers, on which arithmetic is many times slower. */
+const FLOOR = constant(1e-100);
+
 type Body = (read: Read, here: (window: Window) => Window) => Assignment[];
 
 export class Lines {
@@ -33,7 +36,7 @@ export class Lines {
     private readonly axis: number,
   ) {
     const { shape } = level;
-    const [lower, upper] = level.couplings[axis];
+    const [lower, upper] = level.inner[axis];
     const [pivots, response, b, x] = [1, 2, 3, 4].map((argument) => Window.onto(argument, shape));
     this.cyclic = level.periodic[axis];
     const last = shape[axis] - 1;
@@ -66,7 +69,7 @@ export class Lines {
       const neighbours = (read: Read, v: Window): Expression =>
         add(mul(read(lower), read(before(v))), mul(read(upper), read(v.moved(axis, -last))));
       factoring.push(
-        this.over(0, open, (_, here) => [[here(response), ZERO]]),
+        this.over(0, open, (_, here) => [[here(response), FLOOR]]),
         this.over(0, 1, (read, here) => [[here(response), read(lower)]]),
         this.over(open - 1, 1, (read, here) => [[here(response), add(read(response), read(upper))]]),
         ...substitution(response, response),

@@ -4,12 +4,15 @@
  */
 import { Failure } from '../core/errors.js';
 import { KERNELS_BASE64 } from './binary.generated.js';
+import { instantiate, type Routine } from './team.js';
 
 const PAGE_BYTES = 65536;
 /** All that 32-bit addresses reach. */
 export const MAX_PAGES = 65536;
 /** Blocks start on cache lines. */
 const ALIGNMENT = 64;
+/** Long vectors are set off by this much more, or equal lengths would put them all in the same sets of the cache. */
+const STAGGER = { from: 16384, bytes: 5 * ALIGNMENT };
 /** The most vectors that one call of a kernel may name. */
 export const TABLE_CAPACITY = 4096;
 
@@ -25,19 +28,11 @@ type FftKernel = (
   batch: number,
 ) => void;
 
-/** The exports of assembly/. */
+/** The exports of assembly/ that threads can share. */
+const ROUTINES = ['fill', 'scale', 'add', 'multiply', 'combine', 'errorWeights', 'dots', 'maxAbs'] as const;
+
+/** The other exports. */
 interface Kernels {
-  fill(out: Address, value: number, n: number): void;
-  copy(x: Address, out: Address, n: number): void;
-  scale(a: number, x: Address, out: Address, n: number): void;
-  add(x: Address, a: number, y: Address, out: Address, n: number): void;
-  multiply(x: Address, y: Address, out: Address, n: number): void;
-  multiplyTwice(weights: Address, x: Address, out: Address, n: number): void;
-  combine(weights: Address, table: Address, count: number, out: Address, n: number): void;
-  errorWeights(x: Address, y: Address, absolute: number, relative: number, out: Address, n: number): void;
-  dot(x: Address, y: Address, n: number): number;
-  weightedSquares(x: Address, weights: Address, n: number): number;
-  maxAbs(x: Address, n: number): number;
   fftDouble: FftKernel;
   fftSingle: FftKernel;
   dotSingle(x: Address, y: Address, groups: number): number;
@@ -51,28 +46,49 @@ export interface Block {
 
 let compiled: WebAssembly.Module | undefined;
 
+/** Compiles a binary whose bytes are the codes of characters. */
+export function moduleOf(binary: string): WebAssembly.Module {
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  return new WebAssembly.Module(bytes);
+}
+
 function kernelModule(): WebAssembly.Module {
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNELS_BASE64), (byte) => byte.charCodeAt(0)));
+  compiled ??= moduleOf(atob(KERNELS_BASE64));
   return compiled;
 }
 
 export class Arena {
-  readonly memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: true });
-  readonly kernels = new WebAssembly.Instance(kernelModule(), { env: { memory: this.memory } })
-    .exports as unknown as Kernels;
+  /** The size of the memory. */
+  pages = 16;
+  readonly memory = new WebAssembly.Memory({ initial: this.pages, maximum: MAX_PAGES, shared: true });
+  private readonly instances = new WeakMap<WebAssembly.Module, WebAssembly.Exports>();
+  private readonly linked = new WeakMap<object, Routine>();
+  readonly kernels = this.exportsOf(kernelModule()) as unknown as Kernels;
+  readonly routines = Object.fromEntries(
+    ROUTINES.map((name) => [name, this.routine(kernelModule(), name)]),
+  ) as Record<(typeof ROUTINES)[number], Routine>;
   /** The free blocks, by address, never touching. The last one runs to the end of the address space. */
   private readonly free: Block[] = [{ start: ALIGNMENT, bytes: MAX_PAGES * PAGE_BYTES - 2 * ALIGNMENT }];
-  /** Room for the arguments of kernels that take many vectors. */
-  readonly weights = this.view(this.allocate(8 * TABLE_CAPACITY), TABLE_CAPACITY);
+  /** Room for the numbers and the addresses that go to and from kernels. */
+  readonly numbers = this.view(this.allocate(8 * TABLE_CAPACITY), TABLE_CAPACITY);
   readonly table = new Uint32Array(
     this.memory.buffer,
     this.allocate(4 * TABLE_CAPACITY).start,
     TABLE_CAPACITY,
   );
 
+  /** An export of a module that imports nothing but the memory. It is the same object each time. */
+  routine(module: WebAssembly.Module, name: string): Routine {
+    const call = this.exportsOf(module)[name] as Routine['call'];
+    if (!this.linked.has(call)) this.linked.set(call, { memory: this.memory, module, name, call });
+    return this.linked.get(call) as Routine;
+  }
+
   /** Takes the first free block that fits. */
   allocate(wanted: number): Block {
-    const bytes = Math.max(1, Math.ceil(wanted / ALIGNMENT)) * ALIGNMENT;
+    const gap = wanted < STAGGER.from ? 0 : STAGGER.bytes;
+    const bytes = Math.max(1, Math.ceil(wanted / ALIGNMENT)) * ALIGNMENT + gap;
     const index = this.free.findIndex((block) => block.bytes >= bytes);
     if (index < 0) throw outOfMemory();
     const source = this.free[index];
@@ -101,13 +117,20 @@ export class Arena {
     return new Float64Array(this.memory.buffer, block.start, length);
   }
 
+  private exportsOf(module: WebAssembly.Module): WebAssembly.Exports {
+    if (!this.instances.has(module)) this.instances.set(module, instantiate(module, this.memory));
+    return this.instances.get(module) as WebAssembly.Exports;
+  }
+
   /** Grows the memory to hold an address, by a quarter at least so that it grows seldom. */
   private reach(end: Address): void {
-    const pages = this.memory.buffer.byteLength / PAGE_BYTES;
+    const { pages } = this;
     const needed = Math.ceil(end / PAGE_BYTES);
     if (needed <= pages) return;
     try {
-      this.memory.grow(Math.min(MAX_PAGES, Math.max(needed, Math.ceil(1.25 * pages))) - pages);
+      const grown = Math.min(MAX_PAGES, Math.max(needed, Math.ceil(1.25 * pages)));
+      this.memory.grow(grown - pages);
+      this.pages = grown;
     } catch (cause) {
       throw outOfMemory({ cause });
     }

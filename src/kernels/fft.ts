@@ -50,7 +50,7 @@ export function simdTransform(
   const [roots, scratch] = [2 * n, 2 * n * batch].map((length) =>
     single ? singleVector(workspace, length) : workspace.vector(length),
   );
-  const kernel = single ? workspace.kernels.fftSingle : workspace.kernels.fftDouble;
+  const kernel = single ? workspace.arena.kernels.fftSingle : workspace.arena.kernels.fftDouble;
   roots.set(unitRoots(n, (-2 * Math.PI) / n));
   return (re, im) =>
     kernel(re.byteOffset, im.byteOffset, scratch.byteOffset, roots.byteOffset, blocks, n, batch);

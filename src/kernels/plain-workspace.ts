@@ -1,5 +1,5 @@
 /** The workspace of ordinary arrays and loops. It serves small systems, and is the SIMD one's test oracle. */
-import type { Vector, Workspace } from '../core/workspace.js';
+import type { Combination, Vector, Workspace } from '../core/workspace.js';
 
 export class PlainWorkspace implements Workspace {
   readonly memory = undefined;
@@ -40,6 +40,10 @@ export class PlainWorkspace implements Workspace {
     }
   }
 
+  combineAll(combinations: readonly Combination[]): void {
+    for (const [weights, vectors, out] of combinations) this.combine(weights, vectors, out, weights.length);
+  }
+
   multiply(weights: Vector, x: Vector, out: Vector, power: 1 | 2 = 1): void {
     for (let start = 0; start < x.length; start += weights.length) {
       for (let i = 0; i < weights.length; i++) {
@@ -60,25 +64,32 @@ export class PlainWorkspace implements Workspace {
     return sum;
   }
 
-  dots(vectors: readonly Vector[], x: Vector, out: Float64Array, count = vectors.length): void {
-    for (let j = 0; j < count; j++) out[j] = this.dot(vectors[j], x);
+  dots(
+    vectors: readonly Vector[],
+    x: Vector,
+    out: Float64Array,
+    count = vectors.length,
+    weights?: Vector,
+  ): void {
+    for (let j = 0; j < count; j++) out[j] = this.product(vectors[j], x, weights);
   }
 
   norm(x: Vector, weights?: Vector): number {
-    if (weights === undefined) return Math.sqrt(this.dot(x, x));
-    let sum = 0;
-    for (let start = 0; start < x.length; start += weights.length) {
-      for (let i = 0; i < weights.length; i++) {
-        const term = weights[i] * x[start + i];
-        sum += term * term;
-      }
-    }
-    return Math.sqrt(sum);
+    return Math.sqrt(this.product(x, x, weights));
   }
 
   maxAbs(x: Vector): number {
     let largest = 0;
     for (let i = 0; i < x.length; i++) largest = Math.max(largest, Math.abs(x[i]));
     return largest;
+  }
+
+  private product(x: Vector, y: Vector, weights: Vector | undefined): number {
+    if (weights === undefined) return this.dot(x, y);
+    let sum = 0;
+    for (let start = 0; start < x.length; start += weights.length) {
+      for (let i = 0; i < weights.length; i++) sum += weights[i] * x[start + i] * (weights[i] * y[start + i]);
+    }
+    return sum;
   }
 }

@@ -6,11 +6,12 @@ import type { Workspace } from '../core/workspace.js';
 import { Arena } from './arena.js';
 import { PlainWorkspace } from './plain-workspace.js';
 import { SimdWorkspace } from './simd-workspace.js';
+import type { Team } from './team.js';
 
 const idle: Arena[] = [];
 
 /** A SIMD workspace, or a plain one where WebAssembly is missing or a content security policy forbids it. */
-export function borrowWorkspace(): Workspace {
+export function borrowWorkspace(team?: Team): Workspace {
   let arena: Arena;
   try {
     arena = idle.pop() ?? new Arena();
@@ -18,8 +19,12 @@ export function borrowWorkspace(): Workspace {
     return new PlainWorkspace();
   }
   let borrowed = true;
-  return new SimdWorkspace(arena, () => {
-    if (borrowed) idle.push(arena);
-    borrowed = false;
-  });
+  return new SimdWorkspace(
+    arena,
+    () => {
+      if (borrowed) idle.push(arena);
+      borrowed = false;
+    },
+    team,
+  );
 }

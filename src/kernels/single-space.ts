@@ -1,9 +1,9 @@
-/** Vectors in single precision, with the f32x4 operations that GMRES needs. They are passed off as `Vector`s. */
+/** Vectors in single precision, with the f32x4 operations that GMRES needs when it has no weights. They are passed off as `Vector`s. */
 import type { KrylovSpace, Vector } from '../core/workspace.js';
 import { type SimdWorkspace, singleVector } from './simd-workspace.js';
 
 export function singleSpace(workspace: SimdWorkspace): KrylovSpace {
-  const { dotSingle, blendSingle } = workspace.kernels;
+  const { dotSingle, blendSingle } = workspace.arena.kernels;
   const groups = (x: Vector): number => Math.ceil(x.length / 4);
   const dot = (x: Vector, y: Vector): number => dotSingle(x.byteOffset, y.byteOffset, groups(x));
   const blend = (a: number, x: Vector, b: number, y: Vector, out: Vector): void =>

@@ -12,11 +12,14 @@ const MAX_CYCLES = 5;
 const STALLED = 0.9;
 /** One pass of classical Gram–Schmidt keeps the basis orthogonal until the residual has fallen this far. */
 const SECOND_PASS = 1e-4;
+/** The share of a squared norm that rounding may hide when its parts are subtracted from it. */
+const HIDDEN = 1e-9;
 
 export class Gmres {
+  /** The relative change that the operator made to the last right-hand side that it met. */
+  distortion = Infinity;
   /** Grown as needed: most solves take a few vectors. */
   private readonly basis: Vector[] = [];
-  private weighted: Vector | undefined;
   /** The columns of the Hessenberg matrix, rotated to a triangle. */
   private readonly columns: Float64Array[] = [];
   private readonly cosines: Float64Array;
@@ -32,6 +35,8 @@ export class Gmres {
     private readonly stats: Stats,
     private readonly restart = RESTART,
     private readonly cycles = MAX_CYCLES,
+    /** The same as `HIDDEN`, in the precision of the workspace. */
+    private readonly hidden = HIDDEN,
   ) {
     [this.cosines, this.sines, this.target, this.factors, this.norms] = Array.from(
       { length: 5 },
@@ -83,8 +88,21 @@ export class Gmres {
       const column = this.columns[count].fill(0);
       const next = this.vector(count + 1);
       operator(this.basis[count], next);
-      this.orthogonalize(count + 1, column, weights);
-      if (Math.abs(target[count]) < SECOND_PASS * start) this.orthogonalize(count + 1, column, weights);
+      this.stats.krylovIterations++;
+      const left = this.project(count + 1, column, weights);
+      if (count === 0) this.distortion = Math.hypot(column[0] - 1, left / start);
+      const late = Math.abs(target[count]) < SECOND_PASS * start;
+      // The last vector is never used, so an upper bound on its norm will do in place of two more passes.
+      if (!late && this.residualWith(column, count, left / norms[count]) <= goal) {
+        column[count + 1] = left / norms[count];
+        this.rotate(column, count);
+        return count + 1;
+      }
+      this.workspace.combine(this.factors, this.basis, next, count + 2);
+      if (late) {
+        this.project(count + 1, column, weights);
+        this.workspace.combine(this.factors, this.basis, next, count + 2);
+      }
       norms[count + 1] = this.workspace.norm(next, weights);
       column[count + 1] = norms[count + 1] / norms[count];
       if (!(Math.abs(Math.log2(norms[count + 1] / start)) < 30) && norms[count + 1] > 0) {
@@ -92,28 +110,33 @@ export class Gmres {
         norms[count + 1] = start;
       }
       this.rotate(column, count++);
-      this.stats.krylovIterations++;
     } while (Math.abs(target[count]) > goal && count < this.restart);
     return count;
   }
 
-  /** Takes from basis vector `count` its parts along the earlier ones, and adds them to the column. */
-  private orthogonalize(count: number, column: Float64Array, weights?: Vector): void {
+  /**
+   * Adds to the column the parts of basis vector `count` along the earlier ones, and leaves in `factors` the
+   * combination that removes them. Returns a bound on the norm of what that would leave.
+   */
+  private project(count: number, column: Float64Array, weights?: Vector): number {
     const { workspace, basis, factors, norms } = this;
-    let probe = basis[count];
-    if (weights && workspace.multiply) {
-      this.weighted ??= workspace.vector(this.size);
-      workspace.multiply(weights, probe, this.weighted, 2);
-      probe = this.weighted;
-    }
-    workspace.dots(basis, probe, factors, count);
+    workspace.dots(basis, basis[count], factors, count + 1, weights);
+    let squares = (1 + this.hidden) * factors[count];
     for (let j = 0; j < count; j++) {
       const part = factors[j] / norms[j];
       column[j] += part / norms[count - 1];
       factors[j] = -part / norms[j];
+      squares -= part * part;
     }
     factors[count] = 1;
-    workspace.combine(factors, basis, basis[count], count + 1);
+    return Math.sqrt(squares);
+  }
+
+  /** The residual if column k ended with this entry. */
+  private residualWith(column: Float64Array, k: number, below: number): number {
+    let diagonal = column[0];
+    for (let j = 0; j < k; j++) diagonal = this.cosines[j] * column[j + 1] - this.sines[j] * diagonal;
+    return Math.abs(this.target[k] * below) / Math.sqrt(diagonal ** 2 + below ** 2);
   }
 
   private rotate(column: Float64Array, k: number): void {

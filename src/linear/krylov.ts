@@ -15,6 +15,8 @@ export const MAX_PRODUCTS = 20_000;
 const BASIS_ENTRIES = 2 ** 18;
 /** Single precision cannot reduce a residual by more. */
 const SINGLE_FLOOR = 1e-5;
+/** The share of a squared norm that its rounding may hide. */
+const SINGLE_HIDDEN = 1e-2;
 
 /** Long cycles, where they are cheap: steady problems have no shift to keep their spectrum from zero. */
 export function gmres(
@@ -33,7 +35,7 @@ export function gmres(
     };
   }
   const space = singleSpace(workspace);
-  const solver = new Gmres(space, size, stats, length, cycles);
+  const solver = new Gmres(space, size, stats, length, cycles, SINGLE_HIDDEN);
   const [wide, product] = vectors(workspace, 2, size);
   const solution = space.vector(size);
   return (operator, b, x, relative) => {

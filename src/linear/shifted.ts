@@ -4,6 +4,16 @@ import type { Accuracy, Jacobian, Preconditioner, ShiftedSolver, System } from '
 import type { Vector } from '../core/workspace.js';
 import { Gmres } from './gmres.js';
 
+/**
+ * Over short steps a preconditioner is so near the inverse that GMRES would only confirm its result. The error that
+ * it last showed is then trusted, and multiplied by this with each use, so that it is soon measured again.
+ */
+const DOUBT = 1.25;
+const MAX_TRUSTED = 0.05;
+/** Its errors have one sign and add up, so they get only this share of what is allowed. */
+const MARGIN = 0.3;
+const MAX_UNCHECKED = 10;
+
 /** The solvers of one Jacobian. They run one at a time, and so share one Krylov basis. */
 export class ShiftedSolvers {
   private gmres: Gmres | undefined;
@@ -18,6 +28,8 @@ export class ShiftedSolvers {
   around(preconditioner: Preconditioner): ShiftedSolver {
     const { stats } = this;
     let shift = 0;
+    let expectedError = Infinity;
+    let unchecked = 0;
     const operator = (v: Vector, out: Vector): void => {
       this.product ??= this.system.workspace.vector(this.system.size);
       this.jacobian.apply(shift, v, this.product);
@@ -29,6 +41,7 @@ export class ShiftedSolvers {
       },
       factor: (sigma) => {
         stats.factorizations++;
+        expectedError *= Math.max(1, Math.abs(shift / sigma)) ** 2;
         shift = sigma;
         return preconditioner.factor(sigma);
       },
@@ -39,9 +52,20 @@ export class ShiftedSolvers {
           preconditioner.precondition(b, out);
           return true;
         }
-        this.gmres ??= new Gmres(this.system.workspace, this.system.size, stats);
-        preconditioner.precondition(b, this.gmres.input);
-        return this.gmres.solve(operator, out, accuracy);
+        const { workspace, size } = this.system;
+        this.gmres ??= new Gmres(workspace, size, stats);
+        const { gmres } = this;
+        expectedError *= DOUBT;
+        if (expectedError < MAX_TRUSTED && accuracy.absolute > 0 && unchecked++ < MAX_UNCHECKED) {
+          preconditioner.precondition(b, out);
+          if (expectedError * workspace.norm(out, accuracy.weights) <= MARGIN * accuracy.absolute)
+            return true;
+          workspace.copy(out, gmres.input);
+        } else preconditioner.precondition(b, gmres.input);
+        gmres.distortion = Infinity;
+        const solved = gmres.solve(operator, out, accuracy);
+        if (gmres.distortion < Infinity) [expectedError, unchecked] = [gmres.distortion, 0];
+        return solved;
       },
     };
   }

@@ -14,20 +14,26 @@ export class SparseMatrix {
   /** `row(i, add)` adds the columns of row i, in any order and with repeats. */
   static build(size: number, row: (i: number, add: (column: number) => void) => void): SparseMatrix {
     const starts = new Int32Array(size + 1);
-    const columns: number[] = [];
-    let start = 0;
+    let columns = new Int32Array(3 * size + 1);
+    let [start, end] = [0, 0];
     const add = (column: number): void => {
-      let at = columns.length;
+      let at = end;
       while (at > start && columns[at - 1] > column) at--;
-      if (at === columns.length && (at === start || columns[at - 1] < column)) columns.push(column);
-      else if (at === start || columns[at - 1] < column) columns.splice(at, 0, column);
+      if (at > start && columns[at - 1] === column) return;
+      if (end === columns.length) {
+        const full = columns;
+        columns = new Int32Array(2 * end);
+        columns.set(full);
+      }
+      for (let k = end++; k > at; k--) columns[k] = columns[k - 1];
+      columns[at] = column;
     };
     for (let i = 0; i < size; i++) {
       row(i, add);
-      start = columns.length;
-      starts[i + 1] = start;
+      start = end;
+      starts[i + 1] = end;
     }
-    return new SparseMatrix(starts, Int32Array.from(columns));
+    return new SparseMatrix(starts, columns.slice(0, end));
   }
 
   static banded(size: number, lower: number, upper: number): SparseMatrix {
@@ -39,7 +45,7 @@ export class SparseMatrix {
   static diagonal(values: ArrayLike<number>): SparseMatrix {
     const starts = new Int32Array(values.length + 1);
     for (let i = 0; i < starts.length; i++) starts[i] = i;
-    return new SparseMatrix(starts, starts.subarray(0, -1), Float64Array.from(values));
+    return new SparseMatrix(starts, starts.subarray(0, -1), new Float64Array(values));
   }
 
   /** The pattern that holds those of all the matrices. */
