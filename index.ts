@@ -3,6 +3,7 @@ export { type CompareOptions, type Comparison, compare } from './integrators/com
 export { dopri5 } from './integrators/dopri5.js';
 export type { Method } from './integrators/method.js';
 export type { SolveOptions } from './integrators/options.js';
+export { rkc } from './integrators/rkc.js';
 export { type Ros2Options, ros2 } from './integrators/ros2.js';
 export { gauss, lobatto, type RungeKuttaOptions, radau } from './integrators/runge-kutta/methods.js';
 export { solve, steps } from './integrators/solve.js';

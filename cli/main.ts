@@ -53,6 +53,7 @@ problemCommand(
   .option('--checkpoint <file>', 'keep a checkpoint: as the run goes, on Ctrl-C and at the end')
   .option('--checkpoint-every <seconds>', 'the least time between checkpoints (default: 1)')
   .option('--resume <file>', 'go on from a checkpoint of the same problem')
+  .option('--threads <count>', 'threads for a large grid (default: as many as pay)')
   .action(runCommand);
 
 problemCommand('steady', 'find a steady state, starting from the initial data', 'bratu --set beta=0.85')

@@ -15,6 +15,7 @@ export interface RunFlags extends ProblemFlags {
   readonly checkpoint?: string;
   readonly checkpointEvery?: string;
   readonly resume?: string;
+  readonly threads?: string;
 }
 
 export async function runCommand(given: string, flags: RunFlags): Promise<void> {
@@ -32,6 +33,7 @@ export async function runCommand(given: string, flags: RunFlags): Promise<void> 
       snapshots: optional(flags.snapshots, '--snapshots', parseNumber),
       points: optional(flags.points, '--points', parseNumber),
       checkpointEvery: optional(flags.checkpointEvery, '--checkpoint-every', parseNumber),
+      threads: optional(flags.threads, '--threads', parseNumber),
       out: flags.out,
       checkpoint: flags.checkpoint,
       resume: flags.resume,

@@ -3,9 +3,8 @@
  * only for |hλ| up to about 3.3, and says so when that, and not the tolerance, limits its steps.
  */
 import { checkRecord } from '../src/core/check.js';
-import { Failure } from '../src/core/errors.js';
 import { type Vector, vectors } from '../src/core/workspace.js';
-import { explicitSlope, type Slope } from './explicit.js';
+import { explicitSlope, type Slope, StiffnessWatch } from './explicit.js';
 import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from './method.js';
 
 const C = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
@@ -31,10 +30,8 @@ const QUARTIC = [
   69997945 / 29380423,
 ];
 
-/** A problem is stiff once so many steps lie near the edge of stability, and too stiff if so many more are needed. */
+/** Beyond this |hλ|, a step counts as limited by stability. */
 const EDGE = 2.8;
-const STIFF_STEPS = 25;
-const TOO_MANY_STEPS = 100_000;
 
 class Dopri5Stepper implements Stepper {
   readonly errorOrder = 5;
@@ -43,14 +40,15 @@ class Dopri5Stepper implements Stepper {
   private readonly stage: Vector;
   private readonly work: Vector;
   private readonly weights: Vector;
+  private readonly watch: StiffnessWatch;
   private haveFirst = false;
-  private stiffSteps = 0;
   private lastError = 1;
   private error = 0;
 
   constructor(private readonly context: MethodContext) {
     const { workspace, size } = context.system;
     this.slope = explicitSlope(context, 'dopri5');
+    this.watch = new StiffnessWatch(context, 'dopri5', 6);
     [this.stage, this.work, this.weights, ...this.slopes] = vectors(workspace, 10, size);
   }
 
@@ -93,7 +91,7 @@ class Dopri5Stepper implements Stepper {
     [slopes[0], slopes[6]] = [slopes[6], slopes[0]];
     this.lastError = Math.max(this.error, 1e-4);
     // Near the edge of stability the step oscillates, unless it answers only in part to each error.
-    return this.stiffSteps > 0 ? Math.min(2, 0.9 * this.lastError ** -0.14 * lastError ** 0.08) : factor;
+    return this.watch.level > 0 ? Math.min(2, 0.9 * this.lastError ** -0.14 * lastError ** 0.08) : factor;
   }
 
   restart(): void {
@@ -101,24 +99,14 @@ class Dopri5Stepper implements Stepper {
   }
 
   /** The last two stages are at one time, so their difference shows the largest eigenvalue. */
-  private watchStiffness({ h, next, time }: Step): void {
+  private watchStiffness(step: Step): void {
     const { slopes, stage, work } = this;
-    const { system, span, warn, fixed } = this.context;
+    const { system, fixed } = this.context;
     const { workspace } = system;
     workspace.add(slopes[6], -1, slopes[5], work);
-    workspace.add(next, -1, stage, stage);
+    workspace.add(step.next, -1, stage, stage);
     const rate = workspace.norm(work) / workspace.norm(stage);
-    const atEdge = Math.abs(h) * rate > (fixed ? 3.4 : EDGE) && rate < Infinity;
-    this.stiffSteps = Math.max(0, this.stiffSteps + (atEdge ? 1 : -0.5));
-    if (this.stiffSteps < (fixed ? 2 : STIFF_STEPS)) return;
-    const cause = `the problem is too stiff for dopri5: stability needs steps under about ${(3.3 / rate).toPrecision(2)}`;
-    const remedy = "Use 'radau' or 'bdf'";
-    if (fixed || Math.abs((span[1] - time(1)) / h) > TOO_MANY_STEPS)
-      throw new Failure('too-stiff', `${cause}. ${remedy}`);
-    warn(
-      'stiff',
-      `From t = ${time(1).toPrecision(3)}, ${cause}, whatever the tolerance. ${remedy} for speed.`,
-    );
+    this.watch.note(step, Math.abs(step.h) * rate > (fixed ? 3.4 : EDGE) && rate < Infinity, 3.3 / rate);
   }
 }
 

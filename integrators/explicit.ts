@@ -1,8 +1,12 @@
-/** y′ = M⁻¹F, for methods that are explicit. */
+/** What explicit methods share: y′ = M⁻¹F, and what they say when a problem is too stiff for them. */
 import { Failure, InputError } from '../src/core/errors.js';
 import type { Vector } from '../src/core/workspace.js';
 import { HUGE_SHIFT } from '../src/nonlinear/consistency.js';
-import type { MethodContext } from './method.js';
+import type { MethodContext, Step } from './method.js';
+
+/** A problem is stiff once stability has limited so many steps, and too stiff if it needs so many more evaluations. */
+const STIFF_STEPS = 25;
+const TOO_MANY_EVALUATIONS = 600_000;
 
 export type Slope = (t: number, y: Vector, out: Vector) => void;
 
@@ -30,4 +34,30 @@ export function explicitSlope({ system }: MethodContext, method: string): Slope 
       throw new Failure('no-convergence', "the mass matrix could not be inverted. Use 'radau'");
     else system.workspace.fill(out, Number.NaN);
   };
+}
+
+export class StiffnessWatch {
+  /** Rises with each step that stability limits, and falls with the others. */
+  level = 0;
+
+  constructor(
+    private readonly context: MethodContext,
+    private readonly method: string,
+    private readonly evaluationsPerStep: number,
+  ) {}
+
+  /** Takes note of an accepted step. `stable` is about the longest that would be stable. */
+  note({ h, time }: Step, limited: boolean, stable: number): void {
+    const { span, warn, fixed } = this.context;
+    this.level = Math.max(0, this.level + (limited ? 1 : -0.5));
+    if (this.level < (fixed ? 2 : STIFF_STEPS)) return;
+    const cause = `the problem is too stiff for ${this.method}: stability needs steps under about ${stable.toPrecision(2)}`;
+    const remedy = "Use 'radau' or 'bdf'";
+    if (fixed || this.evaluationsPerStep * Math.abs((span[1] - time(1)) / h) > TOO_MANY_EVALUATIONS)
+      throw new Failure('too-stiff', `${cause}. ${remedy}`);
+    warn(
+      'stiff',
+      `From t = ${time(1).toPrecision(3)}, ${cause}, whatever the tolerance. ${remedy} for speed.`,
+    );
+  }
 }

@@ -17,6 +17,7 @@ import {
 import { Failure, InputError } from '../src/core/errors.js';
 import type { Model, Tolerance } from '../src/core/problem.js';
 import type { Interval, State } from '../src/core/state.js';
+import type { Workspace } from '../src/core/workspace.js';
 import { checkEvents, type EventSpec } from './events.js';
 import type { Method } from './method.js';
 import { checkMethod, type MethodName } from './registry.js';
@@ -49,8 +50,10 @@ export interface SolveOptions {
   readonly signal?: AbortSignal;
 }
 
-/** What a run that streams to files needs beyond the options. */
+/** What a run in Node needs beyond the options. */
 export interface Hooks {
+  /** Lends the workspace, in place of the usual one. */
+  readonly workspace?: () => Workspace;
   /** Unknowns to start from, in place of the initial data. */
   readonly restore?: Float64Array;
   /** Gets the consistent initial state, before anything is saved. */
@@ -75,7 +78,7 @@ export interface Settings extends Hooks, Pick<SolveOptions, 'step' | 'firstStep'
   readonly warnings: readonly string[];
 }
 
-const KEYS =
+export const OPTION_KEYS =
   'tspan method rtol atol step firstStep maxStep maxSteps saveAt dense stops events onStep signal'.split(' ');
 const DEFAULT_ATOL = 1e-9;
 const DEFAULT_MAX_STEPS = 1_000_000;
@@ -149,7 +152,7 @@ function stopsOf(model: Model, interval: Interval): number[] {
 }
 
 export function checkOptions(model: Model, options: SolveOptions): Settings {
-  checkRecord(options, 'the options', KEYS);
+  checkRecord(options, 'the options', OPTION_KEYS);
   const span = checkPair(options.tspan ?? model.tspan, 'tspan', '[t0, t1]');
   const rtol = checkNonNegative(options.rtol ?? 1e-6, 'rtol');
   if (rtol >= 1) throw expected('rtol', 'less than 1, such as 1e-6', rtol);

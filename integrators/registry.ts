@@ -4,11 +4,12 @@ import { checkChoice, expected, isRecord } from '../src/core/check.js';
 import { bdf } from './bdf.js';
 import { dopri5 } from './dopri5.js';
 import type { Method } from './method.js';
+import { rkc } from './rkc.js';
 import { ros2 } from './ros2.js';
 import { gauss, lobatto, radau } from './runge-kutta/methods.js';
 import { waveform } from './waveform/method.js';
 
-export const METHODS = { radau, gauss, lobatto, ros2, waveform, bdf, dopri5 } satisfies Record<
+export const METHODS = { radau, gauss, lobatto, ros2, waveform, bdf, dopri5, rkc } satisfies Record<
   string,
   () => Method
 >;

@@ -16,7 +16,7 @@ function* run(model: Model, settings: Settings, stream: boolean): Generator<Stat
   const pause = (): void => {
     recorder.stats.seconds += (performance.now() - resumed) / 1000;
   };
-  const workspace = model.small ? new PlainWorkspace() : borrowWorkspace();
+  const workspace = model.small ? new PlainWorkspace() : (settings.workspace ?? borrowWorkspace)();
   let driver: Driver | undefined;
   try {
     driver = new Driver(model, settings, recorder, workspace);
@@ -44,8 +44,12 @@ function* run(model: Model, settings: Settings, stream: boolean): Generator<Stat
 
 /** Evolves a problem over `tspan`. Throws `InputError` for bad input, and `SolveError` if the run cannot go on. */
 export function solve(problem: Problem, options: SolveOptions = {}): Solution {
+  return solveWith(problem, options, {});
+}
+
+export function solveWith(problem: Problem, options: SolveOptions, hooks: Hooks): Solution {
   const model = Problem.modelOf(problem);
-  return run(model, checkOptions(model, options), false).next().value as Solution;
+  return run(model, { ...checkOptions(model, options), ...hooks }, false).next().value as Solution;
 }
 
 /** Yields the state after each accepted step, and returns the solution. Leaving the loop ends the run. */

@@ -2,7 +2,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import type { SolveOptions } from '../integrators/options.js';
 import { stepsWith } from '../integrators/solve.js';
 import {
   checkInteger,
@@ -20,8 +19,9 @@ import { evenlySpaced, type State } from '../src/core/state.js';
 import { emptyStats } from '../src/core/stats.js';
 import { type Checkpoint, fingerprintOf, readCheckpoint, writeCheckpoint } from './checkpoint.js';
 import { checkOutputs, checkWritable, DEFAULT_POINTS, Outputs, setAside } from './output/open.js';
+import { type ThreadedOptions, withThreads } from './solve.js';
 
-export interface RunOptions extends SolveOptions {
+export interface RunOptions extends ThreadedOptions {
   /** Files whose extensions pick their formats. */
   readonly out?: string | readonly string[];
   /** The evenly spaced times written to them, unless `saveAt` lists the times. */
@@ -123,20 +123,18 @@ export async function run(problem: Problem, options: RunOptions = {}): Promise<S
   const keep = checkpointer(problem, tspan[1], options);
   const { equations } = Problem.modelOf(problem).description;
   let outputs: Outputs | undefined;
-  const generator = stepsWith(
-    problem,
-    { ...rest, tspan, saveAt },
-    {
-      restore: from?.y,
-      begin(state, warn) {
-        for (const path of from ? paths.filter((name) => existsSync(name)) : [])
-          warn(path, `The earlier ${path} was moved to ${setAside(path)}.`);
-        outputs = new Outputs(paths, { title, equations, snapshots: saveAt.length + 1, points }, state);
-        outputs.step(state);
-      },
-      save: paths.length > 0 ? (state) => outputs?.write(state) : undefined,
+  const [solveOptions, hooks] = withThreads(problem, { ...rest, tspan, saveAt });
+  const generator = stepsWith(problem, solveOptions, {
+    ...hooks,
+    restore: from?.y,
+    begin(state, warn) {
+      for (const path of from ? paths.filter((name) => existsSync(name)) : [])
+        warn(path, `The earlier ${path} was moved to ${setAside(path)}.`);
+      outputs = new Outputs(paths, { title, equations, snapshots: saveAt.length + 1, points }, state);
+      outputs.step(state);
     },
-  );
+    save: paths.length > 0 ? (state) => outputs?.write(state) : undefined,
+  });
   const finish = (solution: Solution, failure?: string): Solution => {
     // A run that fails before it has a consistent state must not replace a good checkpoint.
     if (outputs) keep(solution.final, true);

@@ -1,8 +1,5 @@
-import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-
-const marchline = (...args) =>
-  spawnSync(process.execPath, ['--import', 'tsx', 'cli/main.ts', ...args], { encoding: 'utf8' });
+import { marchline } from './tools.js';
 
 test('run shows a plot, values and the work', () => {
   const { status, stdout } = marchline('run', 'burgers');

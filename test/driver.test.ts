@@ -1,7 +1,7 @@
 import { models, ode, pde, solve, steps } from 'marchline';
 import { describe, expect, test } from 'vitest';
 import { METHOD_NAMES } from '../integrators/registry.js';
-import { failure, refusal } from './support.js';
+import { failure, IMPLICIT_METHODS, refusal } from './support.js';
 
 const onAxis = (space, boundary) => (rhs, initial) =>
   pde({ equations: `y_t = ${rhs}`, domain: { x: [0, 1] }, initial, space, boundary });
@@ -55,7 +55,7 @@ describe.each(METHOD_NAMES.flatMap((method) => Object.keys(SPACES).map((space) =
     });
 
     test('resolves a fast transient at a large t', () => {
-      if (method === 'dopri5')
+      if (!IMPLICIT_METHODS.includes(method))
         return expect(failure(() => run('-1e9*(y - 2)', 1, { tspan: [1e9, 1e9 + 1] })).code).toBe(
           'too-stiff',
         );

@@ -55,4 +55,4 @@ export function runContext({ rtol = 1e-8, fields = 1, workspace = new PlainWorks
 }
 
 /** Those that serve stiff problems and a singular mass matrix. */
-export const IMPLICIT_METHODS = METHOD_NAMES.filter((name) => name !== 'dopri5');
+export const IMPLICIT_METHODS = METHOD_NAMES.filter((name) => name !== 'dopri5' && name !== 'rkc');

@@ -5,7 +5,7 @@ import { CLOSED_FORMS } from './closed-forms.js';
 import { nodalError } from './nodal.js';
 import { errorOf, IMPLICIT_METHODS } from './support.js';
 
-const EXPONENTS = { radau: [3, 4, 5, 6, 7, 8, 9, 10], ros2: [3, 6] };
+const EXPONENTS = { radau: [3, 4, 5, 6, 7, 8, 9, 10], ros2: [3, 6], rkc: [3, 6] };
 
 describe.each(IMPLICIT_METHODS)('%s on Chebyshev stays within 30 tolerances, between steps too', (method) => {
   const exponents = EXPONENTS[method] ?? [3, 6, 10];
@@ -54,6 +54,7 @@ const ORDERS = {
   ros2: [1.7, 2.3],
   bdf: [3.7, 6],
   dopri5: [3.7, 6.4],
+  rkc: [1.7, 2.5],
 };
 
 describe.each(METHOD_NAMES)('%s', (method) => {
@@ -74,9 +75,14 @@ describe.each(METHOD_NAMES)('%s', (method) => {
 
   // Moving boundary data may lower the order to that of the stages. A method without a fixed order meets rtol.
   test.each(spaces)('converges with fixed steps on %s', (_, problem) => {
+    // The error constant of rkc depends on its stages, so its steps are short enough to take two each.
     const step =
-      { ros2: 1 / 200, bdf: 1 / 25, dopri5: problem === EXACT_IN_SPACE.grid ? 1 / 200 : 1 / 20 }[method] ??
-      1 / 8;
+      {
+        ros2: 1 / 200,
+        rkc: 1 / 800,
+        bdf: 1 / 25,
+        dopri5: problem === EXACT_IN_SPACE.grid ? 1 / 200 : 1 / 20,
+      }[method] ?? 1 / 8;
     const [coarse, fine] = [step, step / 2].map((step) => errorAt(problem, { step, rtol: 1e-8 }));
     if (!ORDERS[method]) return expect(Math.max(coarse, fine)).toBeLessThan(30e-8);
     expect(Math.log2(coarse / fine)).toBeGreaterThan(ORDERS[method][0]);

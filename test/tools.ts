@@ -4,6 +4,12 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
+/** The arguments of Node that start the command. */
+export const COMMAND = ['--import', 'tsx', 'cli/main.ts'];
+
+export const marchline = (...args) =>
+  spawnSync(process.execPath, [...COMMAND, ...args], { encoding: 'utf8' });
+
 /** Says what is missing, so that its tests skip; in CI none may. */
 function missing(what) {
   if (process.env.CI === 'true') throw new Error(`${what} is missing, and with CI=true no test may skip`);

@@ -32,6 +32,8 @@ export interface Description {
   /** As the user typed them. */
   readonly equations: readonly string[];
   readonly dimensions: number;
+  /** The nodes of a finite-difference grid in 2D or 3D, whose work can be split; otherwise 0. */
+  readonly gridNodes: number;
   /** A text that two problems share exactly if a state of one is a state of the other's run. */
   identity(): string;
 }

@@ -146,6 +146,7 @@ function problemOf(spec: OdeSpec, system: Ode, expressions: readonly Expression[
     description: {
       equations: 'equations' in spec ? [spec.equations].flat() : [],
       dimensions: 0,
+      gridNodes: 0,
       identity: () => identityOf(spec, system.fields, 'ode'),
     },
     tspan: checkSpan(spec.tspan),

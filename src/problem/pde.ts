@@ -63,6 +63,7 @@ export function pde(spec: PdeSpec): Problem {
     description: {
       equations: texts.map(({ text }) => text),
       dimensions: domain.length,
+      gridNodes: space.gridNodes ?? 0,
       identity: () => identityOf(spec, fields, space.name),
     },
     fields,

@@ -6,6 +6,7 @@ import { checkChoice, checkInteger, checkRecord, expected, isList } from '../cor
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import type { Evolution } from '../equation/evolution.js';
+import { volume } from '../equation/sweep.js';
 import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
 import { checkMemory } from './memory.js';
@@ -17,6 +18,7 @@ export type SpaceSpec =
 export interface Discretizer {
   /** The kind of space, and its nodes. */
   readonly name: string;
+  readonly gridNodes?: number;
   discretize(evolution: Evolution, context: RunContext): Discretization;
 }
 
@@ -73,6 +75,7 @@ function grid(space: Record<string, unknown>, problem: Equations): Discretizer {
   const shape = readShape(space.n, problem);
   return {
     name: `grid ${shape}`,
+    gridNodes: shape.length > 1 ? volume(shape) : 0,
     discretize: (evolution, context) => discretizeGrid(evolution, shape, context),
   };
 }

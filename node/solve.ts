@@ -1,0 +1,44 @@
+/** `solve` and `steps` for Node, where large problems can use threads. */
+import { availableParallelism } from 'node:os';
+import { type Hooks, OPTION_KEYS, type SolveOptions } from '../integrators/options.js';
+import { solveWith, stepsWith } from '../integrators/solve.js';
+import { checkInteger, checkRecord, optional } from '../src/core/check.js';
+import { Problem } from '../src/core/problem.js';
+import type { Solution } from '../src/core/solution.js';
+import type { State } from '../src/core/state.js';
+import { borrowWorkspace } from '../src/kernels/pool.js';
+import { MAX_SHARES } from '../src/kernels/team.js';
+import { teamOf } from './threads.js';
+
+export interface ThreadedOptions extends SolveOptions {
+  /** By default one, or more where the grid is large enough. Their number does not change the result. */
+  readonly threads?: number;
+}
+
+/** A thread pays once it has this many nodes to itself. */
+const NODES_PER_THREAD = 16_000;
+/** Beyond this, memory is the limit. */
+const MAX_DEFAULT_THREADS = 8;
+
+export function checkThreads(value: unknown): number | undefined {
+  return optional(value, 'threads', (count, name) => checkInteger(count, name, 1, MAX_SHARES));
+}
+
+/** Parts the option `threads` from the others. */
+export function withThreads(problem: Problem, options: ThreadedOptions): [SolveOptions, Hooks] {
+  checkRecord(options, 'the options', [...OPTION_KEYS, 'threads']);
+  const { threads, ...rest } = options;
+  const useful = Math.floor(Problem.modelOf(problem).description.gridNodes / NODES_PER_THREAD);
+  const count = checkThreads(threads) ?? Math.min(useful, MAX_DEFAULT_THREADS, availableParallelism());
+  return [rest, count > 1 ? { workspace: () => borrowWorkspace(teamOf(count)) } : {}];
+}
+
+/** Evolves a problem over `tspan`. Throws `InputError` for bad input, and `SolveError` if the run cannot go on. */
+export function solve(problem: Problem, options: ThreadedOptions = {}): Solution {
+  return solveWith(problem, ...withThreads(problem, options));
+}
+
+/** Yields the state after each accepted step, and returns the solution. Leaving the loop ends the run. */
+export function steps(problem: Problem, options: ThreadedOptions = {}): Generator<State, Solution, void> {
+  return stepsWith(problem, ...withThreads(problem, options));
+}
