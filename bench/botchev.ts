@@ -1,6 +1,6 @@
-/** Waveform relaxation and ROS2 beside the figures of Botchev (2023), and left to themselves. */
+/** Waveform relaxation and ROS2 beside the figures of Botchev (2023). */
 import { models, type SolveOptions, solve, type WaveformOptions, waveform } from 'marchline';
-import { medianSeconds, printTable } from './measure.js';
+import { printTable } from './measure.js';
 import { BRATU, type GridProblem, HEAT, relativeError } from './problems.js';
 
 /** For each viscosity and N: the published iterations and errors at T = 0.5, 1 and 1.5. */
@@ -97,15 +97,4 @@ function cubeTables(): void {
 export function botchev(): void {
   burgersTables();
   cubeTables();
-}
-
-export function relaxation(): void {
-  printTable(
-    'waveform, left to itself, to a relative error of 1e-5',
-    [BRATU, HEAT].map((problem) => ({ problem: problem.name, ...problem.timeTo(1e-5, 'waveform') })),
-  );
-  const run = () => solve(models.bratu3d(), { method: 'ros2', step: BRATU.end / 320 });
-  printTable('ros2 with 320 steps', [
-    { problem: BRATU.name, error: BRATU.error(run().final.y), seconds: medianSeconds(run) },
-  ]);
 }

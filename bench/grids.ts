@@ -1,7 +1,8 @@
-/** Grids and custom right-hand sides: time to accuracy, and how the work grows with the grid. */
-import { models, ode, solve } from 'marchline';
+/** Grids outside the race, a custom right-hand side, and how the work grows with the grid. */
+import { ode, solve } from 'marchline';
 import { medianSeconds, printTable } from './measure.js';
-import { BRATU, HEAT } from './problems.js';
+import { coldRun, cvode } from './peers.js';
+import { BRATU, HEAT, UNRACED } from './problems.js';
 
 function diffusionAsFunction(): void {
   const n = 20_000;
@@ -23,29 +24,50 @@ function diffusionAsFunction(): void {
 }
 
 export function grids(): void {
-  const rows = [BRATU, HEAT].map((problem) => ({
-    problem: problem.name,
-    ...problem.timeTo(1e-5, 'radau'),
-    'error against stored values at rtol 1e-8': problem.storedError(problem.run(1e-8).final.y),
-  }));
-  printTable('radau to a relative error of 1e-5', rows);
+  const rows = UNRACED.flatMap((problem) =>
+    [1e-3, 1e-5].map((error) => {
+      const cells = (['radau', 'bdf', 'rkc'] as const).map((method) => [
+        method,
+        [1, 2]
+          .map((threads) => Number(problem.timeTo(error, { method, threads }).toPrecision(2)))
+          .join(' / '),
+      ]);
+      return { problem: problem.name, error, ...Object.fromEntries(cells) };
+    }),
+  );
+  printTable('Seconds to a relative error, on 1 / 2 threads', rows);
   diffusionAsFunction();
 }
 
 export function scaling(): void {
-  const cases = [20, 40, 100].flatMap((n) => [
-    { problem: 'Bratu', n, make: models.bratu3d, atol: BRATU.scale * 1e-3 },
-    { problem: 'heat', n, make: models.heat3d, atol: HEAT.scale * 1e-3 },
-  ]);
-  const rows = cases.map(({ problem, n, make, atol }) => {
-    const { stats } = solve(make({ space: { kind: 'grid', n } }), { rtol: 1e-3, atol });
-    return {
-      problem: `${problem} ${n}³`,
-      steps: stats.steps,
-      'Krylov iterations per solve': stats.krylovIterations / stats.linearSolves,
-      seconds: stats.seconds,
-      'peak MB of the process': Math.round(process.resourceUsage().maxRSS / 1024),
+  const c = cvode();
+  const cases = [
+    { problem: BRATU, setting: 'line' },
+    { problem: HEAT, setting: 'plain' },
+  ];
+  const rows = cases.flatMap(({ problem, setting }) => {
+    const sides = {
+      'CVODE, rtol 1e-4': (n: number) => c(problem.sized(n), 1e-4, setting),
+      'bdf, rtol 1e-4': (n: number) => coldRun(problem.sized(n), 1e-4, { method: 'bdf' }),
+      'radau, rtol 1e-3': (n: number) => coldRun(problem.sized(n), 1e-3, { method: 'radau' }),
     };
+    // A cold start would hide the growth.
+    const warm = [
+      () => c(problem, 1e-4, setting),
+      () => problem.run(1e-4, { method: 'bdf' }),
+      () => problem.run(1e-3),
+    ].map((run) => medianSeconds(run));
+    return Object.entries(sides).map(([solver, run], i) => {
+      const { seconds = Number.NaN, megabytes = Number.NaN } = run(100) ?? {};
+      return {
+        problem: problem.model,
+        solver,
+        '40³': warm[i],
+        '100³': seconds,
+        growth: seconds / warm[i],
+        'MB at 100³': megabytes,
+      };
+    });
   });
-  printTable('radau at rtol 1e-3 as the grid grows, one run each', rows);
+  printTable('Seconds on one thread as the grid grows', rows);
 }

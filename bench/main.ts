@@ -2,18 +2,19 @@
 
 import { cpus } from 'node:os';
 import { checkChoice } from '../src/core/check.js';
-import { botchev, relaxation } from './botchev.js';
+import { botchev } from './botchev.js';
 import { bvp } from './bvp.js';
 import { chebyshev } from './chebyshev.js';
+import { footprint } from './footprint.js';
 import { grids, scaling } from './grids.js';
 import { methods } from './methods.js';
 import { race } from './race.js';
 import { torus } from './torus.js';
 import { workspace } from './workspace.js';
 
-const BENCHMARKS = { chebyshev, workspace, bvp, torus, grids, relaxation, methods, race, scaling, botchev };
+const BENCHMARKS = { chebyshev, workspace, bvp, torus, grids, footprint, methods, race, scaling, botchev };
 const names = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 const wanted = process.argv.slice(2).map((name) => checkChoice(name, 'benchmark', names));
 
-console.log(`${cpus()[0].model}, Node ${process.version}, one thread; medians of warm runs.`);
+console.log(`${cpus()[0].model}, Node ${process.version}; medians of warm runs.`);
 for (const name of wanted.length > 0 ? wanted : names) BENCHMARKS[name]();

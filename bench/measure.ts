@@ -1,7 +1,21 @@
 /** Timing, and tables in Markdown. */
 
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** Of this process. Linux would let `maxRSS` count the parent's too. */
+export function peakMegabytes(): number {
+  const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
+  return Math.round(Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) / 1024);
+}
+
+export function benchPath(name: string): string {
+  return fileURLToPath(new URL(name, import.meta.url));
+}
 
 /** The median time in seconds of warm calls: at least `runs` of them, and as many as fit in the budget. */
 export function medianSeconds(action: () => unknown, { runs = 3, budget = 0.5 } = {}): number {
@@ -14,7 +28,7 @@ export function medianSeconds(action: () => unknown, { runs = 3, budget = 0.5 } 
   const times: number[] = [];
   for (let spent = 0; times.length < runs || spent < budget; spent += times[times.length - 1])
     times.push(once());
-  return times.sort((a, b) => a - b)[times.length >> 1];
+  return median(times);
 }
 
 function cell(value: string | number): string {
@@ -33,7 +47,7 @@ export function printTable(title: string, rows: readonly Record<string, string |
 }
 
 export function referencePath(file: string): string {
-  return fileURLToPath(new URL(`../test/references/${file}.json`, import.meta.url));
+  return benchPath(`../test/references/${file}.json`);
 }
 
 export function referenceCase<Case>(file: string, name: string): Case {

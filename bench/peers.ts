@@ -1,43 +1,62 @@
-/** CVODE and SciPy as processes that write a final state and print their time. */
+/** CVODE, SciPy and marchline itself as processes that make one run. */
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import type { Stats } from 'marchline';
+import type { ThreadedOptions } from 'marchline/node';
+import { benchPath } from './measure.js';
+import type { GridProblem } from './problems.js';
 import { runPython } from './python.js';
 
-export interface Timed {
-  readonly y: Float64Array;
+/** The time of the run, and the peak memory of the process. */
+export interface Cost {
   readonly seconds: number;
+  readonly megabytes: number;
 }
 
-/** Takes the problem, n, the end time, rtol and the peer's own setting. Nothing if the peer is missing. */
-export type Peer = (args: readonly (string | number)[]) => Timed | undefined;
+/** `setting` is CVODE's preconditioner or SciPy's method. Nothing if the peer is missing. */
+export type Peer = (
+  problem: GridProblem,
+  rtol: number,
+  setting: string,
+) => (Cost & { y: Float64Array }) | undefined;
 
 const LIBRARIES = ['sundials_cvode', 'sundials_nvecserial', 'sundials_sunlinsolspgmr', 'm'];
 
-function readState(path: string): Float64Array {
-  return new Float64Array(Uint8Array.from(readFileSync(path)).buffer);
+export function scratch(name: string): string {
+  const folder = mkdtempSync(join(tmpdir(), 'marchline-'));
+  process.once('exit', () => rmSync(folder, { recursive: true }));
+  return join(folder, name);
 }
 
-export function cvode(folder: string): Peer {
-  const [program, out] = ['cvode', 'cvode.bin'].map((name) => join(folder, name));
-  const source = fileURLToPath(new URL('cvode.c', import.meta.url));
-  const flags = ['-O3', '-march=native', '-ffast-math', source, '-o', program];
-  if (spawnSync('gcc', [...flags, ...LIBRARIES.map((name) => `-l${name}`)]).status !== 0) {
-    console.log('\nCVODE needs gcc and libsundials-dev, so its figures are left out.');
-    return () => undefined;
-  }
-  return (args) => {
-    const { status, stdout, stderr } = spawnSync(program, [...args.map(String), out], { encoding: 'utf8' });
-    if (status !== 0) throw new Error(`cvode failed:\n${stderr}`);
-    return { y: readState(out), seconds: JSON.parse(stdout).seconds };
+export function output(command: string, args: readonly string[]): string {
+  const { status, stdout, stderr } = spawnSync(command, args, { encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${command} failed:\n${stderr}`);
+  return stdout;
+}
+
+function peer(run: (args: string[]) => Cost | undefined): Peer {
+  const out = scratch('state.bin');
+  return ({ model, n, end }, rtol, setting) => {
+    const cost = run([model, n, end, rtol, setting, out].map(String));
+    return cost && { ...cost, y: new Float64Array(Uint8Array.from(readFileSync(out)).buffer) };
   };
 }
 
-export function scipy(folder: string): Peer {
-  const out = join(folder, 'scipy.bin');
-  return (args) => {
-    const result = runPython<{ seconds: number }>('scipy_peer.py', [...args.map(String), out]);
-    return result && { y: readState(out), seconds: result.seconds };
-  };
+export function cvode(): Peer {
+  const program = scratch('cvode');
+  const flags = ['-O3', '-march=native', '-ffast-math', benchPath('cvode.c'), '-o', program];
+  const built = spawnSync('gcc', [...flags, ...LIBRARIES.map((name) => `-l${name}`)]).status === 0;
+  if (!built) console.log('\nCVODE needs gcc and libsundials-dev, so its figures are left out.');
+  return peer((args) => (built ? JSON.parse(output(program, args)) : undefined));
+}
+
+export function scipy(): Peer {
+  return peer((args) => runPython<Cost>('scipy_peer.py', args));
+}
+
+export function coldRun({ model, n }: GridProblem, rtol: number, options: ThreadedOptions): Cost & Stats {
+  const trial = JSON.stringify({ problem: model, n, rtol, options });
+  return JSON.parse(output(process.execPath, [benchPath('once.bundle.mjs'), trial]));
 }

@@ -1,6 +1,6 @@
 /** Runs the Python peers, with whichever Python has SciPy. */
 import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { benchPath } from './measure.js';
 
 /** The JSON that a script in bench/ prints; nothing if SciPy is missing. */
 export function runPython<Result>(script: string, args: readonly string[]): Result | undefined {
@@ -12,11 +12,10 @@ export function runPython<Result>(script: string, args: readonly string[]): Resu
     return undefined;
   }
   const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
-  const { status, stdout, stderr } = spawnSync(
-    python,
-    [fileURLToPath(new URL(script, import.meta.url)), ...args],
-    { encoding: 'utf8', env },
-  );
+  const { status, stdout, stderr } = spawnSync(python, [benchPath(script), ...args], {
+    encoding: 'utf8',
+    env,
+  });
   if (status !== 0) throw new Error(`${script} failed:\n${stderr}`);
   return JSON.parse(stdout);
 }
