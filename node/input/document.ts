@@ -29,12 +29,12 @@ function jsonFault(text: string): number {
 
 export class Document {
   readonly data: unknown;
-  private readonly text: string;
 
-  constructor(readonly path: string) {
-    const text = readText(path);
+  constructor(
+    readonly path: string,
+    private readonly text = readText(path),
+  ) {
     const json = /\.json$/i.test(path) || text.trimStart().startsWith('{');
-    this.text = text;
     try {
       this.data = json ? JSON.parse(text) : parse(text);
     } catch (cause) {

@@ -32,8 +32,12 @@ export function withNodes(space: unknown, n: FileOverrides['n']): PdeSpec['space
   return (n === undefined ? space : { kind, n }) as PdeSpec['space'];
 }
 
+export function isPde(spec: object): boolean {
+  return 'domain' in spec || 'boundary' in spec || 'space' in spec;
+}
+
 /** A method is a name, or a table with its `name` and its options. */
-function readOptions(table: unknown): SolveOptions {
+export function readOptions(table: unknown): SolveOptions {
   const options = checkRecord(table ?? {}, 'solve');
   if (!isRecord(options.method)) return options;
   const { name, ...settings } = options.method;
@@ -48,13 +52,18 @@ export class SpecFile {
   private readonly document: Document;
   private readonly spec: Record<string, unknown>;
 
-  constructor(path: string) {
-    this.document = new Document(path);
+  constructor(path: string, text?: string) {
+    this.document = new Document(path, text);
     this.spec = this.explaining(() => checkRecord(this.document.data, 'the file'));
   }
 
   get isBvp(): boolean {
     return 'conditions' in this.spec;
+  }
+
+  /** As the file gives it. A `Method` no longer shows its options. */
+  get method(): unknown {
+    return isRecord(this.spec.solve) ? this.spec.solve.method : undefined;
   }
 
   explaining<Result>(work: () => Result): Result {
@@ -80,7 +89,7 @@ export class SpecFile {
     const spec = override(given as unknown as PdeSpec, { parameters, space: withNodes(given.space, n) });
     const options = this.explaining(() => readOptions(solve));
     const tspan = options.tspan ?? spec.tspan;
-    if (!('domain' in spec || 'boundary' in spec || 'space' in spec)) {
+    if (!isPde(spec)) {
       return { problem: this.explaining(() => ode({ ...(spec as TextOdeSpec), tspan })), options };
     }
     const [domain, [field]] = this.explaining(

@@ -29,6 +29,8 @@ export interface Discretization {
 }
 
 export interface Description {
+  /** What the problem was made from, so that a sweep can make it again with other parameters. */
+  readonly spec: object;
   /** As the user typed them. */
   readonly equations: readonly string[];
   readonly dimensions: number;

@@ -144,6 +144,7 @@ function problemOf(spec: OdeSpec, system: Ode, expressions: readonly Expression[
     components: system.size,
     small: system.size <= SMALL,
     description: {
+      spec,
       equations: 'equations' in spec ? [spec.equations].flat() : [],
       dimensions: 0,
       gridNodes: 0,

@@ -61,6 +61,7 @@ export function pde(spec: PdeSpec): Problem {
   const expressions = [...equations.map(({ rhs }) => rhs), ...conditions.map(({ residual }) => residual)];
   return new Problem({
     description: {
+      spec,
       equations: texts.map(({ text }) => text),
       dimensions: domain.length,
       gridNodes: space.gridNodes ?? 0,

@@ -1,0 +1,81 @@
+/** From a model's name, a problem file or a spec, and what is to change in it, to a problem. */
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { checkOptions } from '../../integrators/options.js';
+import { CATALOG, type ModelName } from '../../models/catalog.js';
+import { override } from '../../models/model.js';
+import { checkChoice } from '../../src/core/check.js';
+import { InputError } from '../../src/core/errors.js';
+import { Problem } from '../../src/core/problem.js';
+import type { BvpSpec } from '../../src/problem/bvp.js';
+import { ode, type TextOdeSpec } from '../../src/problem/ode.js';
+import { type PdeSpec, pde } from '../../src/problem/pde.js';
+import { type FileOverrides, isPde, type ProblemFile, SpecFile, withNodes } from './problem-file.js';
+
+export type Spec = PdeSpec | TextOdeSpec;
+
+export function namesFile(given: string): boolean {
+  return !Object.hasOwn(CATALOG, given) && (/[./\\]/.test(given) || existsSync(given));
+}
+
+/** With another end time, if there is one. Times to save that lie beyond it are dropped. */
+export function endingAt({ problem, options }: ProblemFile, end: number | undefined): ProblemFile {
+  if (end === undefined) return { problem, options };
+  const start = (options.tspan ?? problem.tspan)?.[0] ?? 0;
+  const saveAt = options.saveAt && [
+    ...Array.from(options.saveAt).filter((t) => (t - start) * (end - t) >= 0),
+    end,
+  ];
+  return { problem, options: { ...options, saveAt, tspan: [start, end] } };
+}
+
+function fromFile(file: SpecFile, overrides: FileOverrides): ProblemFile {
+  const { problem, options } = file.problem(overrides);
+  // Checked apart from the caller's options, so that an error can name its line.
+  file.explaining(() =>
+    checkOptions(Problem.modelOf(problem), {
+      ...options,
+      tspan: problem.tspan ?? [0, 1],
+      saveAt: problem.tspan && options.saveAt,
+    }),
+  );
+  return { problem, options };
+}
+
+export class ProblemSource {
+  readonly title: string;
+  private readonly content: SpecFile | Spec;
+
+  /** `text` stands in for what a file holds now. */
+  constructor(given: string | Spec, text?: string) {
+    if (typeof given !== 'string') [this.title, this.content] = ['the problem', given];
+    else if (namesFile(given)) [this.title, this.content] = [basename(given), new SpecFile(given, text)];
+    else {
+      this.title = checkChoice(given, 'model', Object.keys(CATALOG));
+      this.content = CATALOG[this.title as ModelName].spec;
+    }
+  }
+
+  /** The method as a file gives it. */
+  get method(): unknown {
+    return this.content instanceof SpecFile ? this.content.method : undefined;
+  }
+
+  /** The spec, if this is a boundary value problem. */
+  bvp(overrides: FileOverrides): BvpSpec | undefined {
+    const { content } = this;
+    return content instanceof SpecFile && content.isBvp ? content.bvp(overrides) : undefined;
+  }
+
+  load(overrides: FileOverrides): ProblemFile {
+    const { content } = this;
+    if (content instanceof SpecFile) return fromFile(content, overrides);
+    const { parameters, n } = overrides;
+    if (isPde(content)) {
+      const spec = content as PdeSpec;
+      return { problem: pde(override(spec, { parameters, space: withNodes(spec.space, n) })), options: {} };
+    }
+    if (n !== undefined) throw new InputError(`${this.title} is an ODE, and has no nodes for --n`);
+    return { problem: ode(override(content as TextOdeSpec, { parameters })), options: {} };
+  }
+}

@@ -1,0 +1,85 @@
+/** Does the runs that are not finished on a pool of threads, and records each as it ends. */
+import { rmSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import type { Piscina } from 'piscina';
+import { recordPath, removeResult, sizeOfResult, stemOf } from './folder.js';
+import type { SweepRow, Values } from './options.js';
+import { type Plan, rowOf } from './plan.js';
+import { fingerprintFor, type Recipe } from './recipe.js';
+import { messageOf, writeRecord } from './record.js';
+import type { Outcome, Task } from './worker.js';
+
+/** The build puts all its files in one folder. */
+const WORKER = import.meta.url.endsWith('.ts') ? './from-source.mjs' : './sweep-worker.js';
+
+type Pool = Piscina<Task, Outcome>;
+
+async function startPool(size: number): Promise<Pool> {
+  const { Piscina } = await import('piscina');
+  // Flags such as --input-type would keep a worker from starting.
+  const pool = new Piscina<Task, Outcome>({ minThreads: size, maxThreads: size, execArgv: [] });
+  // A worker that dies between runs is replaced, and harms none.
+  pool.on('error', () => {});
+  return pool;
+}
+
+async function runOne(pool: Pool, recipe: Recipe, values: Values, stop: Int32Array): Promise<SweepRow> {
+  const file = `${stemOf(values)}.${recipe.format}`;
+  const [record, result] = [recordPath(recipe.folder, values), join(recipe.folder, file)];
+  // The record goes first, so that it never vouches for another run's file.
+  rmSync(record, { force: true });
+  removeResult(result);
+  const { fingerprint, ...outcome } = await pool
+    .run({ recipe, values, file, stop }, { filename: new URL(WORKER, import.meta.url).href })
+    .catch((error): Outcome => ({ failure: { code: 'crashed', message: messageOf(error) } }));
+  const bytes = sizeOfResult(result);
+  const status = outcome.failure ? 'failed' : 'finished';
+  const row: SweepRow = { parameters: values, status, ...(bytes > 0 && { file }), ...outcome };
+  writeRecord(record, { fingerprint: fingerprint ?? (await fingerprintFor(recipe, values)), bytes, row });
+  return row;
+}
+
+/** The pool is given no more runs than it has workers, so that none waits in its queue when the sweep is stopped. */
+async function runAll(plan: Plan, runs: readonly Values[], ended: (row: SweepRow) => void): Promise<void> {
+  const { recipe, signal } = plan;
+  const cores = Math.max(1, Math.floor(availableParallelism() / (recipe.options.threads ?? 1)));
+  const size = Math.min(plan.workers ?? cores, runs.length);
+  const pool = await startPool(size);
+  const stop = new Int32Array(new SharedArrayBuffer(4));
+  const halt = (): void => void Atomics.store(stop, 0, 1);
+  signal?.addEventListener('abort', halt);
+  const queue = runs.values();
+  const errors: unknown[] = [];
+  const serve = async (): Promise<void> => {
+    try {
+      for (const values of queue) {
+        if (signal?.aborted || errors.length > 0) return;
+        ended(await runOne(pool, recipe, values, stop));
+      }
+    } catch (error) {
+      errors.push(error);
+      halt();
+    }
+  };
+  await Promise.all(Array.from({ length: size }, serve));
+  signal?.removeEventListener('abort', halt);
+  await pool.destroy();
+  if (errors.length > 0) throw errors[0];
+}
+
+/** Returns a row for each run of the share, in its order. */
+export async function runShare(plan: Plan, share: readonly Values[]): Promise<SweepRow[]> {
+  const rows = new Map<Values, SweepRow>();
+  const ended = (row: SweepRow): void => {
+    rows.set(row.parameters, row);
+    plan.onRun?.(row, rows.size, share.length);
+  };
+  for (const values of share) {
+    const row = await rowOf(plan, values);
+    if (row.status === 'finished') ended({ ...row, skipped: true });
+  }
+  const left = share.filter((values) => !rows.has(values));
+  if (left.length > 0) await runAll(plan, left, ended);
+  return share.map((parameters) => rows.get(parameters) ?? { parameters, status: 'pending' });
+}

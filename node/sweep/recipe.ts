@@ -1,0 +1,120 @@
+/** From the values of the varied parameters to a run: its problem, its options and its fingerprint. */
+import { basename } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { checkOptions } from '../../integrators/options.js';
+import { checkRecord, expected } from '../../src/core/check.js';
+import { InputError } from '../../src/core/errors.js';
+import { Problem } from '../../src/core/problem.js';
+import { fingerprintOf } from '../checkpoint.js';
+import { type FileOverrides, type ProblemFile, readOptions } from '../input/problem-file.js';
+import { endingAt, ProblemSource } from '../input/source.js';
+import { readText } from '../input/text.js';
+import type { RunOptions } from '../run.js';
+import type { SharedOptions, Values } from './options.js';
+import { type PortableSource, restoredSpec } from './portable.js';
+import { digest, messageOf } from './record.js';
+
+/** What all runs share, as plain data. */
+export interface Recipe extends FileOverrides {
+  readonly source: PortableSource;
+  readonly options: SharedOptions;
+  readonly tEnd: number | undefined;
+  readonly folder: string;
+  readonly format: string;
+}
+
+export interface Prepared {
+  readonly problem: Problem;
+  readonly options: RunOptions;
+  /** The same for two runs only if the result of one can stand for the other's. */
+  readonly fingerprint: string;
+}
+
+interface Loaded extends ProblemFile {
+  readonly title: string;
+  /** What bears on the result, but shows in neither the problem nor the options. */
+  readonly hidden: unknown;
+}
+
+/** The URLs of the modules that this thread has loaded. */
+const imported = new Set<string>();
+
+/** The query makes a thread load the module again once it has been edited. */
+async function importModule(path: string, text: unknown): Promise<{ readonly default?: unknown }> {
+  const url = `${pathToFileURL(path)}?${digest(text)}`;
+  if (!imported.has(url) && readText(path) !== text)
+    throw new InputError('it was edited after the sweep began');
+  imported.add(url);
+  return import(url);
+}
+
+async function fromModule(path: string, text: unknown, parameters: Values): Promise<Loaded> {
+  let made: unknown;
+  try {
+    const { default: make } = await importModule(path, text);
+    if (typeof make !== 'function')
+      throw expected('the default export', 'a function of the parameters', make);
+    made = await make(parameters);
+    if (!(made instanceof Problem) && !((made as ProblemFile | undefined)?.problem instanceof Problem))
+      throw expected('what it returns', 'a problem, or { problem, options }', made);
+  } catch (cause) {
+    throw new InputError(`${path}: ${messageOf(cause)}`, { cause });
+  }
+  const { problem, options = {} } = made instanceof Problem ? { problem: made } : (made as ProblemFile);
+  // A function counts by its source, which does not show the constants around it.
+  return {
+    problem,
+    options: checkRecord(options, `the options of ${path}`),
+    title: basename(path),
+    hidden: text,
+  };
+}
+
+async function load(recipe: Recipe, values: Values): Promise<Loaded> {
+  const { given, text, isModule } = recipe.source;
+  const parameters = { ...recipe.parameters, ...values };
+  if (isModule) return fromModule(given as string, text, parameters);
+  const source = new ProblemSource(typeof given === 'string' ? given : restoredSpec(given), text);
+  const title = typeof given === 'string' ? source.title : 'marchline';
+  return { ...source.load({ parameters, n: recipe.n }), title, hidden: source.method };
+}
+
+/** "nu = 0.01, beta = 2" */
+export function labelOf(values: Values): string {
+  return Object.entries(values)
+    .map(([name, value]) => `${name} = ${value}`)
+    .join(', ');
+}
+
+/**
+ * Records hold the fingerprint, so it must not change between releases. It leaves out `maxSteps` and `threads`, which
+ * do not change a finished run.
+ */
+export async function prepare(recipe: Recipe, values: Values): Promise<Prepared> {
+  const loaded = await load(recipe, values);
+  const { threads = 1, snapshots, points, title = loaded.title, ...given } = recipe.options;
+  const merged = { ...loaded.options, ...readOptions(given) };
+  const { problem, options } = endingAt({ problem: loaded.problem, options: merged }, recipe.tEnd);
+  const { span, method, tolerance, saveAt } = checkOptions(Problem.modelOf(problem), options);
+  const fingerprint = digest([
+    fingerprintOf(problem),
+    loaded.hidden,
+    [method.name, typeof given.method === 'object' ? Object.entries(given.method).sort() : []],
+    [span, tolerance.rtol, [...tolerance.atol]],
+    [options.step, options.firstStep, `${options.maxStep}`, Array.from(options.stops ?? [])],
+    [options.saveAt && saveAt, snapshots, points, recipe.format],
+  ]);
+  return {
+    problem,
+    options: { ...options, threads, snapshots, points, title: `${title}, ${labelOf(values)}` },
+    fingerprint,
+  };
+}
+
+/** A run that cannot be set up counts by the reason. */
+export function fingerprintFor(recipe: Recipe, values: Values): Promise<string> {
+  return prepare(recipe, values).then(
+    ({ fingerprint }) => fingerprint,
+    (error) => digest(messageOf(error)),
+  );
+}

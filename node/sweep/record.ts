@@ -1,0 +1,61 @@
+/** The record of a run, which is written after its result file is closed. docs/sweeps.md has the format. */
+import { createHash, randomUUID } from 'node:crypto';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
+import { isRecord } from '../../src/core/check.js';
+import { InputError } from '../../src/core/errors.js';
+import { readText } from '../input/text.js';
+import type { SweepRow } from './options.js';
+
+const VERSION = 1;
+
+export interface RunRecord {
+  readonly fingerprint: string;
+  /** The size of the result. */
+  readonly bytes?: number;
+  readonly row: SweepRow;
+}
+
+export function digest(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex');
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** A reader sees the old file or the new one, whole, however many processes on however many machines write it. */
+export function replaceFile(path: string, text: string): void {
+  const partial = `${path}.${randomUUID()}.partial`;
+  try {
+    writeFileSync(partial, text, { flush: true });
+    renameSync(partial, path);
+  } finally {
+    rmSync(partial, { force: true });
+  }
+}
+
+export function writeRecord(path: string, record: RunRecord): void {
+  const body = { version: VERSION, ...record };
+  replaceFile(path, `${JSON.stringify({ ...body, checksum: digest(body) }, undefined, 2)}\n`);
+}
+
+function readJson(path: string): unknown {
+  try {
+    return JSON.parse(readText(path));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Nothing, if the record is missing or damaged. */
+export function readRecord(path: string): RunRecord | undefined {
+  const data = readJson(path);
+  if (!isRecord(data)) return undefined;
+  const { checksum, ...body } = data;
+  if (typeof body.version === 'number' && body.version > VERSION) {
+    throw new InputError(
+      `${path} has record format ${body.version}, from a later marchline. Upgrade, or use another folder.`,
+    );
+  }
+  return checksum === digest(body) ? (body as unknown as RunRecord) : undefined;
+}

@@ -1,0 +1,65 @@
+/** What a worker of the pool does: one run, from the recipe to what its record says. */
+import { join } from 'node:path';
+import { InputError, SolveError } from '../../src/core/errors.js';
+import type { Solution } from '../../src/core/solution.js';
+import { evenlySpaced, State } from '../../src/core/state.js';
+import { DEFAULT_POINTS } from '../output/open.js';
+import { run } from '../run.js';
+import { flushResult } from './folder.js';
+import type { SweepRow, Values } from './options.js';
+import { prepare, type Recipe } from './recipe.js';
+import { messageOf } from './record.js';
+
+export interface Task {
+  readonly recipe: Recipe;
+  readonly values: Values;
+  readonly file: string;
+  /** A word of shared memory, which is set to end the run. */
+  readonly stop: Int32Array;
+}
+
+export interface Outcome extends Pick<SweepRow, 't' | 'scalars' | 'stats' | 'warnings' | 'failure'> {
+  /** Of what was run, if it came to that. */
+  readonly fingerprint?: string;
+}
+
+/** The extremes are those of the values in the result file. */
+function scalarsOf(state: State, field: string, points: number): [string, number][] {
+  const values: number[] = State.layoutOf(state).adaptive
+    ? evenlySpaced(...state.domain[0], points).map((x) => state.value(field, x))
+    : Array.from(state.field(field).data);
+  const isOde = state.domain.length === 0;
+  if (isOde && values.length === 1) return [[`final(${field})`, values[0]]];
+  const extremes: [string, number][] = [
+    [`min(${field})`, values.reduce((a, b) => Math.min(a, b))],
+    [`max(${field})`, values.reduce((a, b) => Math.max(a, b))],
+  ];
+  return isOde ? extremes : [...extremes, [`integral(${field})`, state.integral(field)]];
+}
+
+function outcomeOf({ final, stats, warnings }: Solution, points = DEFAULT_POINTS): Outcome {
+  const scalars = final.fields.flatMap((field) => scalarsOf(final, field, points));
+  // JSON has no other numbers.
+  const finite = scalars.filter(([, value]) => Number.isFinite(value));
+  return { t: final.t, scalars: Object.fromEntries(finite), stats, warnings };
+}
+
+export default async function runTask({ recipe, values, file, stop }: Task): Promise<Outcome> {
+  const out = join(recipe.folder, file);
+  const signal = {
+    get aborted() {
+      return Atomics.load(stop, 0) !== 0;
+    },
+  } as AbortSignal;
+  try {
+    const { problem, options, fingerprint } = await prepare(recipe, values);
+    const solution = await run(problem, { ...options, out, signal });
+    flushResult(out);
+    return { fingerprint, ...outcomeOf(solution, options.points) };
+  } catch (error) {
+    const message = messageOf(error);
+    if (error instanceof SolveError)
+      return { ...outcomeOf(error.partial, recipe.options.points), failure: { code: error.code, message } };
+    return { failure: { code: error instanceof InputError ? 'bad-input' : 'crashed', message } };
+  }
+}
