@@ -1,14 +1,32 @@
 #!/usr/bin/env node
+/** The `marchline` command. Exit status: 0, 1 for a failed run, 2 for bad input. */
 import { Command, CommanderError } from 'commander';
 import { METHOD_NAMES } from '../integrators/registry.js';
 import { reasonOf } from '../node/input/text.js';
 import { version } from '../package.json';
 import { InputError, SolveError } from '../src/core/errors.js';
-/** The `marchline` command. Exit status: 0, 1 for a failed run, 2 for bad input. */
 import { compareMethods } from './compare.js';
 import { listModels } from './list.js';
 import { runCommand } from './run.js';
 import { steady } from './steady.js';
+import { sweepCommand } from './sweep.js';
+
+const { OMPI_COMM_WORLD_RANK, PMIX_RANK, SLURM_PROCID } = process.env;
+/**
+ * Rank 0 reports for all. The others even exit with 0, or mpirun might kill it before it is heard. The launcher's
+ * word for the rank is taken, since a mistake may show before MPI has started.
+ */
+const speaks = !(
+  process.argv.includes('--mpi') && Number(OMPI_COMM_WORLD_RANK ?? PMIX_RANK ?? SLURM_PROCID) > 0
+);
+
+const STATE_FILES = 'write a file: .nc, .npz, .csv, .vti, .html or .png; may be repeated';
+const OUTPUTS: Record<string, [flag: string, description: string]> = {
+  run: ['--out <file>', STATE_FILES],
+  steady: ['--out <file>', STATE_FILES],
+  compare: ['--out <file>', 'write a file: .html or .json; may be repeated'],
+  sweep: ['--out <folder>', 'the folder for the result files and summary.csv'],
+};
 
 function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -17,6 +35,7 @@ function collect(value: string, earlier: string[] = []): string[] {
 const program = new Command('marchline')
   .description('Solves time-dependent PDEs to a tolerance.')
   .version(version)
+  .configureOutput(speaks ? {} : { writeOut() {}, writeErr() {} })
   .exitOverride();
 
 /** A command that works on a problem. */
@@ -30,31 +49,49 @@ function problemCommand(name: string, description: string, example: string): Com
       '--n <nodes>',
       'the nodes on each axis, or a list such as 64,32; on an interval this asks for a grid',
     )
-    .option(
-      '--out <file>',
-      `write a file: ${name === 'compare' ? '.html or .json' : '.nc, .npz, .csv, .vti, .html or .png'}; may be repeated`,
-      collect,
-    )
+    .option(...OUTPUTS[name], collect)
     .option('--json', 'print the result as JSON')
     .addHelpText('after', `\nExample:\n  marchline ${name} ${example}`);
 }
 
-problemCommand(
+/** A command that evolves a problem. */
+function evolvingCommand(name: string, description: string, example: string): Command {
+  return problemCommand(name, description, example)
+    .option('--method <name>', `${METHOD_NAMES.join(', ')} (default: radau)`)
+    .option('--rtol <number>', 'relative tolerance (default: 1e-6)')
+    .option('--atol <number>', 'absolute tolerance (default: 1e-9)')
+    .option('--t-end <number>', "the end time (default: the problem's own)")
+    .option(
+      '--snapshots <count>',
+      'evenly spaced times in the files (default: 101 in 1D, 51 in 2D, 11 in 3D)',
+    )
+    .option('--points <count>', 'points at which a Chebyshev run is sampled for the files (default: 501)');
+}
+
+evolvingCommand(
   'run',
   'evolve a problem and show the result',
   'burgers --set nu=1e-3 --rtol 1e-8 --out report.html',
 )
-  .option('--method <name>', `${METHOD_NAMES.join(', ')} (default: radau)`)
-  .option('--rtol <number>', 'relative tolerance (default: 1e-6)')
-  .option('--atol <number>', 'absolute tolerance (default: 1e-9)')
-  .option('--t-end <number>', "the end time (default: the problem's own)")
-  .option('--snapshots <count>', 'evenly spaced times in the files (default: 101 in 1D, 51 in 2D, 11 in 3D)')
-  .option('--points <count>', 'points at which a Chebyshev run is sampled for the files (default: 501)')
   .option('--checkpoint <file>', 'keep a checkpoint: as the run goes, on Ctrl-C and at the end')
   .option('--checkpoint-every <seconds>', 'the least time between checkpoints (default: 1)')
   .option('--resume <file>', 'go on from a checkpoint of the same problem')
-  .option('--threads <count>', 'threads for a large grid (default: as many as pay)')
+  .option('--threads <count>', 'threads for a large grid (default: as many as pay; 1 with --mpi)')
+  .option('--mpi', 'split a 2D or 3D grid over the ranks that mpirun started')
   .action(runCommand);
+
+evolvingCommand(
+  'sweep',
+  'run a problem for each combination of some parameters',
+  'burgers --vary nu=1e-2,1e-3 --out results',
+)
+  .option('--vary <name=values>', 'a parameter and a list of its values; may be repeated', collect)
+  .option('--format <extension>', 'of the result files (default: nc)')
+  .option('--workers <count>', 'runs at one time (default: one for each core; 1 with --mpi)')
+  .option('--threads <count>', 'threads for each run (default: 1)')
+  .option('--shard <i/n>', 'do only the i-th of n shares of the runs, as in a Slurm job array')
+  .option('--mpi', 'spread the runs over the ranks that mpirun started')
+  .action(sweepCommand);
 
 problemCommand('steady', 'find a steady state, starting from the initial data', 'bratu --set beta=0.85')
   .option('--method <name>', 'newton, ardm, nesterov, pseudo-time (default: newton)')
@@ -80,15 +117,20 @@ program
   .description('list the models and the methods')
   .action(() => console.log(listModels()));
 
+/** Prints an error that users are meant to meet, and returns the exit status. */
+function explain(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof InputError || error instanceof SolveError) {
+    console.error(`${error.name}: ${error.message}`);
+    return error instanceof InputError ? 2 : 1;
+  }
+  if (!(error instanceof Error && 'syscall' in error)) throw error;
+  console.error(`Error: a file could not be written: ${reasonOf(error)}`);
+  return 1;
+}
+
 try {
   await program.parseAsync();
 } catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else if (error instanceof InputError || error instanceof SolveError) {
-    console.error(`${error.name}: ${error.message}`);
-    process.exitCode = error instanceof InputError ? 2 : 1;
-  } else if (error instanceof Error && 'syscall' in error) {
-    console.error(`Error: a file could not be written: ${reasonOf(error)}`);
-    process.exitCode = 1;
-  } else throw error;
+  if (speaks) process.exitCode = explain(error);
 }

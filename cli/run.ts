@@ -1,8 +1,13 @@
 /** `marchline run` */
+
+import type { SolveOptions } from '../integrators/options.js';
 import type { MethodName } from '../integrators/registry.js';
-import { run } from '../node/run.js';
+import { joinRanks } from '../node/mpi/party.js';
+import { ALONE } from '../node/party.js';
+import { type RunOptions, runWith } from '../node/run.js';
 import { optional } from '../src/core/check.js';
-import { SolveError } from '../src/core/errors.js';
+import { InputError, SolveError } from '../src/core/errors.js';
+import { Problem } from '../src/core/problem.js';
 import { type ProblemFlags, parseNumber, Target } from './flags.js';
 import { Progress } from './progress.js';
 import { print } from './summary.js';
@@ -16,34 +21,67 @@ export interface RunFlags extends ProblemFlags {
   readonly checkpointEvery?: string;
   readonly resume?: string;
   readonly threads?: string;
+  readonly mpi?: boolean;
 }
 
-export async function runCommand(given: string, flags: RunFlags): Promise<void> {
-  const target = new Target(given, flags);
-  const { problem, options } = target.load();
-  const progress = new Progress((options.tspan ?? problem.tspan ?? [])[1]);
-  // The first signal ends the run in good order. A second one finds no listener, and ends the process.
+/** A problem's own options, under the flags that `run` and `sweep` share. */
+export function runOptions(flags: RunFlags, options: SolveOptions): RunOptions {
+  return {
+    ...options,
+    method: (flags.method as MethodName | undefined) ?? options.method,
+    rtol: optional(flags.rtol, '--rtol', parseNumber) ?? options.rtol,
+    snapshots: optional(flags.snapshots, '--snapshots', parseNumber),
+    points: optional(flags.points, '--points', parseNumber),
+    threads: optional(flags.threads, '--threads', parseNumber),
+  };
+}
+
+/** The first signal ends the work in good order. A second one finds no listener, and ends the process. */
+export function interruption(): AbortSignal {
   const interrupt = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => interrupt.abort());
-  try {
-    const solution = await run(problem, {
-      ...options,
-      method: (flags.method as MethodName | undefined) ?? options.method,
-      rtol: optional(flags.rtol, '--rtol', parseNumber) ?? options.rtol,
-      snapshots: optional(flags.snapshots, '--snapshots', parseNumber),
-      points: optional(flags.points, '--points', parseNumber),
+  return interrupt.signal;
+}
+
+function prepare(
+  given: string,
+  flags: RunFlags,
+): { problem: Problem; options: RunOptions & { title: string } } {
+  const target = new Target(given, flags);
+  const { problem, options } = target.load();
+  if (flags.mpi && Problem.modelOf(problem).description.gridNodes === 0) {
+    throw new InputError(
+      `--mpi splits finite-difference grids in 2D and 3D, and ${target.title} is not on one. Give it a space of ` +
+        'kind "grid", or leave out --mpi.',
+    );
+  }
+  return {
+    problem,
+    options: {
+      // Ranks have the cores already.
+      ...runOptions({ threads: flags.mpi ? '1' : undefined, ...flags }, options),
       checkpointEvery: optional(flags.checkpointEvery, '--checkpoint-every', parseNumber),
-      threads: optional(flags.threads, '--threads', parseNumber),
       out: flags.out,
       checkpoint: flags.checkpoint,
       resume: flags.resume,
       title: target.title,
-      signal: interrupt.signal,
-      onStep: ({ t }) => progress.update(t),
-    }).finally(() => progress.stop());
-    print(target.title, solution, flags.json);
+    },
+  };
+}
+
+export async function runCommand(given: string, flags: RunFlags): Promise<void> {
+  const party = flags.mpi ? await joinRanks() : ALONE;
+  const { problem, options } = await party.together(() => prepare(given, flags));
+  const progress = party.leads ? new Progress((options.tspan ?? problem.tspan ?? [])[1]) : undefined;
+  try {
+    const solution = await runWith(party, problem, {
+      ...options,
+      signal: interruption(),
+      onStep: progress && (({ t }) => progress.update(t)),
+    }).finally(() => progress?.stop());
+    if (party.leads) print(options.title, solution, flags.json);
   } catch (error) {
-    if (error instanceof SolveError) print(target.title, error.partial, flags.json, error);
+    if (party.leads && error instanceof SolveError) print(options.title, error.partial, flags.json, error);
     throw error;
   }
 }

@@ -54,7 +54,7 @@ export class Driver {
   /** Makes the initial state consistent, and records it. */
   start(): void {
     const { timeline, settings } = this;
-    if (settings.restore) this.restore(settings.restore);
+    if (settings.restore) this.restore(settings.restore(this.system.layout));
     if (!timeline.finished) checkStart(this.system, timeline.inside(0), this.y, this.next);
     this.enterPiece();
     settings.begin?.(this.state(), this.recorder.warn);

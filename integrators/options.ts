@@ -16,7 +16,7 @@ import {
 } from '../src/core/check.js';
 import { Failure, InputError } from '../src/core/errors.js';
 import type { Model, Tolerance } from '../src/core/problem.js';
-import type { Interval, State } from '../src/core/state.js';
+import type { Interval, Layout, State } from '../src/core/state.js';
 import type { Workspace } from '../src/core/workspace.js';
 import { checkEvents, type EventSpec } from './events.js';
 import type { Method } from './method.js';
@@ -54,8 +54,8 @@ export interface SolveOptions {
 export interface Hooks {
   /** Lends the workspace, in place of the usual one. */
   readonly workspace?: () => Workspace;
-  /** Unknowns to start from, in place of the initial data. */
-  readonly restore?: Float64Array;
+  /** Gives the unknowns to start from, in place of the initial data. */
+  readonly restore?: (layout: Layout) => Float64Array;
   /** Gets the consistent initial state, before anything is saved. */
   begin?(state: State, warn: (topic: string, message: string) => void): void;
   /** Takes the saved states. The solution then keeps only the first. */

@@ -1,14 +1,15 @@
 /** What the driver learns from F at the initial state: whether a run can start, and with how long a step. */
 import { Failure } from '../src/core/errors.js';
 import type { System } from '../src/core/system.js';
-import { type Vector, vectors } from '../src/core/workspace.js';
+import { localOf, type Vector, vectors } from '../src/core/workspace.js';
 
 /** The first step changes the state by about this share, or by one tolerance if that is more. */
 const FIRST_CHANGE = 0.01;
 
 export function checkStart(system: System, t: number, y: Vector, slope: Vector): void {
   system.rhs(t, y, slope);
-  if (system.workspace.maxAbs(slope) < Infinity) return;
+  // Only the process that has the entry can name it.
+  if (localOf(system.workspace).maxAbs(slope) < Infinity) return;
   const index = slope.findIndex((value) => !Number.isFinite(value));
   throw new Failure(
     'not-finite',

@@ -24,11 +24,12 @@ export function fingerprintOf(problem: Problem): string {
 
 /** A reader sees the old file or the new one, whole, even if the process or the machine dies. */
 export function writeCheckpoint(path: string, fingerprint: string, { t, y, end }: Checkpoint): void {
-  const numbers = Buffer.alloc(8 * y.length);
-  for (let i = 0; i < y.length; i++) numbers.writeDoubleLE(y[i], 8 * i);
   const head = `${MAGIC}${VERSION}\n${JSON.stringify({ fingerprint, t, end, unknowns: y.length })}\n`;
-  const body = Buffer.concat([Buffer.from(head), numbers]);
-  writeFileSync(`${path}.partial`, Buffer.concat([body, sha256(body)]), { flush: true });
+  const bytes = Buffer.alloc(head.length + 8 * y.length + CHECKSUM_BYTES);
+  let at = bytes.write(head);
+  for (const value of y) at = bytes.writeDoubleLE(value, at);
+  sha256(bytes.subarray(0, at)).copy(bytes, at);
+  writeFileSync(`${path}.partial`, bytes, { flush: true });
   renameSync(`${path}.partial`, path);
 }
 

@@ -19,6 +19,7 @@ import { evenlySpaced, type State } from '../src/core/state.js';
 import { emptyStats } from '../src/core/stats.js';
 import { type Checkpoint, fingerprintOf, readCheckpoint, writeCheckpoint } from './checkpoint.js';
 import { checkOutputs, checkWritable, DEFAULT_POINTS, Outputs, setAside } from './output/open.js';
+import { ALONE, type Party } from './party.js';
 import { type ThreadedOptions, withThreads } from './solve.js';
 
 export interface RunOptions extends ThreadedOptions {
@@ -75,88 +76,157 @@ function schedule(
   };
 }
 
-/** Returns a function that writes a checkpoint when one is due, or at once. */
-function checkpointer(
-  problem: Problem,
-  end: number,
-  options: RunOptions,
-): (state: State, now: boolean) => void {
+/** Writes checkpoints, and says when one is due. */
+interface Checkpointer {
+  due(): boolean;
+  write(state: State): void;
+}
+
+function checkpointer(problem: Problem, end: number, options: RunOptions): Checkpointer | undefined {
   const interval =
     1000 * checkPositive(options.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS, 'checkpointEvery');
   const path = optional(options.checkpoint, 'checkpoint', checkPath);
-  if (path === undefined) return () => {};
+  if (path === undefined) return undefined;
   if ([options.out ?? []].flat().some((out) => resolve(out) === resolve(path)))
     throw new InputError(`${path} is named as both an output and the checkpoint`);
   for (const name of [path, `${path}.partial`]) checkWritable(name);
   const fingerprint = fingerprintOf(problem);
   let due = performance.now() + interval;
-  return ({ t, y }, now) => {
-    const began = performance.now();
-    if (began < due && !now) return;
-    writeCheckpoint(path, fingerprint, { t, y, end });
-    due = performance.now() + Math.max(interval, CHECKPOINT_SHARE * (performance.now() - began));
+  return {
+    due: () => performance.now() >= due,
+    write({ t, y }) {
+      const began = performance.now();
+      writeCheckpoint(path, fingerprint, { t, y, end });
+      due = performance.now() + Math.max(interval, CHECKPOINT_SHARE * (performance.now() - began));
+    },
   };
+}
+
+/** The checkpoint to go on from. Only the leader reads it, and the others learn its times. */
+function resumed(party: Party, problem: Problem, resume: unknown): Checkpoint | undefined {
+  if (resume === undefined) return undefined;
+  const own = party.leads
+    ? readCheckpoint(checkPath(resume, 'resume'), fingerprintOf(problem))
+    : { t: 0, end: 0, y: new Float64Array() };
+  const [t, end] = party.announce([own.t, own.end]);
+  return { t, end, y: own.y };
+}
+
+class Run {
+  private readonly generator: Generator<State, Solution, void>;
+  private readonly end: number;
+  private readonly checkpoints: Checkpointer | undefined;
+  /** The leader has these from the first consistent state on. */
+  private outputs: Outputs | undefined;
+
+  constructor(
+    private readonly party: Party,
+    problem: Problem,
+    options: RunOptions,
+  ) {
+    checkRecord(options, 'the options');
+    const {
+      out = [],
+      snapshots,
+      points = DEFAULT_POINTS,
+      title = 'marchline',
+      checkpoint,
+      checkpointEvery,
+      resume,
+      ...rest
+    } = options;
+    const paths = [out].flat().map((path) => checkPath(path, 'out'));
+    if (party.leads) checkOutputs(paths);
+    checkInteger(points, 'points', 2, 1e7);
+    const from = resumed(party, problem, resume);
+    const { tspan, saveAt } = schedule(problem, options, from);
+    this.end = tspan[1];
+    if (party.leads) this.checkpoints = checkpointer(problem, this.end, options);
+    const { equations } = Problem.modelOf(problem).description;
+    const [solveOptions, { workspace }] = withThreads(problem, { ...rest, tspan, saveAt });
+    const save = (state: State): void => {
+      const whole = party.gather(state);
+      this.outputs?.write(whole);
+    };
+    this.generator = stepsWith(problem, solveOptions, {
+      workspace: () => party.join(workspace()),
+      restore: from && ((layout) => party.scatter(from.y, layout)),
+      begin: (state, warn) => {
+        const whole = party.gather(state);
+        if (!party.leads) return;
+        for (const path of from ? paths.filter((name) => existsSync(name)) : [])
+          warn(path, `The earlier ${path} was moved to ${setAside(path)}.`);
+        this.outputs = new Outputs(paths, { title, equations, snapshots: saveAt.length + 1, points }, whole);
+        this.outputs.step(state);
+      },
+      save: paths.length > 0 ? save : undefined,
+    });
+  }
+
+  async march(): Promise<Solution> {
+    const { generator } = this;
+    for (let turn = performance.now() + TURN; ; ) {
+      const next = generator.next();
+      if (next.done) return next.value;
+      try {
+        this.afterStep(next.value);
+      } catch (error) {
+        generator.throw(error);
+      }
+      if (performance.now() < turn) continue;
+      await setImmediate();
+      turn = performance.now() + TURN;
+    }
+  }
+
+  /** Writes the last state and closes the files. */
+  finish(own: Solution, failure?: string): Solution {
+    const solution = this.party.collect(own);
+    const { final, stats, warnings } = solution;
+    // A run that fails before it has a consistent state must not replace a good checkpoint.
+    if (!this.outputs) return solution;
+    try {
+      this.checkpoints?.write(final);
+      if (final.t !== this.end) this.outputs.write(final);
+    } finally {
+      this.outputs.close({ stats, warnings, failure });
+    }
+    return solution;
+  }
+
+  abandon(error: unknown): void {
+    this.outputs?.close({ stats: emptyStats(), warnings: [], failure: String(error) });
+  }
+
+  private afterStep(state: State): void {
+    this.outputs?.step(state);
+    // This also keeps the processes within a step of each other.
+    const [due] = this.party.announce([Number(this.checkpoints?.due() ?? false)]);
+    if (!due) return;
+    const whole = this.party.gather(state);
+    this.checkpoints?.write(whole);
+  }
 }
 
 /**
  * Like `solve`, but it lets the event loop turn, so that `signal` can fire. With `out`, the saved states go to the
  * files, and the solution keeps only the first. A run that fails leaves its files whole, up to its last state.
  */
-export async function run(problem: Problem, options: RunOptions = {}): Promise<Solution> {
-  checkRecord(options, 'the options');
-  const {
-    out = [],
-    snapshots,
-    points = DEFAULT_POINTS,
-    title = 'marchline',
-    checkpoint,
-    checkpointEvery,
-    resume,
-    ...rest
-  } = options;
-  const paths = [out].flat().map((path) => checkPath(path, 'out'));
-  checkOutputs(paths);
-  checkInteger(points, 'points', 2, 1e7);
-  const from =
-    resume === undefined ? undefined : readCheckpoint(checkPath(resume, 'resume'), fingerprintOf(problem));
-  const { tspan, saveAt } = schedule(problem, options, from);
-  const keep = checkpointer(problem, tspan[1], options);
-  const { equations } = Problem.modelOf(problem).description;
-  let outputs: Outputs | undefined;
-  const [solveOptions, hooks] = withThreads(problem, { ...rest, tspan, saveAt });
-  const generator = stepsWith(problem, solveOptions, {
-    ...hooks,
-    restore: from?.y,
-    begin(state, warn) {
-      for (const path of from ? paths.filter((name) => existsSync(name)) : [])
-        warn(path, `The earlier ${path} was moved to ${setAside(path)}.`);
-      outputs = new Outputs(paths, { title, equations, snapshots: saveAt.length + 1, points }, state);
-      outputs.step(state);
-    },
-    save: paths.length > 0 ? (state) => outputs?.write(state) : undefined,
-  });
-  const finish = (solution: Solution, failure?: string): Solution => {
-    // A run that fails before it has a consistent state must not replace a good checkpoint.
-    if (outputs) keep(solution.final, true);
-    if (solution.final.t !== tspan[1]) outputs?.write(solution.final);
-    outputs?.close({ stats: solution.stats, warnings: solution.warnings, failure });
-    return solution;
-  };
-  try {
-    for (let turn = performance.now() + TURN; ; ) {
-      const next = generator.next();
-      if (next.done) return finish(next.value);
-      outputs?.step(next.value);
-      keep(next.value, false);
-      if (performance.now() < turn) continue;
-      await setImmediate();
-      turn = performance.now() + TURN;
-    }
-  } catch (error) {
-    if (error instanceof SolveError) finish(error.partial, error.message);
-    else outputs?.close({ stats: emptyStats(), warnings: [], failure: String(error) });
-    throw error;
-  } finally {
-    generator.return(undefined as never);
-  }
+export function run(problem: Problem, options: RunOptions = {}): Promise<Solution> {
+  return runWith(ALONE, problem, options);
+}
+
+export async function runWith(party: Party, problem: Problem, options: RunOptions): Promise<Solution> {
+  const task = await party.together(() => new Run(party, problem, options));
+  const solution = await party
+    .together(() => task.march())
+    .catch(async (error) => {
+      if (!(error instanceof SolveError)) {
+        task.abandon(error);
+        throw error;
+      }
+      const partial = await party.together(() => task.finish(error.partial, error.message));
+      throw partial === error.partial ? error : new SolveError(error.code, error.message, partial);
+    });
+  return party.together(() => task.finish(solution));
 }

@@ -25,12 +25,15 @@ export function checkThreads(value: unknown): number | undefined {
 }
 
 /** Parts the option `threads` from the others. */
-export function withThreads(problem: Problem, options: ThreadedOptions): [SolveOptions, Hooks] {
+export function withThreads(
+  problem: Problem,
+  options: ThreadedOptions,
+): [SolveOptions, Required<Pick<Hooks, 'workspace'>>] {
   checkRecord(options, 'the options', [...OPTION_KEYS, 'threads']);
   const { threads, ...rest } = options;
   const useful = Math.floor(Problem.modelOf(problem).description.gridNodes / NODES_PER_THREAD);
   const count = checkThreads(threads) ?? Math.min(useful, MAX_DEFAULT_THREADS, availableParallelism());
-  return [rest, count > 1 ? { workspace: () => borrowWorkspace(teamOf(count)) } : {}];
+  return [rest, { workspace: () => borrowWorkspace(count > 1 ? teamOf(count) : undefined) }];
 }
 
 /** Evolves a problem over `tspan`. Throws `InputError` for bad input, and `SolveError` if the run cannot go on. */

@@ -32,6 +32,16 @@ export function findChromium() {
   return paths.find((path) => existsSync(path)) ?? missing('Chromium');
 }
 
+/** The arguments that keep Open MPI's mpirun on this machine, or nothing. */
+export function findMpirun() {
+  if (spawnSync('mpirun', ['--version']).status !== 0) return missing('Open MPI');
+  return [
+    ...(process.getuid?.() === 0 ? ['--allow-run-as-root'] : []),
+    ...'--quiet --oversubscribe --bind-to none --mca pml ob1 --mca btl self,vader'.split(' '),
+    ...['--mca', 'oob_tcp_if_include', '127.0.0.1/8'],
+  ];
+}
+
 /** Keeps the browser from reaching for the network by itself. */
 export const CHROMIUM_FLAGS = [
   '--disable-gpu',

@@ -39,6 +39,10 @@ function pairSolver(kind: StageSolver, shift: Shift, { system, stats, warn }: Me
     if (kind !== 'schur' && jacobian.shiftedComplex)
       return new DirectPair(block, jacobian.shiftedComplex(), shared);
     if (kind === 'direct') {
+      if (system.workspace.split)
+        throw new InputError(
+          "stageSolver 'direct' cannot serve a grid that is split over ranks. Use 'schur' or 'auto'.",
+        );
       if (system.size <= MAX_PROBED_SIZE)
         return new DirectPair(block, probedSolver(system, jacobian, stats), shared);
       const cause = `stageSolver 'direct' needs a dense or banded Jacobian, or at most ${MAX_PROBED_SIZE} unknowns`;

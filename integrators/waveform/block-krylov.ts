@@ -64,7 +64,7 @@ export class BlockKrylov {
   setMetric(from: Vector, to: Vector): void {
     const { system, work, split } = this;
     const { workspace } = system;
-    if (system.size <= MAX_BASIS / 2) {
+    if ((system.totalSize ?? system.size) <= MAX_BASIS / 2) {
       workspace.copy(this.weights, this.metric);
       return;
     }

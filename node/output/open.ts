@@ -5,6 +5,7 @@ import { unknownName } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
 import { evenlySpaced, State } from '../../src/core/state.js';
 import { emptyStats } from '../../src/core/stats.js';
+import { volume } from '../../src/equation/sweep.js';
 import { reasonOf } from '../input/text.js';
 import { openPng } from '../report/png.js';
 import { openReport } from '../report/report.js';
@@ -99,7 +100,9 @@ export class Outputs {
   }
 
   step(state: State): void {
-    for (const sink of this.sinks) sink.step?.(state, state.y.length);
+    const { part, fields } = State.layoutOf(state);
+    const unknowns = part ? fields.length * volume(part.slabs.shape) : state.y.length;
+    for (const sink of this.sinks) sink.step?.(state, unknowns);
   }
 
   /** Closes every file, even if one of them fails. */

@@ -65,6 +65,7 @@ export abstract class NodalLayout implements Layout {
 /** M is the identity, but for the fields of constraints. */
 export abstract class NodalSystem {
   readonly size: number;
+  readonly totalSize: number;
   readonly workspace: Workspace;
   readonly mass: System['mass'];
   protected readonly split: (stack: Vector) => Vector[];
@@ -73,8 +74,10 @@ export abstract class NodalSystem {
     readonly layout: NodalLayout,
     private readonly equations: readonly { readonly constraint: boolean }[],
     protected readonly context: RunContext,
+    totalPoints = layout.points,
   ) {
     this.size = equations.length * layout.points;
+    this.totalSize = equations.length * totalPoints;
     this.workspace = context.workspace;
     this.mass = equations.some(({ constraint }) => constraint) ? 'singular' : 'identity';
     this.split = splitter(equations.length);
@@ -91,7 +94,7 @@ export abstract class NodalSystem {
   /** The root mean square of the error, relative to each node's own tolerance. */
   errorWeights(from: Vector, to: Vector, out: Vector): void {
     const { rtol, atol } = this.context.tolerance;
-    const root = Math.sqrt(this.size);
+    const root = Math.sqrt(this.totalSize);
     const [a, b, targets] = [this.split(from), this.split(to), this.split(out)];
     for (let field = 0; field < targets.length; field++) {
       this.workspace.errorWeights(a[field], b[field], root * atol[field], root * rtol, targets[field]);

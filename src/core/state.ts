@@ -2,6 +2,7 @@
 import ndarray, { type NdArray } from 'ndarray';
 import { show, unknownName } from './check.js';
 import { InputError } from './errors.js';
+import type { Slabs } from './slabs.js';
 
 export type Interval = readonly [low: number, high: number];
 
@@ -28,6 +29,8 @@ export interface Layout {
   readonly adaptive?: boolean;
   /** For each axis, whether it is periodic; none are if this is missing. */
   readonly periodic?: readonly boolean[];
+  /** Present if this reads only the slab of one process. */
+  readonly part?: { readonly slabs: Slabs; readonly whole: Layout };
   /** The nodes along each axis. */
   axes(): Float64Array[];
   /** A new array of a field's values at the nodes, in row-major order. */

@@ -21,6 +21,8 @@ export interface JacobianOptions {
 /** M y' = F(t, y), at one resolution. */
 export interface System {
   readonly size: number;
+  /** The unknowns of all processes together, if there are several. A choice that they must agree on goes by this. */
+  readonly totalSize?: number;
   /** The source of this system's vectors, and of those of whatever works on it. */
   readonly workspace: Workspace;
   readonly layout: Layout;

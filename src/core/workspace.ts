@@ -12,9 +12,25 @@ export type Operator = (v: Vector, out: Vector) => void;
 /** out = Σ weights[j]·vectors[j], over as many vectors as there are weights. */
 export type Combination = readonly [weights: ArrayLike<number>, vectors: readonly Vector[], out: Vector];
 
+/** The low side and the high one. */
+export type Sides<T> = readonly [low: T, high: T];
+
+/** What a space needs to know of processes that each hold a part of every vector. */
+export interface Split {
+  /** This process, counted from 0, and their number. */
+  readonly rank: number;
+  readonly ranks: number;
+  /** A workspace on the same memory whose reductions cover this process alone. */
+  readonly local: Workspace;
+  /** Sends a vector to the neighbour on each side that has one, and receives what it sends this way. */
+  exchange(neighbours: Sides<number | undefined>, outgoing: Sides<Vector>, incoming: Sides<Vector>): void;
+}
+
 export interface Workspace {
   /** The WebAssembly memory that holds the vectors, if they live in one. */
   readonly memory: WebAssembly.Memory | undefined;
+  /** Present if other processes hold the rest of each vector. Then all of them must make each reduction. */
+  readonly split?: Split;
 
   /** A new vector of zeros, valid until `release`. */
   vector(length: number): Vector;
@@ -49,6 +65,11 @@ export interface Workspace {
 
 /** What GMRES needs of a workspace. */
 export type KrylovSpace = Pick<Workspace, 'vector' | 'copy' | 'scale' | 'combine' | 'dots' | 'norm'>;
+
+/** The workspace whose reductions cover this process alone. */
+export function localOf(workspace: Workspace): Workspace {
+  return workspace.split?.local ?? workspace;
+}
 
 /** Views of the `count` equal parts of a stack of vectors. */
 export function parts(stack: Vector, count: number): Vector[] {

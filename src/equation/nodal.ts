@@ -2,14 +2,15 @@
 import { InputError } from '../core/errors.js';
 import type { NodalLayout } from '../core/nodal.js';
 import type { RunContext } from '../core/problem.js';
-import { parts, type Vector } from '../core/workspace.js';
-
+import { cutSlab } from '../core/slabs.js';
+import type { Layout } from '../core/state.js';
+import { localOf, parts, type Vector } from '../core/workspace.js';
 import type { Evolution } from './evolution.js';
 import { compileKernel, rowMajor } from './kernel.js';
 
 export function sampleInitial(
   { initial }: Evolution,
-  layout: NodalLayout,
+  layout: NodalLayout & Pick<Layout, 'part'>,
   { workspace, span }: RunContext,
 ): Vector {
   const axes = layout.nodes;
@@ -18,14 +19,18 @@ export function sampleInitial(
   const scope = workspace.scope();
   for (const [field, values] of parts(y, initial.length).entries()) {
     const data = initial[field];
-    if ('values' in data) values.set(data.values);
-    else {
+    if ('values' in data) {
+      const { part } = layout;
+      values.set(
+        part && workspace.split ? cutSlab(part.slabs, workspace.split.rank, data.values) : data.values,
+      );
+    } else {
       const stores = [{ slot: 0, offset: 0, value: data }];
       compileKernel({ axes, strides: [rowMajor(shape)], stores }, scope)(span[0], [values]);
     }
   }
   scope.release();
-  if (workspace.maxAbs(y) < Infinity) return y;
+  if (localOf(workspace).maxAbs(y) < Infinity) return y;
   const index = y.findIndex((value) => !Number.isFinite(value));
   throw new InputError(`initial data must be finite, but ${layout.describe(index)} is ${y[index]}`);
 }

@@ -17,12 +17,12 @@ export class Axis {
     this.step = (interval[1] - interval[0]) / (count - 1 + gaps[0] + gaps[1]);
   }
 
-  /** The nodes, with some ghost nodes beyond each end. */
-  nodes(ghosts = 0): Float64Array {
+  /** So many nodes from one on, which may be a ghost before the node 0. */
+  nodes(first: number, length: number): Float64Array {
     const { interval, count, gaps } = this;
     const [width, steps] = [interval[1] - interval[0], count - 1 + gaps[0] + gaps[1]];
-    const nodes = new Float64Array(count + 2 * ghosts);
-    for (let i = 0; i < nodes.length; i++) nodes[i] = interval[0] + (width * (i - ghosts + gaps[0])) / steps;
+    const nodes = new Float64Array(length);
+    for (let i = 0; i < nodes.length; i++) nodes[i] = interval[0] + (width * (first + i + gaps[0])) / steps;
     return nodes;
   }
 }

@@ -27,8 +27,8 @@ export class FinestLevel {
     direction: number,
   ) {
     const { grid, workspace } = linearization;
-    const { shape, evolution } = grid;
-    const level = new Level(workspace, shape, evolution.periodic, grid.massOf(field));
+    const { shape } = grid;
+    const level = new Level(workspace, shape, grid.wraps, grid.massOf(field));
     const own = linearization.entries.filter((entry) => entry.row === field && entry.field === field);
     this.level = level;
     this.sign = workspace.vector(1).fill(direction);
@@ -63,10 +63,12 @@ export class FinestLevel {
         : undefined;
     this.leaks = grid.closures.map((ends, axis) =>
       compileSweep(workspace, shape.with(axis, 1), (read) =>
-        ends.map((_, side) => {
+        ends.flatMap((_, side): Assignment[] => {
+          // What crosses a cut is lost to this process, as the level has it already.
+          if (grid.isCut(axis, side)) return [];
           const coupling = level.couplings[axis][side].moved(axis, side * (shape[axis] - 1));
           const lag = add(ONE, neg(read(linearization.following(field, axis, side))));
-          return [coupling, mul(read(coupling), apply('max', ZERO, lag))];
+          return [[coupling, mul(read(coupling), apply('max', ZERO, lag))]];
         }),
       ),
     );

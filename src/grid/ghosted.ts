@@ -28,8 +28,9 @@ interface Options {
 
 export class Ghosted {
   readonly padded: Padded;
-  /** Fills the ghosts from the inner nodes. */
+  /** Fills the ghosts from the inner nodes, but leaves those that come from other processes as they are. */
   readonly close: Sweep;
+  private readonly closeAll: Sweep;
   private readonly copy: Sweep;
   private readonly base: Ghosted | undefined;
 
@@ -45,18 +46,21 @@ export class Ghosted {
       this.padded.windows.map((window, field) => [window, read(Window.onto(0, shape, field))]),
     );
     // Each axis closes the ghosts of the earlier ones too, which fills edges and corners.
-    this.close = inSequence(
-      grid.axes.flatMap(({ periodic }, axis) => {
-        const margins = ghosts.map((depth, other) => (corners && other < axis ? depth : 0));
-        if (periodic) return [this.padded.wrap(axis, margins)];
-        return grid.closures[axis].map((closure, side) => this.closeEnd(closure, axis, side, margins));
-      }),
-    );
+    const sweeps = grid.wraps.map((wraps, axis) => {
+      const margins = ghosts.map((depth, other) => (corners && other < axis ? depth : 0));
+      const ends = grid.closures[axis].flatMap((closure, side) =>
+        grid.isCut(axis, side) ? [] : [this.closeEnd(closure, axis, side, margins)],
+      );
+      const cuts = axis === grid.slab?.axis ? [grid.slab.exchange(this.padded, margins)] : [];
+      return { own: wraps ? [this.padded.wrap(axis, margins)] : ends, cuts };
+    });
+    this.close = inSequence(sweeps.flatMap(({ own }) => own));
+    this.closeAll = inSequence(sweeps.flatMap(({ own, cuts }) => [...cuts, ...own]));
   }
 
   load(t: number, y: Vector): void {
     this.copy([y]);
-    this.close(undefined, t);
+    this.closeAll(undefined, t);
   }
 
   window({ field, offsets }: Omit<Tap, 'role'>): Window {
@@ -70,7 +74,7 @@ export class Ghosted {
     const windowOf = ({ slot, offset }: Formula[0]): Window =>
       windows[slot].movedBy(corner).moved(axis, side === 0 ? offset : grid.shape[axis] - 1 - offset);
     const coordinates = grid.axes.map((other, i) =>
-      i === axis ? Float64Array.of(other.interval[side]) : other.nodes(margins[i]),
+      i === axis ? Float64Array.of(other.interval[side]) : grid.nodesAlong(i, margins[i]),
     );
     const face = coordinates.map((nodes) => nodes.length);
     const point = face.map((_, i) => coordinate(i));

@@ -4,14 +4,19 @@ import type { Expression } from '../equation/expression.js';
 import { volume } from '../equation/sweep.js';
 import { type Axis, conditionsAt, gridAxes } from './axis.js';
 import { Closure } from './closure.js';
+import type { Slab } from './slab.js';
 import { Stencil } from './stencil.js';
 
 export class Grid {
+  /** Those of the whole grid. */
   readonly axes: readonly Axis[];
+  /** These three cover only the slab, if there is one. */
+  readonly shape: readonly number[];
   readonly nodes: readonly Float64Array[];
-  readonly fields: number;
-  /** The number of nodes. */
   readonly points: number;
+  readonly fields: number;
+  /** Whether each axis closes on itself within this process. */
+  readonly wraps: readonly boolean[];
   readonly stencil: Stencil;
   /** The right-hand side of each field, in terms of the stencil's taps. */
   readonly sides: readonly Expression[];
@@ -24,10 +29,14 @@ export class Grid {
 
   constructor(
     readonly evolution: Evolution,
-    readonly shape: readonly number[],
+    whole: readonly number[],
+    readonly slab?: Slab,
   ) {
-    this.axes = gridAxes(evolution, shape);
-    this.nodes = this.axes.map((axis) => axis.nodes());
+    const shape = slab ? whole.with(slab.axis, slab.count) : whole;
+    this.shape = shape;
+    this.axes = gridAxes(evolution, whole);
+    this.nodes = shape.map((_, axis) => this.nodesAlong(axis, 0));
+    this.wraps = evolution.periodic.map((periodic, axis) => periodic && axis !== slab?.axis);
     this.fields = evolution.fields.length;
     this.points = volume(shape);
     this.stencil = new Stencil(this.axes);
@@ -46,6 +55,17 @@ export class Grid {
         ? []
         : ([0, 1] as const).map((side) => new Closure(evolution, axis, index, side, this.ghosts[index])),
     );
+  }
+
+  /** The nodes, with some ghost nodes beyond each end. */
+  nodesAlong(axis: number, ghosts: number): Float64Array {
+    const first = axis === this.slab?.axis ? this.slab.first : 0;
+    return this.axes[axis].nodes(first - ghosts, this.shape[axis] + 2 * ghosts);
+  }
+
+  /** Whether another process has the nodes beyond this end. */
+  isCut(axis: number, side: number): boolean {
+    return axis === this.slab?.axis && this.slab.neighbours[side] !== undefined;
   }
 
   /** The diagonal of M for a field. */

@@ -30,8 +30,8 @@ function preconditioners(linearization: Linearization, direction: number): () =>
   return () => new FieldPreconditioner(fields);
 }
 
-export function gridJacobian(linearization: Linearization, { stats, span }: RunContext): Jacobian {
-  const { grid, workspace, constant } = linearization;
+export function gridJacobian(linearization: Linearization, { workspace, stats, span }: RunContext): Jacobian {
+  const { grid, constant } = linearization;
   const solvers = new ShiftedSolvers({ size: grid.fields * grid.points, workspace }, linearization, stats);
   let matrix = grid.shape.length === 1 ? new GridMatrix(linearization) : undefined;
   const band = matrix && new BandSolvers(matrix.mass, matrix.jacobian);

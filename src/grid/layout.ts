@@ -1,6 +1,6 @@
 /** Reads a state of nodal values. Between the last node and an end, it uses the ghosts that the conditions give. */
 import { NodalLayout, type Rule, weigh } from '../core/nodal.js';
-import type { Snapshot } from '../core/state.js';
+import type { Layout, Snapshot } from '../core/state.js';
 import { PlainWorkspace } from '../kernels/plain-workspace.js';
 import { Ghosted } from './ghosted.js';
 import type { Grid } from './grid.js';
@@ -9,7 +9,10 @@ export class GridLayout extends NodalLayout {
   private ghosted: Ghosted | undefined;
   private loaded: Snapshot | undefined;
 
-  constructor(private readonly grid: Grid) {
+  constructor(
+    private readonly grid: Grid,
+    readonly part?: Layout['part'],
+  ) {
     super(grid.evolution, grid.nodes);
   }
 

@@ -68,14 +68,15 @@ export class ModalOperator {
       );
   }
 
-  /** For each field and axis, which ends hold it. A field without conditions goes with the first that has some. */
+  /** For each field and axis, which ends hold it, as a cut does. A field without conditions goes with the first that has some. */
   private pinnedEnds(): boolean[][][] {
     const { linearization } = this;
     const { grid } = linearization;
     const own = grid.sides.map((_, field) => {
       linearization.probeEnds(field);
-      return grid.closures.map((ends, axis) =>
-        ends.map((_, side) => {
+      return grid.wraps.map((wraps, axis) =>
+        (wraps ? [] : [0, 1]).map((side) => {
+          if (grid.isCut(axis, side)) return true;
           const { source, origin } = linearization.following(field, axis, side);
           return (source as Vector)[origin] < 0.5;
         }),
@@ -92,7 +93,12 @@ export class ModalOperator {
   private makePlan(): NonNullable<ModalOperator['plan']> {
     const { grid, workspace, entries } = this.linearization;
     const pinned = this.pinnedEnds();
-    const modes = pinned.map((axes) => axes.map((ends, axis) => axisModes(grid.axes[axis], ends)));
+    const modes = pinned.map((axes) =>
+      axes.map((ends, axis) => {
+        const gaps = grid.axes[axis].gaps.map((gap, side) => (grid.isCut(axis, side) ? 1 : gap));
+        return axisModes({ count: grid.shape[axis], periodic: grid.wraps[axis], gaps }, ends);
+      }),
+    );
     // Fields with different modes are left uncoupled.
     const symbols = modes.map((_, row) =>
       modes.map((_, field) => {

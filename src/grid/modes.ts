@@ -2,7 +2,6 @@
 import { parts, type Vector, type Workspace } from '../core/workspace.js';
 import { rowMajor } from '../equation/kernel.js';
 import { compileSweep, type Sweep, volume, Window } from '../equation/sweep.js';
-import type { Axis } from './axis.js';
 
 export interface AxisModes {
   /** The change of phase of each mode from node to node. */
@@ -13,7 +12,10 @@ export interface AxisModes {
 }
 
 /** Sines from an end that is `pinned`, cosines from a free one, and Hartley's cos + sin on a periodic axis. */
-export function axisModes({ count, periodic, gaps }: Axis, pinned: readonly boolean[]): AxisModes {
+export function axisModes(
+  { count, periodic, gaps }: { count: number; periodic: boolean; gaps: readonly number[] },
+  pinned: readonly boolean[],
+): AxisModes {
   const [low, high] = gaps.map((gap, side) => (pinned[side] ? gap : 0.5));
   const first = pinned.filter(Boolean).length / 2;
   const angles = Array.from({ length: count }, (_, k) =>

@@ -3,15 +3,16 @@
 import { NodalSystem } from '../core/nodal.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import type { Jacobian, JacobianOptions, System } from '../core/system.js';
-import type { Vector } from '../core/workspace.js';
+import { localOf, type Split, type Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
 import { sampleInitial } from '../equation/nodal.js';
-import { compileSweep, type Sweep, Window } from '../equation/sweep.js';
+import { compileSweep, type Sweep, volume, Window } from '../equation/sweep.js';
 import { Ghosted } from './ghosted.js';
 import { Grid } from './grid.js';
 import { gridJacobian } from './jacobian.js';
 import { GridLayout } from './layout.js';
 import { Linearization } from './linearization.js';
+import { Slab } from './slab.js';
 
 class GridSystem extends NodalSystem implements System {
   private readonly state: Ghosted;
@@ -19,11 +20,12 @@ class GridSystem extends NodalSystem implements System {
 
   constructor(
     private readonly grid: Grid,
+    layout: GridLayout,
     context: RunContext,
   ) {
-    super(new GridLayout(grid), grid.evolution.equations, context);
+    super(layout, grid.evolution.equations, context, volume(grid.axes.map(({ count }) => count)));
     const { shape, sides, stencil } = grid;
-    this.state = new Ghosted(grid, this.workspace);
+    this.state = new Ghosted(grid, localOf(this.workspace));
     this.residual = compileSweep(
       this.workspace,
       shape,
@@ -43,16 +45,30 @@ class GridSystem extends NodalSystem implements System {
   }
 
   jacobian({ splitting }: JacobianOptions = {}): Jacobian {
-    return gridJacobian(new Linearization(this.grid, this.workspace, splitting), this.context);
+    return gridJacobian(new Linearization(this.grid, localOf(this.workspace), splitting), this.context);
   }
 }
 
+/** The part of a grid that this process holds. */
+function slabOf(whole: Grid, split: Split, couplings: readonly number[]): [Grid, GridLayout] {
+  const { evolution, shape, ghosts, closures } = whole;
+  const thinnest = ghosts.map((depth, axis) =>
+    Math.max(2, depth, ...closures[axis].map(({ reach }) => reach)),
+  );
+  const slab = new Slab(split, shape, { periodic: evolution.periodic, thinnest, couplings });
+  const grid = new Grid(evolution, shape, slab);
+  return [grid, new GridLayout(grid, { slabs: slab, whole: new GridLayout(whole) })];
+}
+
+/** `couplings` tells how strongly each axis couples its nodes. It is called only if the grid must be split. */
 export function discretizeGrid(
   evolution: Evolution,
   shape: readonly number[],
   context: RunContext,
+  couplings: () => readonly number[],
 ): Discretization {
-  const grid = new Grid(evolution, shape);
-  const system = new GridSystem(grid, context);
-  return { system, y: sampleInitial(evolution, system.layout, context) };
+  const whole = new Grid(evolution, shape);
+  const { split } = context.workspace;
+  const [grid, layout] = split ? slabOf(whole, split, couplings()) : [whole, new GridLayout(whole)];
+  return { system: new GridSystem(grid, layout, context), y: sampleInitial(evolution, layout, context) };
 }

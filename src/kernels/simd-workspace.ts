@@ -19,7 +19,7 @@ export class SimdWorkspace implements Workspace {
   constructor(
     readonly arena: Arena,
     private readonly onRelease: () => void,
-    private readonly team?: Team,
+    readonly team?: Team,
   ) {
     this.memory = arena.memory;
     this.routines = arena.routines;
@@ -33,7 +33,7 @@ export class SimdWorkspace implements Workspace {
   }
 
   scope(): Workspace {
-    const scope: SimdWorkspace = new SimdWorkspace(this.arena, () => this.scopes.delete(scope), this.team);
+    const scope: SimdWorkspace = this.sibling(() => this.scopes.delete(scope));
     this.scopes.add(scope);
     return scope;
   }
@@ -136,6 +136,11 @@ export class SimdWorkspace implements Workspace {
     let largest = 0;
     for (let block = 0; block < blocks; block++) largest = Math.max(largest, numbers[block]);
     return largest;
+  }
+
+  /** A workspace of the same kind, on the same memory. */
+  protected sibling(onRelease: () => void): SimdWorkspace {
+    return new SimdWorkspace(this.arena, onRelease, this.team);
   }
 
   /** Writes a combination to the table from a place on, and returns the place after it. */

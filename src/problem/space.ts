@@ -9,6 +9,7 @@ import type { Evolution } from '../equation/evolution.js';
 import { volume } from '../equation/sweep.js';
 import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
+import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
 
 export type SpaceSpec =
@@ -65,7 +66,7 @@ function readShape(n: unknown, { domain, fields, initial }: Equations): number[]
   checkMemory(
     shape.reduce((size, extent) => size * extent, fields.length),
     `a grid of ${shape.join(' × ')} nodes`,
-    'Lower space.n',
+    'Lower space.n, or split a grid over more ranks with --mpi',
   );
   return shape;
 }
@@ -76,7 +77,8 @@ function grid(space: Record<string, unknown>, problem: Equations): Discretizer {
   return {
     name: `grid ${shape}`,
     gridNodes: shape.length > 1 ? volume(shape) : 0,
-    discretize: (evolution, context) => discretizeGrid(evolution, shape, context),
+    discretize: (evolution, context) =>
+      discretizeGrid(evolution, shape, context, () => couplingsAlong(evolution, shape, context.span[0])),
   };
 }
 

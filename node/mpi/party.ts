@@ -1,0 +1,89 @@
+/** The ranks as a party to a run, led by rank 0. */
+import { InputError, SolveError } from '../../src/core/errors.js';
+import { cutSlab, pasteSlab, slabSize } from '../../src/core/slabs.js';
+import type { Solution } from '../../src/core/solution.js';
+import { type Layout, State } from '../../src/core/state.js';
+import type { Workspace } from '../../src/core/workspace.js';
+import { volume } from '../../src/equation/sweep.js';
+import { SimdWorkspace } from '../../src/kernels/simd-workspace.js';
+import { countOnProcesses } from '../../src/problem/memory.js';
+import type { Party } from '../party.js';
+import { loadLibrary } from './library.js';
+import { errorOf } from './report.js';
+import { SplitWorkspace } from './workspace.js';
+import { World } from './world.js';
+
+export class Ranks implements Party {
+  readonly leads: boolean;
+  readonly rank: number;
+  readonly size: number;
+
+  constructor(private readonly world: World) {
+    this.rank = world.rank;
+    this.size = world.size;
+    this.leads = world.rank === 0;
+  }
+
+  async together<T>(task: () => T | Promise<T>): Promise<T> {
+    const [outcome] = await Promise.allSettled([(async () => task())()]);
+    const failure = outcome.status === 'rejected' ? { error: outcome.reason as unknown } : undefined;
+    const report = this.world.meet(failure);
+    if (!report) return (outcome as PromiseFulfilledResult<T>).value;
+    // Slabs make a state only if they are all of one time.
+    const partial = failure?.error instanceof SolveError ? failure.error.partial : undefined;
+    const bounds = partial
+      ? Float64Array.of(partial.final.t, -partial.final.t)
+      : Float64Array.of(Infinity, Infinity);
+    this.world.reduce(bounds, 'max');
+    throw errorOf(report, bounds[0] === -bounds[1] ? partial : undefined);
+  }
+
+  announce(numbers: readonly number[]): number[] {
+    const sums = Float64Array.from(numbers, (value) => (this.leads ? value : 0));
+    this.world.reduce(sums, 'sum');
+    return [...sums];
+  }
+
+  join(workspace: Workspace): Workspace {
+    if (!(workspace instanceof SimdWorkspace))
+      throw new InputError('--mpi needs WebAssembly, which is not available here.');
+    return this.size > 1 ? new SplitWorkspace(this.world, workspace) : workspace;
+  }
+
+  scatter(y: Float64Array, { part, fields }: Layout): Float64Array {
+    if (!part) return y;
+    if (!this.leads) return this.world.receive(fields.length * slabSize(part.slabs, this.rank), 0);
+    for (let rank = 1; rank < this.size; rank++) this.world.send(cutSlab(part.slabs, rank, y), rank);
+    return cutSlab(part.slabs, 0, y);
+  }
+
+  gather(state: State): State {
+    const { part, fields } = State.layoutOf(state);
+    if (!part) return state;
+    if (!this.leads) {
+      this.world.send(state.y, 0);
+      return state;
+    }
+    const { slabs, whole } = part;
+    const y = new Float64Array(fields.length * volume(slabs.shape));
+    for (let rank = 0; rank < this.size; rank++) {
+      const slab = rank === 0 ? state.y : this.world.receive(fields.length * slabSize(slabs, rank), rank);
+      pasteSlab(slabs, rank, slab, y);
+    }
+    return new State(state.t, y, whole);
+  }
+
+  collect(solution: Solution): Solution {
+    const lacking = Float64Array.of(Number(solution.states.length === 0));
+    this.world.reduce(lacking, 'max');
+    const states = lacking[0] ? [] : [this.gather(solution.states[0])];
+    return { ...solution, times: states.map(({ t }) => t), states, final: this.gather(solution.final) };
+  }
+}
+
+/** Starts MPI, which a process can do only once. */
+export async function joinRanks(): Promise<Ranks> {
+  const world = new World(await loadLibrary());
+  countOnProcesses(world.size);
+  return new Ranks(world);
+}
