@@ -5,5 +5,11 @@ const here = (path: string): string => fileURLToPath(new URL(path, import.meta.u
 
 export default defineConfig({
   resolve: { alias: { 'marchline/node': here('node/index.ts'), marchline: here('index.ts') } },
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, maxWorkers: 2, isolate: false },
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: 'test/bundle.ts',
+    testTimeout: 120_000,
+    maxWorkers: 2,
+    isolate: false,
+  },
 });

@@ -1,9 +1,11 @@
 /** `marchline sweep` */
 import { basename, join } from 'node:path';
+import { joinRanks } from '../node/mpi/party.js';
+import { ALONE } from '../node/party.js';
 import type { SweepOptions, SweepRow } from '../node/sweep/options.js';
 import { labelOf } from '../node/sweep/recipe.js';
 import { SUMMARY, scalarNames } from '../node/sweep/summary.js';
-import { sweep } from '../node/sweep/sweep.js';
+import { sweepWith } from '../node/sweep/sweep.js';
 import { counted, expected, optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
 import { parseNumber, parseOverrides } from './flags.js';
@@ -45,15 +47,15 @@ function sweepOptions(flags: SweepFlags): SweepOptions {
     shard: flags.shard,
     atol: optional(flags.atol, '--atol', parseNumber),
     tEnd: optional(flags.tEnd, '--t-end', parseNumber),
-    workers: optional(flags.workers, '--workers', parseNumber),
+    workers: optional(flags.workers, '--workers', parseNumber) ?? (flags.mpi ? 1 : undefined),
   };
 }
 
-function showProgress(row: SweepRow, done: number, total: number): void {
+function showProgress(who: string, row: SweepRow, done: number, total: number): void {
   if (row.skipped) return;
   const { parameters, failure, stats, warnings = [] } = row;
   const end = failure ? `failed: ${failure.message}` : `finished in ${stats?.seconds.toFixed(3)} s`;
-  console.error(`[${done}/${total}] ${labelOf(parameters)} ${end}`);
+  console.error(`[${who}${done}/${total}] ${labelOf(parameters)} ${end}`);
   for (const warning of warnings) console.error(`Warning: ${labelOf(parameters)}: ${warning}`);
 }
 
@@ -103,7 +105,9 @@ function report(given: string, rows: readonly SweepRow[], folder: string, json: 
 }
 
 export async function sweepCommand(given: string, flags: SweepFlags): Promise<void> {
+  const party = flags.mpi ? await joinRanks() : ALONE;
   const options = sweepOptions(flags);
-  const rows = await sweep(given, { ...options, signal: interruption(), onRun: showProgress });
-  report(given, rows, options.out, flags.json);
+  const onRun = showProgress.bind(null, party.size > 1 ? `rank ${party.rank}: ` : '');
+  const rows = await sweepWith(party, given, { ...options, signal: interruption(), onRun });
+  if (party.leads) report(given, rows, options.out, flags.json);
 }

@@ -4,6 +4,9 @@ import type { Layout, State } from '../src/core/state.js';
 import type { Workspace } from '../src/core/workspace.js';
 
 export interface Party {
+  /** This process's place among them, from 0, and their number. */
+  readonly rank: number;
+  readonly size: number;
   /** The leader alone has the files, and sees whole states. */
   readonly leads: boolean;
   /** Runs a task in each process. If it fails in any of them, it fails in all, with one error. Do not nest these. */
@@ -23,6 +26,8 @@ export interface Party {
 const same = <T>(value: T): T => value;
 
 export const ALONE: Party = {
+  rank: 0,
+  size: 1,
   leads: true,
   together: async (task) => task(),
   announce: same,

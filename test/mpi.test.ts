@@ -166,6 +166,30 @@ describe.skipIf(!flags)('under mpirun', () => {
     expect(maxDifference(fields.u, solve(pde(HEAT), { tspan: [0, t] }).final.y)).toBeLessThan(1e-5);
   });
 
+  test('a sweep spreads its runs over the ranks, reports once, and skips what is finished', () => {
+    const out = scratchFolder();
+    const sweep = (ranks, values) =>
+      mpirun(ranks, 'sweep', 'heat', '--vary', `kappa=${values}`, '--out', out, '--json');
+    expect(
+      sweep(2, '1,2,3')
+        .stderr.match(/rank \d/g)
+        .sort(),
+    ).toEqual(['rank 0', 'rank 0', 'rank 1']);
+    const { status, stdout } = sweep(3, '1,2,3,4,5');
+    const { rows } = JSON.parse(stdout);
+    expect([status, rows.map(({ skipped = false }) => skipped)]).toEqual([
+      0,
+      [true, true, true, false, false],
+    ]);
+    for (const { parameters, scalars } of rows) {
+      const decay = (k) => Math.exp(-0.1 * parameters.kappa * (k * Math.PI) ** 2);
+      expect(scalars['integral(u)']).toBeCloseTo((2 * decay(1) + decay(3) / 3) / Math.PI, 6);
+    }
+    expect(readFileSync(join(out, 'summary.csv'), 'utf8').match(/finished/g)).toHaveLength(5);
+    const refused = sweep(2, '1,1');
+    expect([refused.status, messages(refused.stderr)]).toEqual([2, [expect.stringContaining('twice')]]);
+  });
+
   test('a signal to one rank ends all in good order', async () => {
     const checkpoint = join(scratchFolder(), 'state');
     const pid = `${checkpoint}.pid`;
@@ -180,7 +204,7 @@ describe.skipIf(!flags)('under mpirun', () => {
       '0.01',
       '--json',
     ]);
-    const child = spawn('mpirun', args.toSpliced(args.indexOf('--import'), 0, '--import', tell));
+    const child = spawn('mpirun', args.toSpliced(args.indexOf(process.execPath) + 1, 0, '--import', tell));
     const output = child.stdout.toArray();
     while (!existsSync(checkpoint) && child.exitCode === null) await setTimeout(20);
     process.kill(Number(readFileSync(pid, 'utf8')), 'SIGTERM');

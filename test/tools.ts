@@ -3,9 +3,10 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { BUNDLE_FOLDER } from './bundle.js';
 
 /** The arguments of Node that start the command. */
-export const COMMAND = ['--import', 'tsx', 'cli/main.ts'];
+export const COMMAND = [`${BUNDLE_FOLDER}/cli.js`];
 
 export const marchline = (...args) =>
   spawnSync(process.execPath, [...COMMAND, ...args], { encoding: 'utf8' });

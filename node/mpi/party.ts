@@ -13,7 +13,7 @@ import { errorOf } from './report.js';
 import { SplitWorkspace } from './workspace.js';
 import { World } from './world.js';
 
-export class Ranks implements Party {
+class Ranks implements Party {
   readonly leads: boolean;
   readonly rank: number;
   readonly size: number;
@@ -82,7 +82,7 @@ export class Ranks implements Party {
 }
 
 /** Starts MPI, which a process can do only once. */
-export async function joinRanks(): Promise<Ranks> {
+export async function joinRanks(): Promise<Party> {
   const world = new World(await loadLibrary());
   countOnProcesses(world.size);
   return new Ranks(world);
