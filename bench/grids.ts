@@ -1,6 +1,6 @@
 /** Grids outside the race, a custom right-hand side, and how the work grows with the grid. */
 import { ode, solve } from 'marchline';
-import { medianSeconds, printTable } from './measure.js';
+import { median, medianSeconds, printTable } from './measure.js';
 import { coldRun, cvode } from './peers.js';
 import { BRATU, HEAT, UNRACED } from './problems.js';
 
@@ -53,10 +53,10 @@ export function scaling(): void {
     };
     // A cold start would hide the growth.
     const warm = [
-      () => c(problem, 1e-4, setting),
-      () => problem.run(1e-4, { method: 'bdf' }),
-      () => problem.run(1e-3),
-    ].map((run) => medianSeconds(run));
+      median([1, 2, 3].map(() => c(problem, 1e-4, setting)?.seconds ?? Number.NaN)),
+      medianSeconds(() => problem.run(1e-4, { method: 'bdf' })),
+      medianSeconds(() => problem.run(1e-3)),
+    ];
     return Object.entries(sides).map(([solver, run], i) => {
       const { seconds = Number.NaN, megabytes = Number.NaN } = run(100) ?? {};
       return {

@@ -8,11 +8,24 @@ import { chebyshev } from './chebyshev.js';
 import { footprint } from './footprint.js';
 import { grids, scaling } from './grids.js';
 import { methods } from './methods.js';
+import { mpi } from './mpi.js';
 import { race } from './race.js';
 import { torus } from './torus.js';
 import { workspace } from './workspace.js';
 
-const BENCHMARKS = { chebyshev, workspace, bvp, torus, grids, footprint, methods, race, scaling, botchev };
+const BENCHMARKS = {
+  chebyshev,
+  workspace,
+  bvp,
+  torus,
+  grids,
+  footprint,
+  methods,
+  race,
+  scaling,
+  mpi,
+  botchev,
+};
 const names = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 const wanted = process.argv.slice(2).map((name) => checkChoice(name, 'benchmark', names));
 

@@ -33,14 +33,12 @@ export class GridProblem {
   }
 
   /** On one thread, unless the options say otherwise. */
+  options(rtol: number, others: ThreadedOptions): ThreadedOptions {
+    return { tspan: [0, this.end], rtol, atol: this.scale * rtol, threads: 1, ...others };
+  }
+
   run(rtol: number, options: ThreadedOptions = {}): Solution {
-    return solve(this.make(this.n), {
-      tspan: [0, this.end],
-      rtol,
-      atol: this.scale * rtol,
-      threads: 1,
-      ...options,
-    });
+    return solve(this.make(this.n), this.options(rtol, options));
   }
 
   /** The largest difference from the independently computed values, relative to the maximum; NaN if there are none. */

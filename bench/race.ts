@@ -8,8 +8,10 @@ const TARGETS = [1e-5, 1e-8];
 const METHODS = ['bdf', 'radau', 'waveform'] as const;
 /** The entrants take turns, so that a change in the machine's speed meets them all. */
 const ROUNDS = 5;
-/** A run of this many seconds is not repeated, and a short one is warmed up and repeated for that many. */
-const [LONG, SHORT] = [2, 0.15];
+/** A run of this many seconds is not repeated. */
+const LONG = 2;
+/** A shorter one is, for so many, and the first half is dropped: after a peer is forked, every page of ours faults once. */
+const [SHORT, REPEATED] = [0.15, 1];
 
 /** Each with the peers' best settings. SciPy's implicit methods take minutes in 3D. */
 const RACES = [
@@ -68,7 +70,7 @@ function measure(entrants: readonly Entrant[]): void {
       if (times.some((seconds) => !(seconds < LONG))) continue;
       const began = performance.now();
       const runs = [time()];
-      while (runs[0] < SHORT && performance.now() - began < 2000 * SHORT) runs.push(time());
+      while (runs[0] < SHORT && performance.now() - began < 1000 * REPEATED) runs.push(time());
       times.push(median(runs.slice(runs.length >> 1)));
     }
   }

@@ -50,8 +50,7 @@ function pattern({ grid, entries }: Linearization): SparseMatrix {
     const row = Math.floor(i / points);
     if (isInner(i)) for (let k = 0; k < inner[row].length; k++) add(inner[row][k] + i - row * points);
     else
-      for (const { field, offsets } of byRow[row])
-        columnsOf(i, offsets, 0, field, 0).forEach((j) => void add(j));
+      for (const { field, offsets } of byRow[row]) for (const j of columnsOf(i, offsets, 0, field, 0)) add(j);
   });
 }
 

@@ -18,8 +18,15 @@ export function isTridiagonal(mass: SparseMatrix, { size, columns }: SparseMatri
   return true;
 }
 
+/** Entry (i, i + side), or 0 beyond an end. */
+function beside(values: Float64Array, i: number, side: number): number {
+  const place = 3 * i + side;
+  return place >= 0 && place < values.length ? values[place] : 0;
+}
+
+/** Each row waits for the one before, so this eliminates from both ends at once, toward the middle row. */
 export class Tridiagonal {
-  /** For each row: the inverse pivot, and that times the entry of J to its left and to its right. */
+  /** For each row: the inverse pivot, and that times the entry of J toward its end and toward the middle. */
   private readonly factors: Float64Array;
 
   constructor(
@@ -33,35 +40,56 @@ export class Tridiagonal {
     const { factors } = this;
     const { size, values: m } = this.mass;
     const j = this.jacobian.values;
-    let carried = 0;
-    for (let i = 0; i < size; i++) {
-      const left = i > 0 ? j[3 * i - 1] : 0;
-      const right = i < size - 1 ? j[3 * i + 1] : 0;
-      const diagonal = sigma * m[i] - j[3 * i];
-      const inverse = 1 / (diagonal - left * carried);
-      if (!(Math.abs(left * carried) <= MAX_GROWTH * (Math.abs(diagonal) + Math.abs(left) + Math.abs(right))))
-        return false;
-      carried = right * inverse;
-      factors[3 * i] = inverse;
-      factors[3 * i + 1] = left * inverse;
-      factors[3 * i + 2] = carried;
+    const middle = size >> 1;
+    let above = 0;
+    let below = 0;
+    for (let i = 0, k = 2 * middle; i < middle; i++, k--) {
+      above = eliminate(factors, i, sigma * m[i] - j[3 * i], beside(j, i, -1), j[3 * i + 1], above);
+      if (k < size)
+        below = eliminate(factors, k, sigma * m[k] - j[3 * k], beside(j, k, 1), j[3 * k - 1], below);
     }
-    return Number.isFinite(carried);
+    const [left, own, right] = j.subarray(3 * middle - 1);
+    return Number.isFinite(
+      eliminate(factors, middle, sigma * m[middle] - own - right * below, left, right, above),
+    );
   }
 
   solve(b: Float64Array, x: Float64Array): void {
     const { factors } = this;
     const { size } = this.mass;
-    let value = 0;
-    for (let i = 0; i < size; i++) {
-      value = factors[3 * i] * b[i] + factors[3 * i + 1] * value;
-      x[i] = value;
+    const middle = size >> 1;
+    let above = 0;
+    let below = 0;
+    for (let i = 0, k = 2 * middle; i < middle; i++, k--) {
+      x[i] = above = factors[3 * i] * b[i] + factors[3 * i + 1] * above;
+      if (k < size) x[k] = below = factors[3 * k] * b[k] + factors[3 * k + 1] * below;
     }
-    for (let i = size - 2; i >= 0; i--) {
-      value = x[i] + factors[3 * i + 2] * value;
-      x[i] = value;
+    above =
+      factors[3 * middle] * b[middle] + factors[3 * middle + 1] * above + factors[3 * middle + 2] * below;
+    x[middle] = below = above;
+    for (let i = middle - 1, k = middle + 1; i >= 0; i--, k++) {
+      x[i] = above = x[i] + factors[3 * i + 2] * above;
+      if (k < size) x[k] = below = x[k] + factors[3 * k + 2] * below;
     }
   }
+}
+
+/** Stores the factors of a row, and returns what it carries to the next: NaN if the row needs pivoting. */
+function eliminate(
+  factors: Float64Array,
+  i: number,
+  diagonal: number,
+  outer: number,
+  inner: number,
+  carried: number,
+): number {
+  const change = outer * carried;
+  const inverse = 1 / (diagonal - change);
+  factors[3 * i] = inverse;
+  factors[3 * i + 1] = outer * inverse;
+  factors[3 * i + 2] = inner * inverse;
+  const rowSize = Math.abs(diagonal) + Math.abs(outer) + Math.abs(inner);
+  return Math.abs(change) <= MAX_GROWTH * rowSize ? inner * inverse : Number.NaN;
 }
 
 export class ComplexTridiagonal {
