@@ -1,11 +1,13 @@
 /** `marchline compare`: a table of methods and tolerances. */
+
 import { writeFileSync } from 'node:fs';
 import { type Comparison, compare, type Row } from '../integrators/compare.js';
 import type { MethodName } from '../integrators/registry.js';
-import { checkWritable } from '../node/output/open.js';
+import { checkWritable } from '../node/files.js';
 import { writeComparisonReport } from '../node/report/comparison.js';
 import { optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
+import { inColumns } from './columns.js';
 import { type ProblemFlags, parseNumber, Target } from './flags.js';
 
 export interface CompareFlags extends ProblemFlags {
@@ -36,19 +38,19 @@ function cells({ method, rtol, error, stats }: Row): string[] {
 }
 
 function table(rows: Comparison): string {
-  const lines = [HEADER, ...rows.map(cells)];
-  const widths = HEADER.map((_, i) => Math.max(...lines.map((line) => line[i]?.length ?? 0)));
-  const [header, ...body] = lines.map((line) =>
-    line.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  '),
-  );
+  const [header, ...body] = inColumns([HEADER, ...rows.map(cells)], 1);
   const { stiffness, referenceError } = rows;
+  const check =
+    referenceError === undefined
+      ? 'bdf failed to check that'
+      : `bdf agrees with that to ${referenceError.toExponential(0)}`;
   return [
     header,
     ...rows.map((row, i) =>
       `${body[i]}  ${row.failure === undefined ? row.warnings.join(' ') : `failed: ${row.failure}`}`.trimEnd(),
     ),
     '',
-    `Errors are relative 2-norms at the end, against radau; bdf agrees with that to ${referenceError?.toExponential(0)}.`,
+    `Errors are relative 2-norms at the end, against radau; ${check}.`,
     ...(stiffness
       ? [
           `Stiffness: eigenvalues reach ${stiffness.spectralRadius.toExponential(1)}, which times the span is ${stiffness.ratio.toExponential(1)}.`,

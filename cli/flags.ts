@@ -1,6 +1,10 @@
-/** From the flags that all commands share to a problem. */
+/** From the flags that commands share to a problem and its options. */
+
+import type { SolveOptions } from '../integrators/options.js';
+import type { MethodName } from '../integrators/registry.js';
 import type { FileOverrides, ProblemFile } from '../node/input/problem-file.js';
 import { endingAt, ProblemSource } from '../node/input/source.js';
+import type { RunOptions } from '../node/run.js';
 import { expected, optional } from '../src/core/check.js';
 import type { BvpSpec } from '../src/problem/bvp.js';
 
@@ -60,4 +64,28 @@ export class Target {
     const atol = optional(this.flags.atol, '--atol', parseNumber) ?? options.atol;
     return { problem, options: { ...options, atol } };
   }
+}
+
+export interface RunFlags extends ProblemFlags {
+  readonly method?: string;
+  readonly rtol?: string;
+  readonly snapshots?: string;
+  readonly points?: string;
+  readonly checkpoint?: string;
+  readonly checkpointEvery?: string;
+  readonly resume?: string;
+  readonly threads?: string;
+  readonly mpi?: boolean;
+}
+
+/** A problem's own options, under the flags that `run` and `sweep` share. */
+export function runOptions(flags: RunFlags, options: SolveOptions): RunOptions {
+  return {
+    ...options,
+    method: (flags.method as MethodName | undefined) ?? options.method,
+    rtol: optional(flags.rtol, '--rtol', parseNumber) ?? options.rtol,
+    snapshots: optional(flags.snapshots, '--snapshots', parseNumber),
+    points: optional(flags.points, '--points', parseNumber),
+    threads: optional(flags.threads, '--threads', parseNumber),
+  };
 }

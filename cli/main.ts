@@ -1,24 +1,22 @@
 #!/usr/bin/env node
-/** The `marchline` command. Exit status: 0, 1 for a failed run, 2 for bad input. */
 import { Command, CommanderError } from 'commander';
 import { METHOD_NAMES } from '../integrators/registry.js';
-import { reasonOf } from '../node/input/text.js';
+/** The `marchline` command. Exit status: 0, 1 for a failed run, 2 for bad input. */
+import { reasonOf } from '../node/files.js';
+import { LAUNCH } from '../node/mpi/launch.js';
 import { version } from '../package.json';
-import { InputError, SolveError } from '../src/core/errors.js';
+import { InputError } from '../src/core/errors.js';
 import { compareMethods } from './compare.js';
 import { listModels } from './list.js';
 import { runCommand } from './run.js';
 import { steady } from './steady.js';
 import { sweepCommand } from './sweep.js';
 
-const { OMPI_COMM_WORLD_RANK, PMIX_RANK, SLURM_PROCID } = process.env;
 /**
  * Rank 0 reports for all. The others even exit with 0, or mpirun might kill it before it is heard. The launcher's
  * word for the rank is taken, since a mistake may show before MPI has started.
  */
-const speaks = !(
-  process.argv.includes('--mpi') && Number(OMPI_COMM_WORLD_RANK ?? PMIX_RANK ?? SLURM_PROCID) > 0
-);
+const speaks = !(process.argv.includes('--mpi') && LAUNCH.rank > 0);
 
 const STATE_FILES = 'write a file: .nc, .npz, .csv, .vti, .html or .png; may be repeated';
 const OUTPUTS: Record<string, [flag: string, description: string]> = {
@@ -120,7 +118,8 @@ program
 /** Prints an error that users are meant to meet, and returns the exit status. */
 function explain(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  if (error instanceof InputError || error instanceof SolveError) {
+  // By name, since ranks that stopped at different times have no partial solution to make a `SolveError` of.
+  if (error instanceof InputError || (error instanceof Error && error.name === 'SolveError')) {
     console.error(`${error.name}: ${error.message}`);
     return error instanceof InputError ? 2 : 1;
   }

@@ -1,4 +1,5 @@
 /** `marchline sweep` */
+
 import { basename, join } from 'node:path';
 import { joinRanks } from '../node/mpi/party.js';
 import { ALONE } from '../node/party.js';
@@ -8,8 +9,9 @@ import { SUMMARY, scalarNames } from '../node/sweep/summary.js';
 import { sweepWith } from '../node/sweep/sweep.js';
 import { counted, expected, optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
-import { parseNumber, parseOverrides } from './flags.js';
-import { interruption, type RunFlags, runOptions } from './run.js';
+import { inColumns } from './columns.js';
+import { parseNumber, parseOverrides, type RunFlags, runOptions } from './flags.js';
+import { interruption } from './interruption.js';
 
 export interface SweepFlags extends RunFlags, Pick<SweepOptions, 'shard' | 'format'> {
   readonly vary?: readonly string[];
@@ -73,16 +75,7 @@ function table(rows: readonly SweepRow[]): string[] {
     ...scalars.map((name) => rounded(row.scalars?.[name])),
   ]);
   const lines = [header, ...body].map((line) => line.map((cell) => `${cell ?? ''}`));
-  const widths = header.map((_, i) => lines.reduce((width, line) => Math.max(width, line[i].length), 0));
-  return [
-    ...lines.map((line) =>
-      line
-        .map((cell, i) => cell.padStart(widths[i]))
-        .join('  ')
-        .trimEnd(),
-    ),
-    '',
-  ];
+  return [...inColumns(lines), ''];
 }
 
 function tally(rows: readonly SweepRow[], folder: string): string {

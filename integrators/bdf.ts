@@ -98,7 +98,8 @@ class BdfStepper implements Stepper, NewtonEquations {
       this.starter ??= radau({ stages: 3 }).start(this.context);
       return this.starter.attempt(step);
     }
-    if (this.taken === 0 && !this.begin(step)) return 'no-convergence';
+    if (this.taken === 0 && !this.begin(step))
+      return system.workspace.maxAbs(this.residual) < Infinity ? 'no-convergence' : 'not-finite';
     let outcome = this.iterate();
     for (
       let retry = 0;

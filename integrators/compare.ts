@@ -98,6 +98,20 @@ function timed(problem: Problem, options: SolveOptions, limit: number): Solution
   return best;
 }
 
+/** The gap between the reference and a second method; nothing if that fails. */
+function crossCheck(
+  problem: Problem,
+  options: SolveOptions,
+  reference: State | readonly number[],
+): number | undefined {
+  try {
+    return distance(solve(problem, { ...options, method: 'bdf' }).final, reference);
+  } catch (error) {
+    if (error instanceof SolveError) return undefined;
+    throw error;
+  }
+}
+
 export function compare(problem: Problem, options: CompareOptions = {}): Comparison {
   checkRecord(options, 'the options', ['methods', 'tolerances', 'atol', 'tspan', 'reference', 'timeLimit']);
   const { methods: given = METHOD_NAMES, tspan, atol } = options;
@@ -121,7 +135,7 @@ export function compare(problem: Problem, options: CompareOptions = {}): Compari
     options.reference === undefined ? solve(problem, tight).final : readReference(options.reference);
   const referenceError =
     options.reference === undefined
-      ? distance(solve(problem, { ...tight, rtol: 10 * rtol, method: 'bdf' }).final, reference)
+      ? crossCheck(problem, { ...tight, rtol: 10 * rtol }, reference)
       : undefined;
 
   const rows = methods.flatMap((method) =>

@@ -57,6 +57,8 @@ export class Driver {
     if (settings.restore) this.restore(settings.restore(this.system.layout));
     if (!timeline.finished) checkStart(this.system, timeline.inside(0), this.y, this.next);
     this.enterPiece();
+    // A method may refuse the problem, and must do so before any file is replaced.
+    if (!timeline.finished) this.stepper = settings.method.start(this.methodContext());
     settings.begin?.(this.state(), this.recorder.warn);
     this.recorder.record(this.system, timeline.t, this.y);
     if (this.settings.events.length > 0) this.finder = new EventFinder(this.settings.events, this.state());

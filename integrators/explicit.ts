@@ -47,14 +47,17 @@ export class StiffnessWatch {
   ) {}
 
   /** Takes note of an accepted step. `stable` is about the longest that would be stable. */
-  note({ h, time }: Step, limited: boolean, stable: number): void {
-    const { span, warn, fixed } = this.context;
+  note({ h, y, time }: Step, limited: boolean, stable: number): void {
+    const { system, span, warn, fixed } = this.context;
     this.level = Math.max(0, this.level + (limited ? 1 : -0.5));
     if (this.level < (fixed ? 2 : STIFF_STEPS)) return;
     const cause = `the problem is too stiff for ${this.method}: stability needs steps under about ${stable.toPrecision(2)}`;
     const remedy = "Use 'radau' or 'bdf'";
-    if (fixed || this.evaluationsPerStep * Math.abs((span[1] - time(1)) / h) > TOO_MANY_EVALUATIONS)
+    if (fixed || this.evaluationsPerStep * Math.abs((span[1] - time(1)) / h) > TOO_MANY_EVALUATIONS) {
+      // A reduction makes sure that all processes have accepted the step before any of them fails.
+      system.workspace.maxAbs(y);
       throw new Failure('too-stiff', `${cause}. ${remedy}`);
+    }
     warn(
       'stiff',
       `From t = ${time(1).toPrecision(3)}, ${cause}, whatever the tolerance. ${remedy} for speed.`,

@@ -1,25 +1,16 @@
 /** Keeps what a run hands to its user: saved states, dense output, warnings and the work done. */
+
+import { firstIndex } from '../src/core/bisection.js';
 import { checkFinite } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
 import type { Occurrence, Solution } from '../src/core/solution.js';
-import { State } from '../src/core/state.js';
+import { directionOf, State } from '../src/core/state.js';
 import { emptyStats } from '../src/core/stats.js';
 import type { System } from '../src/core/system.js';
 import type { Vector } from '../src/core/workspace.js';
 import type { Settings } from './options.js';
 import { interpolate, type Segment } from './segment.js';
 import { timeSlack } from './timeline.js';
-
-/** The first index at which a condition holds that, once true, stays true; `length` if there is none. */
-function firstIndex(length: number, holds: (index: number) => boolean): number {
-  let [low, high] = [0, length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (holds(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
 
 export class Recorder {
   readonly stats = emptyStats();
@@ -31,7 +22,7 @@ export class Recorder {
   private saved = 0;
 
   constructor(private readonly settings: Settings) {
-    this.direction = settings.span[1] < settings.span[0] ? -1 : 1;
+    this.direction = directionOf(settings.span);
     for (const message of settings.warnings) this.warn(message, message);
   }
 

@@ -76,7 +76,7 @@ class RkcStepper implements Stepper {
     [this.first, this.last, ...this.work] = vectors(system.workspace, 4, system.size);
   }
 
-  /** The longest step that is stable. */
+  /** The longest step that `MAX_STAGES` keep stable. */
   private get limit(): number {
     return (REACH * (MAX_STAGES ** 2 - 1)) / (this.radius ?? 0);
   }
@@ -108,7 +108,8 @@ class RkcStepper implements Stepper {
     system.errorWeights(y, next, work[0]);
     workspace.combine([0.8, -0.8, 0.4 * h, 0.4 * h], [y, next, first, last], work[1]);
     const error = this.tightening * workspace.norm(work[1], work[0]);
-    this.unmeasured += error <= 1 || fixed ? count : MEASURE_AFTER;
+    // No error test would catch a fixed step that has become unstable.
+    this.unmeasured += error <= 1 && !fixed ? count : MEASURE_AFTER;
     return error;
   }
 

@@ -14,7 +14,9 @@ function* run(model: Model, settings: Settings, stream: boolean): Generator<Stat
   let resumed = performance.now();
   const recorder = new Recorder(settings);
   const pause = (): void => {
-    recorder.stats.seconds += (performance.now() - resumed) / 1000;
+    const now = performance.now();
+    recorder.stats.seconds += (now - resumed) / 1000;
+    resumed = now;
   };
   const workspace = model.small ? new PlainWorkspace() : (settings.workspace ?? borrowWorkspace)();
   let driver: Driver | undefined;

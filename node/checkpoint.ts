@@ -1,8 +1,9 @@
 /** Checkpoints: a line that names the format, a line of JSON, the unknowns, and a checksum. docs/files.md has the layout. */
+
 import { createHash } from 'node:crypto';
-import { renameSync, writeFileSync } from 'node:fs';
 import { InputError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
+import { replaceFile } from './files.js';
 import { readBytes } from './input/text.js';
 
 const MAGIC = 'marchline checkpoint ';
@@ -29,8 +30,8 @@ export function writeCheckpoint(path: string, fingerprint: string, { t, y, end }
   let at = bytes.write(head);
   for (const value of y) at = bytes.writeDoubleLE(value, at);
   sha256(bytes.subarray(0, at)).copy(bytes, at);
-  writeFileSync(`${path}.partial`, bytes, { flush: true });
-  renameSync(`${path}.partial`, path);
+  // One name for the unfinished file, so that killed runs do not pile them up.
+  replaceFile(path, bytes, `${path}.partial`);
 }
 
 export function readCheckpoint(path: string, fingerprint: string): Checkpoint {

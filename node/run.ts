@@ -1,28 +1,22 @@
 /** A run as the command line does it: snapshots stream to files, and checkpoints let it be resumed. */
+
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { stepsWith } from '../integrators/solve.js';
-import {
-  checkInteger,
-  checkNumbers,
-  checkPair,
-  checkPositive,
-  checkRecord,
-  expected,
-  optional,
-} from '../src/core/check.js';
+import { checkNumbers, checkPair, checkRecord, optional } from '../src/core/check.js';
 import { InputError, SolveError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
 import type { Solution } from '../src/core/solution.js';
 import { evenlySpaced, type State } from '../src/core/state.js';
 import { emptyStats } from '../src/core/stats.js';
-import { type Checkpoint, fingerprintOf, readCheckpoint, writeCheckpoint } from './checkpoint.js';
-import { checkOutputs, checkWritable, DEFAULT_POINTS, Outputs, setAside } from './output/open.js';
+import type { Checkpoint } from './checkpoint.js';
+import { type Checkpointer, type CheckpointOptions, checkpointer, resumed } from './checkpointing.js';
+import { checkPath } from './files.js';
+import { checkOutputs, checkSamples, DEFAULT_POINTS, Outputs, setAside } from './output/open.js';
 import { ALONE, type Party } from './party.js';
 import { type ThreadedOptions, withThreads } from './solve.js';
 
-export interface RunOptions extends ThreadedOptions {
+export interface RunOptions extends ThreadedOptions, CheckpointOptions {
   /** Files whose extensions pick their formats. */
   readonly out?: string | readonly string[];
   /** The evenly spaced times written to them, unless `saveAt` lists the times. */
@@ -30,25 +24,12 @@ export interface RunOptions extends ThreadedOptions {
   /** The evenly spaced points at which a Chebyshev series is sampled for them. */
   readonly points?: number;
   readonly title?: string;
-  readonly checkpoint?: string;
-  /** The least seconds between checkpoints. */
-  readonly checkpointEvery?: number;
-  /** A checkpoint to go on from. The start of `tspan` is then its time. */
-  readonly resume?: string;
 }
 
 /** By the number of axes. */
 const DEFAULT_SNAPSHOTS = [201, 101, 51, 11];
-const DEFAULT_CHECKPOINT_SECONDS = 1;
-/** Checkpoints are spaced further apart where they would take more than one part in this many of the time. */
-const CHECKPOINT_SHARE = 50;
 /** Milliseconds between the turns given to the event loop, so that signals and timers are served. */
 const TURN = 50;
-
-function checkPath(value: unknown, name: string): string {
-  if (typeof value === 'string' && value !== '') return value;
-  throw expected(name, 'the path of a file', value);
-}
 
 /** The span, and the times to write. A resumed run keeps to the times that an unbroken one would have written. */
 function schedule(
@@ -66,7 +47,7 @@ function schedule(
     throw new InputError(`the checkpoint is at t = ${start}, beyond the end ${end}. Give a later end time.`);
   }
   const { dimensions } = Problem.modelOf(problem).description;
-  const count = checkInteger(options.snapshots ?? DEFAULT_SNAPSHOTS[dimensions], 'snapshots', 2, 1e7);
+  const count = checkSamples(options.snapshots ?? DEFAULT_SNAPSHOTS[dimensions], 'snapshots');
   const times =
     optional(options.saveAt, 'saveAt', checkNumbers) ??
     (options.out?.length ? evenlySpaced(origin, end, count) : [start, end]);
@@ -74,42 +55,6 @@ function schedule(
     tspan: [start, end],
     saveAt: from ? [start, ...times.filter((t) => (t - start) * (end - origin) > 0)] : times,
   };
-}
-
-/** Writes checkpoints, and says when one is due. */
-interface Checkpointer {
-  due(): boolean;
-  write(state: State): void;
-}
-
-function checkpointer(problem: Problem, end: number, options: RunOptions): Checkpointer | undefined {
-  const interval =
-    1000 * checkPositive(options.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS, 'checkpointEvery');
-  const path = optional(options.checkpoint, 'checkpoint', checkPath);
-  if (path === undefined) return undefined;
-  if ([options.out ?? []].flat().some((out) => resolve(out) === resolve(path)))
-    throw new InputError(`${path} is named as both an output and the checkpoint`);
-  for (const name of [path, `${path}.partial`]) checkWritable(name);
-  const fingerprint = fingerprintOf(problem);
-  let due = performance.now() + interval;
-  return {
-    due: () => performance.now() >= due,
-    write({ t, y }) {
-      const began = performance.now();
-      writeCheckpoint(path, fingerprint, { t, y, end });
-      due = performance.now() + Math.max(interval, CHECKPOINT_SHARE * (performance.now() - began));
-    },
-  };
-}
-
-/** The checkpoint to go on from. Only the leader reads it, and the others learn its times. */
-function resumed(party: Party, problem: Problem, resume: unknown): Checkpoint | undefined {
-  if (resume === undefined) return undefined;
-  const own = party.leads
-    ? readCheckpoint(checkPath(resume, 'resume'), fingerprintOf(problem))
-    : { t: 0, end: 0, y: new Float64Array() };
-  const [t, end] = party.announce([own.t, own.end]);
-  return { t, end, y: own.y };
 }
 
 class Run {
@@ -137,13 +82,17 @@ class Run {
     } = options;
     const paths = [out].flat().map((path) => checkPath(path, 'out'));
     if (party.leads) checkOutputs(paths);
-    checkInteger(points, 'points', 2, 1e7);
+    checkSamples(points, 'points');
     const from = resumed(party, problem, resume);
     const { tspan, saveAt } = schedule(problem, options, from);
     this.end = tspan[1];
-    if (party.leads) this.checkpoints = checkpointer(problem, this.end, options);
+    if (party.leads) this.checkpoints = checkpointer(problem, this.end, paths, options);
     const { equations } = Problem.modelOf(problem).description;
-    const [solveOptions, { workspace }] = withThreads(problem, { ...rest, tspan, saveAt });
+    const [solveOptions, { workspace }] = withThreads(problem, {
+      ...rest,
+      tspan,
+      saveAt: paths.length > 0 || rest.saveAt ? saveAt : undefined,
+    });
     const save = (state: State): void => {
       const whole = party.gather(state);
       this.outputs?.write(whole);

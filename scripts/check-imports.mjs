@@ -1,26 +1,20 @@
 // Checks that imports run one way through the layers. Biome checks for cycles inside a layer.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import ts from 'typescript';
 
 const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
+const COMPILER = ['src/equation', 'src/codegen'];
 const SPACES = ['src/chebyshev', 'src/grid', 'src/fourier', 'src/ode'];
-const LIBRARY = [
-  ...NUMERICS,
-  'src/equation',
-  ...SPACES,
-  'src/problem',
-  'src/steady',
-  'integrators',
-  'models',
-];
+const LIBRARY = [...NUMERICS, ...COMPILER, ...SPACES, 'src/problem', 'src/steady', 'integrators', 'models'];
 
 /** What each layer may import, beside itself. */
 const ALLOWED = {
   ...Object.fromEntries(NUMERICS.map((layer, index) => [layer, NUMERICS.slice(0, index)])),
-  'src/equation': ['src/core', 'src/kernels'],
-  ...Object.fromEntries(SPACES.map((space) => [space, [...NUMERICS, 'src/equation']])),
-  'src/problem': [...NUMERICS, 'src/equation', ...SPACES],
+  'src/equation': ['src/core'],
+  'src/codegen': ['src/core', 'src/kernels', 'src/equation'],
+  ...Object.fromEntries(SPACES.map((space) => [space, [...NUMERICS, ...COMPILER]])),
+  'src/problem': [...NUMERICS, ...COMPILER, ...SPACES],
   'src/steady': [...NUMERICS, 'src/problem'],
   integrators: NUMERICS,
   models: ['src/core', 'src/problem'],
@@ -40,7 +34,6 @@ function importedLayers(file) {
 }
 
 const files = ['src', 'integrators', 'models', 'node', 'cli']
-  .filter((root) => existsSync(root))
   .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => `${root}/${name}`))
   .map((path) => path.replaceAll('\\', '/'))
   .filter((path) => path.endsWith('.ts'));

@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
+import { PointwiseMap } from '../src/codegen/pointwise.js';
+import { collectTerms } from '../src/equation/collect.js';
 import { partial } from '../src/equation/derivative.js';
 import { coordinate, field, TIME } from '../src/equation/expression.js';
-import { PointwiseMap } from '../src/equation/pointwise.js';
 import { findStops } from '../src/equation/stops.js';
 import { scalarFunction } from '../src/equation/tape.js';
+import { nodes } from '../src/equation/traverse.js';
 import { borrowWorkspace } from '../src/kernels/pool.js';
 import { makeScope } from '../src/problem/vocabulary.js';
 import { refusal } from './support.js';
@@ -136,4 +138,19 @@ test('comparisons of t become stops', () => {
   expect(stops('mod(t, 1)')).toEqual([1, 2, 3]);
   expect(stops('if(u > t, 1, 0)')).toEqual([]);
   expect(stops('sign(cos(t))')[0]).toBeCloseTo(Math.PI / 2, 14);
+});
+
+test.each(['(u + x)*2 - (x - u)/2 - 2.5*u', '3*(u*x) - (2*u)*(x/4) + sin(u - u + x)', '-(u - 1) - (1 - u)'])(
+  'collecting the terms of %s keeps its value and shortens it',
+  (text) => {
+    const [before, after] = [read(text), collectTerms(read(text))];
+    expect(compiled(after)(0.7, 0, 1.3)).toBeCloseTo(compiled(before)(0.7, 0, 1.3), 14);
+    expect(nodes([after]).length).toBeLessThan(nodes([before]).length);
+  },
+);
+
+test('stops are found on both sides of t = 0', () => {
+  expect(findStops([read('if(mod(t, 1) < 0.5, 1, 0)')], [-1, 1])).toEqual(
+    expect.arrayContaining([-0.5, 0.5]),
+  );
 });

@@ -1,6 +1,8 @@
 import { models, pde, radau, solve } from 'marchline';
 import ndarray from 'ndarray';
 import { describe, expect, test } from 'vitest';
+import { TensorProduct } from '../src/grid/modes.js';
+import { borrowWorkspace } from '../src/kernels/pool.js';
 import { CLOSED_FORMS } from './closed-forms.js';
 import { nodalError, observedOrder, perAxis } from './nodal.js';
 import { maxDifference, references, refusal } from './support.js';
@@ -309,4 +311,14 @@ test("'direct' is refused on a large grid in 3D", () => {
   expect(refusal(() => solve(models.bratu3d(), { method: radau({ stageSolver: 'direct' }) }))).toMatch(
     /Use 'schur'/,
   );
+});
+
+test('fast diagonalization serves an axis with more nodes than one sum takes', () => {
+  const workspace = borrowWorkspace();
+  const count = 4200;
+  const [v, out] = [workspace.vector(count), workspace.vector(count)];
+  const row = Float64Array.from({ length: count }, (_, i) => i);
+  new TensorProduct(workspace, [count]).apply([Array(count).fill(row)], v.fill(1), out);
+  expect(out[count - 1]).toBe((count * (count - 1)) / 2);
+  workspace.release();
 });

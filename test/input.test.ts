@@ -1,4 +1,4 @@
-import { pde, solve, steps } from 'marchline';
+import { ode, pde, solve, solveBvp, steps } from 'marchline';
 import { expect, test } from 'vitest';
 import { refusal } from './support.js';
 
@@ -77,4 +77,18 @@ test.each([
     Math.exp(-0.1 * Math.PI ** 2),
     6,
   );
+});
+
+test('a parameter may be named like a derivative of something that is no field', () => {
+  const decay = ode({ equations: "c_t*y' = -y", parameters: { c_t: 2 }, initial: 1 });
+  expect(solve(decay, { tspan: [0, 2] }).final.y[0]).toBeCloseTo(Math.exp(-1), 6);
+  const spec = {
+    equations: "u'' + k_x*u = 0",
+    parameters: { k_x: 1 },
+    domain: { x: [0, 1] },
+    conditions: ['u(0) = 0', "u'(0) = 1"],
+  };
+  expect(solveBvp(spec).value('u', 1)).toBeCloseTo(Math.sin(1), 12);
+  for (const guess of ['u(0)', 'integral(x)'])
+    expect(refusal(() => solveBvp({ ...spec, guess }))).toMatch(/guess/);
 });

@@ -7,6 +7,8 @@ import { BandMatrix } from '../src/linear/band-matrix.js';
 import { Gmres } from '../src/linear/gmres.js';
 import { LU } from '../src/linear/lu.js';
 import { complexSchur } from '../src/linear/schur.js';
+import { SparseMatrix } from '../src/linear/sparse.js';
+import { Tridiagonal } from '../src/linear/tridiagonal.js';
 import { maxDifference, random } from './support.js';
 
 const times = (rows, x) =>
@@ -102,4 +104,18 @@ test('the complex Schur form is triangular, and gives back its matrix', () => {
     .mmul(real({ re: upper(r.re), im: upper(r.im) }))
     .mmul(real(p));
   expect(maxDifference(back.subMatrix(0, 8, 0, 8).to1DArray(), rows.flat())).toBeLessThan(1e-13);
+});
+
+test.each([8, 9])('a tridiagonal matrix of size %i is solved, or declined if a pivot vanishes', (size) => {
+  const next = random(size);
+  const jacobian = SparseMatrix.banded(size, 1, 1);
+  jacobian.assign(next);
+  const solver = new Tridiagonal(SparseMatrix.diagonal(Array(size).fill(1)), jacobian);
+  const [b, x] = [new Float64Array(size).map(next), new Float64Array(size)];
+  expect(solver.factor(4)).toBe(true);
+  solver.solve(b, x);
+  const product = x.map((value) => 4 * value);
+  jacobian.addProduct(-1, x, product);
+  expect(maxDifference(product, b)).toBeLessThan(1e-14);
+  for (const end of [0, size - 1]) expect(solver.factor(jacobian.entry(end, end) + 1e-9)).toBe(false);
 });

@@ -93,6 +93,20 @@ test('without Open MPI, --mpi says what to install', () => {
 });
 
 describe.skipIf(!flags)('under mpirun', () => {
+  test('processes that another launcher has left unconnected are refused', () => {
+    const { status, stderr } = spawnSync(process.execPath, [...COMMAND, 'run', 'bratu3d', '--mpi'], {
+      encoding: 'utf8',
+      env: {
+        ...process.env,
+        PMI_SIZE: '4',
+        OMPI_MCA_ess_singleton_isolated: '1',
+        OMPI_MCA_pml: 'ob1',
+        OMPI_MCA_btl: 'self',
+      },
+    });
+    expect([status, stderr]).toEqual([2, expect.stringContaining('sees each one alone')]);
+  });
+
   const cases = ['radau', 'ros2', 'waveform', 'bdf'].flatMap((method) =>
     Object.keys(PROBLEMS).flatMap((name) => [2, 3].map((ranks) => [method, ranks, name])),
   );

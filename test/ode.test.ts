@@ -196,3 +196,21 @@ test.each([
 ])('the spec %j is refused', (change, message) => {
   expect(refusal(() => ode({ rhs: (_, y) => y, initial: [1, 2], ...change }))).toMatch(message);
 });
+
+test('a mask with two columns is not taken for lists of indices', () => {
+  const problem = ode({
+    rhs: (_, y) => [-1e6 * (y[0] - y[1]), -y[1]],
+    sparsity: [
+      [1, 1],
+      [0, 1],
+    ],
+    jacobian: (_t, _y, out) => out.set([-1e6, 1e6, -1]),
+    initial: [1, 1],
+  });
+  expect(solve(problem, { tspan: [0, 1] }).final.y[0]).toBeCloseTo(Math.exp(-1), 5);
+});
+
+test('bdf tells that the right-hand side is not finite after a stop', () => {
+  const problem = ode({ equations: "y' = sqrt(1 - t)", initial: 0 });
+  expect(failure(() => solve(problem, { method: 'bdf', tspan: [0, 2], stops: [1] })).code).toBe('not-finite');
+});

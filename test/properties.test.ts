@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { InputError, pde } from 'marchline';
 import { expect, test } from 'vitest';
+import { PointwiseMap } from '../src/codegen/pointwise.js';
 import { emptyStats } from '../src/core/stats.js';
 import { partial } from '../src/equation/derivative.js';
 import { coordinate, field, TIME } from '../src/equation/expression.js';
-import { PointwiseMap } from '../src/equation/pointwise.js';
 import { scalarFunction } from '../src/equation/tape.js';
 import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
 import { borrowWorkspace } from '../src/kernels/pool.js';

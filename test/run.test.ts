@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { models, solve, steadyState } from 'marchline';
+import { models, ode, solve, steadyState } from 'marchline';
 import { readProblem, run, save } from 'marchline/node';
 import { describe, expect, test } from 'vitest';
 import { maxDifference } from './support.js';
@@ -161,4 +161,26 @@ describe('a checkpoint', () => {
     if (signal === 'SIGINT') expect(timesOf(out).at(-1)).toBe(times[0]);
     expect(maxDifference(final.y, solve(problem, { rtol: 1e-8 }).final.y)).toBeLessThan(1e-7);
   });
+});
+
+test('a method that refuses the problem leaves an earlier file as it is', async () => {
+  const out = join(scratchFolder(), 'earlier.csv');
+  writeFileSync(out, 'earlier');
+  await expect(run(models.heat(), { method: 'rkc', out })).rejects.toThrow(/rkc is explicit/);
+  expect(readFileSync(out, 'utf8')).toBe('earlier');
+});
+
+test('a run keeps the state at a terminal event', async () => {
+  const events = [{ when: (state) => state.y[0], terminal: true }];
+  const { times } = await run(ode({ equations: "y' = -1", initial: 2 }), { tspan: [0, 5], events });
+  expect(times).toEqual([0, expect.closeTo(2, 9)]);
+});
+
+test('a problem keeps its identity when its spec is changed later', async () => {
+  const checkpoint = join(scratchFolder(), 'state');
+  const spec = { equations: "y' = -k*y", parameters: { k: 1 }, initial: 1, tspan: [0, 1] };
+  const first = ode(spec);
+  spec.parameters.k = 2;
+  await run(first, { checkpoint });
+  await expect(run(ode(spec), { resume: checkpoint })).rejects.toThrow(/different problem/);
 });

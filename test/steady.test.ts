@@ -22,6 +22,16 @@ test.each([undefined, grid(100)])('on %j a singular problem keeps what its evolu
   expect(result.value('u', 0.3)).toBeCloseTo(2, 6);
 });
 
+test('a singular problem keeps its integral from zero data too', () => {
+  const problem = pde({
+    equations: 'u_t = dx((1 + x)*u_x) + u_yy + cos(pi*x)',
+    domain: { x: [0, 1], y: [0, 1] },
+    boundary: { x: ['u_x = 0', 'u_x = 0'], y: 'periodic' },
+    initial: 0,
+  });
+  expect(steadyState(problem).integral('u')).toBeCloseTo(0, 8);
+});
+
 test('an ODE finds its equilibrium', () => {
   const exchange = ode({ equations: ["a' = b - a^2", "b' = a^2 - b"], initial: { a: 6, b: 0 } });
   expect(maxDifference(steadyState(exchange).y, [2, 4])).toBeLessThan(1e-8);

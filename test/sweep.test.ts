@@ -234,3 +234,17 @@ describe('the command', () => {
     ]);
   });
 });
+
+test('a module with several components is summed up, and is run again when a set parameter changes', async () => {
+  const out = scratchFolder();
+  const path = join(out, 'decay.mjs');
+  writeFileSync(
+    path,
+    `import { ode } from 'marchline';
+    export default ({ k, c }) => ode({ rhs: (t, y) => [-k * c * y[0], 0], initial: [1, 1], tspan: [0, 1] });`,
+  );
+  for (const c of [1, 2]) {
+    const [{ scalars }] = await sweep(path, { vary: { k: [1] }, parameters: { c }, out });
+    expect(scalars['min(y)']).toBeCloseTo(Math.exp(-c), 6);
+  }
+});

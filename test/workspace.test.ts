@@ -24,7 +24,6 @@ function exercise(workspace, length) {
         [[0.5, 0.25], [z, y], out],
       ]),
     () => workspace.multiply(x, y, out),
-    () => workspace.multiply(x, y, out, 2),
     () => workspace.errorWeights(x, y, 1, 0.5, out),
   ]) {
     operation();

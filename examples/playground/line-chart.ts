@@ -1,6 +1,8 @@
 /** Draws the profiles of a 1D problem, or the components of an ODE over time, in a chart that stays put. */
+
 import uPlot from 'uplot';
 import { FONT } from '../../node/report/page/canvas.js';
+import { COLOURS } from '../../node/report/page/line-chart.js';
 import { formatTick, logTicks, pad, type Range, readout, ticks, widen } from '../../node/report/scale.js';
 import type { Size } from './dom.js';
 import type { Curves, Frame } from './messages.js';
@@ -11,7 +13,6 @@ export interface Scales {
   readonly logValues: boolean;
 }
 
-const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#332288', '#777777'];
 /** A component that starts from zero passes through any number of decades, of which these many are shown. */
 const MOST_DECADES = 12;
 

@@ -1,5 +1,7 @@
 /** A TOML or JSON file as data, and the way back from an error in that data to its line. */
+
 import { parse, TomlError } from 'smol-toml';
+import { firstIndex } from '../../src/core/bisection.js';
 import { InputError } from '../../src/core/errors.js';
 import { readText } from './text.js';
 
@@ -18,13 +20,7 @@ function jsonFault(text: string): number {
       );
     }
   };
-  let [low, high] = [0, lines.length];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (fails(middle)) high = middle;
-    else low = middle;
-  }
-  return high;
+  return 1 + firstIndex(lines.length - 1, (i) => fails(i + 1));
 }
 
 export class Document {

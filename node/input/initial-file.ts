@@ -1,4 +1,5 @@
 /** Initial data from a CSV or .npy file that a problem file names. */
+
 import { resolve } from 'node:path';
 import ndarray from 'ndarray';
 import { checkRecord, isRecord, listed } from '../../src/core/check.js';

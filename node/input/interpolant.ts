@@ -1,14 +1,12 @@
 /** A function through values on a lattice of unevenly spaced points. */
+
 import { lagrangeWeights } from '../../integrators/lagrange.js';
+import { firstIndex } from '../../src/core/bisection.js';
 
 /** By the cubic through the four nearest points; where those are monotone, it does not overshoot them. */
 function along(points: readonly number[], x: number, valueAt: (index: number) => number): number {
-  let [low, high] = [0, points.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (points[middle] <= x) low = middle;
-    else high = middle;
-  }
+  const low = firstIndex(points.length - 2, (i) => points[i + 1] > x);
+  const high = Math.min(low + 1, points.length - 1);
   const first = Math.max(0, Math.min(low - 1, points.length - 4));
   const near = points.slice(first, first + 4);
   const values = near.map((_, k) => valueAt(first + k));

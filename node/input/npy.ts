@@ -1,6 +1,8 @@
 /** Reads an array of real numbers from NumPy's .npy format. */
+
 import ndarray, { type NdArray } from 'ndarray';
 import { InputError } from '../../src/core/errors.js';
+import { volume } from '../../src/core/shape.js';
 import { readBytes } from './text.js';
 
 type Reader = (view: DataView, at: number, littleEndian: boolean) => number;
@@ -28,7 +30,7 @@ export function readNpy(path: string): NdArray {
   const read = READERS[type];
   if (!read || extents === undefined) throw refuse('does not hold an array of real numbers');
   const shape = extents.match(/\d+/g)?.map(Number) ?? [];
-  const [count, width] = [shape.reduce((product, extent) => product * extent, 1), Number(type[1])];
+  const [count, width] = [volume(shape), Number(type[1])];
   if (bytes.length < start + count * width) throw refuse('is truncated');
   const view = new DataView(bytes.buffer, bytes.byteOffset + start);
   const values = new Float64Array(count).map((_, i) => read(view, i * width, order !== '>'));

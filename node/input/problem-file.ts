@@ -27,7 +27,9 @@ export interface ProblemFile {
 }
 
 /** The space of a spec with other counts of nodes. */
-export function withNodes(space: unknown, n: FileOverrides['n']): PdeSpec['space'] {
+export function withNodes(spec: object, n: FileOverrides['n']): PdeSpec['space'] {
+  if (n !== undefined && !isPde(spec)) throw new InputError('this is an ODE, and has no nodes for --n');
+  const { space } = spec as PdeSpec;
   const kind = isRecord(space) && space.kind !== 'chebyshev' ? space.kind : undefined;
   return (n === undefined ? space : { kind, n }) as PdeSpec['space'];
 }
@@ -86,7 +88,7 @@ export class SpecFile {
         `${this.document.path} has conditions, so it is a boundary value problem. Use "marchline steady".`,
       );
     const { solve, ...given } = this.spec;
-    const spec = override(given as unknown as PdeSpec, { parameters, space: withNodes(given.space, n) });
+    const spec = override(given as unknown as PdeSpec, { parameters, space: withNodes(given, n) });
     const options = this.explaining(() => readOptions(solve));
     const tspan = options.tspan ?? spec.tspan;
     if (!isPde(spec)) {
@@ -94,7 +96,10 @@ export class SpecFile {
     }
     const [domain, [field]] = this.explaining(
       () =>
-        [readDomain(spec.domain), differentiatedNames(checkTexts(spec.equations, 'equations'), 't')] as const,
+        [
+          readDomain(spec.domain),
+          differentiatedNames(checkTexts(spec.equations, 'equations'), 't', spec),
+        ] as const,
     );
     const hasNodes = spec.space ? spec.space.kind !== 'chebyshev' : spec.boundary?.x === 'periodic';
     const initial = loadInitial(spec.initial, field, {

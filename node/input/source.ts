@@ -5,7 +5,6 @@ import { checkOptions } from '../../integrators/options.js';
 import { CATALOG, type ModelName } from '../../models/catalog.js';
 import { override } from '../../models/model.js';
 import { checkChoice } from '../../src/core/check.js';
-import { InputError } from '../../src/core/errors.js';
 import { Problem } from '../../src/core/problem.js';
 import type { BvpSpec } from '../../src/problem/bvp.js';
 import { ode, type TextOdeSpec } from '../../src/problem/ode.js';
@@ -71,11 +70,7 @@ export class ProblemSource {
     const { content } = this;
     if (content instanceof SpecFile) return fromFile(content, overrides);
     const { parameters, n } = overrides;
-    if (isPde(content)) {
-      const spec = content as PdeSpec;
-      return { problem: pde(override(spec, { parameters, space: withNodes(spec.space, n) })), options: {} };
-    }
-    if (n !== undefined) throw new InputError(`${this.title} is an ODE, and has no nodes for --n`);
-    return { problem: ode(override(content as TextOdeSpec, { parameters })), options: {} };
+    const spec = override(content as PdeSpec, { parameters, space: withNodes(content, n) });
+    return { problem: isPde(content) ? pde(spec) : ode(spec as TextOdeSpec), options: {} };
   }
 }

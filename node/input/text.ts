@@ -1,20 +1,8 @@
 /** Reads files as people save them: with a byte-order mark, in UTF-16 or Windows-1252, with any line ending. */
+
 import { readFileSync } from 'node:fs';
 import { InputError } from '../../src/core/errors.js';
-
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file or folder',
-  EISDIR: 'it is a folder',
-  ENOTDIR: 'a part of the path is not a folder',
-  EACCES: 'permission is denied',
-  ENOSPC: 'the disk is full',
-};
-
-/** Why a file operation failed, in words. */
-export function reasonOf(error: unknown): string {
-  const { code = '', message } = error as NodeJS.ErrnoException;
-  return REASONS[code] ?? message;
-}
+import { reasonOf } from '../files.js';
 
 export function readBytes(path: string): Buffer {
   try {

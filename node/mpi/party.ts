@@ -1,13 +1,14 @@
 /** The ranks as a party to a run, led by rank 0. */
+
 import { InputError, SolveError } from '../../src/core/errors.js';
+import { volume } from '../../src/core/shape.js';
 import { cutSlab, pasteSlab, slabSize } from '../../src/core/slabs.js';
 import type { Solution } from '../../src/core/solution.js';
 import { type Layout, State } from '../../src/core/state.js';
 import type { Workspace } from '../../src/core/workspace.js';
-import { volume } from '../../src/equation/sweep.js';
 import { SimdWorkspace } from '../../src/kernels/simd-workspace.js';
-import { countOnProcesses } from '../../src/problem/memory.js';
 import type { Party } from '../party.js';
+import { LAUNCH } from './launch.js';
 import { loadLibrary } from './library.js';
 import { errorOf } from './report.js';
 import { SplitWorkspace } from './workspace.js';
@@ -84,6 +85,10 @@ class Ranks implements Party {
 /** Starts MPI, which a process can do only once. */
 export async function joinRanks(): Promise<Party> {
   const world = new World(await loadLibrary());
-  countOnProcesses(world.size);
+  if (LAUNCH.size > 1 && world.size === 1) {
+    throw new InputError(
+      `${LAUNCH.size} processes were started, but Open MPI sees each one alone. Start them with Open MPI's own mpirun, or with "srun --mpi=pmix".`,
+    );
+  }
   return new Ranks(world);
 }

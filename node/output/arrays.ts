@@ -1,12 +1,13 @@
 /** What the data formats share: the names and sizes of a run's arrays, and their way to disk. */
+
 import { writeSync } from 'node:fs';
 import { endianness } from 'node:os';
 import { show } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
+import { AXIS_NAMES } from '../../src/core/state.js';
 import type { RunInfo } from './sink.js';
 
 export const DOUBLE_BYTES = Float64Array.BYTES_PER_ELEMENT;
-export const AXIS_NAMES: readonly string[] = ['x', 'y', 'z'];
 
 export function nodeCount(info: RunInfo): number {
   return info.axes.reduce((count, axis) => count * axis.length, 1);

@@ -1,12 +1,13 @@
 /** The files of a run: checks their paths, picks their formats, and hands them the snapshots. */
-import { closeSync, existsSync, openSync, renameSync, rmSync } from 'node:fs';
+
+import { existsSync, renameSync } from 'node:fs';
 import { extname, resolve } from 'node:path';
-import { unknownName } from '../../src/core/check.js';
+import { checkInteger, unknownName } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
+import { volume } from '../../src/core/shape.js';
 import { evenlySpaced, State } from '../../src/core/state.js';
 import { emptyStats } from '../../src/core/stats.js';
-import { volume } from '../../src/equation/sweep.js';
-import { reasonOf } from '../input/text.js';
+import { checkWritable } from '../files.js';
 import { openPng } from '../report/png.js';
 import { openReport } from '../report/report.js';
 import { openCsv } from './csv.js';
@@ -28,15 +29,9 @@ const FORMATS = new Map<string, OpenSink>([
 /** A Chebyshev series is sampled at this many evenly spaced points by default. */
 export const DEFAULT_POINTS = 501;
 
-/** Leaves an existing file as it is, and makes no new one. */
-export function checkWritable(path: string): void {
-  const existed = existsSync(path);
-  try {
-    closeSync(openSync(path, 'a'));
-  } catch (cause) {
-    throw new InputError(`cannot write ${path}: ${reasonOf(cause)}`, { cause });
-  }
-  if (!existed) rmSync(path);
+/** A number of points or of snapshots. */
+export function checkSamples(count: unknown, name: string): number {
+  return checkInteger(count, name, 2, 1e7);
 }
 
 export function checkOutputs(paths: readonly string[]): void {

@@ -1,4 +1,5 @@
 /** Writes a run for ParaView: one ImageData file for each snapshot, and a collection that gives their times. */
+
 import {
   closeSync,
   copyFileSync,
@@ -7,11 +8,13 @@ import {
   readFileSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../../src/core/errors.js';
-import { AXIS_NAMES, doubleBytes, writeAll } from './arrays.js';
+import { AXIS_NAMES } from '../../src/core/state.js';
+import { doubleBytes, writeAll } from './arrays.js';
 import type { Frame, OpenSink, RunInfo, Sink } from './sink.js';
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
@@ -180,4 +183,14 @@ export function moveSeries(from: string, to: string): void {
   );
   writeFileSync(`${to}.pvd`, collection);
   rmSync(`${from}.pvd`);
+}
+
+/** The files of a result that exist: one, or for VTK also the collection and the images that it lists. */
+export function filesOf(path: string): string[] {
+  const stem = path.replace(/\.(vti|pvd)$/, '');
+  const collection = `${stem}.pvd`;
+  const isSeries = stem !== path && existsSync(collection);
+  const images = isSeries ? (readFileSync(collection, 'utf8').match(/_\d+\.vti(?=")/g) ?? []) : [];
+  const paths = new Set([path, ...(isSeries ? [collection] : []), ...images.map((ending) => stem + ending)]);
+  return [...paths].filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
 }

@@ -60,7 +60,6 @@ const openPage: OpenSink = (path, info) => {
       frames.add({ t, fields: values.map((field) => pack(field, offsets)) });
     },
     step({ t }, unknowns) {
-      // A sink is not told where the run began, so the size of the first step is unknown.
       if (previous !== undefined) steps.add([t, Math.abs(t - previous), unknowns / fields.length]);
       previous = t;
     },

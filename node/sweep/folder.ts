@@ -1,4 +1,5 @@
 /** The folder of a sweep: the names of a run's files, and their size. */
+
 import { randomUUID } from 'node:crypto';
 import {
   closeSync,
@@ -6,14 +7,14 @@ import {
   fsyncSync,
   mkdirSync,
   openSync,
-  readFileSync,
   rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../src/core/errors.js';
-import { reasonOf } from '../input/text.js';
+import { reasonOf } from '../files.js';
+import { filesOf } from '../output/vtk.js';
 import type { Values } from './options.js';
 import { digest } from './record.js';
 
@@ -50,16 +51,6 @@ export function makeFolder(folder: string): void {
   } catch (cause) {
     throw new InputError(`cannot write in the folder ${folder}: ${reasonOf(cause)}`, { cause });
   }
-}
-
-/** The files of a result that exist: one, or for VTK also the collection and the images that it lists. */
-function filesOf(path: string): string[] {
-  const stem = path.replace(/\.(vti|pvd)$/, '');
-  const collection = `${stem}.pvd`;
-  const isSeries = stem !== path && existsSync(collection);
-  const images = isSeries ? (readFileSync(collection, 'utf8').match(/_\d+\.vti(?=")/g) ?? []) : [];
-  const paths = new Set([path, ...(isSeries ? [collection] : []), ...images.map((ending) => stem + ending)]);
-  return [...paths].filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
 }
 
 export function sizeOfResult(path: string): number {

@@ -1,4 +1,5 @@
 /** Checks a sweep before any work, lists its runs, and tells what the folder holds of each. */
+
 import { extname, join, resolve } from 'node:path';
 import {
   checkChoice,
@@ -10,6 +11,7 @@ import {
   optional,
 } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
+import { checkSamples } from '../output/open.js';
 import { checkThreads } from '../solve.js';
 import { makeFolder, recordPath, sizeOfResult, stemOf } from './folder.js';
 import {
@@ -62,7 +64,7 @@ function checkShared(options: SharedOptions): SharedOptions {
   const shared = portable(given, 'options', remedy);
   checkRecord(shared, 'the options', [...OWN_KEYS, 'method', ...SHARED_KEYS]);
   checkThreads(shared.threads);
-  for (const key of ['snapshots', 'points']) checkInteger(shared[key] ?? 2, key, 2, 1e7);
+  for (const key of ['snapshots', 'points']) optional(shared[key], key, checkSamples);
   return shared;
 }
 

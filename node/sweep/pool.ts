@@ -1,13 +1,15 @@
 /** Does the runs that are not finished on a pool of threads, and records each as it ends. */
+
 import { rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Piscina } from 'piscina';
+import { messageOf } from '../../src/core/errors.js';
 import { recordPath, removeResult, sizeOfResult, stemOf } from './folder.js';
 import type { SweepRow, Values } from './options.js';
 import { type Plan, rowOf } from './plan.js';
 import { fingerprintFor, type Recipe } from './recipe.js';
-import { messageOf, writeRecord } from './record.js';
+import { writeRecord } from './record.js';
 import type { Outcome, Task } from './worker.js';
 
 /** The build puts all its files in one folder. */

@@ -1,9 +1,10 @@
 /** From the values of the varied parameters to a run: its problem, its options and its fingerprint. */
+
 import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { checkOptions } from '../../integrators/options.js';
 import { checkRecord, expected } from '../../src/core/check.js';
-import { InputError } from '../../src/core/errors.js';
+import { InputError, messageOf } from '../../src/core/errors.js';
 import { Problem } from '../../src/core/problem.js';
 import { fingerprintOf } from '../checkpoint.js';
 import { type FileOverrides, type ProblemFile, readOptions } from '../input/problem-file.js';
@@ -12,7 +13,7 @@ import { readText } from '../input/text.js';
 import type { RunOptions } from '../run.js';
 import type { SharedOptions, Values } from './options.js';
 import { type PortableSource, restoredSpec } from './portable.js';
-import { digest, messageOf } from './record.js';
+import { digest } from './record.js';
 
 /** What all runs share, as plain data. */
 export interface Recipe extends FileOverrides {
@@ -61,12 +62,12 @@ async function fromModule(path: string, text: unknown, parameters: Values): Prom
     throw new InputError(`${path}: ${messageOf(cause)}`, { cause });
   }
   const { problem, options = {} } = made instanceof Problem ? { problem: made } : (made as ProblemFile);
-  // A function counts by its source, which does not show the constants around it.
+  // A function counts by its source, which does not show the constants and parameters around it.
   return {
     problem,
     options: checkRecord(options, `the options of ${path}`),
     title: basename(path),
-    hidden: text,
+    hidden: [text, Object.entries(parameters).sort()],
   };
 }
 
@@ -86,6 +87,12 @@ export function labelOf(values: Values): string {
     .join(', ');
 }
 
+/** A bare name drops the options that the source gave its own method. */
+function methodOptions(given: SharedOptions['method'], own: unknown): unknown[] {
+  if (typeof given === 'object') return Object.entries(given).sort();
+  return given !== undefined && typeof own === 'object' ? ['default'] : [];
+}
+
 /**
  * Records hold the fingerprint, so it must not change between releases. It leaves out `maxSteps` and `threads`, which
  * do not change a finished run.
@@ -99,7 +106,7 @@ export async function prepare(recipe: Recipe, values: Values): Promise<Prepared>
   const fingerprint = digest([
     fingerprintOf(problem),
     loaded.hidden,
-    [method.name, typeof given.method === 'object' ? Object.entries(given.method).sort() : []],
+    [method.name, methodOptions(given.method, loaded.options.method)],
     [span, tolerance.rtol, [...tolerance.atol]],
     [options.step, options.firstStep, `${options.maxStep}`, Array.from(options.stops ?? [])],
     [options.saveAt && saveAt, snapshots, points, recipe.format],

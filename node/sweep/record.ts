@@ -1,8 +1,9 @@
 /** The record of a run, which is written after its result file is closed. docs/sweeps.md has the format. */
-import { createHash, randomUUID } from 'node:crypto';
-import { renameSync, rmSync, writeFileSync } from 'node:fs';
+
+import { createHash } from 'node:crypto';
 import { isRecord } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
+import { replaceFile } from '../files.js';
 import { readText } from '../input/text.js';
 import type { SweepRow } from './options.js';
 
@@ -11,27 +12,12 @@ const VERSION = 1;
 export interface RunRecord {
   readonly fingerprint: string;
   /** The size of the result. */
-  readonly bytes?: number;
+  readonly bytes: number;
   readonly row: SweepRow;
 }
 
 export function digest(value: unknown): string {
   return createHash('sha256').update(JSON.stringify(value)).digest('hex');
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
-/** A reader sees the old file or the new one, whole, however many processes on however many machines write it. */
-export function replaceFile(path: string, text: string): void {
-  const partial = `${path}.${randomUUID()}.partial`;
-  try {
-    writeFileSync(partial, text, { flush: true });
-    renameSync(partial, path);
-  } finally {
-    rmSync(partial, { force: true });
-  }
 }
 
 export function writeRecord(path: string, record: RunRecord): void {

@@ -1,11 +1,13 @@
 /** The summary table of a sweep, from the records in its folder. */
+
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Papa from 'papaparse';
+import { replaceFile } from '../files.js';
 import { RECORDS, stemOf } from './folder.js';
 import type { SweepRow, Values } from './options.js';
 import { type Plan, rowOf } from './plan.js';
-import { readRecord, replaceFile } from './record.js';
+import { readRecord } from './record.js';
 
 export const SUMMARY = 'summary.csv';
 /** If records still arrive after this many, the shard that writes them will write the summary later. */

@@ -1,14 +1,15 @@
 /** What a worker of the pool does: one run, from the recipe to what its record says. */
+
 import { join } from 'node:path';
-import { InputError, SolveError } from '../../src/core/errors.js';
+import { InputError, messageOf, SolveError } from '../../src/core/errors.js';
 import type { Solution } from '../../src/core/solution.js';
 import { evenlySpaced, State } from '../../src/core/state.js';
+import { OdeLayout } from '../../src/ode/layout.js';
 import { DEFAULT_POINTS } from '../output/open.js';
 import { run } from '../run.js';
 import { flushResult } from './folder.js';
 import type { SweepRow, Values } from './options.js';
 import { prepare, type Recipe } from './recipe.js';
-import { messageOf } from './record.js';
 
 export interface Task {
   readonly recipe: Recipe;
@@ -28,7 +29,7 @@ function scalarsOf(state: State, field: string, points: number): [string, number
   const values: number[] = State.layoutOf(state).adaptive
     ? evenlySpaced(...state.domain[0], points).map((x) => state.value(field, x))
     : Array.from(state.field(field).data);
-  const isOde = state.domain.length === 0;
+  const isOde = State.layoutOf(state) instanceof OdeLayout;
   if (isOde && values.length === 1) return [[`final(${field})`, values[0]]];
   const extremes: [string, number][] = [
     [`min(${field})`, values.reduce((a, b) => Math.min(a, b))],

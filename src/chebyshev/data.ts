@@ -1,7 +1,8 @@
 /** Expands what the equations and the initial data say about x, before any step, and finds what is rough in it. */
+
 import { InputError } from '../core/errors.js';
 import type { RunContext } from '../core/problem.js';
-import type { Evolution } from '../equation/evolution.js';
+import type { Equations } from '../equation/evolution.js';
 import { argumentsOf, coordinate, type Expression, TIME } from '../equation/expression.js';
 import { scalarFunction } from '../equation/tape.js';
 import { dependencies, dependsOn, nodes, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
@@ -27,7 +28,7 @@ export class SpatialData {
   private readonly known = new Map<Expression, Expansion[]>();
 
   constructor(
-    private readonly evolution: Omit<Evolution, 'conditions'>,
+    private readonly evolution: Equations,
     private readonly context: RunContext,
   ) {
     const { rtol, atol } = context.tolerance;

@@ -2,8 +2,9 @@
  * The equations sorted by how each term is best applied, whatever the length: a derivative with a uniform
  * factor is banded and exact, a source of x alone is expanded once, and the rest is sampled at points.
  */
+
 import { expandDerivatives, linearize, partial } from '../equation/derivative.js';
-import { type Evolution, fieldOrders } from '../equation/evolution.js';
+import { type Equations, fieldOrders } from '../equation/evolution.js';
 import { type Expression, isZero, mul, sum, TIME } from '../equation/expression.js';
 import { freeze } from '../equation/frozen.js';
 import { Tape } from '../equation/tape.js';
@@ -85,7 +86,7 @@ export class Form {
 
   /** `seriesOf` expands a function of x, or returns nothing if it is to be sampled. */
   constructor(
-    readonly evolution: Omit<Evolution, 'conditions'>,
+    readonly evolution: Equations,
     pointConditions: readonly PointCondition[],
     seriesOf: (shape: Expression) => Float64Array | undefined,
   ) {

@@ -3,8 +3,8 @@
  * O(n log n), and no matrix is formed (Qin and Xu, section 3).
  */
 
+import { PointwiseMap } from '../codegen/pointwise.js';
 import type { Vector } from '../core/workspace.js';
-import { PointwiseMap } from '../equation/pointwise.js';
 import { type CosineTransform, cosineTransform } from '../kernels/cosine.js';
 import type { Precision } from '../kernels/fft.js';
 import type { Basis } from './basis.js';

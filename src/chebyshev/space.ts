@@ -5,7 +5,7 @@ import type { Discretization, RunContext } from '../core/problem.js';
 import type { Layout } from '../core/state.js';
 import type { Resized } from '../core/system.js';
 import { parts, type Vector } from '../core/workspace.js';
-import type { Evolution } from '../equation/evolution.js';
+import type { Equations } from '../equation/evolution.js';
 import type { PointCondition } from './conditions.js';
 import { SpatialData, TAIL_SHARE } from './data.js';
 import { type Expansion, NOISE } from './expansion.js';
@@ -39,7 +39,7 @@ function lengthFor(coefficients: number): number {
   return rungFor(Math.max(coefficients + 4, (8 * coefficients) / 7));
 }
 
-export type SeriesProblem = Omit<Evolution, 'conditions'> & {
+export type SeriesProblem = Equations & {
   readonly conditions: readonly PointCondition[];
 };
 

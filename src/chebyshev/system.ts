@@ -1,9 +1,10 @@
 /** M y' = F(t, y) in Chebyshev coefficients. M is the conversion of basis, with zero rows for the conditions. */
+
+import { PointwiseMap } from '../codegen/pointwise.js';
 import type { RunContext } from '../core/problem.js';
 import type { Adaptivity, Jacobian, JacobianOptions, System } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { isZero } from '../equation/expression.js';
-import { PointwiseMap } from '../equation/pointwise.js';
 import { Basis } from './basis.js';
 import type { Form } from './form.js';
 import { chebyshevJacobian, PRECONDITIONERS } from './jacobian.js';

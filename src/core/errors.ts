@@ -47,9 +47,12 @@ export class SolveError extends Error {
   }
 }
 
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
 /** The failure for an exception that a user's function threw; the exception becomes its cause. */
 export function callbackFailure(what: string, cause: unknown): Failure {
   if (cause instanceof Failure) return cause;
-  const reason = cause instanceof Error ? cause.message : String(cause);
-  return new Failure('callback', `${what} threw: ${reason}`, { cause });
+  return new Failure('callback', `${what} threw: ${messageOf(cause)}`, { cause });
 }

@@ -1,4 +1,5 @@
 /** What the spaces whose unknowns are values at the nodes of a lattice have in common. */
+
 import type { RunContext } from './problem.js';
 import { AXIS_NAMES, type Interval, type Layout, type Snapshot } from './state.js';
 import type { System } from './system.js';

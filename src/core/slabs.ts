@@ -1,4 +1,5 @@
 /** A lattice that is dealt out to several processes in slabs. */
+import { volume } from './shape.js';
 
 /** Rank r has the planes from edges[r] up to edges[r + 1] along one axis. */
 export interface Slabs {
@@ -7,11 +8,9 @@ export interface Slabs {
   readonly edges: readonly number[];
 }
 
-const product = (extents: readonly number[]): number => extents.reduce((size, extent) => size * extent, 1);
-
 /** The nodes of a rank. */
 export function slabSize({ shape, axis, edges }: Slabs, rank: number): number {
-  return product(shape.with(axis, edges[rank + 1] - edges[rank]));
+  return volume(shape.with(axis, edges[rank + 1] - edges[rank]));
 }
 
 /** The stretches of a stack of whole fields that make the slab of a rank, in its order. */
@@ -20,13 +19,13 @@ function* stretches(
   rank: number,
   whole: Float64Array,
 ): Generator<Float64Array> {
-  const plane = product(shape.slice(axis + 1));
+  const plane = volume(shape.slice(axis + 1));
   for (let start = 0; start < whole.length; start += shape[axis] * plane)
     yield whole.subarray(start + edges[rank] * plane, start + edges[rank + 1] * plane);
 }
 
 export function cutSlab(slabs: Slabs, rank: number, whole: Float64Array): Float64Array {
-  const slab = new Float64Array((whole.length / product(slabs.shape)) * slabSize(slabs, rank));
+  const slab = new Float64Array((whole.length / volume(slabs.shape)) * slabSize(slabs, rank));
   let i = 0;
   for (const stretch of stretches(slabs, rank, whole)) slab.set(stretch, i++ * stretch.length);
   return slab;

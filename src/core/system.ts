@@ -49,7 +49,7 @@ export interface System {
   coarser?(y: Vector): (Resized & { readonly y: Vector }) | undefined;
   /** Present where the space chooses its own resolution. */
   readonly adaptivity?: Adaptivity;
-  /** Looks at a state that the user will get, and warns if the space does not resolve it. */
+  /** Looks at a state that the user will get, and warns if the space does not resolve it. `y` may be any array. */
   inspect?(t: number, y: Vector): void;
 }
 
@@ -63,12 +63,12 @@ export interface Jacobian {
   apply(sigma: number, v: Vector, out: Vector): void;
   /** New storage for a solver with σM − J; `factor` gives it values. */
   shifted(): ShiftedSolver;
+  /** The same for complex shifts, where J is a dense or banded matrix. */
+  shiftedComplex?(): ComplexSolver;
   /** out = Jᵀ v, where the space can do that without a matrix. */
   applyTranspose?(v: Vector, out: Vector): void;
   /** The entries of J as of the last update, where it is sparse. The same object each time. */
   entries?(): SparseEntries;
-  /** The same for complex shifts, where J is a dense or banded matrix. */
-  shiftedComplex?(): ComplexSolver;
 }
 
 /** A matrix in compressed rows. */
@@ -111,7 +111,7 @@ export interface Accuracy {
   readonly absolute: number;
 }
 
-/** Each method returns the system to go on with, or nothing if the present one will do. */
+/** A method that returns `Resized | undefined` gives the system to go on with, or nothing if the present one will do. */
 export interface Adaptivity {
   /** At the start and after each stop, where data may jump. The next state is wanted after `horizon`. */
   restart(t: number, y: Vector, horizon: number): Resized | undefined;

@@ -1,5 +1,5 @@
 /**
- * Where a run's vectors live, and the operations on them. Every reduction over a state goes through this
+ * Where a run's vectors live, and the operations on them. Integrators and grids make every reduction through this
  * interface, so an implementation may spread a vector over threads or processes.
  */
 
@@ -27,8 +27,6 @@ export interface Split {
 }
 
 export interface Workspace {
-  /** The WebAssembly memory that holds the vectors, if they live in one. */
-  readonly memory: WebAssembly.Memory | undefined;
   /** Present if other processes hold the rest of each vector. Then all of them must make each reduction. */
   readonly split?: Split;
 
@@ -49,8 +47,8 @@ export interface Workspace {
   combine(weights: ArrayLike<number>, vectors: readonly Vector[], out: Vector, count?: number): void;
   /** The same as one `combine` after another, on vectors of one length, but in one pass over memory. */
   combineAll(combinations: readonly Combination[]): void;
-  /** out = weightsᵖ·x, entry by entry. If x is a stack of vectors, the weights repeat for each. */
-  multiply(weights: Vector, x: Vector, out: Vector, power?: 1 | 2): void;
+  /** out = weights·x, entry by entry. If x is a stack of vectors, the weights repeat for each. */
+  multiply(weights: Vector, x: Vector, out: Vector): void;
   /** out = 1/(absolute + relative·max(|x|, |y|)), entry by entry. */
   errorWeights(x: Vector, y: Vector, absolute: number, relative: number, out: Vector): void;
 
@@ -59,7 +57,7 @@ export interface Workspace {
   dots(vectors: readonly Vector[], x: Vector, out: Float64Array, count?: number, weights?: Vector): void;
   /** The 2-norm of x, or of weights·x, where the weights repeat as in `multiply`. */
   norm(x: Vector, weights?: Vector): number;
-  /** The largest magnitude; NaN if any entry is NaN. */
+  /** The largest magnitude; not finite if any entry is not. */
   maxAbs(x: Vector): number;
 }
 

@@ -41,6 +41,9 @@ export interface Evolution {
   readonly initial: readonly InitialData[];
 }
 
+/** An evolution before its boundary conditions are given to fields. */
+export type Equations = Omit<Evolution, 'conditions'>;
+
 /** The highest derivative of each field along an axis, in any equation. */
 export function fieldOrders({ equations }: Pick<Evolution, 'equations'>, axis: number): number[] {
   const orders = equations.map(() => 0);

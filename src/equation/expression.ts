@@ -196,3 +196,8 @@ export function withArguments(e: Expression, args: readonly Expression[]): Expre
 export function finiteOrZero(e: Expression): Expression {
   return apply('if', apply('less', apply('abs', e), constant(Number.MAX_VALUE)), e, ZERO);
 }
+
+/** The order of a derivative, along all axes together. */
+export function totalOrder({ orders }: { readonly orders: readonly number[] }): number {
+  return orders[0] + orders[1] + orders[2];
+}

@@ -3,8 +3,9 @@
  * derivative, one factor under the highest derivative stays live: u*u_x becomes u·v_x, and dx(u^2) becomes dx(u·v).
  * Other terms are linearized.
  */
+
 import { chainRule } from './derivative.js';
-import { div, type Expression, isLeaf, isOperation, isZero, mul, ZERO } from './expression.js';
+import { div, type Expression, isLeaf, isOperation, isZero, mul, totalOrder, ZERO } from './expression.js';
 import { fold } from './traverse.js';
 
 interface Parts {
@@ -20,7 +21,7 @@ export function freeze(root: Expression): Expression {
   return fold<Parts>(root, (node, args) => {
     if (isLeaf(node)) {
       const live: Expression = node.kind === 'field' ? { ...node, role: 'direction' } : ZERO;
-      const order = node.kind === 'field' ? node.orders[0] + node.orders[1] + node.orders[2] : -1;
+      const order = node.kind === 'field' ? totalOrder(node) : -1;
       return { order, linearized: live, single: live, frozen: live };
     }
     const highest = Math.max(-1, ...args.map((arg) => arg.order));

@@ -1,4 +1,5 @@
 /** Gives the names in a text their meaning, and so turns text into a checked expression. */
+
 import { counted, listed, show, suggestion } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { AXIS_NAMES, type Interval } from '../core/state.js';
@@ -13,6 +14,7 @@ import {
   field,
   sum,
   TIME,
+  totalOrder,
 } from './expression.js';
 import type { NumericFunction } from './operators.js';
 import {
@@ -96,16 +98,21 @@ export class Scope {
 
   /** An equation in which u(0), u'(1) and integral(...) have a meaning. */
   condition(source: Source, functionals: Functionals): [left: Expression, right: Expression] {
+    const own = this.callables.get('integral');
     this.functionals = functionals;
     this.callables.set('integral', { arity: 1, build: functionals.integral });
-    return this.equation(source);
+    const sides = this.equation(source);
+    this.functionals = undefined;
+    if (own) this.callables.set('integral', own);
+    else this.callables.delete('integral');
+    return sides;
   }
 
   private checked(source: Source, syntax: Syntax): Expression {
     const result = this.resolve(source, syntax);
     const order = fold<number>(result, (node, orders) =>
       node.kind === 'field'
-        ? node.orders[0] + node.orders[1] + node.orders[2]
+        ? totalOrder(node)
         : Math.max(0, ...orders) + (node.kind === 'derivative' ? 1 : 0),
     );
     if (order > MAX_ORDER) {

@@ -63,7 +63,9 @@ export function findStops(expressions: readonly Expression[], [start, end]: Inte
     if (argument === undefined || branch === undefined) continue;
     const count = isZero(partial(partial(argument, TIME), TIME)) ? 1 : SAMPLES;
     const samples = Array.from({ length: count }, (_, i) => start + ((end - start) * i) / count);
-    const sides = [...found].flatMap((t) => [-2, 2].map((ulps) => t + ulps * Number.EPSILON * Math.abs(t)));
+    const sides = [...found].flatMap((t) =>
+      [-2, 2].map((ulps) => t + ulps * (Number.EPSILON * Math.abs(t) || 1e-300)),
+    );
     const times = [...samples, ...sides.filter((t) => t > start && t < end), end].sort((a, b) => a - b);
     const evaluate = scalarFunction(branch, [TIME]);
     for (let i = 1; i < times.length; i++) bisect(evaluate, times[i - 1], times[i], found);

@@ -35,11 +35,7 @@ export class UserFunction {
   ) {}
 
   /** Wraps a function so that an exception, or a result that is no number, names it. */
-  static guarded(
-    name: string,
-    f: NumericFunction,
-    ranges: readonly (Interval | undefined)[] = [],
-  ): UserFunction {
+  static guarded(name: string, f: NumericFunction, ranges: readonly (Interval | undefined)[]): UserFunction {
     return new UserFunction((...args) => {
       let result: unknown;
       try {

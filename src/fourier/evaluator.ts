@@ -1,7 +1,8 @@
 /** Runs a program: derivatives by FFT, and everything else in generated loops over the nodes. */
+
+import { compileSweep, type Sweep, Window } from '../codegen/sweep.js';
 import { splitter, type Vector } from '../core/workspace.js';
 import type { Expression } from '../equation/expression.js';
-import { compileSweep, type Sweep, Window } from '../equation/sweep.js';
 import { leafKey, leaves, substitute } from '../equation/traverse.js';
 import type { Program } from './program.js';
 import type { Spectrum } from './spectrum.js';

@@ -1,4 +1,6 @@
 /** J on the Fourier space: stored coefficients at the nodes, times derivatives by FFT. */
+
+import { Window } from '../codegen/sweep.js';
 import type { Splitting } from '../core/system.js';
 import { parts, type Vector, vectors } from '../core/workspace.js';
 import { linearize, partial } from '../equation/derivative.js';
@@ -14,9 +16,9 @@ import {
   scaled,
   sub,
   sum,
+  totalOrder,
 } from '../equation/expression.js';
 import { freeze } from '../equation/frozen.js';
-import { Window } from '../equation/sweep.js';
 import { dependsOn, fieldsIn, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { compileProgram, type Evaluate, type Lattice } from './evaluator.js';
 import { flatten } from './program.js';
@@ -127,7 +129,7 @@ export class Linearization {
     for (const [i, { row, leaf, coefficient }] of [...this.terms.entries()].sort(
       ([, a], [, b]) => rank(a) - rank(b),
     )) {
-      const order = leaf.orders[0] + leaf.orders[1] + leaf.orders[2];
+      const order = totalOrder(leaf);
       if (typeof coefficient === 'number') workspace.scale(coefficient, sources[row], work[0]);
       else workspace.multiply(coefficient, sources[row], work[0]);
       if (order > 0) differentiators[i](work[0]);

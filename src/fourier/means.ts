@@ -5,9 +5,10 @@
  * the mode. The paper answers with a constant term ν that grows with n, tuned by hand. Here ν grows with each mode's
  * own wavenumber instead, in proportion to the spread of the speed, which leaves the low modes well preconditioned.
  */
+
+import { compileSweep, type Read, type Sweep, Window } from '../codegen/sweep.js';
 import type { Vector } from '../core/workspace.js';
-import { apply, constant, type Expression, mul, scaled } from '../equation/expression.js';
-import { compileSweep, type Read, type Sweep, Window } from '../equation/sweep.js';
+import { apply, constant, type Expression, mul, scaled, totalOrder } from '../equation/expression.js';
 import type { Linearization, Term } from './linearization.js';
 
 /** A coefficient changes sign if its mean is under this share of its mean magnitude. */
@@ -43,8 +44,6 @@ function chainsOf(linearization: Linearization, row: number): Chain[] {
       }));
     });
 }
-
-export const orderOf = ({ orders }: Chain): number => orders[0] + orders[1] + orders[2];
 
 export class Means {
   readonly chains: readonly Chain[];
@@ -85,9 +84,9 @@ export class Means {
       const [mean, magnitude, spread] = [0, 1, 2].map((kind) =>
         chain.terms.reduce((all, term) => all * (known.get(term)?.[kind] ?? 0), 1),
       );
-      const order = chain.row === chain.column ? orderOf(chain) : undefined;
+      const order = chain.row === chain.column ? totalOrder(chain) : undefined;
       const own = chains.filter(({ row, column }) => row === chain.row && column === chain.row);
-      const advective = Math.max(...own.map(orderOf)) === 1;
+      const advective = Math.max(...own.map(totalOrder)) === 1;
       // The mean of a damping that changes sign may be near zero, which advection alone leaves nearly singular.
       const mixed = advective && Math.abs(mean) < ONE_SIGN * magnitude;
       this.values[i] = order === 0 ? (factor ?? 1) * (mixed ? -magnitude : mean) : mean;

@@ -2,6 +2,8 @@
  * The constant-coefficient preconditioner of Cao, Haynes and Trummer, for any order, any number of fields and a
  * shift. After an FFT it is one small complex system for each mode, solved in a generated loop.
  */
+
+import { compileSweep, type Read, Window } from '../codegen/sweep.js';
 import type { Preconditioner } from '../core/system.js';
 import { parts, splitter, type Vector } from '../core/workspace.js';
 import { solveSymbolically } from '../equation/elimination.js';
@@ -15,11 +17,11 @@ import {
   scaled,
   sub,
   sum,
+  totalOrder,
   ZERO,
 } from '../equation/expression.js';
-import { compileSweep, type Read, Window } from '../equation/sweep.js';
 import type { Linearization } from './linearization.js';
-import { Means, orderOf } from './means.js';
+import { Means } from './means.js';
 import { type Complex, times } from './spectrum.js';
 
 /** The entry of σM − J̄ for one pair of fields. */
@@ -39,7 +41,7 @@ function entry(linearization: Linearization, means: Means, read: Read, row: numb
   const [re, im] = [0, 1].map((k) => neg(sum(terms.map(({ symbol }) => symbol[k]))));
   if (row !== column) return [re, im];
   const damping = means.chains.flatMap((chain, i) => {
-    if (chain.row !== row || chain.column !== row || orderOf(chain) !== 1) return [];
+    if (chain.row !== row || chain.column !== row || totalOrder(chain) !== 1) return [];
     return [
       means.damping(read, i, apply('abs', linearization.lattice.spectrum.symbol(read, chain.orders)[1])),
     ];
@@ -94,15 +96,21 @@ export function fourierPreconditioners(
   });
   const split = splitter(fields);
   const uniform = linearization.terms.every(({ coefficient }) => typeof coefficient === 'number');
+  const complete = uniform && (factor ?? 1) === 1 && indices.every((row) => linearization.massOf(row) > 0);
   let version = -1;
   return () => {
     const shift = workspace.vector(1);
+    let unshifted = false;
     return {
-      exact: uniform && (factor ?? 1) === 1 && indices.every((row) => linearization.massOf(row) > 0),
+      // Without a shift, a block of several fields may have had a zero on its diagonal replaced.
+      get exact(): boolean {
+        return complete && (fields === 1 || !unshifted);
+      },
       factor(sigma) {
         if (version !== linearization.version) means.refresh();
         version = linearization.version;
         shift[0] = sigma;
+        unshifted = sigma === 0;
         return true;
       },
       precondition(b: Vector, out: Vector) {

@@ -1,7 +1,9 @@
 /** The FFT of a periodic box, and derivatives by it. Lengths are in radians: each axis runs over 2π. */
+
+import { compileSweep, type Read, Window } from '../codegen/sweep.js';
+import { volume } from '../core/shape.js';
 import { type Vector, vectors, type Workspace } from '../core/workspace.js';
 import { add, type Expression, mul, neg, ONE, scaled, sub, ZERO } from '../equation/expression.js';
-import { compileSweep, type Read, volume, Window } from '../equation/sweep.js';
 import { planTransform, type Transform } from '../kernels/fft.js';
 
 /** A complex expression. */

@@ -1,10 +1,12 @@
 /** M y' = F(t, y) by Fourier collocation on a periodic box, without dealiasing. */
+
+import { sampleInitial } from '../codegen/nodal.js';
 import { NodalSystem } from '../core/nodal.js';
 import type { Discretization, RunContext } from '../core/problem.js';
+import { directionOf } from '../core/state.js';
 import type { Jacobian, JacobianOptions, Preconditioner, Resized, System } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
-import { sampleInitial } from '../equation/nodal.js';
 import { ShiftedSolvers } from '../linear/shifted.js';
 import { compileProgram, type Evaluate, type Lattice } from './evaluator.js';
 import { FourierLayout } from './layout.js';
@@ -62,11 +64,7 @@ class FourierSystem extends NodalSystem implements System {
       apply: (sigma, v, out) => linearization.apply(sigma, v, out),
       applyTranspose: (v, out) => linearization.applyTranspose(v, out),
       shifted() {
-        preconditioner ??= fourierPreconditioners(
-          linearization,
-          preconditionerFactor,
-          span[1] < span[0] ? -1 : 1,
-        );
+        preconditioner ??= fourierPreconditioners(linearization, preconditionerFactor, directionOf(span));
         return solvers.around(preconditioner());
       },
     };

@@ -2,6 +2,16 @@
  * Halves a level along one axis, by joining its cells in pairs; with an odd count, the last stays single. Diffusive
  * couplings along that axis combine like resistors in series, which follows jumps and each kind of end.
  */
+
+import {
+  type Assignment,
+  compileSweep,
+  inSequence,
+  Padded,
+  type Read,
+  type Sweep,
+  Window,
+} from '../codegen/sweep.js';
 import type { Vector } from '../core/workspace.js';
 import {
   add,
@@ -15,15 +25,6 @@ import {
   sum,
   ZERO,
 } from '../equation/expression.js';
-import {
-  type Assignment,
-  compileSweep,
-  inSequence,
-  Padded,
-  type Read,
-  type Sweep,
-  Window,
-} from '../equation/sweep.js';
 import { Level } from './level.js';
 
 /** Keeps 0/0 out of regions without diffusion. */

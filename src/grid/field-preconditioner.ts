@@ -2,11 +2,12 @@
  * The preconditioner for fields that diffuse on their own: (S + C) S⁻¹ D. Here D is each field's own block, solved
  * by lines or multigrid, S is its part without derivatives, and C couples the fields at one node, as reactions do.
  */
+
+import { type Sweep, Window } from '../codegen/sweep.js';
 import type { Preconditioner } from '../core/system.js';
 import { splitter, type Vector } from '../core/workspace.js';
 import { solveSymbolically } from '../equation/elimination.js';
 import { add, apply, type Expression, mul, neg, scaled, sum, ZERO } from '../equation/expression.js';
-import { type Sweep, Window } from '../equation/sweep.js';
 import { FinestLevel } from './finest-level.js';
 import type { Linearization } from './linearization.js';
 import { Cycle, Hierarchy } from './multigrid.js';

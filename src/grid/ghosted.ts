@@ -1,6 +1,5 @@
 /** A copy of the fields with ghost nodes around them, so that one stencil serves every node. */
-import type { Vector, Workspace } from '../core/workspace.js';
-import { add, apply, constant, coordinate, div, type Expression, sub } from '../equation/expression.js';
+
 import {
   type Assignment,
   compileSweep,
@@ -8,13 +7,16 @@ import {
   Padded,
   type Read,
   type Sweep,
-  volume,
   Window,
-} from '../equation/sweep.js';
+} from '../codegen/sweep.js';
+import { volume } from '../core/shape.js';
+import type { Vector, Workspace } from '../core/workspace.js';
+import { add, apply, constant, coordinate, div, type Expression, sub } from '../equation/expression.js';
 import { substitute } from '../equation/traverse.js';
 import type { Closure, Formula } from './closure.js';
 import type { Grid } from './grid.js';
-import { insideDomain, placeTerms, type Tap } from './stencil.js';
+import { insideDomain, placeTerms } from './placement.js';
+import type { Tap } from './stencil.js';
 
 const MAX_ITERATIONS = 50;
 /** After a Newton step of this relative size, the error is at rounding. */

@@ -1,7 +1,7 @@
 /** A problem on a grid, before any memory is taken: its nodes, its difference formulas and its boundary closures. */
+import { volume } from '../core/shape.js';
 import type { Evolution } from '../equation/evolution.js';
 import type { Expression } from '../equation/expression.js';
-import { volume } from '../equation/sweep.js';
 import { type Axis, conditionsAt, gridAxes } from './axis.js';
 import { Closure } from './closure.js';
 import type { Slab } from './slab.js';

@@ -1,8 +1,11 @@
 /** The solvers with σM − J on a grid: banded LU in 1D, and otherwise GMRES with a preconditioner chosen from J. */
+
 import type { RunContext } from '../core/problem.js';
+import { directionOf } from '../core/state.js';
 import type { Jacobian, Preconditioner } from '../core/system.js';
 import { expandDerivatives } from '../equation/derivative.js';
 import type { Equation } from '../equation/evolution.js';
+import { totalOrder } from '../equation/expression.js';
 import { fieldsIn } from '../equation/traverse.js';
 import { BandSolvers } from '../linear/band-solvers.js';
 import { ShiftedSolvers } from '../linear/shifted.js';
@@ -13,9 +16,7 @@ import { ModalOperator, ModalPreconditioner } from './modal-preconditioner.js';
 
 /** Whether an equation has second derivatives of other fields, but none of its own. */
 function isDrivenByOthers({ rhs }: Equation, row: number): boolean {
-  const second = fieldsIn([expandDerivatives(rhs)]).filter(
-    ({ orders }) => orders[0] + orders[1] + orders[2] >= 2,
-  );
+  const second = fieldsIn([expandDerivatives(rhs)]).filter((leaf) => totalOrder(leaf) >= 2);
   return second.length > 0 && !second.some((leaf) => leaf.index === row);
 }
 
@@ -52,7 +53,7 @@ export function gridJacobian(linearization: Linearization, { workspace, stats, s
       return matrix.jacobian;
     },
     shifted() {
-      preconditioner ??= preconditioners(linearization, span[1] < span[0] ? -1 : 1);
+      preconditioner ??= preconditioners(linearization, directionOf(span));
       return solvers.around(preconditioner());
     },
     shiftedComplex: band && (() => band.complex(stats)),

@@ -5,9 +5,11 @@
  *
  * with couplings that are not negative. Beyond an end the neighbour is 0, and the coupling is what leaks out there.
  */
+
+import { type Read, Window } from '../codegen/sweep.js';
+import { volume } from '../core/shape.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { add, apply, type Expression, mul, scaled } from '../equation/expression.js';
-import { type Read, volume, Window } from '../equation/sweep.js';
 
 /** Growth may cancel no more of the shift than this, so that the model stays an M-matrix. */
 const MOST_CANCELLED = 0.8;

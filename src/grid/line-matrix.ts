@@ -2,8 +2,9 @@
  * Fills the matrix of a 1D grid. One sweep gives the coefficients of the stencil, and those are the rows of the inner
  * nodes. Only the few rows at the ends, which read ghosts, are probed column by column.
  */
+
+import { type Assignment, type Sweep, Window } from '../codegen/sweep.js';
 import type { Vector } from '../core/workspace.js';
-import { type Assignment, type Sweep, Window } from '../equation/sweep.js';
 import type { SparseMatrix } from '../linear/sparse.js';
 import type { Entry, Linearization } from './linearization.js';
 

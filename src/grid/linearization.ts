@@ -3,6 +3,7 @@
  * each product, which is faster than loading it; the others are stored.
  */
 
+import { type Assignment, compileSweep, type Read, type Sweep, Window } from '../codegen/sweep.js';
 import type { Splitting } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { collectTerms } from '../equation/collect.js';
@@ -19,7 +20,6 @@ import {
 } from '../equation/expression.js';
 import { freeze } from '../equation/frozen.js';
 import { ARITHMETIC } from '../equation/operators.js';
-import { type Assignment, compileSweep, type Read, type Sweep, Window } from '../equation/sweep.js';
 import { dependencies, dependsOn, nodes, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { Ghosted } from './ghosted.js';
 import type { Grid } from './grid.js';
@@ -109,8 +109,8 @@ export class Linearization {
   }
 
   /** A sweep over the nodes that may read the entries. It runs at the time of the last update. */
-  compile(build: (read: Read) => readonly Assignment[], workspace = this.workspace): Sweep {
-    const sweep = compileSweep(workspace, this.grid.shape, build, { coordinates: this.grid.nodes });
+  compile(build: (read: Read) => readonly Assignment[]): Sweep {
+    const sweep = compileSweep(this.workspace, this.grid.shape, build, { coordinates: this.grid.nodes });
     return (args) => sweep(args, this.t);
   }
 

@@ -1,6 +1,5 @@
 /** Tridiagonal solves along one axis of a level, on all its lines at once. A periodic line has its last node as a border. */
-import type { Vector } from '../core/workspace.js';
-import { add, constant, div, type Expression, mul, ONE, sub, sum } from '../equation/expression.js';
+
 import {
   type Assignment,
   compileSweep,
@@ -8,7 +7,9 @@ import {
   type Read,
   type Sweep,
   Window,
-} from '../equation/sweep.js';
+} from '../codegen/sweep.js';
+import type { Vector } from '../core/workspace.js';
+import { add, constant, div, type Expression, mul, ONE, sub, sum } from '../equation/expression.js';
 import type { Level } from './level.js';
 
 /** The factors for one shift. */

@@ -1,7 +1,7 @@
 /** J on a grid as a sparse matrix, with its boundary closures exact. */
 
+import { rowMajor } from '../core/shape.js';
 import { parts, vectors } from '../core/workspace.js';
-import { rowMajor } from '../equation/kernel.js';
 import { Colouring } from '../linear/colouring.js';
 import { SparseMatrix } from '../linear/sparse.js';
 import { LineFiller } from './line-matrix.js';

@@ -3,12 +3,13 @@
  * through their second ones. With each coefficient replaced by its mean, σM − J is one small matrix for each mode.
  * That is exact for constant coefficients of even derivatives between reflecting or periodic ends.
  */
+
+import { type Assignment, compileSweep, type Read, type Sweep, Window } from '../codegen/sweep.js';
 import type { Preconditioner } from '../core/system.js';
 import { splitter, type Vector, vectors } from '../core/workspace.js';
 import { solveSymbolically } from '../equation/elimination.js';
 import { fieldOrders } from '../equation/evolution.js';
 import { apply, type Expression, isZero, mul, scaled, sub, sum, ZERO } from '../equation/expression.js';
-import { type Assignment, compileSweep, type Read, type Sweep, Window } from '../equation/sweep.js';
 import type { Linearization } from './linearization.js';
 import { type AxisModes, axisModes, TensorProduct } from './modes.js';
 

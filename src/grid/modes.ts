@@ -1,7 +1,11 @@
 /** The eigenvectors of the second difference along each axis, and the transform of a field into them. */
+
+import { compileSweep, type Sweep, Window } from '../codegen/sweep.js';
+import { rowMajor, volume } from '../core/shape.js';
 import { parts, type Vector, type Workspace } from '../core/workspace.js';
-import { rowMajor } from '../equation/kernel.js';
-import { compileSweep, type Sweep, volume, Window } from '../equation/sweep.js';
+
+/** A workspace sums only so many vectors in one go. */
+const MAX_TERMS = 2048;
 
 export interface AxisModes {
   /** The change of phase of each mode from node to node. */
@@ -59,7 +63,15 @@ export class TensorProduct {
     const { workspace } = this;
     workspace.copy(v, this.input);
     for (const [axis, { from, to, rotate }] of this.turns.entries()) {
-      for (const [k, row] of matrices[axis].entries()) workspace.combine(row, from, to[k]);
+      for (const [k, row] of matrices[axis].entries()) {
+        workspace.combine(row, from, to[k], Math.min(MAX_TERMS, row.length));
+        for (let at = MAX_TERMS; at < row.length; at += MAX_TERMS)
+          workspace.combine(
+            [1, ...row.subarray(at, at + MAX_TERMS)],
+            [to[k], ...from.slice(at, at + MAX_TERMS)],
+            to[k],
+          );
+      }
       rotate();
     }
     workspace.copy(this.input, out);

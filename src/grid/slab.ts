@@ -1,8 +1,10 @@
 /** The planes of a grid that one of several processes holds, and the exchange of ghosts with its neighbours. */
+
+import { type Assignment, compileSweep, type Padded, type Sweep, Window } from '../codegen/sweep.js';
 import { InputError } from '../core/errors.js';
+import { volume } from '../core/shape.js';
 import type { Slabs } from '../core/slabs.js';
 import { type Sides, type Split, vectors } from '../core/workspace.js';
-import { type Assignment, compileSweep, type Padded, type Sweep, volume, Window } from '../equation/sweep.js';
 
 /** A cut across the last axis shortens the inner loops, and must be this much weaker to be worth it. */
 const LAST_AXIS_PENALTY = 1.5;

@@ -1,12 +1,13 @@
 /** M y' = F(t, y) on a grid. Boundary conditions act through ghost nodes, so M is the identity but for constraints. */
 
+import { sampleInitial } from '../codegen/nodal.js';
+import { compileSweep, type Sweep, Window } from '../codegen/sweep.js';
 import { NodalSystem } from '../core/nodal.js';
 import type { Discretization, RunContext } from '../core/problem.js';
+import { volume } from '../core/shape.js';
 import type { Jacobian, JacobianOptions, System } from '../core/system.js';
 import { localOf, type Split, type Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
-import { sampleInitial } from '../equation/nodal.js';
-import { compileSweep, type Sweep, volume, Window } from '../equation/sweep.js';
 import { Ghosted } from './ghosted.js';
 import { Grid } from './grid.js';
 import { gridJacobian } from './jacobian.js';

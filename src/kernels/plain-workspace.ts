@@ -2,8 +2,6 @@
 import type { Combination, Vector, Workspace } from '../core/workspace.js';
 
 export class PlainWorkspace implements Workspace {
-  readonly memory = undefined;
-
   vector(length: number): Vector {
     return new Float64Array(length);
   }
@@ -44,10 +42,10 @@ export class PlainWorkspace implements Workspace {
     for (const [weights, vectors, out] of combinations) this.combine(weights, vectors, out, weights.length);
   }
 
-  multiply(weights: Vector, x: Vector, out: Vector, power: 1 | 2 = 1): void {
+  multiply(weights: Vector, x: Vector, out: Vector): void {
     for (let start = 0; start < x.length; start += weights.length) {
       for (let i = 0; i < weights.length; i++) {
-        out[start + i] = (power === 2 ? weights[i] : 1) * (weights[i] * x[start + i]);
+        out[start + i] = weights[i] * x[start + i];
       }
     }
   }

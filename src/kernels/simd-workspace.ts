@@ -83,7 +83,7 @@ export class SimdWorkspace implements Workspace {
     if (length > 0) this.runTable(n, length);
   }
 
-  multiply(weights: Vector, x: Vector, out: Vector, power: 1 | 2 = 1): void {
+  multiply(weights: Vector, x: Vector, out: Vector): void {
     const n = weights.length;
     for (let shift = 0; shift < 8 * x.length; shift += 8 * n) {
       this.launch(
@@ -94,7 +94,6 @@ export class SimdWorkspace implements Workspace {
         out.byteOffset + shift,
       );
     }
-    if (power === 2) this.multiply(weights, out, out);
   }
 
   errorWeights(x: Vector, y: Vector, absolute: number, relative: number, out: Vector): void {

@@ -30,6 +30,7 @@ interface Point {
 
 export class Continuation {
   private readonly logarithmic: boolean;
+  private readonly start: number;
   private base: Point;
   private scale = 1;
   private step = FIRST_STEP;
@@ -38,8 +39,9 @@ export class Continuation {
   constructor(
     private readonly equations: SteadyEquations,
     private readonly target: number,
-    private readonly start = equations.t,
   ) {
+    const start = equations.t;
+    this.start = start;
     const { workspace, size } = equations.system;
     this.logarithmic = start * target > 0;
     equations.carried = vectors(workspace, 3, size);

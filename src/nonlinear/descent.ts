@@ -27,9 +27,9 @@ export interface DescentSettings {
   readonly maxIterations: number;
 }
 
-/** The iterate is changed in place, and `norm` is its residual, also after a failure. */
+/** The iterate is changed in place, also by a run that fails. */
 export class Descent {
-  norm = Number.NaN;
+  private norm = Number.NaN;
   private alpha = 0;
   private tolerance = 0;
   private precondition: Operator | undefined;

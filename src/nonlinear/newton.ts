@@ -3,7 +3,7 @@ import type { Stats } from '../core/stats.js';
 
 export interface NewtonEquations {
   /**
-   * Finds the correction at the present iterate, and returns its size in a norm in which 1 is at tolerance:
+   * Finds the correction at the present iterate, and returns its size in the norm that the strategy expects:
    * NaN if the residual is not finite, Infinity if the linear solve failed.
    */
   correct(): number;

@@ -9,7 +9,7 @@ import type { SteadyEquations } from './steady-equations.js';
 const SLIGHT = 1e-4;
 
 function initialRate({ system, y, residualNorm }: SteadyEquations): number {
-  return residualNorm / (system.workspace.norm(y) || Infinity);
+  return residualNorm / (system.workspace.norm(y) || 1);
 }
 
 /** Keeps a shift too small to slow the iteration. */

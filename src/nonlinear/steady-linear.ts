@@ -94,7 +94,7 @@ export class SteadyLinear {
     );
   }
 
-  /** Jacobi and ILU(0) leave the shift out: it is small, and only there to keep J from being singular. */
+  /** Jacobi and ILU(0) leave the shift out: but for steps in pseudo-time it is small, and only there to keep J from being singular. */
   private makePreconditioner(): Preconditioner {
     const { workspace, size } = this.system;
     const kind = this.options.preconditioner;

@@ -17,14 +17,12 @@ const MAX_LEAPS = 3;
 export class SteadyNewton implements NewtonStrategy<SteadyEquations> {
   /** An estimate of the relative error, once the iteration has converged. */
   error = Infinity;
+  readonly maxIterations = 400;
   private previous = Infinity;
   private readonly residuals: number[] = [];
   private leaps = 0;
 
-  constructor(
-    private readonly globalization: Globalization,
-    readonly maxIterations = 400,
-  ) {}
+  constructor(private readonly globalization: Globalization) {}
 
   step(equations: SteadyEquations, size: number): NewtonOutcome | undefined {
     const { previous } = this;

@@ -1,6 +1,7 @@
 /** The terms of the equations, evaluated on the initial data. */
+
 import { expandDerivatives, partial } from '../equation/derivative.js';
-import type { Evolution, InitialData } from '../equation/evolution.js';
+import type { Equations, InitialData } from '../equation/evolution.js';
 import {
   constant,
   coordinate,
@@ -16,7 +17,13 @@ import { dependsOn, fieldsIn, ON_TIME, substitute } from '../equation/traverse.j
 /** Where along an axis the terms are looked at, as shares of the domain. */
 export const SAMPLES = [0.03, 0.27, 0.5, 0.73, 0.97];
 
-type Equations = Omit<Evolution, 'conditions'>;
+/** Every point that has one of the listed shares along each axis. */
+export function latticeOf(shares: readonly (readonly number[])[]): number[][] {
+  return shares.reduce<number[][]>(
+    (points, list) => points.flatMap((point) => list.map((share) => [...point, share])),
+    [[]],
+  );
+}
 
 /** A derivative of initial data near a point, given as shares of the domain. Nodal data count as flat. */
 function initially(data: InitialData, { orders }: Field, shares: readonly number[]): Expression {
@@ -51,10 +58,7 @@ export function valueAt(
 /** For each axis of a lattice, about how strongly a node is coupled to its neighbours, at the most. */
 export function couplingsAlong(problem: Equations, shape: readonly number[], t: number): number[] {
   const { domain, equations } = problem;
-  const points = domain.reduce<number[][]>(
-    (all) => all.flatMap((point) => SAMPLES.map((share) => [...point, share])),
-    [[]],
-  );
+  const points = latticeOf(domain.map(() => SAMPLES));
   const couplings = shape.map(() => 0);
   for (const rhs of equations.map((equation) => expandDerivatives(equation.rhs))) {
     for (const leaf of fieldsIn([rhs]).filter(({ orders }) => orders.some((order) => order > 0))) {

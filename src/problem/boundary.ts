@@ -1,4 +1,5 @@
 /** Reads the domain and the boundary conditions of a PDE. */
+
 import { checkPair, checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { AXIS_NAMES, type Interval } from '../core/state.js';

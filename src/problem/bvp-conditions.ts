@@ -2,27 +2,14 @@
  * Reads the conditions of a boundary value problem. An integral becomes one more field, whose derivative is the
  * integrand and which is zero at the low end, so that every condition reads values at points.
  */
+
 import { type PointCondition, type Reading, readAt } from '../chebyshev/conditions.js';
-import { derivativeAt, lowestDegree } from '../chebyshev/lowest-degree.js';
-import { firstKindPoints, mean } from '../chebyshev/series.js';
 import { expandDerivatives } from '../equation/derivative.js';
-import {
-  constantValue,
-  coordinate,
-  type Expression,
-  field,
-  load,
-  sub,
-  TIME,
-} from '../equation/expression.js';
+import { constantValue, type Expression, field, sub } from '../equation/expression.js';
 import type { Scope } from '../equation/scope.js';
 import { type Source, textError, whole } from '../equation/source.js';
-import { scalarFunction } from '../equation/tape.js';
-import { contains, fieldsIn } from '../equation/traverse.js';
-import { cosineTransform } from '../kernels/cosine.js';
-import { match } from './matching.js';
-
-const QUADRATURE_POINTS = 32;
+import { contains } from '../equation/traverse.js';
+import { matchAll } from './matching.js';
 
 export type LooseCondition = Omit<PointCondition, 'field'>;
 
@@ -77,50 +64,8 @@ export function shareOut(conditions: readonly LooseCondition[], orders: readonly
   const slots = orders.flatMap((order, owner) =>
     Array.from({ length: order }, (_, k) => ({ owner, xi: k % 2 === 0 ? -1 : 1 })),
   );
-  const chosen = match(slots.length, conditions.length, (slot, item) =>
+  const chosen = matchAll(conditions, (slot, item) =>
     conditions[item].reads.some((read) => read.field === slots[slot].owner && read.xi === slots[slot].xi),
   );
-  const spare = conditions.filter((_, item) => !chosen.includes(item));
-  return slots.map(({ owner }, slot) => ({ ...(conditions[chosen[slot]] ?? spare.shift()), field: owner }));
-}
-
-/** The polynomials of lowest degree that meet the conditions, as values at Chebyshev points. */
-export function defaultGuess(
-  scope: Scope,
-  { conditions, integrands }: BvpConditions,
-  parameter: number,
-): Float64Array[] {
-  const {
-    fields,
-    domain: [interval],
-  } = scope.vocabulary;
-  const scale = 2 / (interval[1] - interval[0]);
-  const [points, xis] = [interval, [-1, 1] as const].map((range) =>
-    firstKindPoints(range, QUADRATURE_POINTS),
-  );
-  const integrals = integrands.map((integrand) => {
-    const leaves = fieldsIn([integrand]);
-    const f = scalarFunction(integrand, [TIME, coordinate(0), ...leaves]);
-    return (series: Float64Array[]): number => {
-      const values = points.map((x, j) =>
-        f(
-          parameter,
-          x,
-          ...leaves.map((leaf) => derivativeAt(series[leaf.index], leaf.orders[0], xis[j], scale)),
-        ),
-      );
-      cosineTransform(QUADRATURE_POINTS).toCoefficients(values, values);
-      return (2 * mean(values)) / scale;
-    };
-  });
-  const residuals = conditions.map(({ residual, reads }) =>
-    scalarFunction(residual, [TIME, ...reads.map((_, i) => load(i))]),
-  );
-  return lowestDegree(fields.length, conditions.length + 4, (series) => {
-    const read = ({ field: index, order, xi }: Reading): number =>
-      index < fields.length
-        ? derivativeAt(series[index], order, xi, scale)
-        : integrals[index - fields.length](series);
-    return conditions.map(({ reads }, i) => residuals[i](parameter, ...reads.map(read)));
-  });
+  return slots.map(({ owner }, slot) => ({ ...chosen[slot], field: owner }));
 }

@@ -1,4 +1,5 @@
 /** Checks the spec of a boundary value problem, and lowers it to a system on the Chebyshev space with M = 0. */
+
 import { discretizeChebyshev } from '../chebyshev/space.js';
 import { checkRecord, counted, isRecord, listed, unknownName } from '../core/check.js';
 import { InputError } from '../core/errors.js';
@@ -10,10 +11,11 @@ import { type Source, textError, whole } from '../equation/source.js';
 import { canonicalName } from '../equation/tokens.js';
 import { fieldsIn } from '../equation/traverse.js';
 import { readDomain } from './boundary.js';
-import { defaultGuess, readConditions, shareOut } from './bvp-conditions.js';
+import { readConditions, shareOut } from './bvp-conditions.js';
+import { defaultGuess } from './bvp-guess.js';
 import { differentiatedNames } from './equations.js';
 import { type InitialValue, isNdArray, readInitial } from './initial.js';
-import { match } from './matching.js';
+import { matchAll } from './matching.js';
 import { checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface BvpSpec extends TextSpec {
@@ -35,13 +37,10 @@ export interface Bvp {
 
 /** The keys of the guess, and then the other names that have a derivative. */
 function fieldNames(spec: BvpSpec, texts: readonly Source[], guesses: Record<string, unknown>): string[] {
-  const others = [guesses, spec.parameters, spec.definitions, spec.functions].flatMap((table) =>
-    isRecord(table) ? Object.keys(table) : [],
-  );
-  const known = others.map(canonicalName);
+  const known = Object.keys(guesses).map(canonicalName);
   const fields = [
     ...Object.keys(guesses),
-    ...differentiatedNames(texts, 'x').filter((name) => !known.includes(name)),
+    ...differentiatedNames(texts, 'x', spec).filter((name) => !known.includes(name)),
   ];
   if (fields.length === texts.length && fields.length > 0) return fields;
   throw new InputError(
@@ -55,11 +54,7 @@ function pairUp(residuals: readonly Expression[], orders: readonly number[]): Ex
   const highest = residuals.map((residual) =>
     fieldsIn([expandDerivatives(residual)]).filter((leaf) => leaf.orders[0] === orders[leaf.index]),
   );
-  const chosen = match(orders.length, residuals.length, (index, item) =>
-    highest[item].some((leaf) => leaf.index === index),
-  );
-  const spare = residuals.filter((_, item) => !chosen.includes(item));
-  return chosen.map((item) => residuals[item] ?? spare.shift());
+  return matchAll(residuals, (index, item) => highest[item].some((leaf) => leaf.index === index));
 }
 
 export function readBvp(spec: BvpSpec, varying?: string): Bvp {

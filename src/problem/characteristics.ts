@@ -1,14 +1,13 @@
 /** Which way information crosses an end of the domain, judged from the initial data. */
+
 import { EigenvalueDecomposition } from 'ml-matrix';
 import { expandDerivatives, partial } from '../equation/derivative.js';
-import type { Evolution } from '../equation/evolution.js';
+import type { Equations } from '../equation/evolution.js';
 import { differentiated, field } from '../equation/expression.js';
-import { SAMPLES, valueAt } from './at-start.js';
+import { latticeOf, SAMPLES, valueAt } from './at-start.js';
 
 /** A speed under this share of the speeds inside the domain is zero up to rounding. */
 const STILL = 1e-9;
-
-type Equations = Omit<Evolution, 'conditions'>;
 
 /**
  * For the matrix that multiplies the derivatives of one order of some fields in their own equations: the signs
@@ -31,11 +30,7 @@ export function eigenvalueSigns(
   };
   const inside = SAMPLES.flatMap((share) => eigenvalues(problem.domain.map(() => share)));
   const still = STILL * Math.max(...inside.map(Math.abs));
-  const face = problem.domain.reduce<number[][]>(
-    (points, _, other) =>
-      points.flatMap((point) => (other === axis ? [side] : SAMPLES).map((share) => [...point, share])),
-    [[]],
-  );
+  const face = latticeOf(problem.domain.map((_, other) => (other === axis ? [side] : SAMPLES)));
   return face.map((shares) =>
     eigenvalues(shares).map((value) => (Math.abs(value) > still ? Math.sign(value) : 0)),
   );

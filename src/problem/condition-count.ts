@@ -1,14 +1,13 @@
 /** Counts the boundary conditions against what the equations need, and gives each condition to a field. */
+
 import { counted, listed, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { AXIS_NAMES } from '../core/state.js';
-import { type BoundaryCondition, type Evolution, fieldOrders } from '../equation/evolution.js';
+import { type BoundaryCondition, type Equations, fieldOrders } from '../equation/evolution.js';
 import { fieldsIn } from '../equation/traverse.js';
 import type { LooseCondition } from './boundary.js';
 import { eigenvalueSigns } from './characteristics.js';
 import { match } from './matching.js';
-
-type Equations = Omit<Evolution, 'conditions'>;
 
 /** Where a run starts, and which way it goes. */
 export interface Start {

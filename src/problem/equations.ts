@@ -1,26 +1,35 @@
 /** Reads the equations of a spec, and gives each field its own. */
-import { counted, listed, show } from '../core/check.js';
+
+import { counted, isRecord, listed, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { partial } from '../equation/derivative.js';
 import type { Equation } from '../equation/evolution.js';
 import { div, type Expression, isZero, neg, sub, ZERO } from '../equation/expression.js';
 import type { Scope } from '../equation/scope.js';
 import { type Source, textError, whole } from '../equation/source.js';
-import { tokenize } from '../equation/tokens.js';
+import { canonicalName, tokenize } from '../equation/tokens.js';
 import { fieldsIn, nodes, substitute } from '../equation/traverse.js';
 import { match } from './matching.js';
+import type { TextSpec } from './vocabulary.js';
 
-/** The names that the texts differentiate, as u' or with a subscript of the variable. */
-export function differentiatedNames(sources: readonly Source[], variable: 't' | 'x'): string[] {
+/** The names that the texts differentiate, as u' or with a subscript of the variable, and that the spec does not declare. */
+export function differentiatedNames(
+  sources: readonly Source[],
+  variable: 't' | 'x',
+  spec: TextSpec,
+): string[] {
+  const declared = [spec.parameters, spec.definitions, spec.functions]
+    .flatMap((table) => (isRecord(table) ? Object.keys(table) : []))
+    .map(canonicalName);
   const names = sources.flatMap((source) =>
     tokenize(source).flatMap(({ kind, text }, i, tokens) => {
-      if (kind !== 'name') return [];
+      if (kind !== 'name' || declared.includes(text)) return [];
       return tokens[i + 1].text === "'"
         ? [text]
         : (new RegExp(`^(.+)_${variable}+$`, 'u').exec(text)?.slice(1) ?? []);
     }),
   );
-  return [...new Set(names)];
+  return [...new Set(names)].filter((name) => !declared.includes(name));
 }
 
 /** The field that an equation evolves, or -1 for a constraint, and its right-hand side. */

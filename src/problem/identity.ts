@@ -34,3 +34,11 @@ export function identityOf(spec: object, fields: readonly string[], space: strin
   ];
   return JSON.stringify([fields, space, ...posed.map(canonical)]);
 }
+
+/** A spec as it is now, for a caller may go on to change its own. Functions and ndarrays are not copied. */
+export function copyOfSpec<Value>(value: Value): Value {
+  if (Array.isArray(value)) return value.map(copyOfSpec) as Value;
+  if (value instanceof Float64Array) return value.slice() as Value;
+  if (!isRecord(value) || isNdArray(value) || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyOfSpec(item)])) as Value;
+}

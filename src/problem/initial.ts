@@ -1,4 +1,5 @@
 /** Reads the initial data of a spec. */
+
 import type { NdArray } from 'ndarray';
 import { checkFinite, expected, isList, isRecord, listed } from '../core/check.js';
 import { InputError } from '../core/errors.js';
@@ -11,6 +12,7 @@ import { type Source, textError, whole } from '../equation/source.js';
 import { leaves } from '../equation/traverse.js';
 import { UserFunction } from '../equation/user-function.js';
 import { differentiatedNames } from './equations.js';
+import type { TextSpec } from './vocabulary.js';
 
 /** A number, text, a function of the coordinates, or values at the nodes. */
 export type InitialValue =
@@ -21,12 +23,16 @@ export function isNdArray(value: unknown): value is NdArray {
 }
 
 /** The name, the data and the label of each field. */
-export function namedInitial(initial: unknown, equations: readonly Source[]): [string, unknown, string][] {
+export function namedInitial(
+  spec: TextSpec & { readonly initial: unknown },
+  equations: readonly Source[],
+): [string, unknown, string][] {
+  const { initial } = spec;
   if (equations.length === 0) throw expected('equations', 'at least one equation', []);
   if (isRecord(initial) && !isNdArray(initial))
     return Object.entries(initial).map(([name, value]) => [name, value, `initial.${name}`]);
   if (initial === undefined) throw expected('initial', 'a number, text, a function or an ndarray', initial);
-  const names = differentiatedNames(equations, 't');
+  const names = differentiatedNames(equations, 't', spec);
   if (equations.length === 1 && names.length > 0) return [[names[0], initial, 'initial']];
   if (equations.length === 1) {
     throw new InputError(

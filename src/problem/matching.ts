@@ -17,3 +17,13 @@ export function match(slots: number, items: number, fits: (slot: number, item: n
   for (let slot = 0; slot < slots; slot++) serve(slot, new Set());
   return Array.from({ length: slots }, (_, slot) => holders.indexOf(slot));
 }
+
+/** The same, but a slot that no item fits gets one of those left over. There are as many items as slots. */
+export function matchAll<Item>(
+  items: readonly Item[],
+  fits: (slot: number, item: number) => boolean,
+): Item[] {
+  const chosen = match(items.length, items.length, fits);
+  const spare = items.filter((_, item) => !chosen.includes(item));
+  return chosen.map((item) => items[item] ?? (spare.shift() as Item));
+}

@@ -37,9 +37,10 @@ function readSparsity(value: unknown, size: number): SparseMatrix {
     throw expected('sparsity', `${size} lists, one for each row, of the components that it reads`, value);
   }
   const rows = value as ArrayLike<ArrayLike<unknown>>;
-  // A list of indices has no repeats, so from three columns on a mask of zeros and ones cannot be taken for one.
+  // A list of indices has no repeats. Of the masks of zeros and ones, only some with two columns have none either.
+  const repeats = size > 2 || Array.from(rows).some((row) => row.length === 2 && row[0] === row[1]);
   const isFlag = (item: unknown): boolean =>
-    typeof item === 'boolean' || (size > 2 && (item === 0 || item === 1));
+    typeof item === 'boolean' || (repeats && (item === 0 || item === 1));
   const mask = Array.from(rows).every((row) => row.length === size && Array.from(row).every(isFlag));
   return SparseMatrix.build(size, (i, add) => {
     for (let k = 0; k < rows[i].length; k++) {

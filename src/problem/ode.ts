@@ -17,7 +17,7 @@ import {
   type PreconditionerCallback,
 } from './callbacks.js';
 import { readEquations } from './equations.js';
-import { identityOf } from './identity.js';
+import { copyOfSpec, identityOf } from './identity.js';
 import { namedInitial, readData } from './initial.js';
 import { type MatrixLike, readMass, readPattern } from './matrices.js';
 import { checkMemory } from './memory.js';
@@ -65,7 +65,7 @@ const LARGEST_DENSE_JACOBIAN = 5000;
 function fromText(spec: TextOdeSpec): [Ode, Expression[]] {
   checkRecord(spec, 'a spec with equations', [...TEXT_KEYS, 'initial', 'tspan']);
   const texts = checkTexts(spec.equations, 'equations');
-  const named = namedInitial(spec.initial, texts);
+  const named = namedInitial(spec, texts);
   const fields = named.map(([name]) => name);
   const scope = makeScope(spec, fields, []);
   const equations = readEquations(scope, texts);
@@ -138,7 +138,8 @@ export function rootProblem(
   return problemOf(spec, { ...fromFunction(spec), rhs }, []);
 }
 
-function problemOf(spec: OdeSpec, system: Ode, expressions: readonly Expression[]): Problem {
+function problemOf(given: OdeSpec, system: Ode, expressions: readonly Expression[]): Problem {
+  const spec = copyOfSpec(given);
   return new Problem({
     fields: system.fields,
     components: system.size,

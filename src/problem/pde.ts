@@ -3,12 +3,13 @@
 import { checkRecord } from '../core/check.js';
 import { Failure } from '../core/errors.js';
 import { Problem } from '../core/problem.js';
-import type { Evolution } from '../equation/evolution.js';
+import { directionOf } from '../core/state.js';
+import type { Equations } from '../equation/evolution.js';
 import { findStops } from '../equation/stops.js';
 import { type LooseCondition, readBoundary, readDomain } from './boundary.js';
 import { assignConditions } from './condition-count.js';
 import { readEquations } from './equations.js';
-import { identityOf } from './identity.js';
+import { copyOfSpec, identityOf } from './identity.js';
 import { type InitialValue, namedInitial, readInitial } from './initial.js';
 import { readSpace, type SpaceSpec } from './space.js';
 import { checkSpan, checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
@@ -30,10 +31,7 @@ export interface PdeSpec extends TextSpec {
 const KEYS = [...TEXT_KEYS, 'domain', 'boundary', 'initial', 'space', 'tspan'];
 
 /** Refuses conditions that no run could use. Inflow is judged again when the span is known. */
-function checkConditions(
-  problem: Omit<Evolution, 'conditions'>,
-  conditions: readonly LooseCondition[],
-): void {
+function checkConditions(problem: Equations, conditions: readonly LooseCondition[]): void {
   const errors = [1, -1].map((direction) => {
     try {
       assignConditions(problem, conditions, { t: Number.NaN, direction });
@@ -49,7 +47,7 @@ export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
   const domain = readDomain(spec.domain);
   const texts = checkTexts(spec.equations, 'equations');
-  const named = namedInitial(spec.initial, texts);
+  const named = namedInitial(spec, texts);
   const fields = named.map(([name]) => name);
   const scope = makeScope(spec, fields, domain);
   const equations = readEquations(scope, texts);
@@ -59,13 +57,14 @@ export function pde(spec: PdeSpec): Problem {
   checkConditions(problem, conditions);
   const space = readSpace(spec.space, problem);
   const expressions = [...equations.map(({ rhs }) => rhs), ...conditions.map(({ residual }) => residual)];
+  const kept = copyOfSpec(spec);
   return new Problem({
     description: {
-      spec,
+      spec: kept,
       equations: texts.map(({ text }) => text),
       dimensions: domain.length,
       gridNodes: space.gridNodes ?? 0,
-      identity: () => identityOf(spec, fields, space.name),
+      identity: () => identityOf(kept, fields, space.name),
     },
     fields,
     components: fields.length,
@@ -73,8 +72,8 @@ export function pde(spec: PdeSpec): Problem {
     tspan: checkSpan(spec.tspan),
     stops: (interval) => findStops(expressions, interval),
     discretize(context) {
-      const [t, end] = context.span;
-      const start = { t, direction: end < t ? -1 : 1 };
+      const [t] = context.span;
+      const start = { t, direction: directionOf(context.span) };
       return space.discretize(
         { ...problem, conditions: assignConditions(problem, conditions, start) },
         context,

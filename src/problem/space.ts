@@ -5,8 +5,8 @@ import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
 import { checkChoice, checkInteger, checkRecord, expected, isList } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
-import type { Evolution } from '../equation/evolution.js';
-import { volume } from '../equation/sweep.js';
+import { volume } from '../core/shape.js';
+import type { Equations, Evolution } from '../equation/evolution.js';
 import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
 import { couplingsAlong } from './at-start.js';
@@ -22,8 +22,6 @@ export interface Discretizer {
   readonly gridNodes?: number;
   discretize(evolution: Evolution, context: RunContext): Discretization;
 }
-
-type Equations = Omit<Evolution, 'conditions'>;
 
 const LONGEST_SERIES = 2 ** 20;
 /** The default nodes along each axis in 1D, 2D and 3D. */

@@ -1,4 +1,5 @@
 /** Checks the names that a spec declares, and makes the scope in which its text is read. */
+
 import { checkFinite, checkFunction, checkPair, checkRecord, expected, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { AXIS_NAMES, type Interval } from '../core/state.js';

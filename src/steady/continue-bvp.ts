@@ -53,7 +53,7 @@ export function continueBvp(spec: BvpSpec, options: ContinuationOptions): Path {
       }
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      if (!turn)
+      if (!turn || error.code === 'callback')
         throw new Failure(
           error.code,
           `beyond ${parameter} = ${path[path.length - 1].parameter}, ${error.message}`,
@@ -62,7 +62,7 @@ export function continueBvp(spec: BvpSpec, options: ContinuationOptions): Path {
     }
     const folds = path.filter((point) => point.fold).map((point) => point.parameter);
     const nearest = folds.sort((a, b) => Math.abs(a - target) - Math.abs(b - target))[0];
-    if (nearest === undefined)
+    if (!turn)
       throw new Failure(
         'max-steps',
         `${MAX_POINTS} points of the path did not reach ${parameter} = ${target}; it may run off to infinity`,

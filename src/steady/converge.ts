@@ -1,10 +1,11 @@
 /** Runs Newton's method on steady equations, and says why if it fails. */
+
 import { Failure } from '../core/errors.js';
 import type { Globalization } from '../nonlinear/globalizations.js';
 import { newton } from '../nonlinear/newton.js';
 import type { SteadyEquations } from '../nonlinear/steady-equations.js';
 import { SteadyNewton } from '../nonlinear/steady-newton.js';
-import type { SteadyRun } from './result.js';
+import type { SteadyRun } from './run.js';
 
 /** A solution that rounding leaves less accurate than this gets a warning. */
 const DOUBTFUL = 1e-10;

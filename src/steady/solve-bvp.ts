@@ -1,10 +1,12 @@
 /** `solveBvp`: a nonlinear boundary value problem on an interval, by INGU. */
+
 import { checkChoice, checkInteger, checkPositive, checkRecord, optional } from '../core/check.js';
 import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
 import { SteadyEquations } from '../nonlinear/steady-equations.js';
 import { type Bvp, type BvpSpec, readBvp } from '../problem/bvp.js';
 import { converge } from './converge.js';
-import { SteadyRun, SteadyState } from './result.js';
+import { SteadyState } from './result.js';
+import { SteadyRun } from './run.js';
 
 const PRECONDITIONERS = ['auto', 'almost-banded', 'finite-difference', 'diagonal'] as const;
 const MAX_LENGTH = 917_504;

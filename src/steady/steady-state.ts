@@ -12,7 +12,8 @@ import { SteadyEquations } from '../nonlinear/steady-equations.js';
 import { GENERAL_PRECONDITIONERS, type LinearOptions, SteadyLinear } from '../nonlinear/steady-linear.js';
 import { converge } from './converge.js';
 import { type KrylovName, readKrylov } from './krylov-option.js';
-import { type Iterate, SteadyRun, SteadyState } from './result.js';
+import { SteadyState } from './result.js';
+import { type Iterate, SteadyRun } from './run.js';
 
 const METHODS = ['newton', ...DESCENTS] as const;
 const DESCENT_ITERATIONS = 200_000;

@@ -28,7 +28,16 @@ export interface Chart {
   readonly digits?: number;
 }
 
-const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#332288', '#777777'];
+export const COLOURS = [
+  '#0072b2',
+  '#d55e00',
+  '#009e73',
+  '#cc79a7',
+  '#e69f00',
+  '#56b4e9',
+  '#332288',
+  '#777777',
+];
 const DASHES = [[], [8, 4], [2, 3]];
 /** Lines with fewer points show them, as what lies between is not known. */
 const FEW_POINTS = 30;

@@ -4,14 +4,23 @@
  * once, or anew when t changes.
  */
 
+import { rowMajor, volume } from '../core/shape.js';
 import type { Vector, Workspace } from '../core/workspace.js';
+import { type Expression, isLeaf, load, withArguments } from '../equation/expression.js';
+import { ARITHMETIC } from '../equation/operators.js';
+import {
+  annotate,
+  dependencies,
+  nodes,
+  ON_SPACE,
+  ON_STATE,
+  ON_TIME,
+  shareCommonTerms,
+} from '../equation/traverse.js';
 import { SimdWorkspace } from '../kernels/simd-workspace.js';
-import { type Expression, isLeaf, load, withArguments } from './expression.js';
 import { type CompiledLoop, interpretLoop, type Loop, type Store, type Triple } from './loop.js';
-import { ARITHMETIC } from './operators.js';
 import { separateGaussians } from './separate.js';
 import { compileSimdLoop } from './simd-loop.js';
-import { annotate, dependencies, nodes, ON_SPACE, ON_STATE, ON_TIME, shareCommonTerms } from './traverse.js';
 
 export interface KernelSpec {
   /** The coordinates of the points along each of one to three axes. */
@@ -32,14 +41,6 @@ const COMPILE_AFTER = 2048;
 const MAX_COMPILED_NODES = 3000;
 /** Threads split the outermost axis that has this many points, so that their shares are about equal. */
 const MIN_SPLIT = 8;
-
-/** The strides of a row-major array over those axes whose bit is set. */
-export function rowMajor(shape: readonly number[], axisBits = ON_SPACE): number[] {
-  const extents = shape.map((extent, axis) => (axisBits & (1 << axis) ? extent : 1));
-  return extents.map((_, axis) =>
-    axisBits & (1 << axis) ? extents.slice(axis + 1).reduce((size, extent) => size * extent, 1) : 0,
-  );
-}
 
 function triple(values: readonly number[], filler: number): Triple {
   const [a, b, c] = [filler, filler, filler, ...values].slice(-3);
@@ -145,9 +146,9 @@ class Tables {
   }
 
   private allocate(bits: number): number {
-    const size = this.shape.reduce((product, extent, axis) => product * (bits & (1 << axis) ? extent : 1), 1);
-    this.strides.push(rowMajor(this.shape, bits));
-    return this.arrays.push(this.workspace.vector(size)) - 1;
+    const extents = this.shape.map((extent, axis) => (bits & (1 << axis) ? extent : 1));
+    this.strides.push(rowMajor(extents).map((stride, axis) => (bits & (1 << axis) ? stride : 0)));
+    return this.arrays.push(this.workspace.vector(volume(extents))) - 1;
   }
 }
 

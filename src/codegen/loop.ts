@@ -1,8 +1,8 @@
 /** A loop over a box of points that stores expressions of array entries, and its plain evaluation. */
 import type { Vector } from '../core/workspace.js';
-import type { Expression } from './expression.js';
-import { Tape } from './tape.js';
-import { leaves } from './traverse.js';
+import type { Expression } from '../equation/expression.js';
+import { Tape } from '../equation/tape.js';
+import { leaves } from '../equation/traverse.js';
 
 /** Three extents or strides, the last being innermost. */
 export type Triple = readonly [number, number, number];

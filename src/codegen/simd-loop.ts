@@ -2,14 +2,15 @@
  * Compiles a loop to one fused WebAssembly SIMD function. Extents, addresses and constants are read from a
  * block of arguments, so one module serves every length and every value of the parameters.
  */
+
+import { type Expression, isLeaf } from '../equation/expression.js';
+import type { NumericFunction } from '../equation/operators.js';
+import { annotate, leaves, nodes, shareCommonTerms } from '../equation/traverse.js';
 import { moduleOf } from '../kernels/arena.js';
 import type { SimdWorkspace } from '../kernels/simd-workspace.js';
 import { instantiate, type Routine } from '../kernels/team.js';
-import { type Expression, isLeaf } from './expression.js';
 import type { CompiledLoop, Loop, Store } from './loop.js';
-import type { NumericFunction } from './operators.js';
 import { type Emitter, emitOperation } from './simd-math.js';
-import { annotate, leaves, nodes, shareCommonTerms } from './traverse.js';
 import { type Code, countUp, encodeModule, f64x2, I32, i32, local, V128, when } from './wasm.js';
 
 /** A module that is used again keeps the optimised code that the engine made for it. */

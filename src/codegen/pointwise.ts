@@ -1,8 +1,9 @@
 /** Expressions of fields and their derivatives, evaluated where each of those is given as an array of values. */
+import { rowMajor, volume } from '../core/shape.js';
 import type { Vector, Workspace } from '../core/workspace.js';
-import { type Expression, type Field, load } from './expression.js';
-import { compileKernel, rowMajor } from './kernel.js';
-import { leafKey, leaves, substitute } from './traverse.js';
+import { type Expression, type Field, load } from '../equation/expression.js';
+import { leafKey, leaves, substitute } from '../equation/traverse.js';
+import { compileKernel } from './kernel.js';
 
 export class PointwiseMap {
   /** The derivatives that the expressions need. Fill `inputs` with their values, in this order. */
@@ -14,7 +15,7 @@ export class PointwiseMap {
 
   constructor(expressions: readonly Expression[], axes: readonly Float64Array[], workspace: Workspace) {
     const shape = axes.map((axis) => axis.length);
-    const size = shape.reduce((product, extent) => product * extent, 1);
+    const size = volume(shape);
     this.fields = leaves(expressions, 'field');
     this.inputs = this.fields.map(() => workspace.vector(size));
     this.outputs = expressions.map(() => workspace.vector(size));

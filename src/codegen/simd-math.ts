@@ -1,6 +1,6 @@
 /** The SIMD code of each operation on a pair of doubles. */
-import { type Branch, constantValue } from './expression.js';
-import { type NumericFunction, OPERATORS } from './operators.js';
+import { type Branch, constantValue } from '../equation/expression.js';
+import { type NumericFunction, OPERATORS } from '../equation/operators.js';
 import { type Code, callImport, f64x2, i32 } from './wasm.js';
 
 /** What the code of an operation may ask of the function that it becomes part of. */

@@ -1,7 +1,8 @@
 /** Kernels over a box of points, written in terms of windows onto arrays. All loops over a grid are made here. */
+import { rowMajor, volume } from '../core/shape.js';
 import type { Vector, Workspace } from '../core/workspace.js';
-import { type Expression, load } from './expression.js';
-import { compileKernel, rowMajor } from './kernel.js';
+import { type Expression, load } from '../equation/expression.js';
+import { compileKernel } from './kernel.js';
 
 /** A view of an array as a box: the point (i, j, k) is at origin + (i, j, k)·strides. */
 export class Window {
@@ -50,10 +51,6 @@ export interface SweepOptions {
   readonly coordinates?: readonly Float64Array[];
   /** An axis along which points read what the one before has stored. */
   readonly recurrence?: number;
-}
-
-export function volume(shape: readonly number[]): number {
-  return shape.reduce((product, extent) => product * extent, 1);
 }
 
 export function compileSweep(

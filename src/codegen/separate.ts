@@ -12,8 +12,8 @@ import {
   scaled,
   sum,
   withArguments,
-} from './expression.js';
-import { annotate, dependencies, ON_SPACE, ON_STATE } from './traverse.js';
+} from '../equation/expression.js';
+import { annotate, dependencies, ON_SPACE, ON_STATE } from '../equation/traverse.js';
 
 const MAX_TERMS = 12;
 

@@ -1,0 +1,62 @@
+/** When a run writes its checkpoints, and how it goes on from one. */
+import { resolve } from 'node:path';
+import { checkPositive, optional } from '../src/core/check.js';
+import { InputError } from '../src/core/errors.js';
+import type { Problem } from '../src/core/problem.js';
+import type { State } from '../src/core/state.js';
+import { type Checkpoint, fingerprintOf, readCheckpoint, writeCheckpoint } from './checkpoint.js';
+import { checkPath, checkWritable } from './files.js';
+import type { Party } from './party.js';
+
+export interface CheckpointOptions {
+  readonly checkpoint?: string;
+  /** The least seconds between checkpoints. */
+  readonly checkpointEvery?: number;
+  /** A checkpoint to go on from. The start of `tspan` is then its time. */
+  readonly resume?: string;
+}
+
+const DEFAULT_CHECKPOINT_SECONDS = 1;
+/** Checkpoints are spaced further apart where they would take more than one part in this many of the time. */
+const CHECKPOINT_SHARE = 50;
+
+/** Writes checkpoints, and says when one is due. */
+export interface Checkpointer {
+  due(): boolean;
+  write(state: State): void;
+}
+
+export function checkpointer(
+  problem: Problem,
+  end: number,
+  outputs: readonly string[],
+  options: CheckpointOptions,
+): Checkpointer | undefined {
+  const interval =
+    1000 * checkPositive(options.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS, 'checkpointEvery');
+  const path = optional(options.checkpoint, 'checkpoint', checkPath);
+  if (path === undefined) return undefined;
+  if (outputs.some((out) => resolve(out) === resolve(path)))
+    throw new InputError(`${path} is named as both an output and the checkpoint`);
+  for (const name of [path, `${path}.partial`]) checkWritable(name);
+  const fingerprint = fingerprintOf(problem);
+  let due = performance.now() + interval;
+  return {
+    due: () => performance.now() >= due,
+    write({ t, y }) {
+      const began = performance.now();
+      writeCheckpoint(path, fingerprint, { t, y, end });
+      due = performance.now() + Math.max(interval, CHECKPOINT_SHARE * (performance.now() - began));
+    },
+  };
+}
+
+/** The checkpoint to go on from. Only the leader reads it, and the others learn its times. */
+export function resumed(party: Party, problem: Problem, resume: unknown): Checkpoint | undefined {
+  if (resume === undefined) return undefined;
+  const own = party.leads
+    ? readCheckpoint(checkPath(resume, 'resume'), fingerprintOf(problem))
+    : { t: 0, end: 0, y: new Float64Array() };
+  const [t, end] = party.announce([own.t, own.end]);
+  return { t, end, y: own.y };
+}
