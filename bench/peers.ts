@@ -24,7 +24,7 @@ export type Peer = (
 
 const LIBRARIES = ['sundials_cvode', 'sundials_nvecserial', 'sundials_sunlinsolspgmr', 'm'];
 
-export function scratch(name: string): string {
+function scratch(name: string): string {
   const folder = mkdtempSync(join(tmpdir(), 'marchline-'));
   process.once('exit', () => rmSync(folder, { recursive: true }));
   return join(folder, name);

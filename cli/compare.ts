@@ -10,7 +10,7 @@ import { InputError } from '../src/core/errors.js';
 import { inColumns } from './columns.js';
 import { type ProblemFlags, parseNumber, Target } from './flags.js';
 
-export interface CompareFlags extends ProblemFlags {
+interface CompareFlags extends ProblemFlags {
   readonly method?: readonly string[];
   readonly rtol?: readonly string[];
   readonly timeLimit?: string;

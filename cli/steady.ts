@@ -9,9 +9,7 @@ import { type SteadyOptions, steadyState } from '../src/steady/steady-state.js';
 import { type ProblemFlags, parseNumber, Target } from './flags.js';
 import { print } from './summary.js';
 
-export interface SteadyFlags
-  extends ProblemFlags,
-    Pick<SteadyOptions, 'method' | 'preconditioner' | 'krylov'> {
+interface SteadyFlags extends ProblemFlags, Pick<SteadyOptions, 'method' | 'preconditioner' | 'krylov'> {
   readonly tolerance?: string;
 }
 

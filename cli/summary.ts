@@ -29,7 +29,7 @@ function profile({ final, states }: Outcome, field: string): string[] {
 }
 
 /** What a steady result and a solution have in common. */
-export type Outcome = Pick<Solution, 'final' | 'states' | 'warnings' | 'stats'> & {
+type Outcome = Pick<Solution, 'final' | 'states' | 'warnings' | 'stats'> & {
   readonly residual?: number;
 };
 

@@ -13,7 +13,7 @@ import { inColumns } from './columns.js';
 import { parseNumber, parseOverrides, type RunFlags, runOptions } from './flags.js';
 import { interruption } from './interruption.js';
 
-export interface SweepFlags extends RunFlags, Pick<SweepOptions, 'shard' | 'format'> {
+interface SweepFlags extends RunFlags, Pick<SweepOptions, 'shard' | 'format'> {
   readonly vary?: readonly string[];
   readonly workers?: string;
 }

@@ -8,7 +8,7 @@ import type { Size } from './dom.js';
 import type { Curves, Frame } from './messages.js';
 
 /** Which axes are given logarithms in place of values. */
-export interface Scales {
+interface Scales {
   readonly logTime: boolean;
   readonly logValues: boolean;
 }

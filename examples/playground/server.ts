@@ -6,7 +6,7 @@ import { basename, extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-export interface Playground {
+interface Playground {
   readonly address: string;
   close(): void;
 }

@@ -3,7 +3,7 @@ import { interiorZeros, lagrangeIntegrals, lagrangeWeights, legendre } from '../
 
 export type Family = 'radau' | 'gauss' | 'lobatto';
 
-export interface Tableau {
+interface Tableau {
   readonly a: readonly (readonly number[])[];
   readonly b: readonly number[];
   readonly c: readonly number[];

@@ -8,7 +8,7 @@ export interface Line {
   readonly cells: readonly string[];
 }
 
-export interface Table {
+interface Table {
   /** The names of the columns, if there is a header. */
   readonly names: readonly string[] | undefined;
   readonly rows: readonly Line[];

@@ -55,7 +55,7 @@ export function setAside(path: string): string {
   return moved;
 }
 
-export interface OutputPlan extends Pick<RunInfo, 'title' | 'equations' | 'snapshots'> {
+interface OutputPlan extends Pick<RunInfo, 'title' | 'equations' | 'snapshots'> {
   /** For a state whose own nodes change, the number of points at which to sample it. */
   readonly points: number;
 }

@@ -27,7 +27,7 @@ export class Thinned<Item> {
 }
 
 /** Some of the nodes of a run. */
-export interface Subgrid {
+interface Subgrid {
   readonly axes: number[][];
   /** Where each of them is in a snapshot, in row-major order. */
   readonly offsets: number[];

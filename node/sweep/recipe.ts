@@ -24,7 +24,7 @@ export interface Recipe extends FileOverrides {
   readonly format: string;
 }
 
-export interface Prepared {
+interface Prepared {
   readonly problem: Problem;
   readonly options: RunOptions;
   /** The same for two runs only if the result of one can stand for the other's. */

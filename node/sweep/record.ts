@@ -9,7 +9,7 @@ import type { SweepRow } from './options.js';
 
 const VERSION = 1;
 
-export interface RunRecord {
+interface RunRecord {
   readonly fingerprint: string;
   /** The size of the result. */
   readonly bytes: number;

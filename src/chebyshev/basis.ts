@@ -9,7 +9,7 @@ import { derivativesAt, differentiate, firstKindPoints } from './series.js';
 import { addDerivative, convert, foldTail } from './ultraspherical.js';
 
 /** A condition at this length. */
-export interface ConditionRow {
+interface ConditionRow {
   readonly condition: Condition;
   /** Its place in a vector. */
   readonly index: number;

@@ -27,7 +27,7 @@ interface Jump {
   readonly height: number;
 }
 
-export interface Resolution {
+interface Resolution {
   readonly absolute: number;
   readonly relative: number;
 }

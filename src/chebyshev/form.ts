@@ -31,7 +31,7 @@ export interface LinearTerm {
   readonly coefficient: Expression;
 }
 
-export interface SourceTerm {
+interface SourceTerm {
   readonly row: number;
   readonly coefficient: Expression;
   readonly series: Float64Array;

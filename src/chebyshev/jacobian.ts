@@ -1,8 +1,9 @@
 /** INGU's linear algebra: fast products with J, a preconditioner chosen from the equations, and GMRES. */
+
 import { InputError } from '../core/errors.js';
 import type { Stats } from '../core/stats.js';
 import type { Jacobian, JacobianOptions, Preconditioner } from '../core/system.js';
-import { ShiftedSolvers } from '../linear/shifted.js';
+import { jacobianOf } from '../linear/shifted.js';
 import { BandedOperator, BandedPreconditioner } from './banded-preconditioner.js';
 import type { Basis } from './basis.js';
 import { diagonalPreconditioner } from './diagonal-preconditioner.js';
@@ -45,19 +46,10 @@ export function chebyshevJacobian(
 ): Jacobian {
   const linearization = new Linearization(basis, form, options.single ? 'single' : 'double');
   const size = basis.length * basis.form.blocks.length;
-  const solvers = new ShiftedSolvers({ size, workspace: basis.workspace }, linearization, stats);
-  let preconditioner: (() => Preconditioner) | undefined;
+  const prepare = (): (() => Preconditioner) =>
+    preconditioners(linearization, options.preconditioner ?? bestKind(basis, form));
   return {
-    constant: form.constant,
-    update(t, y) {
-      stats.jacobians++;
-      linearization.update(t, y);
-    },
-    apply: (sigma, v, out) => linearization.apply(sigma, v, out),
+    ...jacobianOf(linearization, { size, workspace: basis.workspace }, stats, prepare),
     applyTranspose: (v, out) => applyTranspose(linearization, v, out),
-    shifted() {
-      preconditioner ??= preconditioners(linearization, options.preconditioner ?? bestKind(basis, form));
-      return solvers.around(preconditioner());
-    },
   };
 }

@@ -18,6 +18,7 @@ export class Linearization {
   readonly gradients: readonly Float64Array[];
   /** Counts the updates, so that preconditioners know when their copy of J is old. */
   version = 0;
+  readonly constant: boolean;
   private readonly transform: CosineTransform;
   private readonly map: PointwiseMap;
   /** The derivatives of v that the variable terms need, and which of them each term takes. */
@@ -29,6 +30,7 @@ export class Linearization {
     readonly form: LinearForm,
     precision: Precision = 'double',
   ) {
+    this.constant = form.constant;
     this.transform = cosineTransform(basis.count, precision);
     this.uniform = new UniformTerms(form.uniform);
     const expressions = form.variable.map((term) => term.coefficient);

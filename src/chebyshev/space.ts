@@ -39,7 +39,7 @@ function lengthFor(coefficients: number): number {
   return rungFor(Math.max(coefficients + 4, (8 * coefficients) / 7));
 }
 
-export type SeriesProblem = Equations & {
+type SeriesProblem = Equations & {
   readonly conditions: readonly PointCondition[];
 };
 

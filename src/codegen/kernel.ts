@@ -22,7 +22,7 @@ import { type CompiledLoop, interpretLoop, type Loop, type Store, type Triple } 
 import { separateGaussians } from './separate.js';
 import { compileSimdLoop } from './simd-loop.js';
 
-export interface KernelSpec {
+interface KernelSpec {
   /** The coordinates of the points along each of one to three axes. */
   readonly axes: readonly Float64Array[];
   /** For each slot, its stride along each axis. */
@@ -33,7 +33,7 @@ export interface KernelSpec {
 }
 
 /** Runs at a time, on one array for each slot. */
-export type Kernel = (t: number, arrays: readonly Vector[]) => void;
+type Kernel = (t: number, arrays: readonly Vector[]) => void;
 
 /** Compiling a loop costs about as much as interpreting it at this many points. */
 const COMPILE_AFTER = 2048;

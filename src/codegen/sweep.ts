@@ -46,7 +46,7 @@ export type Read = (window: Window) => Expression;
 export type Assignment = readonly [target: Window, value: Expression];
 export type Sweep = (args?: readonly Vector[], t?: number) => void;
 
-export interface SweepOptions {
+interface SweepOptions {
   /** The coordinates of the points, if the values depend on them. */
   readonly coordinates?: readonly Float64Array[];
   /** An axis along which points read what the one before has stored. */

@@ -30,7 +30,7 @@ import { type Source, textError, whole } from './source.js';
 import { fold, leaves } from './traverse.js';
 import { UserFunction } from './user-function.js';
 
-export const MAX_ORDER = 4;
+const MAX_ORDER = 4;
 
 /** The names that a spec declares. They are distinct and canonical. */
 export interface Vocabulary {
@@ -44,7 +44,7 @@ export interface Vocabulary {
 }
 
 /** What the conditions of a boundary value problem may do with an expression of x. */
-export interface Functionals {
+interface Functionals {
   /** Nothing if the point is not a constant inside the domain. */
   at(e: Expression, point: Expression): Expression | undefined;
   integral(e: Expression): Expression;

@@ -3,7 +3,7 @@ import { argumentsOf, div, type Expression, isOperation, isZero, mul, neg, ONE }
 import { dependencies, ON_SPACE, ON_STATE } from './traverse.js';
 
 /** factor·shape, where the factor depends on time at most. */
-export interface Term {
+interface Term {
   readonly factor: Expression;
   readonly shape: Expression;
 }

@@ -18,7 +18,7 @@ const ONE_SIGN = 0.98;
 const MOST_DAMPING = 1.5;
 
 /** A product of terms, through the added fields, from one of the problem's fields to one of its equations. */
-export interface Chain {
+interface Chain {
   readonly row: number;
   readonly column: number;
   readonly orders: readonly number[];

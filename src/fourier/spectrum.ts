@@ -14,7 +14,7 @@ export function times([a, b]: Complex, [c, d]: Complex): Complex {
 }
 
 /** The wavenumber of entry k of a transform of length n. */
-export function wavenumber(k: number, n: number): number {
+function wavenumber(k: number, n: number): number {
   return 2 * k <= n ? k : k - n;
 }
 

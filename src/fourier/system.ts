@@ -4,10 +4,10 @@ import { sampleInitial } from '../codegen/nodal.js';
 import { NodalSystem } from '../core/nodal.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { directionOf } from '../core/state.js';
-import type { Jacobian, JacobianOptions, Preconditioner, Resized, System } from '../core/system.js';
+import type { Jacobian, JacobianOptions, Resized, System } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
-import { ShiftedSolvers } from '../linear/shifted.js';
+import { jacobianOf } from '../linear/shifted.js';
 import { compileProgram, type Evaluate, type Lattice } from './evaluator.js';
 import { FourierLayout } from './layout.js';
 import { Linearization } from './linearization.js';
@@ -53,20 +53,11 @@ class FourierSystem extends NodalSystem implements System {
   jacobian({ splitting, preconditionerFactor }: JacobianOptions = {}): Jacobian {
     const { stats, span } = this.context;
     const linearization = new Linearization(this.lattice, this.evolution, splitting);
-    const solvers = new ShiftedSolvers(this, linearization, stats);
-    let preconditioner: (() => Preconditioner) | undefined;
     return {
-      constant: linearization.constant,
-      update(t, y) {
-        stats.jacobians++;
-        linearization.update(t, y);
-      },
-      apply: (sigma, v, out) => linearization.apply(sigma, v, out),
+      ...jacobianOf(linearization, this, stats, () =>
+        fourierPreconditioners(linearization, preconditionerFactor, directionOf(span)),
+      ),
       applyTranspose: (v, out) => linearization.applyTranspose(v, out),
-      shifted() {
-        preconditioner ??= fourierPreconditioners(linearization, preconditionerFactor, directionOf(span));
-        return solvers.around(preconditioner());
-      },
     };
   }
 

@@ -8,7 +8,7 @@ import type { Equation } from '../equation/evolution.js';
 import { totalOrder } from '../equation/expression.js';
 import { fieldsIn } from '../equation/traverse.js';
 import { BandSolvers } from '../linear/band-solvers.js';
-import { ShiftedSolvers } from '../linear/shifted.js';
+import { jacobianOf } from '../linear/shifted.js';
 import { FieldOperator, FieldPreconditioner } from './field-preconditioner.js';
 import type { Entry, Linearization } from './linearization.js';
 import { GridMatrix } from './matrix.js';
@@ -32,29 +32,24 @@ function preconditioners(linearization: Linearization, direction: number): () =>
 }
 
 export function gridJacobian(linearization: Linearization, { workspace, stats, span }: RunContext): Jacobian {
-  const { grid, constant } = linearization;
-  const solvers = new ShiftedSolvers({ size: grid.fields * grid.points, workspace }, linearization, stats);
+  const { grid } = linearization;
   let matrix = grid.shape.length === 1 ? new GridMatrix(linearization) : undefined;
   const band = matrix && new BandSolvers(matrix.mass, matrix.jacobian);
-  let preconditioner = band && ((): Preconditioner => band.real());
+  const jacobian = jacobianOf(linearization, { size: grid.fields * grid.points, workspace }, stats, () =>
+    band ? () => band.real() : preconditioners(linearization, directionOf(span)),
+  );
   return {
-    constant,
+    ...jacobian,
     update(t, y) {
-      stats.jacobians++;
-      linearization.update(t, y);
+      jacobian.update(t, y);
       matrix?.refresh();
     },
-    apply: (sigma, v, out) => linearization.apply(sigma, v, out),
     entries() {
       if (!matrix) {
         matrix = new GridMatrix(linearization);
         matrix.refresh();
       }
       return matrix.jacobian;
-    },
-    shifted() {
-      preconditioner ??= preconditioners(linearization, directionOf(span));
-      return solvers.around(preconditioner());
     },
     shiftedComplex: band && (() => band.complex(stats)),
   };

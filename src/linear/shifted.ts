@@ -70,3 +70,26 @@ export class ShiftedSolvers {
     };
   }
 }
+
+/** Makes a space's linearization a `Jacobian`. `prepare` is called once, when the first solver is wanted. */
+export function jacobianOf(
+  linearization: Pick<Jacobian, 'constant' | 'update' | 'apply'>,
+  system: Pick<System, 'size' | 'workspace'>,
+  stats: Stats,
+  prepare: () => () => Preconditioner,
+): Jacobian {
+  const solvers = new ShiftedSolvers(system, linearization, stats);
+  let preconditioner: (() => Preconditioner) | undefined;
+  return {
+    constant: linearization.constant,
+    update(t, y) {
+      stats.jacobians++;
+      linearization.update(t, y);
+    },
+    apply: (sigma, v, out) => linearization.apply(sigma, v, out),
+    shifted() {
+      preconditioner ??= prepare();
+      return solvers.around(preconditioner());
+    },
+  };
+}

@@ -14,14 +14,14 @@ const MAX_CUTS = 30;
 /** The baselines are not monotone. A residual that has grown by this much has diverged. */
 const DIVERGED = 1e8;
 
-export interface DescentProblem {
+interface DescentProblem {
   readonly workspace: Workspace;
   readonly residual: Operator;
   /** Returns P⁻¹ at a state. It is called at the start and at each restart. */
   readonly preconditioner?: (y: Vector) => Operator;
 }
 
-export interface DescentSettings {
+interface DescentSettings {
   readonly alpha?: number;
   readonly tolerance?: number;
   readonly maxIterations: number;

@@ -20,7 +20,7 @@ const RESOLUTION = 1e-3;
 const NEAR = 1e-3;
 const CAUTIOUS_SIZE = 8192;
 
-export interface SteadySettings extends LinearOptions {
+interface SteadySettings extends LinearOptions {
   /** The relative accuracy to which the solution is resolved. */
   readonly resolution: number;
   /** The user's bound on the residual. */

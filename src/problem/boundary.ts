@@ -13,7 +13,7 @@ import { checkTexts } from './vocabulary.js';
 /** A condition that has not yet been counted toward a field. */
 export type LooseCondition = Omit<BoundaryCondition, 'field'>;
 
-export interface Boundary {
+interface Boundary {
   readonly periodic: readonly boolean[];
   readonly conditions: readonly LooseCondition[];
 }

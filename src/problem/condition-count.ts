@@ -10,7 +10,7 @@ import { eigenvalueSigns } from './characteristics.js';
 import { match } from './matching.js';
 
 /** Where a run starts, and which way it goes. */
-export interface Start {
+interface Start {
   readonly t: number;
   readonly direction: number;
 }

@@ -29,7 +29,7 @@ export interface TextOdeSpec extends TextSpec {
   readonly tspan?: readonly number[];
 }
 
-export interface FunctionOdeSpec {
+interface FunctionOdeSpec {
   /** Fills `out`, which starts at zero, or returns the derivative. */
   readonly rhs: Callback;
   readonly initial: ArrayLike<number>;

@@ -16,7 +16,7 @@ export type SpaceSpec =
   | { readonly kind: 'chebyshev'; readonly maxLength?: number }
   | { readonly kind?: 'grid' | 'fourier'; readonly n?: number | readonly number[] };
 
-export interface Discretizer {
+interface Discretizer {
   /** The kind of space, and its nodes. */
   readonly name: string;
   readonly gridNodes?: number;
@@ -62,7 +62,7 @@ function readShape(n: unknown, { domain, fields, initial }: Equations): number[]
     );
   }
   checkMemory(
-    shape.reduce((size, extent) => size * extent, fields.length),
+    fields.length * volume(shape),
     `a grid of ${shape.join(' × ')} nodes`,
     'Lower space.n, or split a grid over more ranks with --mpi',
   );
