@@ -1,7 +1,7 @@
 /** `marchline compare`: a table of methods and tolerances. */
 
 import { writeFileSync } from 'node:fs';
-import { type Comparison, compare, type Row } from '../integrators/compare.js';
+import { type Comparison, compare, type Row } from '../integrators/comparison/compare.js';
 import type { MethodName } from '../integrators/registry.js';
 import { checkWritable } from '../node/files.js';
 import { writeComparisonReport } from '../node/report/comparison.js';

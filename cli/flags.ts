@@ -1,6 +1,6 @@
 /** From the flags that commands share to a problem and its options. */
 
-import type { SolveOptions } from '../integrators/options.js';
+import type { SolveOptions } from '../integrators/driver/options.js';
 import type { MethodName } from '../integrators/registry.js';
 import type { FileOverrides, ProblemFile } from '../node/input/problem-file.js';
 import { endingAt, ProblemSource } from '../node/input/source.js';

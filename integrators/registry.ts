@@ -1,11 +1,11 @@
 /** The methods that can be asked for by name. The shared order and tolerance tests run over this list. */
 
 import { checkChoice, expected, isRecord } from '../src/core/check.js';
-import { bdf } from './bdf.js';
-import { dopri5 } from './dopri5.js';
+import { dopri5 } from './explicit/dopri5.js';
+import { rkc } from './explicit/rkc.js';
 import type { Method } from './method.js';
-import { rkc } from './rkc.js';
-import { ros2 } from './ros2.js';
+import { bdf } from './multistep/bdf.js';
+import { ros2 } from './rosenbrock/ros2.js';
 import { gauss, lobatto, radau } from './runge-kutta/methods.js';
 import { waveform } from './waveform/method.js';
 

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { stepsWith } from '../integrators/solve.js';
+import { stepsWith } from '../integrators/driver/solve.js';
 import { checkNumbers, checkPair, checkRecord, optional } from '../src/core/check.js';
 import { InputError, SolveError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';

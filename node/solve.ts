@@ -1,7 +1,7 @@
 /** `solve` and `steps` for Node, where large problems can use threads. */
 import { availableParallelism } from 'node:os';
-import { type Hooks, OPTION_KEYS, type SolveOptions } from '../integrators/options.js';
-import { solveWith, stepsWith } from '../integrators/solve.js';
+import { type Hooks, OPTION_KEYS, type SolveOptions } from '../integrators/driver/options.js';
+import { solveWith, stepsWith } from '../integrators/driver/solve.js';
 import { checkInteger, checkRecord, optional } from '../src/core/check.js';
 import { Problem } from '../src/core/problem.js';
 import type { Solution } from '../src/core/solution.js';

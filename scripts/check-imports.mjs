@@ -5,15 +5,17 @@ import ts from 'typescript';
 
 const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
 const COMPILER = ['src/equation', 'src/codegen'];
+const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
 const SPACES = ['src/chebyshev', 'src/grid', 'src/fourier', 'src/ode'];
-const LIBRARY = [...NUMERICS, ...COMPILER, ...SPACES, 'src/problem', 'src/steady', 'integrators', 'models'];
+const LIBRARY = [...SHARED, ...SPACES, 'src/problem', 'src/steady', 'integrators', 'models'];
 
 /** What each layer may import, beside itself. */
 const ALLOWED = {
   ...Object.fromEntries(NUMERICS.map((layer, index) => [layer, NUMERICS.slice(0, index)])),
   'src/equation': ['src/core'],
   'src/codegen': ['src/core', 'src/kernels', 'src/equation'],
-  ...Object.fromEntries(SPACES.map((space) => [space, [...NUMERICS, ...COMPILER]])),
+  'src/multigrid': ['src/core', ...COMPILER],
+  ...Object.fromEntries(SPACES.map((space) => [space, SHARED])),
   'src/problem': [...NUMERICS, ...COMPILER, ...SPACES],
   'src/steady': [...NUMERICS, 'src/problem'],
   integrators: NUMERICS,

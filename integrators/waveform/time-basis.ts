@@ -5,7 +5,7 @@
 import { BandMatrix } from '../../src/linear/band-matrix.js';
 import { LU } from '../../src/linear/lu.js';
 import { type ComplexRows, complexSchur } from '../../src/linear/schur.js';
-import { lagrangeSlopes, lagrangeWeights, legendre } from '../lagrange.js';
+import { lagrangeSlopes, lagrangeWeights, legendre } from '../common/lagrange.js';
 import { nodesOf } from '../runge-kutta/tableau.js';
 
 /** The shift of the Krylov process is this over the window: Botchev's γ = T/10. */

@@ -1,6 +1,6 @@
 /** A function through values on a lattice of unevenly spaced points. */
 
-import { lagrangeWeights } from '../../integrators/lagrange.js';
+import { lagrangeWeights } from '../../integrators/common/lagrange.js';
 import { firstIndex } from '../../src/core/bisection.js';
 
 /** By the cubic through the four nearest points; where those are monotone, it does not overshoot them. */

@@ -1,6 +1,6 @@
 /** A problem from a TOML or JSON file with the keys of a spec, and the options of `solve` under `solve`. */
 import { dirname } from 'node:path';
-import type { SolveOptions } from '../../integrators/options.js';
+import type { SolveOptions } from '../../integrators/driver/options.js';
 import { METHOD_NAMES, METHODS } from '../../integrators/registry.js';
 import { override } from '../../models/model.js';
 import { checkChoice, checkRecord, isRecord } from '../../src/core/check.js';

@@ -1,7 +1,7 @@
 /** From a model's name, a problem file or a spec, and what is to change in it, to a problem. */
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
-import { checkOptions } from '../../integrators/options.js';
+import { checkOptions } from '../../integrators/driver/options.js';
 import { CATALOG, type ModelName } from '../../models/catalog.js';
 import { override } from '../../models/model.js';
 import { checkChoice } from '../../src/core/check.js';

@@ -1,5 +1,5 @@
 /** The HTML report of `compare`: work–precision diagrams and the table. */
-import type { Comparison, Row } from '../../integrators/compare.js';
+import type { Comparison, Row } from '../../integrators/comparison/compare.js';
 import type { ComparisonData, MethodCurve } from './data.js';
 import { writePage } from './document.js';
 import { formatNumber } from './scale.js';

@@ -2,7 +2,7 @@
 
 import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { checkOptions } from '../../integrators/options.js';
+import { checkOptions } from '../../integrators/driver/options.js';
 import { checkRecord, expected } from '../../src/core/check.js';
 import { InputError, messageOf } from '../../src/core/errors.js';
 import { Problem } from '../../src/core/problem.js';

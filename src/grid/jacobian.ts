@@ -9,10 +9,10 @@ import { totalOrder } from '../equation/expression.js';
 import { fieldsIn } from '../equation/traverse.js';
 import { BandSolvers } from '../linear/band-solvers.js';
 import { jacobianOf } from '../linear/shifted.js';
-import { FieldOperator, FieldPreconditioner } from './field-preconditioner.js';
 import type { Entry, Linearization } from './linearization.js';
-import { GridMatrix } from './matrix.js';
-import { ModalOperator, ModalPreconditioner } from './modal-preconditioner.js';
+import { FieldOperator, FieldPreconditioner } from './solvers/field-preconditioner.js';
+import { GridMatrix } from './solvers/matrix.js';
+import { ModalOperator, ModalPreconditioner } from './solvers/modal-preconditioner.js';
 
 /** Whether an equation has second derivatives of other fields, but none of its own. */
 function isDrivenByOthers({ rhs }: Equation, row: number): boolean {

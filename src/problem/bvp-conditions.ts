@@ -4,12 +4,12 @@
  */
 
 import { type PointCondition, type Reading, readAt } from '../chebyshev/conditions.js';
+import { matchAll } from '../core/matching.js';
 import { expandDerivatives } from '../equation/derivative.js';
 import { constantValue, type Expression, field, sub } from '../equation/expression.js';
 import type { Scope } from '../equation/scope.js';
 import { type Source, textError, whole } from '../equation/source.js';
 import { contains } from '../equation/traverse.js';
-import { matchAll } from './matching.js';
 
 export type LooseCondition = Omit<PointCondition, 'field'>;
 

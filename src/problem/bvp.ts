@@ -3,6 +3,7 @@
 import { discretizeChebyshev } from '../chebyshev/space.js';
 import { checkRecord, counted, isRecord, listed, unknownName } from '../core/check.js';
 import { InputError } from '../core/errors.js';
+import { matchAll } from '../core/matching.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { expandDerivatives } from '../equation/derivative.js';
 import { fieldOrders } from '../equation/evolution.js';
@@ -15,7 +16,6 @@ import { readConditions, shareOut } from './bvp-conditions.js';
 import { defaultGuess } from './bvp-guess.js';
 import { differentiatedNames } from './equations.js';
 import { type InitialValue, isNdArray, readInitial } from './initial.js';
-import { matchAll } from './matching.js';
 import { checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface BvpSpec extends TextSpec {

@@ -2,12 +2,12 @@
 
 import { counted, listed, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
+import { match } from '../core/matching.js';
 import { AXIS_NAMES } from '../core/state.js';
 import { type BoundaryCondition, type Equations, fieldOrders } from '../equation/evolution.js';
 import { fieldsIn } from '../equation/traverse.js';
 import type { LooseCondition } from './boundary.js';
 import { eigenvalueSigns } from './characteristics.js';
-import { match } from './matching.js';
 
 /** Where a run starts, and which way it goes. */
 interface Start {

@@ -2,6 +2,7 @@
 
 import { counted, isRecord, listed, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
+import { match } from '../core/matching.js';
 import { partial } from '../equation/derivative.js';
 import type { Equation } from '../equation/evolution.js';
 import { div, type Expression, isZero, neg, sub, ZERO } from '../equation/expression.js';
@@ -9,7 +10,6 @@ import type { Scope } from '../equation/scope.js';
 import { type Source, textError, whole } from '../equation/source.js';
 import { canonicalName, tokenize } from '../equation/tokens.js';
 import { fieldsIn, nodes, substitute } from '../equation/traverse.js';
-import { match } from './matching.js';
 import type { TextSpec } from './vocabulary.js';
 
 /** The names that the texts differentiate, as u' or with a subscript of the variable, and that the spec does not declare. */

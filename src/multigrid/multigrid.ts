@@ -5,9 +5,17 @@
  */
 import type { Vector } from '../core/workspace.js';
 import { Coarsening } from './coarsening.js';
-import type { FinestLevel } from './finest-level.js';
 import type { Level } from './level.js';
 import { type LineFactors, Lines } from './lines.js';
+
+/** What a space gives multigrid: a nearest-neighbour model of one field's own block of J. */
+export interface Finest {
+  readonly level: Level;
+  /** The largest coupling along each axis. */
+  readonly strengths: number[];
+  /** Follows the Jacobian's present values. */
+  refresh(): void;
+}
 
 /** Line solves are left to themselves while the condition number that they leave is under 1 plus this. */
 const MAX_STIFFNESS = 8;
@@ -32,7 +40,7 @@ export class Hierarchy {
   private axis = -1;
   private version = 0;
 
-  constructor(readonly finest: FinestLevel) {}
+  constructor(readonly finest: Finest) {}
 
   refresh(): void {
     this.finest.refresh();

@@ -4,15 +4,15 @@
  * order k solves M(p′ + σd) = F(p + d) at its end.
  */
 
-import { checkInteger, checkRecord } from '../src/core/check.js';
-import type { Jacobian, ShiftedSolver } from '../src/core/system.js';
-import { type Operator, type Vector, vectors } from '../src/core/workspace.js';
-import { Contraction } from '../src/nonlinear/contraction.js';
-import { type NewtonEquations, type NewtonOutcome, newton } from '../src/nonlinear/newton.js';
+import { checkInteger, checkRecord } from '../../src/core/check.js';
+import type { Jacobian, ShiftedSolver } from '../../src/core/system.js';
+import { type Operator, type Vector, vectors } from '../../src/core/workspace.js';
+import { Contraction } from '../../src/nonlinear/contraction.js';
+import { type NewtonEquations, type NewtonOutcome, newton } from '../../src/nonlinear/newton.js';
+import { newtonGoal } from '../common/newton-goal.js';
+import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from '../method.js';
+import { radau } from '../runge-kutta/methods.js';
 import { History } from './history.js';
-import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from './method.js';
-import { newtonGoal } from './newton-goal.js';
-import { radau } from './runge-kutta/methods.js';
 
 const MAX_ORDER = 5;
 const GAMMA = [0, 1, 3 / 2, 11 / 6, 25 / 12, 137 / 60];

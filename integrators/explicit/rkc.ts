@@ -2,11 +2,11 @@
  * The Runge–Kutta–Chebyshev method of order 2 (Sommeijer, Shampine and Verwer 1998). It is explicit, but with s
  * stages it is stable on the negative real axis as far as 0.65 s², so each step takes as many as its length needs.
  */
-import { checkRecord } from '../src/core/check.js';
-import { Failure } from '../src/core/errors.js';
-import { type Vector, vectors } from '../src/core/workspace.js';
+import { checkRecord } from '../../src/core/check.js';
+import { Failure } from '../../src/core/errors.js';
+import { type Vector, vectors } from '../../src/core/workspace.js';
+import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from '../method.js';
 import { explicitSlope, type Slope, StiffnessWatch } from './explicit.js';
-import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from './method.js';
 import { SpectralRadius } from './spectral-radius.js';
 
 /** It keeps the stability polynomial away from ±1, and so widens the region to a strip around the axis. */

@@ -1,13 +1,13 @@
 /** Keeps what a run hands to its user: saved states, dense output, warnings and the work done. */
 
-import { firstIndex } from '../src/core/bisection.js';
-import { checkFinite } from '../src/core/check.js';
-import { InputError } from '../src/core/errors.js';
-import type { Occurrence, Solution } from '../src/core/solution.js';
-import { directionOf, State } from '../src/core/state.js';
-import { emptyStats } from '../src/core/stats.js';
-import type { System } from '../src/core/system.js';
-import type { Vector } from '../src/core/workspace.js';
+import { firstIndex } from '../../src/core/bisection.js';
+import { checkFinite } from '../../src/core/check.js';
+import { InputError } from '../../src/core/errors.js';
+import type { Occurrence, Solution } from '../../src/core/solution.js';
+import { directionOf, State } from '../../src/core/state.js';
+import { emptyStats } from '../../src/core/stats.js';
+import type { System } from '../../src/core/system.js';
+import type { Vector } from '../../src/core/workspace.js';
 import type { Settings } from './options.js';
 import { interpolate, type Segment } from './segment.js';
 import { timeSlack } from './timeline.js';

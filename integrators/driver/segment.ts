@@ -1,7 +1,7 @@
 /** The dense output of one accepted step. */
-import { type Layout, State } from '../src/core/state.js';
-import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
-import type { Interpolant } from './method.js';
+import { type Layout, State } from '../../src/core/state.js';
+import { PlainWorkspace } from '../../src/kernels/plain-workspace.js';
+import type { Interpolant } from '../method.js';
 
 export interface Segment extends Interpolant {
   readonly from: number;

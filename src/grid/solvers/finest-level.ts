@@ -1,11 +1,11 @@
 /** The nearest-neighbour model of one field's own block of J, from which multigrid starts. */
 
-import { type Assignment, compileSweep, type Sweep, Window } from '../codegen/sweep.js';
-import type { Vector } from '../core/workspace.js';
-import { add, apply, type Expression, mul, neg, ONE, sub, sum, ZERO } from '../equation/expression.js';
-import { ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
-import { Level } from './level.js';
-import type { Entry, Linearization } from './linearization.js';
+import { type Assignment, compileSweep, type Sweep, Window } from '../../codegen/sweep.js';
+import type { Vector } from '../../core/workspace.js';
+import { add, apply, type Expression, mul, neg, ONE, sub, sum, ZERO } from '../../equation/expression.js';
+import { ON_SPACE, ON_STATE, ON_TIME } from '../../equation/traverse.js';
+import { Level } from '../../multigrid/level.js';
+import type { Entry, Linearization } from '../linearization.js';
 
 export class FinestLevel {
   readonly level: Level;

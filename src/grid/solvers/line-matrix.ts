@@ -3,10 +3,10 @@
  * nodes. Only the few rows at the ends, which read ghosts, are probed column by column.
  */
 
-import { type Assignment, type Sweep, Window } from '../codegen/sweep.js';
-import type { Vector } from '../core/workspace.js';
-import type { SparseMatrix } from '../linear/sparse.js';
-import type { Entry, Linearization } from './linearization.js';
+import { type Assignment, type Sweep, Window } from '../../codegen/sweep.js';
+import type { Vector } from '../../core/workspace.js';
+import type { SparseMatrix } from '../../linear/sparse.js';
+import type { Entry, Linearization } from '../linearization.js';
 
 export class LineFiller {
   /** For each equation: its entries in the order of their columns, and their values, node after node. */

@@ -1,13 +1,13 @@
 /** The one driver. It owns step size, stops, changes of resolution and failure; methods only attempt steps. */
-import { show } from '../src/core/check.js';
-import { callbackFailure, Failure } from '../src/core/errors.js';
-import type { Model } from '../src/core/problem.js';
-import { State } from '../src/core/state.js';
-import type { Resized, System } from '../src/core/system.js';
-import type { Vector, Workspace } from '../src/core/workspace.js';
-import { Projector } from '../src/nonlinear/consistency.js';
+import { show } from '../../src/core/check.js';
+import { callbackFailure, Failure } from '../../src/core/errors.js';
+import type { Model } from '../../src/core/problem.js';
+import { State } from '../../src/core/state.js';
+import type { Resized, System } from '../../src/core/system.js';
+import type { Vector, Workspace } from '../../src/core/workspace.js';
+import { Projector } from '../../src/nonlinear/consistency.js';
+import type { Attempt, MethodContext, Step, Stepper } from '../method.js';
 import { EventFinder } from './events.js';
-import type { Attempt, MethodContext, Step, Stepper } from './method.js';
 import type { Settings } from './options.js';
 import type { Recorder } from './recorder.js';
 import type { Segment } from './segment.js';

@@ -1,11 +1,11 @@
 /** J on a grid as a sparse matrix, with its boundary closures exact. */
 
-import { rowMajor } from '../core/shape.js';
-import { parts, vectors } from '../core/workspace.js';
-import { Colouring } from '../linear/colouring.js';
-import { SparseMatrix } from '../linear/sparse.js';
+import { rowMajor } from '../../core/shape.js';
+import { parts, vectors } from '../../core/workspace.js';
+import { Colouring } from '../../linear/colouring.js';
+import { SparseMatrix } from '../../linear/sparse.js';
+import type { Linearization } from '../linearization.js';
 import { LineFiller } from './line-matrix.js';
-import type { Linearization } from './linearization.js';
 
 function pattern({ grid, entries }: Linearization): SparseMatrix {
   const { points, fields, closures, shape } = grid;

@@ -2,10 +2,10 @@
  * The explicit pair of Dormand and Prince, of orders 5 and 4, with Shampine's interpolant of order 4. It is stable
  * only for |hλ| up to about 3.3, and says so when that, and not the tolerance, limits its steps.
  */
-import { checkRecord } from '../src/core/check.js';
-import { type Vector, vectors } from '../src/core/workspace.js';
+import { checkRecord } from '../../src/core/check.js';
+import { type Vector, vectors } from '../../src/core/workspace.js';
+import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from '../method.js';
 import { explicitSlope, type Slope, StiffnessWatch } from './explicit.js';
-import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from './method.js';
 
 const C = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
 const B = [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84, 0];

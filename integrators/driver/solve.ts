@@ -1,10 +1,10 @@
 /** The two ways to run the driver: to the end, or one step at a time. */
-import { Failure, InputError, SolveError } from '../src/core/errors.js';
-import { type Model, Problem } from '../src/core/problem.js';
-import type { Solution } from '../src/core/solution.js';
-import type { State } from '../src/core/state.js';
-import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
-import { borrowWorkspace } from '../src/kernels/pool.js';
+import { Failure, InputError, SolveError } from '../../src/core/errors.js';
+import { type Model, Problem } from '../../src/core/problem.js';
+import type { Solution } from '../../src/core/solution.js';
+import type { State } from '../../src/core/state.js';
+import { PlainWorkspace } from '../../src/kernels/plain-workspace.js';
+import { borrowWorkspace } from '../../src/kernels/pool.js';
 import { Driver } from './driver.js';
 import { checkOptions, type Hooks, type Settings, type SolveOptions } from './options.js';
 import { Recorder } from './recorder.js';

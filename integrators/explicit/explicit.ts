@@ -1,8 +1,8 @@
 /** What explicit methods share: y′ = M⁻¹F, and what they say when a problem is too stiff for them. */
-import { Failure, InputError } from '../src/core/errors.js';
-import type { Vector } from '../src/core/workspace.js';
-import { HUGE_SHIFT } from '../src/nonlinear/consistency.js';
-import type { MethodContext, Step } from './method.js';
+import { Failure, InputError } from '../../src/core/errors.js';
+import type { Vector } from '../../src/core/workspace.js';
+import { HUGE_SHIFT } from '../../src/nonlinear/consistency.js';
+import type { MethodContext, Step } from '../method.js';
 
 /** A problem is stiff once stability has limited so many steps, and too stiff if it needs so many more evaluations. */
 const STIFF_STEPS = 25;

@@ -1,6 +1,6 @@
 /** Chooses the steps: from error estimates, or all of one length. */
-import { Failure } from '../src/core/errors.js';
-import type { Attempt } from './method.js';
+import { Failure } from '../../src/core/errors.js';
+import type { Attempt } from '../method.js';
 import type { Timeline } from './timeline.js';
 
 export interface StepControl {

@@ -1,8 +1,8 @@
 /** Finds where the user's functions of the state cross zero, on the dense output of each step. */
-import { checkBoolean, checkFunction, checkRecord, expected, show } from '../src/core/check.js';
-import { callbackFailure, Failure } from '../src/core/errors.js';
-import type { Occurrence } from '../src/core/solution.js';
-import type { State } from '../src/core/state.js';
+import { checkBoolean, checkFunction, checkRecord, expected, show } from '../../src/core/check.js';
+import { callbackFailure, Failure } from '../../src/core/errors.js';
+import type { Occurrence } from '../../src/core/solution.js';
+import type { State } from '../../src/core/state.js';
 import { type Segment, stateAt } from './segment.js';
 
 export interface EventSpec {

@@ -1,7 +1,7 @@
 /** What the driver learns from F at the initial state: whether a run can start, and with how long a step. */
-import { Failure } from '../src/core/errors.js';
-import type { System } from '../src/core/system.js';
-import { localOf, type Vector, vectors } from '../src/core/workspace.js';
+import { Failure } from '../../src/core/errors.js';
+import type { System } from '../../src/core/system.js';
+import { localOf, type Vector, vectors } from '../../src/core/workspace.js';
 
 /** The first step changes the state by about this share, or by one tolerance if that is more. */
 const FIRST_CHANGE = 0.01;

@@ -6,11 +6,11 @@
  *
  * Here d is the usual k₁ + k₂. The first-order y + hk gives the error estimate hd/2. The interpolant has order 2.
  */
-import { checkPositive, checkRecord } from '../src/core/check.js';
-import { InputError } from '../src/core/errors.js';
-import type { Jacobian, ShiftedSolver } from '../src/core/system.js';
-import { type Vector, vectors } from '../src/core/workspace.js';
-import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from './method.js';
+import { checkPositive, checkRecord } from '../../src/core/check.js';
+import { InputError } from '../../src/core/errors.js';
+import type { Jacobian, ShiftedSolver } from '../../src/core/system.js';
+import { type Vector, vectors } from '../../src/core/workspace.js';
+import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from '../method.js';
 
 /** ∂F/∂t is a difference over this share of the step. */
 const TIME_DIFFERENCE = 1e-3;

@@ -8,9 +8,9 @@ import {
   type Vector,
   vectors,
   type Workspace,
-} from '../src/core/workspace.js';
-import { lagrangeSlopes, lagrangeWeights } from './lagrange.js';
-import type { Interpolant, Step } from './method.js';
+} from '../../src/core/workspace.js';
+import { lagrangeSlopes, lagrangeWeights } from '../common/lagrange.js';
+import type { Interpolant, Step } from '../method.js';
 
 /** From the weights of the states, the latest first, to `latest` and the weights of the increments between them. */
 function onIncrements(latest: number, weights: number[]): number[] {

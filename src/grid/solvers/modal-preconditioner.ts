@@ -4,14 +4,14 @@
  * That is exact for constant coefficients of even derivatives between reflecting or periodic ends.
  */
 
-import { type Assignment, compileSweep, type Read, type Sweep, Window } from '../codegen/sweep.js';
-import type { Preconditioner } from '../core/system.js';
-import { splitter, type Vector, vectors } from '../core/workspace.js';
-import { solveSymbolically } from '../equation/elimination.js';
-import { fieldOrders } from '../equation/evolution.js';
-import { apply, type Expression, isZero, mul, scaled, sub, sum, ZERO } from '../equation/expression.js';
-import type { Linearization } from './linearization.js';
-import { type AxisModes, axisModes, TensorProduct } from './modes.js';
+import { type Assignment, compileSweep, type Read, type Sweep, Window } from '../../codegen/sweep.js';
+import type { Preconditioner } from '../../core/system.js';
+import { splitter, type Vector, vectors } from '../../core/workspace.js';
+import { solveSymbolically } from '../../equation/elimination.js';
+import { fieldOrders } from '../../equation/evolution.js';
+import { apply, type Expression, isZero, mul, scaled, sub, sum, ZERO } from '../../equation/expression.js';
+import type { Linearization } from '../linearization.js';
+import { type AxisModes, axisModes, TensorProduct } from '../modes.js';
 
 /** What the preconditioners for all shifts share. */
 export class ModalOperator {

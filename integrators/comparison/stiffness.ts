@@ -1,10 +1,10 @@
 /** Measures how stiff a problem is, along a coarse run. */
-import type { Problem } from '../src/core/problem.js';
-import type { Method, Step } from './method.js';
-import type { SolveOptions } from './options.js';
-import { radau } from './runge-kutta/methods.js';
-import { solve } from './solve.js';
-import { SpectralRadius } from './spectral-radius.js';
+import type { Problem } from '../../src/core/problem.js';
+import type { SolveOptions } from '../driver/options.js';
+import { solve } from '../driver/solve.js';
+import { SpectralRadius } from '../explicit/spectral-radius.js';
+import type { Method, Step } from '../method.js';
+import { radau } from '../runge-kutta/methods.js';
 
 const ITERATIONS = 30;
 /** Large systems are measured at every so many steps. */

@@ -1,7 +1,7 @@
 /** The largest magnitude of an eigenvalue of M⁻¹J, by the power method. */
-import type { Jacobian, ShiftedSolver, System } from '../src/core/system.js';
-import { type Vector, vectors } from '../src/core/workspace.js';
-import { HUGE_SHIFT } from '../src/nonlinear/consistency.js';
+import type { Jacobian, ShiftedSolver, System } from '../../src/core/system.js';
+import { type Vector, vectors } from '../../src/core/workspace.js';
+import { HUGE_SHIFT } from '../../src/nonlinear/consistency.js';
 
 export class SpectralRadius {
   private readonly jacobian: Jacobian;

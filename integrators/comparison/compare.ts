@@ -1,14 +1,21 @@
 /** `compare`: the error, time and work of several methods at several tolerances. */
-import { checkNumbers, checkPositive, checkRecord, expected, isList, isRecord } from '../src/core/check.js';
-import { InputError, SolveError } from '../src/core/errors.js';
-import { Problem } from '../src/core/problem.js';
-import type { Solution } from '../src/core/solution.js';
-import { State } from '../src/core/state.js';
-import type { Stats } from '../src/core/stats.js';
-import type { Method } from './method.js';
-import { checkOptions, type SolveOptions } from './options.js';
-import { checkMethod, METHOD_NAMES, type MethodName } from './registry.js';
-import { solve } from './solve.js';
+import {
+  checkNumbers,
+  checkPositive,
+  checkRecord,
+  expected,
+  isList,
+  isRecord,
+} from '../../src/core/check.js';
+import { InputError, SolveError } from '../../src/core/errors.js';
+import { Problem } from '../../src/core/problem.js';
+import type { Solution } from '../../src/core/solution.js';
+import { State } from '../../src/core/state.js';
+import type { Stats } from '../../src/core/stats.js';
+import { checkOptions, type SolveOptions } from '../driver/options.js';
+import { solve } from '../driver/solve.js';
+import type { Method } from '../method.js';
+import { checkMethod, METHOD_NAMES, type MethodName } from '../registry.js';
 import { measureStiffness, type Stiffness } from './stiffness.js';
 
 export interface CompareOptions extends Pick<SolveOptions, 'tspan' | 'atol'> {

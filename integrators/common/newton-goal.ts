@@ -1,6 +1,6 @@
 /** How closely an implicit method solves the equations of a step, in units of the tolerance. */
-import type { ContractionGoal } from '../src/nonlinear/contraction.js';
-import type { MethodContext } from './method.js';
+import type { ContractionGoal } from '../../src/nonlinear/contraction.js';
+import type { MethodContext } from '../method.js';
 
 /** Newton's errors add up over the steps, and no estimate sees them, so they stay well under the tolerance. */
 const SHARE = 0.02;

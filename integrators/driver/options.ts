@@ -13,14 +13,14 @@ import {
   isList,
   isRecord,
   optional,
-} from '../src/core/check.js';
-import { Failure, InputError } from '../src/core/errors.js';
-import type { Model, Tolerance } from '../src/core/problem.js';
-import type { Interval, Layout, State } from '../src/core/state.js';
-import type { Workspace } from '../src/core/workspace.js';
+} from '../../src/core/check.js';
+import { Failure, InputError } from '../../src/core/errors.js';
+import type { Model, Tolerance } from '../../src/core/problem.js';
+import type { Interval, Layout, State } from '../../src/core/state.js';
+import type { Workspace } from '../../src/core/workspace.js';
+import type { Method } from '../method.js';
+import { checkMethod, type MethodName } from '../registry.js';
 import { checkEvents, type EventSpec } from './events.js';
-import type { Method } from './method.js';
-import { checkMethod, type MethodName } from './registry.js';
 import { timeSlack } from './timeline.js';
 
 export interface SolveOptions {

@@ -3,14 +3,14 @@
  * by lines or multigrid, S is its part without derivatives, and C couples the fields at one node, as reactions do.
  */
 
-import { type Sweep, Window } from '../codegen/sweep.js';
-import type { Preconditioner } from '../core/system.js';
-import { splitter, type Vector } from '../core/workspace.js';
-import { solveSymbolically } from '../equation/elimination.js';
-import { add, apply, type Expression, mul, neg, scaled, sum, ZERO } from '../equation/expression.js';
+import { type Sweep, Window } from '../../codegen/sweep.js';
+import type { Preconditioner } from '../../core/system.js';
+import { splitter, type Vector } from '../../core/workspace.js';
+import { solveSymbolically } from '../../equation/elimination.js';
+import { add, apply, type Expression, mul, neg, scaled, sum, ZERO } from '../../equation/expression.js';
+import { Cycle, Hierarchy } from '../../multigrid/multigrid.js';
+import type { Linearization } from '../linearization.js';
 import { FinestLevel } from './finest-level.js';
-import type { Linearization } from './linearization.js';
-import { Cycle, Hierarchy } from './multigrid.js';
 
 /** With more fields than this, eliminating C at every node costs more than it saves. */
 const MAX_COUPLED_FIELDS = 16;
