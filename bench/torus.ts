@@ -4,7 +4,7 @@ import { Problem } from '../src/core/problem.js';
 import { emptyStats } from '../src/core/stats.js';
 import { vectors } from '../src/core/workspace.js';
 import { borrowWorkspace } from '../src/kernels/pool.js';
-import { SteadyLinear } from '../src/nonlinear/steady-linear.js';
+import { choicesOf, SteadyLinear } from '../src/nonlinear/steady-linear.js';
 import { readKrylov } from '../src/steady/krylov-option.js';
 import { medianSeconds, printTable } from './measure.js';
 
@@ -37,6 +37,7 @@ function products(
     stats,
     tolerance,
     span: [0, 0],
+    choices: choicesOf(options),
     warn() {},
   });
   const linear = new SteadyLinear(system, { ...options, ...readKrylov(krylov, undefined) }, stats);

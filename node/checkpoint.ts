@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
+import { countedResolution, type Resolution } from '../src/core/resolution.js';
 import { replaceFile } from './files.js';
 import { readBytes } from './input/text.js';
 
@@ -13,6 +14,8 @@ const CHECKSUM_BYTES = 32;
 export interface Checkpoint {
   readonly t: number;
   readonly y: Float64Array;
+  /** Missing where the space has only one. */
+  readonly resolution?: Resolution;
   /** Where the run that wrote it was to end. */
   readonly end: number;
 }
@@ -34,7 +37,14 @@ export function writeCheckpoint(path: string, fingerprint: string, { t, y, end }
   replaceFile(path, bytes, `${path}.partial`);
 }
 
-export function readCheckpoint(path: string, fingerprint: string): Checkpoint {
+/** Format 1 has only the number of unknowns. Of its spaces, Chebyshev alone has more than one resolution. */
+function resolutionOf(problem: Problem, unknowns: number): Resolution | undefined {
+  const { description, fields } = Problem.modelOf(problem);
+  if (description.space !== 'chebyshev') return undefined;
+  return countedResolution('chebyshev', [unknowns / fields.length], fields.length);
+}
+
+export function readCheckpoint(path: string, problem: Problem): Checkpoint {
   const bytes = readBytes(path);
   const start = bytes.toString('latin1', 0, 40);
   if (!start.startsWith(MAGIC) && !MAGIC.startsWith(start))
@@ -53,7 +63,7 @@ export function readCheckpoint(path: string, fingerprint: string): Checkpoint {
   const from = body.indexOf('\n') + 1;
   const to = body.indexOf('\n', from) + 1;
   const header = JSON.parse(body.toString('utf8', from, to));
-  if (header.fingerprint !== fingerprint) {
+  if (header.fingerprint !== fingerprintOf(problem)) {
     throw new InputError(
       `the checkpoint ${path} belongs to a different problem: its equations, parameters, data or space differ. Resume ` +
         'with those that wrote it; only the end time, the method, the tolerances and the outputs may change.',
@@ -62,6 +72,7 @@ export function readCheckpoint(path: string, fingerprint: string): Checkpoint {
   return {
     t: header.t,
     end: header.end,
+    resolution: resolutionOf(problem, header.unknowns),
     y: new Float64Array(header.unknowns).map((_, i) => body.readDoubleLE(to + 8 * i)),
   };
 }

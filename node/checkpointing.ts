@@ -55,8 +55,8 @@ export function checkpointer(
 export function resumed(party: Party, problem: Problem, resume: unknown): Checkpoint | undefined {
   if (resume === undefined) return undefined;
   const own = party.leads
-    ? readCheckpoint(checkPath(resume, 'resume'), fingerprintOf(problem))
+    ? readCheckpoint(checkPath(resume, 'resume'), problem)
     : { t: 0, end: 0, y: new Float64Array() };
   const [t, end] = party.announce([own.t, own.end]);
-  return { t, end, y: own.y };
+  return { ...own, t, end };
 }

@@ -99,6 +99,7 @@ class Run {
     };
     this.generator = stepsWith(problem, solveOptions, {
       workspace: () => party.join(workspace()),
+      stored: from?.resolution,
       restore: from && ((layout) => party.scatter(from.y, layout)),
       begin: (state, warn) => {
         const whole = party.gather(state);

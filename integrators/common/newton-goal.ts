@@ -15,7 +15,7 @@ export function newtonGoal({ system, rtol, fixed }: MethodContext, scale = 1): C
     acceptable,
     rounding,
     maxIterations: fixed ? 30 : 8,
-    loosestForcing: system.nonNormal || fixed ? 1e-3 : 0.01,
-    linearError: (system.nonNormal ? 0.1 : 0.3) * target,
+    loosestForcing: fixed ? 1e-3 : system.demands.loosestForcing,
+    linearError: system.demands.newtonShare * target,
   };
 }

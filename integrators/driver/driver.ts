@@ -1,9 +1,11 @@
 /** The one driver. It owns step size, stops, changes of resolution and failure; methods only attempt steps. */
+
+import type { Moment, Resized } from '../../src/core/adaptivity.js';
 import { show } from '../../src/core/check.js';
 import { callbackFailure, Failure } from '../../src/core/errors.js';
-import type { Model } from '../../src/core/problem.js';
+import type { Discretization, Model } from '../../src/core/problem.js';
 import { State } from '../../src/core/state.js';
-import type { Resized, System } from '../../src/core/system.js';
+import type { System } from '../../src/core/system.js';
 import type { Vector, Workspace } from '../../src/core/workspace.js';
 import { Projector } from '../../src/nonlinear/consistency.js';
 import type { Attempt, MethodContext, Step, Stepper } from '../method.js';
@@ -17,6 +19,7 @@ import { Timeline } from './timeline.js';
 
 export class Driver {
   private readonly timeline: Timeline;
+  private readonly space: Omit<Discretization, 'system' | 'y'>;
   private system: System;
   private y: Vector;
   private next: Vector;
@@ -33,10 +36,11 @@ export class Driver {
     private readonly recorder: Recorder,
     workspace: Workspace,
   ) {
-    const { span, tolerance } = settings;
+    const { span, tolerance, stored } = settings;
     const { stats, warn } = recorder;
     this.timeline = new Timeline(span, settings.stops);
-    const { system, y } = model.discretize({ workspace, stats, tolerance, span, warn });
+    const { system, y, ...space } = model.discretize({ workspace, stats, tolerance, span, stored, warn });
+    this.space = space;
     this.system = system;
     this.y = y;
     this.next = system.workspace.vector(system.size);
@@ -54,13 +58,13 @@ export class Driver {
   /** Makes the initial state consistent, and records it. */
   start(): void {
     const { timeline, settings } = this;
-    if (settings.restore) this.restore(settings.restore(this.system.layout));
+    if (settings.restore) this.y.set(settings.restore(this.system.layout));
     if (!timeline.finished) checkStart(this.system, timeline.inside(0), this.y, this.next);
     this.enterPiece();
     // A method may refuse the problem, and must do so before any file is replaced.
     if (!timeline.finished) this.stepper = settings.method.start(this.methodContext());
     settings.begin?.(this.state(), this.recorder.warn);
-    this.recorder.record(this.system, timeline.t, this.y);
+    this.recorder.record(this.system.layout, timeline.t, this.y);
     if (this.settings.events.length > 0) this.finder = new EventFinder(this.settings.events, this.state());
   }
 
@@ -72,23 +76,17 @@ export class Driver {
       timeline.enterNextPiece();
       this.enterPiece();
     } else if (timeline.offset > 0) {
-      this.adopt(this.system.adaptivity?.coarsen(timeline.t, this.y));
+      this.adopt(this.space.marching?.adapt(this.moment(timeline.offset), this.y));
     }
     this.control ??= this.startControl();
     while (!this.tryStep(this.control)) recorder.stats.rejectedSteps++;
     recorder.stats.steps++;
-    if (this.finished) this.system.inspect?.(this.stopped?.t ?? timeline.t, this.stopped?.y ?? this.y);
+    if (this.finished) this.space.inspect?.(this.stopped?.t ?? timeline.t, this.stopped?.y ?? this.y);
     try {
       this.settings.onStep?.(this.state());
     } catch (cause) {
       throw callbackFailure('onStep', cause);
     }
-  }
-
-  private restore(y: Float64Array): void {
-    const system = this.system.adaptivity?.restore(y.length);
-    if (system) this.adopt({ system, transfer: (_, out) => out.set(y) });
-    else this.y.set(y);
   }
 
   private checkLimits(): void {
@@ -126,13 +124,13 @@ export class Driver {
       control.reject(length, attempt, stepper.errorOrder, timeline);
       return false;
     }
+    if (this.adopt(this.space.marching?.refine(this.moment(end), step.next))) return false;
     const to = timeline.timeAt(end);
-    if (this.adopt(system.adaptivity?.refine(to, step.next))) return false;
     const segment = (): Segment => ({ from, to, layout: system.layout, ...stepper.interpolant(step) });
     const events = this.finder?.scan(segment()) ?? [];
     const stopped = events.find(({ index }) => this.settings.events[index].terminal)?.state;
     recorder.events.push(...events);
-    recorder.record(system, stopped?.t ?? to, stopped?.y ?? step.next, segment);
+    recorder.record(system.layout, stopped?.t ?? to, stopped?.y ?? step.next, segment, this.space.inspect);
     [this.stopped, this.y, this.next, timeline.offset] = [stopped, step.next, step.y, end];
     control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(step, factor) ?? factor);
     return true;
@@ -177,8 +175,14 @@ export class Driver {
     const { timeline } = this;
     const t = timeline.inside(0);
     this.stepper?.restart?.();
-    const horizon = Math.min(timeline.length, this.recorder.horizon(timeline.t));
-    if (!this.adopt(this.system.adaptivity?.restart(t, this.y, horizon))) this.project(t, this.y);
+    if (!this.adopt(this.space.marching?.restart(this.moment(0, t), this.y))) this.project(t, this.y);
+  }
+
+  private moment(elapsed: number, t = this.timeline.timeAt(elapsed)): Moment {
+    const { timeline, recorder, settings } = this;
+    const now = timeline.timeAt(elapsed);
+    const horizon = Math.min(timeline.length - elapsed, recorder.horizon(now));
+    return { t, elapsed, horizon, remaining: Math.abs(settings.span[1] - now) };
   }
 
   /** Moves to another resolution, if one is given. */

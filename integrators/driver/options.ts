@@ -16,6 +16,7 @@ import {
 } from '../../src/core/check.js';
 import { Failure, InputError } from '../../src/core/errors.js';
 import type { Model, Tolerance } from '../../src/core/problem.js';
+import type { Resolution } from '../../src/core/resolution.js';
 import type { Interval, Layout, State } from '../../src/core/state.js';
 import type { Workspace } from '../../src/core/workspace.js';
 import type { Method } from '../method.js';
@@ -54,6 +55,8 @@ export interface SolveOptions {
 export interface Hooks {
   /** Lends the workspace, in place of the usual one. */
   readonly workspace?: () => Workspace;
+  /** The resolution of the state that `restore` gives, where the space has more than one. */
+  readonly stored?: Resolution;
   /** Gives the unknowns to start from, in place of the initial data. */
   readonly restore?: (layout: Layout) => Float64Array;
   /** Gets the consistent initial state, before anything is saved. */

@@ -3,10 +3,10 @@
 import { firstIndex } from '../../src/core/bisection.js';
 import { checkFinite } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
+import type { Discretization } from '../../src/core/problem.js';
 import type { Occurrence, Solution } from '../../src/core/solution.js';
-import { directionOf, State } from '../../src/core/state.js';
+import { directionOf, type Layout, State } from '../../src/core/state.js';
 import { emptyStats } from '../../src/core/stats.js';
-import type { System } from '../../src/core/system.js';
 import type { Vector } from '../../src/core/workspace.js';
 import type { Settings } from './options.js';
 import { interpolate, type Segment } from './segment.js';
@@ -39,7 +39,13 @@ export class Recorder {
   }
 
   /** Saves the times up to t, where the state is y. Earlier ones come from the step that led there. */
-  record(system: System, t: number, y: Vector, step?: () => Segment): void {
+  record(
+    layout: Layout,
+    t: number,
+    y: Vector,
+    step?: () => Segment,
+    inspect?: Discretization['inspect'],
+  ): void {
     const { saveAt, span, dense } = this.settings;
     const { states, direction } = this;
     let segment: Segment | undefined;
@@ -51,9 +57,8 @@ export class Recorder {
       const wanted = saveAt[this.saved];
       if (direction * (wanted - t) < 0) segment ??= step?.();
       const inside = segment && direction * (wanted - t) < 0;
-      const state =
-        segment && inside ? interpolate(segment, wanted) : new State(wanted, y.slice(), system.layout);
-      if (step) system.inspect?.(wanted, state.y);
+      const state = segment && inside ? interpolate(segment, wanted) : new State(wanted, y.slice(), layout);
+      inspect?.(wanted, state.y);
       this.settings.save?.(state);
       if (this.saved++ === 0 || !this.settings.save) states.push(state);
     }

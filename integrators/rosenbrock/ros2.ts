@@ -61,7 +61,7 @@ class Ros2Stepper implements Stepper {
     const { h, y, next } = step;
     if (!this.prepare(step)) return 'no-convergence';
     system.errorWeights(y, y, weights);
-    const relative = Math.max(1e-13, LINEAR_SHARE * rtol * (system.nonNormal ? 0.03 : 1));
+    const relative = Math.max(1e-13, LINEAR_SHARE * rtol * system.demands.uncorrected);
 
     const [t, later] = [step.time(0), step.time(TIME_DIFFERENCE)];
     system.rhs(t, y, slope);

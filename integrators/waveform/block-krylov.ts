@@ -64,7 +64,7 @@ export class BlockKrylov {
   setMetric(from: Vector, to: Vector): void {
     const { system, work, split } = this;
     const { workspace } = system;
-    if ((system.totalSize ?? system.size) <= MAX_BASIS / 2) {
+    if (system.totalSize <= MAX_BASIS / 2) {
       workspace.copy(this.weights, this.metric);
       return;
     }
@@ -139,7 +139,7 @@ export class BlockKrylov {
     const { workspace } = system;
     basis[count] ??= workspace.vector(system.size);
     const next = basis[count];
-    const relative = Math.max(TIGHTEST, Math.min(LOOSEST, 0.3 * accuracy) * (system.nonNormal ? 0.03 : 1));
+    const relative = Math.max(TIGHTEST, Math.min(LOOSEST, 0.3 * accuracy) * system.demands.uncorrected);
     if (!this.solver.solve(this.work, next, { weights, relative, absolute: 0 })) return undefined;
     const parts = new Float64Array(count + 1);
     const size = workspace.norm(next, metric);

@@ -1,8 +1,9 @@
 /** INGU's linear algebra: fast products with J, a preconditioner chosen from the equations, and GMRES. */
 
 import { InputError } from '../core/errors.js';
+import type { SolverChoices } from '../core/problem.js';
 import type { Stats } from '../core/stats.js';
-import type { Jacobian, JacobianOptions, Preconditioner } from '../core/system.js';
+import type { Jacobian, Preconditioner } from '../core/system.js';
 import { jacobianOf } from '../linear/shifted.js';
 import { BandedOperator, BandedPreconditioner } from './banded-preconditioner.js';
 import type { Basis } from './basis.js';
@@ -41,13 +42,13 @@ function bestKind(basis: Basis, form: LinearForm): string {
 export function chebyshevJacobian(
   basis: Basis,
   form: LinearForm,
-  options: JacobianOptions,
+  choices: SolverChoices,
   stats: Stats,
 ): Jacobian {
-  const linearization = new Linearization(basis, form, options.single ? 'single' : 'double');
+  const linearization = new Linearization(basis, form, choices.single ? 'single' : 'double');
   const size = basis.length * basis.form.blocks.length;
   const prepare = (): (() => Preconditioner) =>
-    preconditioners(linearization, options.preconditioner ?? bestKind(basis, form));
+    preconditioners(linearization, choices.preconditioner ?? bestKind(basis, form));
   return {
     ...jacobianOf(linearization, { size, workspace: basis.workspace }, stats, prepare),
     applyTranspose: (v, out) => applyTranspose(linearization, v, out),

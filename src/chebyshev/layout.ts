@@ -1,4 +1,5 @@
 /** Reads a state that holds the same number of Chebyshev coefficients for each field. */
+import { countedResolution, type Resolution } from '../core/resolution.js';
 import type { Interval, Layout, Snapshot } from '../core/state.js';
 import { evaluate, mean, secondKindPoints } from './series.js';
 
@@ -10,6 +11,10 @@ export class ChebyshevLayout implements Layout {
     readonly domain: readonly Interval[],
     private readonly length: number,
   ) {}
+
+  get resolution(): Resolution {
+    return countedResolution('chebyshev', [this.length], this.fields.length);
+  }
 
   axes(): Float64Array[] {
     return [secondKindPoints(this.domain[0], this.length)];

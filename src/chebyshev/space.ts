@@ -1,19 +1,20 @@
 /** The Chebyshev space of one run. It chooses the length, and changes it to keep the solution resolved. */
 
+import type { Fitting, Marching, Moment, Resized } from '../core/adaptivity.js';
 import { Failure } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import type { Layout } from '../core/state.js';
-import type { Resized } from '../core/system.js';
 import { parts, type Vector } from '../core/workspace.js';
 import type { Equations } from '../equation/evolution.js';
 import type { PointCondition } from './conditions.js';
 import { SpatialData, TAIL_SHARE } from './data.js';
 import { type Expansion, NOISE } from './expansion.js';
 import { Form } from './form.js';
+import { PRECONDITIONERS } from './jacobian.js';
 import { ChebyshevLayout } from './layout.js';
 import { brokenCondition, LONGEST, rollOff, roughLength, smoothedLength } from './rough-start.js';
 import { choppedLength, partNorm } from './series.js';
-import { ChebyshevSystem, type LengthControl } from './system.js';
+import { ChebyshevSystem } from './system.js';
 
 const MIN_LENGTH = 20;
 export const DEFAULT_MAX_LENGTH = 14336;
@@ -43,13 +44,13 @@ type SeriesProblem = Equations & {
   readonly conditions: readonly PointCondition[];
 };
 
-class ChebyshevSpace implements LengthControl {
+class ChebyshevSpace implements Marching, Fitting {
   private readonly data: SpatialData;
   private readonly form: Form;
   /** What the terms in x need, however smooth the solution looks. */
   private readonly shortest: number;
   private system: ChebyshevSystem;
-  private started = false;
+  private started: boolean;
   /** While a rough start holds the length: since when, and for how long. */
   private grace: { since: number; time: number } | undefined;
   /** The steps to wait before shrinking, and how many after the next growth. */
@@ -71,17 +72,22 @@ class ChebyshevSpace implements LengthControl {
       );
     }
     this.shortest = this.lengthOf(this.data.all);
-    this.system = this.systemOf(Math.max(this.shortest, this.lengthOf(this.data.initial)));
+    const { stored } = context;
+    this.started = stored !== undefined;
+    this.system = stored
+      ? new ChebyshevSystem(this.form, stored.offsets[1], context)
+      : this.systemOf(Math.max(this.shortest, this.lengthOf(this.data.initial)));
   }
 
   discretize(): Discretization {
     const { system } = this;
     const y = system.workspace.vector(system.size);
     this.initialize(y);
-    return { system, y };
+    const inspect = this.inspect.bind(this);
+    return { system, y, marching: this, fitting: this, inspect, preconditioners: PRECONDITIONERS };
   }
 
-  restart(t: number, y: Vector, horizon: number): Resized | undefined {
+  restart({ t, horizon }: Moment, y: Vector): Resized | undefined {
     const { context, system, data } = this;
     const first = !this.started;
     const roughData =
@@ -108,7 +114,7 @@ class ChebyshevSpace implements LengthControl {
     return { ...this.resize(wanted), transfer: (_, out) => this.initialize(out, fades) };
   }
 
-  refine(t: number, y: Vector): Resized | undefined {
+  refine({ t }: Moment, y: Vector): Resized | undefined {
     const { system, grace } = this;
     const field = this.unresolvedField(y);
     if (field === undefined || (grace && Math.abs(t - grace.since) < grace.time)) return undefined;
@@ -117,7 +123,7 @@ class ChebyshevSpace implements LengthControl {
     return this.resize(rungFor(system.length + 1));
   }
 
-  coarsen(t: number, y: Vector): Resized | undefined {
+  adapt({ t }: Moment, y: Vector): Resized | undefined {
     const { system, grace } = this;
     // A source that jumps has had no time to roughen the solution in the first steps, so they prove nothing.
     const early = grace && Math.abs(t - grace.since) < 1e-3 * grace.time && grace.time < Infinity;
@@ -130,12 +136,6 @@ class ChebyshevSpace implements LengthControl {
     this.grace = undefined;
     this.patience++;
     return this.resize(length);
-  }
-
-  restore(size: number): ChebyshevSystem {
-    this.started = true;
-    this.system = new ChebyshevSystem(this.form, size / this.form.blocks.length, this.context, this);
-    return this.system;
   }
 
   fit(y: Vector, accuracy: number, limit: number): Resized | undefined {
@@ -225,7 +225,7 @@ class ChebyshevSpace implements LengthControl {
   }
 
   private systemOf(length: number): ChebyshevSystem {
-    return new ChebyshevSystem(this.form, Math.min(length, this.maxLength), this.context, this);
+    return new ChebyshevSystem(this.form, Math.min(length, this.maxLength), this.context);
   }
 
   private resize(length: number): Resized {

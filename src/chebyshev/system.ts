@@ -2,26 +2,25 @@
 
 import { PointwiseMap } from '../codegen/pointwise.js';
 import type { RunContext } from '../core/problem.js';
-import type { Adaptivity, Jacobian, JacobianOptions, System } from '../core/system.js';
+import type { Jacobian, JacobianOptions, LinearDemands, System } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { isZero } from '../equation/expression.js';
 import { Basis } from './basis.js';
 import type { Form } from './form.js';
-import { chebyshevJacobian, PRECONDITIONERS } from './jacobian.js';
+import { chebyshevJacobian } from './jacobian.js';
 import { ChebyshevLayout } from './layout.js';
 import { partNorm } from './series.js';
 
-export interface LengthControl extends Adaptivity {
-  inspect(t: number, y: Vector): void;
-}
+/** σM − J is so far from normal that a preconditioned residual may understate the error. */
+const DEMANDS: LinearDemands = { loosestForcing: 1e-3, newtonShare: 0.1, uncorrected: 0.03 };
 
 export class ChebyshevSystem implements System {
   readonly size: number;
+  readonly totalSize: number;
   readonly workspace: Workspace;
   readonly layout: ChebyshevLayout;
   readonly mass: System['mass'];
-  readonly nonNormal = true;
-  readonly preconditioners = PRECONDITIONERS;
+  readonly demands = DEMANDS;
   readonly basis: Basis;
   private readonly map: PointwiseMap;
 
@@ -29,10 +28,10 @@ export class ChebyshevSystem implements System {
     private readonly form: Form,
     readonly length: number,
     private readonly context: RunContext,
-    readonly adaptivity?: LengthControl,
   ) {
     const { fields, domain } = form.evolution;
     this.size = fields.length * length;
+    this.totalSize = this.size;
     this.workspace = context.workspace.scope();
     this.layout = new ChebyshevLayout(fields, domain, length);
     this.mass = form.blocks.some((block) => block.constraint || block.conditions > 0)
@@ -96,13 +95,9 @@ export class ChebyshevSystem implements System {
     return chebyshevJacobian(
       this.basis,
       options.splitting === 'frozen' ? form.frozenForm : form.linearForm,
-      options,
+      this.context.choices ?? {},
       this.context.stats,
     );
-  }
-
-  inspect(t: number, y: Vector): void {
-    this.adaptivity?.inspect(t, y);
   }
 
   private addSources(row: number): void {

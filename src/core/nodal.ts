@@ -1,8 +1,9 @@
 /** What the spaces whose unknowns are values at the nodes of a lattice have in common. */
 
 import type { RunContext } from './problem.js';
+import { countedResolution, type Resolution } from './resolution.js';
 import { AXIS_NAMES, type Interval, type Layout, type Snapshot } from './state.js';
-import type { System } from './system.js';
+import { type System, USUAL_DEMANDS } from './system.js';
 import { splitter, type Vector, type Workspace } from './workspace.js';
 
 /** Along one axis: nodes, counted from the first, and their weights. */
@@ -29,10 +30,12 @@ export abstract class NodalLayout implements Layout {
   readonly fields: readonly string[];
   readonly domain: readonly Interval[];
   readonly periodic: readonly boolean[] | undefined;
+  readonly resolution: Resolution;
   readonly points: number;
   protected readonly strides: readonly number[];
 
   constructor(
+    kind: Resolution['kind'],
     { fields, domain, periodic }: Pick<Layout, 'fields' | 'domain' | 'periodic'>,
     readonly nodes: readonly Float64Array[],
   ) {
@@ -40,6 +43,11 @@ export abstract class NodalLayout implements Layout {
     this.fields = fields;
     this.domain = domain;
     this.periodic = periodic;
+    this.resolution = countedResolution(
+      kind,
+      nodes.map(({ length }) => length),
+      fields.length,
+    );
     this.points = from(0);
     this.strides = nodes.map((_, axis) => from(axis + 1));
   }
@@ -69,6 +77,7 @@ export abstract class NodalSystem {
   readonly totalSize: number;
   readonly workspace: Workspace;
   readonly mass: System['mass'];
+  readonly demands = USUAL_DEMANDS;
   protected readonly split: (stack: Vector) => Vector[];
 
   constructor(

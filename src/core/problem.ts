@@ -1,5 +1,7 @@
 /** What the driver knows of a problem: enough to turn it into a System, and nothing of its space. */
+import type { Fitting, Marching, Resized } from './adaptivity.js';
 import { expected } from './check.js';
+import type { Resolution } from './resolution.js';
 import type { Interval } from './state.js';
 import type { Stats } from './stats.js';
 import type { System } from './system.js';
@@ -11,6 +13,16 @@ export interface Tolerance {
   readonly atol: Float64Array;
 }
 
+/** What the user of a steady solver asks of the linear algebra. Each space heeds what applies to it. */
+export interface SolverChoices {
+  /** One of the space's `preconditioners`; by default it chooses. */
+  readonly preconditioner?: string;
+  /** On the Fourier space, the ratio ν/c̄ of the preconditioner's constant term to the mean one of J. */
+  readonly preconditionerFactor?: number;
+  /** Whether products may be in single precision. */
+  readonly single?: boolean;
+}
+
 /** What a run lends to the space that serves it. */
 export interface RunContext {
   readonly workspace: Workspace;
@@ -18,14 +30,27 @@ export interface RunContext {
   readonly tolerance: Tolerance;
   /** The first and last time at which the run evaluates F. */
   readonly span: readonly [start: number, end: number];
+  /** The resolution of the stored state that the run goes on from. The first system must have it. */
+  readonly stored?: Resolution;
+  readonly choices?: SolverChoices;
   /** Adds a warning to the solution. Of those with one topic, the first is kept. */
   warn(topic: string, message: string): void;
 }
 
+/** A space as one run meets it: its first system and state, and what it can do beyond them. */
 export interface Discretization {
   readonly system: System;
   /** The initial state, not yet made consistent. */
   readonly y: Vector;
+  /** These two are present where the space chooses its own resolution. */
+  readonly marching?: Marching;
+  readonly fitting?: Fitting;
+  /** Looks at a state that the user will get, and warns if the space does not resolve it. `y` may be any array. */
+  readonly inspect?: (t: number, y: Vector) => void;
+  /** The same problem with fewer unknowns, with y carried to it, and the `transfer` back. */
+  readonly coarser?: (y: Vector) => (Discretization & Resized) | undefined;
+  /** The names of the preconditioners that it offers. */
+  readonly preconditioners?: readonly string[];
 }
 
 export interface Description {
@@ -34,6 +59,8 @@ export interface Description {
   /** As the user typed them. */
   readonly equations: readonly string[];
   readonly dimensions: number;
+  /** The name of the space, as it enters the identity. */
+  readonly space: string;
   /** The nodes of a finite-difference grid in 2D or 3D, whose work can be split; otherwise 0. */
   readonly gridNodes: number;
   /** A text that two problems share exactly if a state of one is a state of the other's run. */

@@ -2,6 +2,7 @@
 import ndarray, { type NdArray } from 'ndarray';
 import { show, unknownName } from './check.js';
 import { InputError } from './errors.js';
+import type { Resolution } from './resolution.js';
 import type { Slabs } from './slabs.js';
 
 export type Interval = readonly [low: number, high: number];
@@ -30,6 +31,7 @@ export interface Snapshot {
 export interface Layout {
   readonly fields: readonly string[];
   readonly domain: readonly Interval[];
+  readonly resolution: Resolution;
   /** Set where the nodes change during a run. */
   readonly adaptive?: boolean;
   /** For each axis, whether it is periodic; none are if this is missing. */

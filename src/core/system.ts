@@ -3,34 +3,39 @@
  * integrator needs only F and solves with σM − J, where J = ∂F/∂y.
  */
 import type { Layout } from './state.js';
-import type { Operator, Vector, Workspace } from './workspace.js';
+import type { Vector, Workspace } from './workspace.js';
 
 /** Which linear part of F stands for J: its derivative, or the equations with their coefficients frozen. */
 export type Splitting = 'jacobian' | 'frozen';
 
 export interface JacobianOptions {
   readonly splitting?: Splitting;
-  /** One of the system's `preconditioners`; by default the space chooses. */
-  readonly preconditioner?: string;
-  /** On the Fourier space, the ratio ν/c̄ of the preconditioner's constant term to the mean one of J. */
-  readonly preconditionerFactor?: number;
-  /** Whether products may be in single precision. */
-  readonly single?: boolean;
 }
+
+/** How closely a space needs its linear systems solved, given how well a residual shows its errors. */
+export interface LinearDemands {
+  /** The least relative accuracy of a solve inside Newton's iteration. */
+  readonly loosestForcing: number;
+  /** The share of Newton's target that such a solve may leave. */
+  readonly newtonShare: number;
+  /** A factor on the accuracy of a solve that nothing corrects afterward. */
+  readonly uncorrected: number;
+}
+
+/** For a space whose preconditioned residuals are about as large as the errors. */
+export const USUAL_DEMANDS: LinearDemands = { loosestForcing: 0.01, newtonShare: 0.3, uncorrected: 1 };
 
 /** M y' = F(t, y), at one resolution. */
 export interface System {
   readonly size: number;
-  /** The unknowns of all processes together, if there are several. A choice that they must agree on goes by this. */
-  readonly totalSize?: number;
+  /** The unknowns of all processes together. A choice that they must agree on goes by this. */
+  readonly totalSize: number;
   /** The source of this system's vectors, and of those of whatever works on it. */
   readonly workspace: Workspace;
   readonly layout: Layout;
   /** 'singular' means that M has zero rows: boundary conditions or constraints. */
   readonly mass: 'identity' | 'regular' | 'singular';
-
-  /** Set where σM − J is so far from normal that a preconditioned residual may understate the error. */
-  readonly nonNormal?: boolean;
+  readonly demands: LinearDemands;
 
   rhs(t: number, y: Vector, out: Vector): void;
   /** out += scale·M v */
@@ -42,18 +47,10 @@ export interface System {
   errorWeights(from: Vector, to: Vector, out: Vector): void;
   /** New storage for a Jacobian; `update` gives it values. */
   jacobian(options?: JacobianOptions): Jacobian;
-
-  /** The names of the preconditioners that it offers. */
-  readonly preconditioners?: readonly string[];
-  /** The same problem with fewer unknowns, with y carried to it, and the `transfer` back. */
-  coarser?(y: Vector): (Resized & { readonly y: Vector }) | undefined;
-  /** Present where the space chooses its own resolution. */
-  readonly adaptivity?: Adaptivity;
-  /** Looks at a state that the user will get, and warns if the space does not resolve it. `y` may be any array. */
-  inspect?(t: number, y: Vector): void;
 }
 
-export interface Jacobian {
+/** What every Jacobian can do, and the capabilities that some have beyond that. */
+export interface Jacobian extends Partial<Banded>, Partial<Transposable>, Partial<Sparse> {
   /** Whether J depends on neither t nor y. */
   readonly constant: boolean;
   /** Whether `update` costs many evaluations of F, so that old values are worth keeping. */
@@ -63,12 +60,23 @@ export interface Jacobian {
   apply(sigma: number, v: Vector, out: Vector): void;
   /** New storage for a solver with σM − J; `factor` gives it values. */
   shifted(): ShiftedSolver;
-  /** The same for complex shifts, where J is a dense or banded matrix. */
-  shiftedComplex?(): ComplexSolver;
-  /** out = Jᵀ v, where the space can do that without a matrix. */
-  applyTranspose?(v: Vector, out: Vector): void;
-  /** The entries of J as of the last update, where it is sparse. The same object each time. */
-  entries?(): SparseEntries;
+}
+
+/** A Jacobian that is a dense or banded matrix, and so has direct solvers for complex shifts. */
+export interface Banded {
+  shiftedComplex(): ComplexSolver;
+}
+
+/** A Jacobian that can apply its transpose without a matrix. */
+export interface Transposable {
+  /** out = Jᵀ v */
+  applyTranspose(v: Vector, out: Vector): void;
+}
+
+/** A Jacobian that is sparse. */
+export interface Sparse {
+  /** The entries of J as of the last update. The same object each time. */
+  entries(): SparseEntries;
 }
 
 /** A matrix in compressed rows. */
@@ -109,26 +117,4 @@ export interface Accuracy {
   /** Relative to the size of the solution. */
   readonly relative: number;
   readonly absolute: number;
-}
-
-/** A method that returns `Resized | undefined` gives the system to go on with, or nothing if the present one will do. */
-export interface Adaptivity {
-  /** At the start and after each stop, where data may jump. The next state is wanted after `horizon`. */
-  restart(t: number, y: Vector, horizon: number): Resized | undefined;
-  /** For the result of a step. If this returns a system, the step is redone on it. */
-  refine(t: number, y: Vector): Resized | undefined;
-  /** For an accepted state. */
-  coarsen(t: number, y: Vector): Resized | undefined;
-  /** The system with so many unknowns, for a run that goes on from a stored state. */
-  restore(size: number): System;
-  /** For an iterate of a steady problem, to be resolved to a relative accuracy with at most `limit` unknowns. */
-  fit(y: Vector, accuracy: number, limit: number): Resized | undefined;
-  /** A steady solution without what is negligible at that accuracy, which is zeroed in y; with only so many fields. */
-  trim(y: Vector, accuracy: number, fields?: number): { y: Float64Array; layout: Layout };
-}
-
-export interface Resized {
-  readonly system: System;
-  /** Carries a vector of the old system to the new one. */
-  readonly transfer: Operator;
 }

@@ -1,10 +1,11 @@
 /** M y' = F(t, y) by Fourier collocation on a periodic box, without dealiasing. */
 
 import { sampleInitial } from '../codegen/nodal.js';
+import type { Resized } from '../core/adaptivity.js';
 import { NodalSystem } from '../core/nodal.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { directionOf } from '../core/state.js';
-import type { Jacobian, JacobianOptions, Resized, System } from '../core/system.js';
+import type { Jacobian, JacobianOptions, System } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
 import { jacobianOf } from '../linear/shifted.js';
@@ -35,7 +36,7 @@ class FourierSystem extends NodalSystem implements System {
     const nodes = domain.map(([low, high], axis) =>
       new Float64Array(shape[axis]).map((_, i) => low + (i * (high - low)) / shape[axis]),
     );
-    super(new FourierLayout(evolution, nodes), equations, context);
+    super(new FourierLayout('fourier', evolution, nodes), equations, context);
     this.lattice = { spectrum: new Spectrum(shape, this.workspace), nodes, fields: equations.length };
     const { outputs, added } = flatten(
       equations.map(({ rhs }) => rhs),
@@ -50,15 +51,19 @@ class FourierSystem extends NodalSystem implements System {
     this.evaluate(t, y, out);
   }
 
-  jacobian({ splitting, preconditionerFactor }: JacobianOptions = {}): Jacobian {
-    const { stats, span } = this.context;
+  jacobian({ splitting }: JacobianOptions = {}): Jacobian {
+    const { stats, span, choices } = this.context;
     const linearization = new Linearization(this.lattice, this.evolution, splitting);
     return {
       ...jacobianOf(linearization, this, stats, () =>
-        fourierPreconditioners(linearization, preconditionerFactor, directionOf(span)),
+        fourierPreconditioners(linearization, choices?.preconditionerFactor, directionOf(span)),
       ),
       applyTranspose: (v, out) => linearization.applyTranspose(v, out),
     };
+  }
+
+  from(y: Vector): Discretization {
+    return { system: this, y, inspect: this.inspect.bind(this), coarser: this.coarser.bind(this) };
   }
 
   inspect(t: number, y: Float64Array): void {
@@ -78,7 +83,7 @@ class FourierSystem extends NodalSystem implements System {
     }
   }
 
-  coarser(y: Vector): (Resized & { y: Vector }) | undefined {
+  private coarser(y: Vector): (Discretization & Resized) | undefined {
     const shape = this.shape.map((n) => (n > COARSEST ? Math.ceil(n / 2) : n));
     if (`${shape}` === `${this.shape}`) return undefined;
     const system = new FourierSystem(this.evolution, shape, {
@@ -91,7 +96,7 @@ class FourierSystem extends NodalSystem implements System {
     };
     const start = system.workspace.vector(system.size);
     carry(this, system)(y, start);
-    return { system, y: start, transfer: carry(system, this) };
+    return { ...system.from(start), transfer: carry(system, this) };
   }
 }
 
@@ -104,5 +109,5 @@ export function discretizeFourier(
   const y = sampleInitial(evolution, system.layout, context);
   // What the nodes miss of the initial data stays wrong after diffusion has hidden it.
   if (context.span[0] !== context.span[1]) system.inspect(context.span[0], y);
-  return { system, y };
+  return system.from(y);
 }

@@ -13,7 +13,7 @@ export class GridLayout extends NodalLayout {
     private readonly grid: Grid,
     readonly part?: Layout['part'],
   ) {
-    super(grid.evolution, grid.nodes);
+    super('grid', grid.evolution, grid.nodes);
   }
 
   /** Linear along each axis. */

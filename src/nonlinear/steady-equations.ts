@@ -2,8 +2,10 @@
  * F(t, y) = 0 at a fixed t, for Newton's method with inexact linear solves. Where the space adapts, each correction
  * is solved again at a greater resolution until the iterate that it leads to is resolved: this is INGU.
  */
+import type { Fitting, Resized } from '../core/adaptivity.js';
+import type { Discretization } from '../core/problem.js';
 import type { Stats } from '../core/stats.js';
-import type { Resized, System } from '../core/system.js';
+import type { System } from '../core/system.js';
 import { type Vector, vectors } from '../core/workspace.js';
 import type { NewtonEquations } from './newton.js';
 import { type LinearOptions, SteadyLinear } from './steady-linear.js';
@@ -28,6 +30,7 @@ interface SteadySettings extends LinearOptions {
 }
 
 export class SteadyEquations implements NewtonEquations {
+  system: System;
   y!: Vector;
   /** F at y, the Newton correction, and F at the last trial. */
   residual!: Vector;
@@ -53,16 +56,18 @@ export class SteadyEquations implements NewtonEquations {
   private trialNorm = Number.NaN;
   private forcing = LOOSEST;
   private readonly firstResidual: number;
+  private readonly fitting: Fitting | undefined;
   private least = 0;
   private cautiousSize = 0;
 
   constructor(
-    public system: System,
-    y: Vector,
+    { system, y, fitting }: Discretization,
     public t: number,
     private readonly settings: SteadySettings,
     readonly stats: Stats,
   ) {
+    this.system = system;
+    this.fitting = fitting;
     this.allocate();
     this.restart(t, y);
     this.firstResidual = this.residualNorm;
@@ -87,8 +92,8 @@ export class SteadyEquations implements NewtonEquations {
   correct(): number {
     for (;;) {
       if (!(this.residualNorm < Infinity)) return Number.NaN;
-      const { system, linear, y, correction, trial } = this;
-      const { workspace, adaptivity } = system;
+      const { system, linear, y, correction, trial, fitting } = this;
+      const { workspace } = system;
       if (this.residualNorm === 0) workspace.fill(correction, 0);
       else if (!linear.update(this.t, y, this.shift)) return Infinity;
       this.solved = this.residualNorm === 0 || linear.solve(this.residual, correction, this.forcingTerm());
@@ -98,8 +103,8 @@ export class SteadyEquations implements NewtonEquations {
         workspace.norm(correction) / Math.max(workspace.norm(y), workspace.norm(trial), this.least, 1e-290);
       if (!(size < Infinity)) return Infinity;
       const accuracy = Math.max(this.settings.resolution, RESOLUTION * size ** 1.5);
-      this.resolved = !adaptivity || accuracy === this.settings.resolution;
-      const resized = adaptivity?.fit(trial, accuracy, size > NEAR ? this.cautiousSize : Infinity);
+      this.resolved = !fitting || accuracy === this.settings.resolution;
+      const resized = fitting?.fit(trial, accuracy, size > NEAR ? this.cautiousSize : Infinity);
       if (!resized) return size;
       this.adopt(resized);
     }
@@ -142,7 +147,7 @@ export class SteadyEquations implements NewtonEquations {
       residualNorm,
       scratch: [noise, product],
     } = this;
-    const fixed = !system.adaptivity && linear.iterative;
+    const fixed = !this.fitting && linear.iterative;
     this.enough = this.settings.tolerance ?? 0;
     if (fixed && this.enough === 0) {
       for (let i = 0; i < y.length; i++) noise[i] = Number.EPSILON * Math.sin(i * i) * y[i];
@@ -151,7 +156,7 @@ export class SteadyEquations implements NewtonEquations {
       this.enough = Math.max(10 * rounding, Math.min(REDUCTION * this.firstResidual, ABOVE_NOISE * rounding));
     }
     const wanted = fixed && linear.jacobian.constant && this.shift === 0 ? 0.5 * REDUCTION : this.forcing;
-    return Math.min(0.1, Math.max(wanted, (system.adaptivity ? 0 : 0.5 * this.enough) / residualNorm));
+    return Math.min(0.1, Math.max(wanted, (this.fitting ? 0 : 0.5 * this.enough) / residualNorm));
   }
 
   private adopt({ system, transfer }: Resized): void {

@@ -1,7 +1,8 @@
 /** Solves with σM − J in a steady problem, preconditioned from the right so that the true residual is what falls. */
 import { InputError } from '../core/errors.js';
+import type { SolverChoices } from '../core/problem.js';
 import type { Stats } from '../core/stats.js';
-import type { Jacobian, JacobianOptions, Preconditioner, System } from '../core/system.js';
+import type { Jacobian, Preconditioner, System } from '../core/system.js';
 import { type Operator, type Vector, vectors } from '../core/workspace.js';
 import { IncompleteLU } from '../linear/ilu.js';
 import { gmres, type KrylovSolve } from '../linear/krylov.js';
@@ -10,9 +11,19 @@ import { SparseMatrix } from '../linear/sparse.js';
 /** The preconditioners that need nothing of the space but, for two of them, a sparse Jacobian. */
 export const GENERAL_PRECONDITIONERS = ['auto', 'none', 'jacobi', 'ilu'];
 
-export interface LinearOptions extends JacobianOptions {
+export interface LinearOptions extends SolverChoices {
   /** Makes the Krylov method; GMRES by default. */
   readonly krylov?: (linear: SteadyLinear) => KrylovSolve;
+}
+
+/** Those of the options that are the space's to heed. */
+export function choicesOf({
+  preconditioner = 'auto',
+  preconditionerFactor,
+  single,
+}: LinearOptions): SolverChoices {
+  const general = GENERAL_PRECONDITIONERS.includes(preconditioner);
+  return { preconditioner: general ? undefined : preconditioner, preconditionerFactor, single };
 }
 
 export class SteadyLinear {
@@ -27,11 +38,7 @@ export class SteadyLinear {
     private readonly options: LinearOptions,
     readonly stats: Stats,
   ) {
-    const { preconditioner = 'auto' } = options;
-    this.jacobian = system.jacobian({
-      ...options,
-      preconditioner: GENERAL_PRECONDITIONERS.includes(preconditioner) ? undefined : preconditioner,
-    });
+    this.jacobian = system.jacobian();
   }
 
   /** False if the preconditioner is singular. */

@@ -1,5 +1,6 @@
 /** Reads the state of an ODE: a field for each component, or one field whose coordinate is the index. */
 import { InputError } from '../core/errors.js';
+import { countedResolution, type Resolution } from '../core/resolution.js';
 import type { Interval, Layout, Snapshot } from '../core/state.js';
 
 export class OdeLayout implements Layout {
@@ -12,6 +13,10 @@ export class OdeLayout implements Layout {
   ) {
     this.named = fields.length === size;
     this.domain = this.named ? [] : [[0, size - 1]];
+  }
+
+  get resolution(): Resolution {
+    return countedResolution('ode', this.named ? [] : [this.size], this.fields.length);
   }
 
   axes(): Float64Array[] {

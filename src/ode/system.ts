@@ -1,7 +1,7 @@
 /** An ODE as a system. */
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
-import type { Jacobian, JacobianOptions, System } from '../core/system.js';
+import { type Jacobian, type JacobianOptions, type System, USUAL_DEMANDS } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { SparseMatrix } from '../linear/sparse.js';
 import { OdeJacobian } from './jacobian.js';
@@ -16,6 +16,8 @@ const LARGEST_DENSE = 400;
 
 class OdeSystem implements System {
   readonly size: number;
+  readonly totalSize: number;
+  readonly demands = USUAL_DEMANDS;
   readonly workspace: Workspace;
   readonly layout: OdeLayout;
   readonly mass: System['mass'] = 'identity';
@@ -30,6 +32,7 @@ class OdeSystem implements System {
     const { size, mass } = ode;
     const { atol } = context.tolerance;
     this.size = size;
+    this.totalSize = size;
     this.workspace = context.workspace;
     this.layout = new OdeLayout(ode.fields, size);
     this.uniformTolerance = atol.every((value) => value === atol[0]);

@@ -148,6 +148,7 @@ function problemOf(given: OdeSpec, system: Ode, expressions: readonly Expression
       spec,
       equations: 'equations' in spec ? [spec.equations].flat() : [],
       dimensions: 0,
+      space: 'ode',
       gridNodes: 0,
       identity: () => identityOf(spec, system.fields, 'ode'),
     },

@@ -63,6 +63,7 @@ export function pde(spec: PdeSpec): Problem {
       spec: kept,
       equations: texts.map(({ text }) => text),
       dimensions: domain.length,
+      space: space.name,
       gridNodes: space.gridNodes ?? 0,
       identity: () => identityOf(kept, fields, space.name),
     },

@@ -1,6 +1,6 @@
 /** The run in which a steady solver works. */
 import { Failure, InputError, SolveError } from '../core/errors.js';
-import type { RunContext } from '../core/problem.js';
+import type { Discretization, RunContext, SolverChoices } from '../core/problem.js';
 import { emptyStats } from '../core/stats.js';
 import type { System } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
@@ -19,6 +19,7 @@ interface RunOptions {
   readonly span: readonly [number, number];
   readonly components: number;
   readonly tolerance: number | undefined;
+  readonly choices: SolverChoices;
   readonly small?: boolean;
   /** The fields to show; those after them are the solver's own. */
   readonly shown?: number;
@@ -32,19 +33,22 @@ export class SteadyRun {
   readonly warnings = new Map<string, string>();
   readonly context: RunContext;
   readonly resolution: number;
+  /** Set by whoever discretizes the problem. */
+  space: Discretization | undefined;
   /** Set as soon as there is one, so that a failure can hand it over. */
   iterate: Iterate | undefined;
   /** The states found before a failure. */
   found: SteadyState[] = [];
 
   constructor(private readonly options: RunOptions) {
-    const { span, components, tolerance = 0, small } = options;
+    const { span, components, tolerance = 0, small, choices } = options;
     this.resolution = Math.min(1e-6, Math.max(FULL_RESOLUTION, 1e-3 * tolerance));
     this.context = {
       workspace: small ? new PlainWorkspace() : borrowWorkspace(),
       stats: emptyStats(),
       tolerance: { rtol: 10 * this.resolution, atol: new Float64Array(components).fill(1e-140) },
       span,
+      choices,
       warn: (topic, message) => this.warnings.set(topic, this.warnings.get(topic) ?? message),
     };
   }
@@ -88,7 +92,7 @@ export class SteadyRun {
     evaluate = true,
   ): Result {
     const { system, t, y } = this.iterate as Iterate;
-    const trimmed = system.adaptivity?.trim(y, 0.01 * this.resolution, this.options.shown) ?? {
+    const trimmed = this.space?.fitting?.trim(y, 0.01 * this.resolution, this.options.shown) ?? {
       y: y.slice(),
       layout: system.layout,
     };

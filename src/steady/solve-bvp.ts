@@ -3,6 +3,7 @@
 import { checkChoice, checkInteger, checkPositive, checkRecord, optional } from '../core/check.js';
 import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
 import { SteadyEquations } from '../nonlinear/steady-equations.js';
+import { choicesOf } from '../nonlinear/steady-linear.js';
 import { type Bvp, type BvpSpec, readBvp } from '../problem/bvp.js';
 import { converge } from './converge.js';
 import { SteadyState } from './result.js';
@@ -42,13 +43,13 @@ export function withSolution<Result>(
     span: [bvp.start, end],
     components: bvp.components,
     tolerance,
+    choices: choicesOf({ single, preconditioner }),
     shown: bvp.fields.length,
   });
   return run.perform(() => {
-    const { system, y } = bvp.discretize(run.context, maxLength);
+    run.space = bvp.discretize(run.context, maxLength);
     const equations = new SteadyEquations(
-      system,
-      y,
+      run.space,
       bvp.start,
       { single, preconditioner, tolerance, resolution: run.resolution },
       run.context.stats,

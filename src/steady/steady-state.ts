@@ -1,15 +1,20 @@
 /** `steadyState`: a state at which a problem's right-hand side vanishes, in any space. */
 
+import type { Resized } from '../core/adaptivity.js';
 import { checkChoice, checkInteger, checkPositive, checkRecord, optional } from '../core/check.js';
 import { Failure, InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem } from '../core/problem.js';
-import type { Resized } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
 import { DESCENTS, Descent } from '../nonlinear/descent.js';
 import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
 import { pseudoTransient, regularized } from '../nonlinear/shifted-newton.js';
 import { SteadyEquations } from '../nonlinear/steady-equations.js';
-import { GENERAL_PRECONDITIONERS, type LinearOptions, SteadyLinear } from '../nonlinear/steady-linear.js';
+import {
+  choicesOf,
+  GENERAL_PRECONDITIONERS,
+  type LinearOptions,
+  SteadyLinear,
+} from '../nonlinear/steady-linear.js';
 import { converge } from './converge.js';
 import { type KrylovName, readKrylov } from './krylov-option.js';
 import { SteadyState } from './result.js';
@@ -39,20 +44,19 @@ export interface SteadyOptions {
 /** Newton's method and, if that stalls, steps in pseudo-time that grow as the residual falls. */
 function byNewton(
   run: SteadyRun,
-  { system, y }: Discretization,
+  start: Discretization,
   linear: LinearOptions,
   tolerance: number | undefined,
 ): void {
   const { stats, span } = run.context;
   const equations = new SteadyEquations(
-    system,
-    y,
+    start,
     span[0],
     { ...linear, tolerance, resolution: run.resolution },
     stats,
   );
-  equations.carried = [y];
-  const coarse = equations.linear.jacobian.constant ? undefined : system.coarser?.(y);
+  equations.carried = [start.y];
+  const coarse = equations.linear.jacobian.constant ? undefined : start.coarser?.(start.y);
   if (coarse && solveCoarse(run, coarse, linear, equations.scratch[0]))
     equations.restart(span[0], equations.scratch[0]);
   try {
@@ -87,7 +91,7 @@ function solveCoarse(
 
 function byDescent(
   run: SteadyRun,
-  { system, y }: Discretization,
+  { system, y, fitting }: Discretization,
   linear: LinearOptions,
   options: SteadyOptions,
 ): void {
@@ -96,7 +100,7 @@ function byDescent(
     stats,
     span: [t],
   } = run.context;
-  if (system.adaptivity) {
+  if (fitting) {
     throw new InputError(
       `'${method}' needs unknowns that are values. Use 'newton', or space: { kind: 'grid', n: ... }.`,
     );
@@ -129,18 +133,18 @@ export function solveSteady(model: Model, options: SteadyOptions): SteadyState {
     checkInteger(value, name, 1, Number.MAX_SAFE_INTEGER),
   );
   const t = model.tspan?.[0] ?? 0;
-  const run = new SteadyRun({ span: [t, t], components: model.components, tolerance, small: model.small });
+  const asked = linear.preconditioner ?? options.preconditioner ?? (method === 'newton' ? 'auto' : 'none');
+  const choices = choicesOf({ ...linear, preconditioner: asked });
+  const { components, small } = model;
+  const run = new SteadyRun({ span: [t, t], components, tolerance, choices, small });
   return run.perform(() => {
     const start = model.discretize(run.context);
-    const known = [...GENERAL_PRECONDITIONERS, ...(start.system.preconditioners ?? [])];
-    const preconditioner = checkChoice(
-      linear.preconditioner ?? options.preconditioner ?? (method === 'newton' ? 'auto' : 'none'),
-      'preconditioner',
-      known,
-    );
+    run.space = start;
+    const known = [...GENERAL_PRECONDITIONERS, ...(start.preconditioners ?? [])];
+    const preconditioner = checkChoice(asked, 'preconditioner', known);
     if (method === 'newton') byNewton(run, start, { ...linear, preconditioner }, tolerance);
     else byDescent(run, start, { ...linear, preconditioner }, options);
-    run.iterate?.system.inspect?.(t, run.iterate.y);
+    if (run.iterate) start.inspect?.(t, run.iterate.y);
     return run.result(SteadyState);
   });
 }

@@ -1,0 +1,40 @@
+/** How a space whose resolution follows the solution takes part in a run. */
+import type { Layout } from './state.js';
+import type { System } from './system.js';
+import type { Operator, Vector } from './workspace.js';
+
+/** The system to go on with. Where a method returns nothing in its place, the present one will do. */
+export interface Resized {
+  readonly system: System;
+  /** Carries a vector of the old system to the new one. */
+  readonly transfer: Operator;
+}
+
+/** Where a run stands. Its span is cut into pieces at the stops. */
+export interface Moment {
+  readonly t: number;
+  /** The time since the piece began, which is exact even where t is too large to show it. */
+  readonly elapsed: number;
+  /** The time until the piece ends or the next state is wanted. */
+  readonly horizon: number;
+  /** The time until the run ends. */
+  readonly remaining: number;
+}
+
+/** For a run in time. */
+export interface Marching {
+  /** At the start and after each stop, where data may jump. */
+  restart(moment: Moment, y: Vector): Resized | undefined;
+  /** For the result of a step. If this returns a system, the step is redone on it. */
+  refine(moment: Moment, y: Vector): Resized | undefined;
+  /** For an accepted state, before the next step. */
+  adapt(moment: Moment, y: Vector): Resized | undefined;
+}
+
+/** For a steady problem. */
+export interface Fitting {
+  /** For an iterate, to be resolved to a relative accuracy with at most `limit` unknowns. */
+  fit(y: Vector, accuracy: number, limit: number): Resized | undefined;
+  /** A solution without what is negligible at that accuracy, which is zeroed in y; with only so many fields. */
+  trim(y: Vector, accuracy: number, fields?: number): { y: Float64Array; layout: Layout };
+}

@@ -1,0 +1,25 @@
+/** The small value that says what the numbers of a state mean. Checkpoints store it as JSON. */
+import { volume } from './shape.js';
+
+/** Along one axis: so many nodes or coefficients, or elements between these faces. */
+export type AxisMesh = { readonly count: number } | { readonly faces: readonly number[] };
+
+export interface Resolution {
+  readonly kind: 'ode' | 'chebyshev' | 'grid' | 'fourier' | 'elements';
+  readonly axes: readonly AxisMesh[];
+  /** Where each field starts among the unknowns, and last their number. A space may add fields after the user's. */
+  readonly offsets: readonly number[];
+}
+
+export function equalOffsets(fields: number, length: number): number[] {
+  return Array.from({ length: fields + 1 }, (_, field) => field * length);
+}
+
+/** For a space that a count along each axis describes. */
+export function countedResolution(
+  kind: Resolution['kind'],
+  counts: readonly number[],
+  fields: number,
+): Resolution {
+  return { kind, axes: counts.map((count) => ({ count })), offsets: equalOffsets(fields, volume(counts)) };
+}
