@@ -9,6 +9,7 @@ import type { Jacobian, ShiftedSolver } from '../../src/core/system.js';
 import { type Operator, type Vector, vectors } from '../../src/core/workspace.js';
 import { Contraction } from '../../src/nonlinear/contraction.js';
 import { type NewtonEquations, type NewtonOutcome, newton } from '../../src/nonlinear/newton.js';
+import { JacobianReuse, type KeepRates } from '../common/jacobian-reuse.js';
 import { newtonGoal } from '../common/newton-goal.js';
 import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from '../method.js';
 import { radau } from '../runge-kutta/methods.js';
@@ -27,9 +28,7 @@ const MAX_GROWTH = [0, 10, 6, 4, 3, 2];
 const STEADY = [0.85, 1.3];
 /** It grows only after so many steps of one length. */
 const MIN_EQUAL_STEPS = 2;
-/** A Jacobian is kept while Newton contracts faster than this; a costly one, than the second. */
-const KEEP_RATE = 0.02;
-const KEEP_COSTLY_RATE = 0.2;
+const KEEP_RATES: KeepRates = { cheap: 0.02, costly: 0.2 };
 /** The first slope comes from an implicit step this much shorter than the real one. */
 const PROBE = 0.01;
 
@@ -40,6 +39,7 @@ export interface BdfOptions {
 
 class BdfStepper implements Stepper, NewtonEquations {
   private readonly jacobian: Jacobian;
+  private readonly reuse: JacobianReuse;
   private readonly solver: ShiftedSolver;
   private readonly contraction: Contraction;
   private readonly tightening: number;
@@ -64,7 +64,6 @@ class BdfStepper implements Stepper, NewtonEquations {
   private starter: Stepper | undefined;
   private error = 0;
   private factoredShift = 0;
-  private jacobianState: 'wanted' | 'fresh' | 'old' = 'wanted';
 
   constructor(
     private readonly context: MethodContext,
@@ -75,6 +74,7 @@ class BdfStepper implements Stepper, NewtonEquations {
     [this.change, this.slope, this.correction, this.residual, this.weights] = vectors(workspace, 5, size);
     this.history = new History(workspace, size, maxOrder);
     this.jacobian = system.jacobian();
+    this.reuse = new JacobianReuse(this.jacobian, KEEP_RATES);
     this.solver = this.jacobian.shifted();
     this.tightening = Math.max(
       1,
@@ -101,16 +101,12 @@ class BdfStepper implements Stepper, NewtonEquations {
     if (this.taken === 0 && !this.begin(step))
       return system.workspace.maxAbs(this.residual) < Infinity ? 'no-convergence' : 'not-finite';
     let outcome = this.iterate();
-    for (
-      let retry = 0;
-      outcome !== 'converged' && (this.jacobianState === 'old' || (fixed && retry < 8));
-      retry++
-    ) {
-      this.jacobianState = 'wanted';
+    for (let retry = 0; outcome !== 'converged' && (this.reuse.old || (fixed && retry < 8)); retry++) {
+      this.reuse.discard();
       outcome = this.iterate(retry > 0);
     }
     if (outcome !== 'converged') {
-      this.jacobianState = 'wanted';
+      this.reuse.discard();
       return outcome;
     }
     const size = this.corrections === 1 ? this.firstSize : system.workspace.norm(this.change, this.weights);
@@ -148,7 +144,7 @@ class BdfStepper implements Stepper, NewtonEquations {
   }
 
   accept(step: Step): number {
-    const { jacobian, contraction, starting } = this;
+    const { reuse, contraction, starting } = this;
     const factor = this.context.fixed ? 1 : this.chooseOrder(step);
     this.history.push(step);
     this.taken++;
@@ -156,8 +152,7 @@ class BdfStepper implements Stepper, NewtonEquations {
       this.order = this.taken;
       return this.starter?.accept?.(step, 1) ?? 1;
     }
-    const slow = contraction.rate > (jacobian.costly ? KEEP_COSTLY_RATE : KEEP_RATE);
-    this.jacobianState = slow && contraction.iterations > 1 ? 'wanted' : 'old';
+    reuse.accepted(reuse.isSlow(contraction.rate) && contraction.iterations > 1);
     this.equalSteps++;
     const held = factor < STEADY[1] || this.equalSteps < MIN_EQUAL_STEPS;
     return factor >= STEADY[0] && held ? 1 : Math.min(MAX_GROWTH[this.order], factor);
@@ -205,8 +200,9 @@ class BdfStepper implements Stepper, NewtonEquations {
   private begin({ h, y, time }: Step): boolean {
     const { system } = this.context;
     const { residual, weights, correction } = this;
-    [this.order, this.unweighed, this.factoredShift, this.jacobianState] = [1, 0, 0, 'fresh'];
-    this.jacobian.update(time(0), y);
+    [this.order, this.unweighed, this.factoredShift] = [1, 0, 0];
+    this.reuse.discard();
+    if (this.reuse.renew(false)) this.jacobian.update(time(0), y);
     system.rhs(time(PROBE), y, residual);
     system.errorWeights(y, y, weights);
     const accuracy = { weights, relative: 1e-3, absolute: 0 };
@@ -217,7 +213,7 @@ class BdfStepper implements Stepper, NewtonEquations {
   }
 
   private iterate(resume = false): NewtonOutcome {
-    const { step, order, jacobian } = this;
+    const { step, order, jacobian, reuse } = this;
     const { system, stats } = this.context;
     if (!resume) {
       this.history.predict(step, order, this.slope);
@@ -226,17 +222,15 @@ class BdfStepper implements Stepper, NewtonEquations {
     system.errorWeights(step.y, step.next, this.weights);
     const shift = GAMMA[order] / step.h;
     const changed = !(Math.abs(shift / this.factoredShift - 1) < 1e-6);
-    const wanted =
-      this.jacobianState === 'wanted' || (changed && this.jacobianState === 'old' && !jacobian.costly);
-    const update = wanted && !(jacobian.constant && this.factoredShift !== 0);
+    if (changed && reuse.old) reuse.discardIfCheap();
+    const update = reuse.renew(this.factoredShift !== 0);
     this.shift = shift;
     if (changed) this.equalSteps = 0;
     if (update) jacobian.update(step.time(1), step.next);
-    if (wanted || jacobian.constant) this.jacobianState = 'fresh';
     if (update || changed) this.factoredShift = this.solver.factor(shift) ? shift : 0;
     if (this.factoredShift === 0) return 'no-convergence';
     // Between changes of the step, a Jacobian stays as good as the rate that it last showed.
-    this.contraction.begin(this.jacobianState === 'fresh' || !changed, changed ? 1.5 : 1);
+    this.contraction.begin(reuse.fresh || !changed, changed ? 1.5 : 1);
     return newton(this, this.contraction, stats);
   }
 }

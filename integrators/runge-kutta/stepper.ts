@@ -3,6 +3,7 @@ import type { Jacobian } from '../../src/core/system.js';
 import { parts, type Vector } from '../../src/core/workspace.js';
 import { Contraction } from '../../src/nonlinear/contraction.js';
 import { type NewtonOutcome, newton } from '../../src/nonlinear/newton.js';
+import { JacobianReuse, type KeepRates } from '../common/jacobian-reuse.js';
 import { newtonGoal } from '../common/newton-goal.js';
 import type { Attempt, Interpolant, MethodContext, Step, Stepper } from '../method.js';
 import { BlockContext, type BlockSolver, type RealSolver, realBlock } from './block-solver.js';
@@ -10,9 +11,7 @@ import type { Scheme } from './scheme.js';
 import type { SchurBlock } from './schur-form.js';
 import { StageEquations } from './stage-equations.js';
 
-/** A Jacobian is kept while Newton contracts faster than this; a costly one, than the second. */
-const KEEP_RATE = 0.003;
-const KEEP_COSTLY_RATE = 0.1;
+const KEEP_RATES: KeepRates = { cheap: 0.003, costly: 0.1 };
 /** Where in the step the Jacobian is taken. The middle serves the stages better than the start. */
 const JACOBIAN_TIME = 0.6;
 /** A step that would grow by less stays as it is, and keeps its factorizations. */
@@ -27,6 +26,7 @@ export type PairSolver = (block: SchurBlock, context: BlockContext) => BlockSolv
 export class RungeKuttaStepper implements Stepper {
   readonly errorOrder: number;
   private readonly jacobian: Jacobian;
+  private readonly reuse: JacobianReuse;
   private readonly contraction: Contraction;
   private readonly equations: StageEquations;
   private readonly solvers: BlockSolver[];
@@ -37,7 +37,6 @@ export class RungeKuttaStepper implements Stepper {
   private readonly guess: Float64Array[];
   private lastStep = 0;
   private factoredStep = 0;
-  private jacobianState: 'wanted' | 'fresh' | 'old' = 'wanted';
   private readonly endWeights: number[];
   private readonly middleWeights: number[];
   private readonly peakWeights: number[];
@@ -51,6 +50,7 @@ export class RungeKuttaStepper implements Stepper {
     const { system, stats } = context;
     this.errorOrder = scheme.nodes.length;
     this.jacobian = system.jacobian();
+    this.reuse = new JacobianReuse(this.jacobian, KEEP_RATES);
     this.contraction = new Contraction(newtonGoal(context));
     const shared = new BlockContext(system, this.jacobian, stats);
     const { blocks } = scheme.schur;
@@ -86,7 +86,7 @@ export class RungeKuttaStepper implements Stepper {
     system.workspace.combine(this.endWeights, this.equations.terms, step.next);
     const error = fixed ? 0 : this.estimateError(step);
     if (!this.scheme.stifflyAccurate && error <= 1) project(step.time(1), step.next);
-    if (error > 1 && !this.jacobian.costly) this.jacobianState = 'wanted';
+    if (error > 1) this.reuse.discardIfCheap();
     return error;
   }
 
@@ -95,12 +95,13 @@ export class RungeKuttaStepper implements Stepper {
   }
 
   accept(step: Step, factor: number): number {
-    const { jacobian, contraction } = this;
+    const { jacobian, reuse, contraction } = this;
     this.equations.save(this.history);
     this.lastStep = step.h;
-    const slow = contraction.rate > (jacobian.costly ? KEEP_COSTLY_RATE : KEEP_RATE);
+    const slow = reuse.isSlow(contraction.rate);
     const steady = factor >= 1 && factor < MIN_GROWTH;
-    this.jacobianState = slow || !(steady || jacobian.costly) ? 'wanted' : 'old';
+    reuse.accepted(slow);
+    if (!steady) reuse.discardIfCheap();
     if (steady && (!slow || jacobian.constant)) return 1;
     // Newton's rate grows with the step; let it grow no further than where the iteration still converges.
     return contraction.iterations > 3 ? Math.min(factor, Math.max(0.8, 0.25 / contraction.rate)) : factor;
@@ -108,7 +109,7 @@ export class RungeKuttaStepper implements Stepper {
 
   restart(): void {
     this.lastStep = 0;
-    this.jacobianState = 'wanted';
+    this.reuse.discard();
   }
 
   private solveStages(step: Step): NewtonOutcome {
@@ -116,10 +117,10 @@ export class RungeKuttaStepper implements Stepper {
     const extrapolated = growth > 0 && growth <= MAX_EXTRAPOLATION;
     this.equations.begin(step, extrapolated ? this.extrapolation(growth) : undefined, this.historyRows);
     let outcome = this.iterate(step, this.lastStep === 0 ? Infinity : growth);
-    const retries = this.context.fixed ? FIXED_STEP_RETRIES : this.jacobianState === 'old' ? 1 : 0;
+    const retries = this.context.fixed ? FIXED_STEP_RETRIES : this.reuse.old ? 1 : 0;
     for (let retry = 0; retry < retries && outcome !== 'converged'; retry++) {
       if (retry === 0 && (extrapolated || outcome === 'not-finite')) this.equations.begin(step);
-      this.jacobianState = 'wanted';
+      this.reuse.discard();
       outcome = this.iterate(step, Infinity);
     }
     return outcome;
@@ -127,18 +128,17 @@ export class RungeKuttaStepper implements Stepper {
 
   private iterate(step: Step, growth: number): NewtonOutcome {
     const { jacobian, equations, contraction } = this;
-    if (this.jacobianState === 'wanted' && !(jacobian.constant && this.factoredStep !== 0)) {
+    if (this.reuse.renew(this.factoredStep !== 0)) {
       this.context.system.workspace.combine(this.middleWeights, equations.terms, equations.stage);
       jacobian.update(step.time(JACOBIAN_TIME), equations.stage);
       this.factoredStep = 0;
     }
-    if (this.jacobianState === 'wanted' || jacobian.constant) this.jacobianState = 'fresh';
     // Equal steps differ by rounding, which a preconditioner need not follow.
     if (!(Math.abs(step.h / this.factoredStep - 1) < 1e-12)) {
       this.factoredStep = this.solvers.every((solver) => solver.factor(step.h)) ? step.h : 0;
       if (this.factoredStep === 0) return 'no-convergence';
     }
-    contraction.begin(this.jacobianState === 'fresh', growth);
+    contraction.begin(this.reuse.fresh, growth);
     return newton(equations, contraction, this.context.stats);
   }
 
