@@ -1,8 +1,9 @@
 /** A solution as text for people, and as JSON for programs. */
+import ndarray from 'ndarray';
 import ops from 'ndarray-ops';
 import type { SolveError } from '../src/core/errors.js';
 import type { Solution } from '../src/core/solution.js';
-import type { State } from '../src/core/state.js';
+import { State } from '../src/core/state.js';
 import { plot } from './plot.js';
 
 const SHOWN_POINTS = [0.1, 0.3, 0.5, 0.7, 0.9];
@@ -23,7 +24,7 @@ function profile({ final, states }: Outcome, field: string): string[] {
     const x = low + share * (high - low);
     return `  ${field}(${[x, ...middle].map(rounded).join(', ')}) = ${rounded(curve(final)(x))}`;
   });
-  const nodal = final.field(field);
+  const nodal = ndarray(State.nodalOf(final, field));
   const range = `  from ${rounded(ops.inf(nodal))} to ${rounded(ops.sup(nodal))} at the nodes`;
   return [legend, ...plot([low, high], { '·': curve(first), '*': curve(final) }), '', ...values, range, ''];
 }
@@ -46,7 +47,7 @@ function summary(name: string, outcome: Outcome): string {
       ? final.fields.flatMap((field) => profile(outcome, field))
       : [...final.fields.map((field) => `  ${field} = ${rounded(final.value(field))}`), ''];
   return [
-    `${name} ${where}, ${final.y.length} unknowns`,
+    `${name} ${where}, ${final.space.unknowns} unknowns`,
     '',
     ...values,
     `${steps} in ${stats.seconds.toFixed(3)} s`,

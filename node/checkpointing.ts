@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { checkPositive, optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
 import type { Problem } from '../src/core/problem.js';
-import type { State } from '../src/core/state.js';
+import { State } from '../src/core/state.js';
 import { type Checkpoint, fingerprintOf, readCheckpoint, writeCheckpoint } from './checkpoint.js';
 import { checkPath, checkWritable } from './files.js';
 import type { Party } from './party.js';
@@ -43,9 +43,9 @@ export function checkpointer(
   let due = performance.now() + interval;
   return {
     due: () => performance.now() >= due,
-    write({ t, y }) {
+    write(state) {
       const began = performance.now();
-      writeCheckpoint(path, fingerprint, { t, y, end });
+      writeCheckpoint(path, fingerprint, { t: state.t, y: State.unknownsOf(state), end });
       due = performance.now() + Math.max(interval, CHECKPOINT_SHARE * (performance.now() - began));
     },
   };

@@ -4,18 +4,22 @@ import type { Curves, Frame, Plane } from './messages.js';
 
 /** With fewer nodes than this, straight lines between them would show corners that the solution lacks. */
 const SMOOTH_POINTS = 400;
+/** Elements hold fronts that are thinner than a pixel, so they are sampled at more points than a screen has. */
+const SHARP_POINTS = 4000;
 
 function profile(state: State): Curves {
-  const { fields, axes, domain } = state;
-  if (axes[0].length >= SMOOTH_POINTS) {
+  const { fields, domain } = state;
+  const sharp = state.space.kind === 'elements';
+  if (!sharp && state.axes[0].length >= SMOOTH_POINTS) {
     return {
       kind: 'profile',
-      along: [...axes[0]],
+      along: [...state.axes[0]],
       values: fields.map((name) => [...state.field(name).data]),
     };
   }
   const [[low, high]] = domain;
-  const along = Array.from({ length: SMOOTH_POINTS + 1 }, (_, i) => low + ((high - low) * i) / SMOOTH_POINTS);
+  const count = sharp ? SHARP_POINTS : SMOOTH_POINTS;
+  const along = Array.from({ length: count + 1 }, (_, i) => low + ((high - low) * i) / count);
   return { kind: 'profile', along, values: fields.map((name) => along.map((x) => state.value(name, x))) };
 }
 
@@ -52,7 +56,7 @@ export class Camera {
     const readings = fields.map((name) => state.value(name, ...middle));
     const picture =
       domain.length === 0 ? this.history() : domain.length === 1 ? profile(state) : plane(state);
-    return { t, end, steps, unknowns: state.y.length, fields, middle, readings, picture };
+    return { t, end, steps, unknowns: state.space.unknowns, fields, middle, readings, picture };
   }
 
   private history(): Curves {

@@ -9,6 +9,7 @@ import {
 } from '../../src/core/check.js';
 import { InputError, SolveError } from '../../src/core/errors.js';
 import { Problem } from '../../src/core/problem.js';
+import { sameResolution } from '../../src/core/resolution.js';
 import type { Solution } from '../../src/core/solution.js';
 import { State } from '../../src/core/state.js';
 import type { Stats } from '../../src/core/stats.js';
@@ -51,12 +52,13 @@ const LOOSEST = 1e-9;
 const WARM_SECONDS = 0.1;
 const NO_REPEAT_SECONDS = 2;
 
-/** The values of every field at the nodes of another state. Only the Chebyshev space has nodes that vary. */
+/** The values of every field at the nodes of another state. */
 function valuesLike(state: State, model: State): number[] {
-  const [points] = model.axes;
-  const same = state.y.length === model.y.length;
+  const [own, other] = [State.layoutOf(state), State.layoutOf(model)];
+  const same = sameResolution(own.resolution, other.resolution);
+  const [points] = other.axes();
   return state.fields.flatMap((field) =>
-    same ? [...state.field(field).data] : [...points].map((x) => state.value(field, x)),
+    same ? [...State.nodalOf(state, field)] : [...points].map((x) => state.value(field, x)),
   );
 }
 

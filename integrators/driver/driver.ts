@@ -81,7 +81,8 @@ export class Driver {
     this.control ??= this.startControl();
     while (!this.tryStep(this.control)) recorder.stats.rejectedSteps++;
     recorder.stats.steps++;
-    if (this.finished) this.space.inspect?.(this.stopped?.t ?? timeline.t, this.stopped?.y ?? this.y);
+    if (this.stopped) this.space.inspect?.(this.stopped.t, State.unknownsOf(this.stopped));
+    else if (this.finished) this.space.inspect?.(timeline.t, this.y);
     try {
       this.settings.onStep?.(this.state());
     } catch (cause) {
@@ -130,7 +131,8 @@ export class Driver {
     const events = this.finder?.scan(segment()) ?? [];
     const stopped = events.find(({ index }) => this.settings.events[index].terminal)?.state;
     recorder.events.push(...events);
-    recorder.record(system.layout, stopped?.t ?? to, stopped?.y ?? step.next, segment, this.space.inspect);
+    const reached = stopped ? State.unknownsOf(stopped) : step.next;
+    recorder.record(system.layout, stopped?.t ?? to, reached, segment, this.space.inspect);
     [this.stopped, this.y, this.next, timeline.offset] = [stopped, step.next, step.y, end];
     control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(step, factor) ?? factor);
     return true;

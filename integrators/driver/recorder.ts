@@ -58,7 +58,7 @@ export class Recorder {
       if (direction * (wanted - t) < 0) segment ??= step?.();
       const inside = segment && direction * (wanted - t) < 0;
       const state = segment && inside ? interpolate(segment, wanted) : new State(wanted, y.slice(), layout);
-      inspect?.(wanted, state.y);
+      inspect?.(wanted, State.unknownsOf(state));
       this.settings.save?.(state);
       if (this.saved++ === 0 || !this.settings.save) states.push(state);
     }

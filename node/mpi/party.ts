@@ -62,13 +62,16 @@ class Ranks implements Party {
     const { part, fields } = State.layoutOf(state);
     if (!part) return state;
     if (!this.leads) {
-      this.world.send(state.y, 0);
+      this.world.send(State.unknownsOf(state), 0);
       return state;
     }
     const { slabs, whole } = part;
     const y = new Float64Array(fields.length * volume(slabs.shape));
     for (let rank = 0; rank < this.size; rank++) {
-      const slab = rank === 0 ? state.y : this.world.receive(fields.length * slabSize(slabs, rank), rank);
+      const slab =
+        rank === 0
+          ? State.unknownsOf(state)
+          : this.world.receive(fields.length * slabSize(slabs, rank), rank);
       pasteSlab(slabs, rank, slab, y);
     }
     return new State(state.t, y, whole);

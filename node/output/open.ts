@@ -4,7 +4,6 @@ import { existsSync, renameSync } from 'node:fs';
 import { extname, resolve } from 'node:path';
 import { checkInteger, unknownName } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
-import { volume } from '../../src/core/shape.js';
 import { evenlySpaced, State } from '../../src/core/state.js';
 import { emptyStats } from '../../src/core/stats.js';
 import { checkWritable } from '../files.js';
@@ -68,7 +67,8 @@ export class Outputs {
   /** Any state of the run shows what its snapshots look like. */
   constructor(paths: readonly string[], { points, ...plan }: OutputPlan, state: State) {
     const { adaptive, periodic = state.domain.map(() => false) } = State.layoutOf(state);
-    if (adaptive) this.samples = Float64Array.from(evenlySpaced(...state.domain[0], points));
+    if (adaptive && state.domain.length === 1)
+      this.samples = Float64Array.from(evenlySpaced(...state.domain[0], points));
     const info = {
       ...plan,
       periodic,
@@ -95,9 +95,7 @@ export class Outputs {
   }
 
   step(state: State): void {
-    const { part, fields } = State.layoutOf(state);
-    const unknowns = part ? fields.length * volume(part.slabs.shape) : state.y.length;
-    for (const sink of this.sinks) sink.step?.(state, unknowns);
+    for (const sink of this.sinks) sink.step?.(state, state.space.unknowns);
   }
 
   /** Closes every file, even if one of them fails. */

@@ -26,9 +26,10 @@ export interface Outcome extends Pick<SweepRow, 't' | 'scalars' | 'stats' | 'war
 
 /** The extremes are those of the values in the result file. */
 function scalarsOf(state: State, field: string, points: number): [string, number][] {
-  const values: number[] = State.layoutOf(state).adaptive
-    ? evenlySpaced(...state.domain[0], points).map((x) => state.value(field, x))
-    : Array.from(state.field(field).data);
+  const values: number[] =
+    State.layoutOf(state).adaptive && state.domain.length === 1
+      ? evenlySpaced(...state.domain[0], points).map((x) => state.value(field, x))
+      : Array.from(state.field(field).data);
   const isOde = State.layoutOf(state) instanceof OdeLayout;
   if (isOde && values.length === 1) return [[`final(${field})`, values[0]]];
   const extremes: [string, number][] = [

@@ -26,6 +26,65 @@ export function weigh(
   return sum(0, origin);
 }
 
+/** `weigh` for every combination of one rule from each axis, in row-major order. The axes are summed in turn. */
+export function weighAll(
+  values: Float64Array,
+  origin: number,
+  strides: readonly number[],
+  rules: readonly (readonly Rule[])[],
+): Float64Array {
+  // The box of the nodes that the rules read is copied out first.
+  const spans = rules.map(spanOf);
+  let offsets = [origin];
+  for (const [axis, [first, count]] of spans.entries()) {
+    const before = offsets;
+    offsets = [];
+    for (const at of before) for (let i = 0; i < count; i++) offsets.push(at + (first + i) * strides[axis]);
+  }
+  let box: Float64Array = new Float64Array(offsets.length).map((_, i) => values[offsets[i]]);
+  let outer = 1;
+  for (const [axis, along] of rules.entries()) {
+    box = weighAxis(box, outer, spans[axis], along);
+    outer *= along.length;
+  }
+  return box;
+}
+
+type Span = readonly [first: number, count: number];
+
+function spanOf(rules: readonly Rule[]): Span {
+  let [low, high] = [Infinity, -Infinity];
+  for (const rule of rules) {
+    for (let i = 0; i < rule.length; i++) {
+      low = Math.min(low, rule[i][0]);
+      high = Math.max(high, rule[i][0]);
+    }
+  }
+  return [low, high - low + 1];
+}
+
+/** Replaces the middle axis of a box of the shape (outer, count, inner) by one entry for each rule. */
+function weighAxis(
+  box: Float64Array,
+  outer: number,
+  [first, count]: Span,
+  rules: readonly Rule[],
+): Float64Array {
+  const inner = box.length / (outer * count);
+  const result = new Float64Array(outer * rules.length * inner);
+  for (let block = 0, to = 0; block < outer; block++) {
+    for (const rule of rules) {
+      for (let term = 0; term < rule.length; term++) {
+        const from = (block * count + rule[term][0] - first) * inner;
+        const weight = rule[term][1];
+        for (let i = 0; i < inner; i++) result[to + i] += weight * box[from + i];
+      }
+      to += inner;
+    }
+  }
+  return result;
+}
+
 export abstract class NodalLayout implements Layout {
   readonly fields: readonly string[];
   readonly domain: readonly Interval[];
@@ -67,7 +126,12 @@ export abstract class NodalLayout implements Layout {
     return `${this.fields[Math.floor(index / this.points)]} at ${place.join(', ')}`;
   }
 
-  abstract value(snapshot: Snapshot, field: number, point: readonly number[]): number;
+  abstract value(
+    snapshot: Snapshot,
+    field: number,
+    point: readonly number[],
+    orders?: readonly number[],
+  ): number;
   abstract integral(snapshot: Snapshot, field: number): number;
 }
 

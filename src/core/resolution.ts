@@ -23,3 +23,13 @@ export function countedResolution(
 ): Resolution {
   return { kind, axes: counts.map((count) => ({ count })), offsets: equalOffsets(fields, volume(counts)) };
 }
+
+export function sameResolution(a: Resolution, b: Resolution): boolean {
+  const key = ({ kind, axes, offsets }: Resolution): string =>
+    JSON.stringify([
+      kind,
+      axes.map((axis) => ('faces' in axis ? [...axis.faces] : axis.count)),
+      [...offsets],
+    ]);
+  return key(a) === key(b);
+}
