@@ -9,7 +9,7 @@ import {
   vectors,
   type Workspace,
 } from '../../src/core/workspace.js';
-import { lagrangeSlopes, lagrangeWeights } from '../common/lagrange.js';
+import { lagrangeSlopes, lagrangeWeights } from '../../src/linear/lagrange.js';
 import type { Interpolant, Step } from '../method.js';
 
 /** From the weights of the states, the latest first, to `latest` and the weights of the increments between them. */

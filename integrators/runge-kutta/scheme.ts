@@ -2,7 +2,7 @@
  * The constants of one implicit Runge–Kutta method, in the unknowns that it solves for: W = Qᵀ(Y − y), where Y
  * are the stages. Each list of weights applies to the vectors y, W₁, …, W_s.
  */
-import { lagrangeSlopes, lagrangeWeights } from '../common/lagrange.js';
+import { lagrangeSlopes, lagrangeWeights } from '../../src/linear/lagrange.js';
 import { type SchurForm, schurForm } from './schur-form.js';
 import { type Family, tableau } from './tableau.js';
 

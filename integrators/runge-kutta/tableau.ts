@@ -1,5 +1,5 @@
 /** The Butcher tableaux of Radau IIA, Gauss and Lobatto IIIC, generated for any number of stages. */
-import { interiorZeros, lagrangeIntegrals, lagrangeWeights, legendre } from '../common/lagrange.js';
+import { interiorZeros, lagrangeIntegrals, lagrangeWeights, legendre } from '../../src/linear/lagrange.js';
 
 export type Family = 'radau' | 'gauss' | 'lobatto';
 

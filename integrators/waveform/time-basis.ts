@@ -3,9 +3,9 @@
  * Radau points. They cluster like Chebyshev's, and collocation at them damps what the window cannot resolve.
  */
 import { BandMatrix } from '../../src/linear/band-matrix.js';
+import { lagrangeSlopes, lagrangeWeights, legendre } from '../../src/linear/lagrange.js';
 import { LU } from '../../src/linear/lu.js';
 import { type ComplexRows, complexSchur } from '../../src/linear/schur.js';
-import { lagrangeSlopes, lagrangeWeights, legendre } from '../common/lagrange.js';
 import { nodesOf } from '../runge-kutta/tableau.js';
 
 /** The shift of the Krylov process is this over the window: Botchev's γ = T/10. */

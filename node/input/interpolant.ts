@@ -1,7 +1,7 @@
 /** A function through values on a lattice of unevenly spaced points. */
 
-import { lagrangeWeights } from '../../integrators/common/lagrange.js';
 import { firstIndex } from '../../src/core/bisection.js';
+import { lagrangeWeights } from '../../src/linear/lagrange.js';
 
 /** By the cubic through the four nearest points; where those are monotone, it does not overshoot them. */
 function along(points: readonly number[], x: number, valueAt: (index: number) => number): number {

@@ -1,9 +1,9 @@
 /** The operators of a form at one length: from coefficients to values at points, and back to the rows of F. */
 import type { Vector, Workspace } from '../core/workspace.js';
 import type { Field } from '../equation/expression.js';
+import type { Condition } from '../equation/point-conditions.js';
 import type { Tape } from '../equation/tape.js';
 import { type CosineTransform, cosineTransform } from '../kernels/cosine.js';
-import type { Condition } from './conditions.js';
 import type { Form, LinearTerm, UniformTerms } from './form.js';
 import { derivativesAt, differentiate, firstKindPoints } from './series.js';
 import { addDerivative, convert, foldTail } from './ultraspherical.js';

@@ -7,10 +7,10 @@ import { expandDerivatives, linearize, partial } from '../equation/derivative.js
 import { type Equations, fieldOrders } from '../equation/evolution.js';
 import { type Expression, isZero, mul, sum, TIME } from '../equation/expression.js';
 import { freeze } from '../equation/frozen.js';
+import { Conditions, type PointCondition } from '../equation/point-conditions.js';
 import { Tape } from '../equation/tape.js';
 import { splitTerms } from '../equation/terms.js';
 import { dependsOn, fieldsIn, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
-import { Conditions, type PointCondition } from './conditions.js';
 
 /** The rows of one field: its equation, truncated in an ultraspherical basis, and then its conditions. */
 export interface Block {

@@ -3,9 +3,9 @@
  * smooths them. Such a start is run at one length, chosen to resolve the solution by the time it is wanted.
  */
 import type { Vector } from '../core/workspace.js';
+import type { Condition } from '../equation/point-conditions.js';
 import { erfc } from '../equation/special.js';
 import { dependsOn, ON_STATE } from '../equation/traverse.js';
-import type { Condition } from './conditions.js';
 import { Linearization } from './linearization.js';
 import { partNorm } from './series.js';
 import type { ChebyshevSystem } from './system.js';

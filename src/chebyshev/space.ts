@@ -6,7 +6,7 @@ import type { Discretization, RunContext } from '../core/problem.js';
 import type { Layout } from '../core/state.js';
 import { parts, type Vector } from '../core/workspace.js';
 import type { Equations } from '../equation/evolution.js';
-import type { PointCondition } from './conditions.js';
+import type { PointCondition } from '../equation/point-conditions.js';
 import { SpatialData, TAIL_SHARE } from './data.js';
 import { type Expansion, NOISE } from './expansion.js';
 import { Form } from './form.js';

@@ -48,21 +48,20 @@ function triple(values: readonly number[], filler: number): Triple {
 }
 
 /** Interprets a loop until it has proved worth compiling. */
-function compileLoop(loop: Loop, workspace: Workspace): CompiledLoop {
-  const points = loop.shape[0] * loop.shape[1] * loop.shape[2];
+export function compileLoop(loop: Loop, workspace: Workspace): CompiledLoop {
   let interpreted: CompiledLoop | undefined;
   let compiled: CompiledLoop | undefined;
   let visited = 0;
-  return (arrays) => {
+  return (arrays, length = loop.shape[2]) => {
     if (visited <= COMPILE_AFTER) {
-      visited += points;
+      visited += loop.shape[0] * loop.shape[1] * length;
       const hot =
         visited > COMPILE_AFTER &&
         nodes(loop.stores.map((store) => store.value)).length <= MAX_COMPILED_NODES;
       if (hot && workspace instanceof SimdWorkspace) compiled = compileSimdLoop(loop, workspace);
       else interpreted ??= interpretLoop(loop);
     }
-    (compiled ?? interpreted)?.(arrays);
+    (compiled ?? interpreted)?.(arrays, length);
   };
 }
 

@@ -23,8 +23,8 @@ export interface Loop {
   readonly split?: number;
 }
 
-/** Runs a loop on one array for each slot. */
-export type CompiledLoop = (arrays: readonly Vector[]) => void;
+/** Runs a loop on one array for each slot. `length` stands in for the innermost extent, where that changes. */
+export type CompiledLoop = (arrays: readonly Vector[], length?: number) => void;
 
 export function interpretLoop({ shape, strides, stores }: Loop): CompiledLoop {
   const values = stores.map((store) => store.value);
@@ -32,10 +32,10 @@ export function interpretLoop({ shape, strides, stores }: Loop): CompiledLoop {
   const tape = new Tape(values, loads);
   const place = ({ slot, offset }: Omit<Store, 'value'>, i: number, j: number, k: number): number =>
     offset + i * strides[slot][0] + j * strides[slot][1] + k * strides[slot][2];
-  return (arrays) => {
+  return (arrays, length = shape[2]) => {
     for (let i = 0; i < shape[0]; i++) {
       for (let j = 0; j < shape[1]; j++) {
-        for (let k = 0; k < shape[2]; k++) {
+        for (let k = 0; k < length; k++) {
           for (let m = 0; m < loads.length; m++) {
             tape.registers[m] = arrays[loads[m].slot][place(loads[m], i, j, k)];
           }

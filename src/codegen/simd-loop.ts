@@ -190,7 +190,6 @@ export function compileSimdLoop(loop: Loop, workspace: SimdWorkspace): CompiledL
   // Other threads cannot call this one's JavaScript.
   const shared = imports.length === 0 ? workspace.arena.routine(module, 'run') : undefined;
   const run = shared?.call ?? (instantiate(module, workspace.memory, imports).run as Routine['call']);
-  const points = loop.shape[0] * loop.shape[1] * loop.shape[2];
 
   const block = workspace.vector(writer.constantsAt + writer.constants.size);
   block.set([...writer.constants.keys()], writer.constantsAt);
@@ -198,7 +197,9 @@ export function compileSimdLoop(loop: Loop, workspace: SimdWorkspace): CompiledL
   words.set(loop.shape);
   const slots = [...writer.origins.keys()];
   const origins = [...writer.origins.values()];
-  return (arrays) => {
+  return (arrays, length = loop.shape[2]) => {
+    const points = loop.shape[0] * loop.shape[1] * length;
+    words[2] = length;
     for (let i = 0; i < slots.length; i++) {
       words[FIRST_ADDRESS + i] = arrays[slots[i]].byteOffset + 8 * origins[i];
     }

@@ -1,19 +1,20 @@
-/** Finds the times at which the text jumps or kinks: where a comparison, sign, abs, min, max or floor of t switches. */
+/** Finds the times or places at which the text jumps or kinks: where a comparison, sign, abs, min, max or floor switches. */
 import { InputError } from '../core/errors.js';
 import type { Interval } from '../core/state.js';
 import { partial } from './derivative.js';
-import { apply, type Expression, isZero, sub, TIME, ZERO } from './expression.js';
+import { apply, type Expression, isZero, type Leaf, sub, TIME, ZERO } from './expression.js';
+import { landmarkFinder } from './landmarks.js';
 import { scalarFunction } from './tape.js';
-import { dependencies, nodes, ON_TIME, shareCommonTerms } from './traverse.js';
+import { dependencies, nodes, shareCommonTerms } from './traverse.js';
 
-/** A switch whose argument is not piecewise linear in t is looked for between this many samples. */
+/** A switch whose argument is not piecewise linear is looked for between its landmarks and this many samples. */
 const SAMPLES = 4096;
 const MAX_STOPS = 1_000_000;
 /** Enough halvings to reach neighbouring doubles from any interval. */
 const MAX_HALVINGS = 2200;
 
 /** For a node that switches, its argument and a piecewise constant expression that changes where it does. */
-function switchOf(node: Expression): [argument: Expression, branch: Expression] | undefined {
+export function switchOf(node: Expression): [argument: Expression, branch: Expression] | undefined {
   if (node.kind !== 'operation') return undefined;
   const [a, b = ZERO] = node.args;
   switch (node.operator) {
@@ -52,22 +53,28 @@ function bisect(branch: (t: number) => number, start: number, end: number, found
   }
 }
 
-/** The switching times inside an interval, in increasing order. */
-export function findStops(expressions: readonly Expression[], [start, end]: Interval): number[] {
+/** The values of a variable, inside an interval and in increasing order, at which terms in it alone switch. */
+export function findStops(
+  expressions: readonly Expression[],
+  [start, end]: Interval,
+  variable: Leaf = TIME,
+): number[] {
   const roots = shareCommonTerms(expressions);
   const bitsOf = dependencies(roots);
+  const alone = dependencies([variable])(variable);
   const found = new Set<number>();
   // Inner switches come first, so that the argument of an outer one is smooth between the stops found so far.
   for (const node of nodes(roots)) {
-    const [argument, branch] = (bitsOf(node) === ON_TIME && switchOf(node)) || [];
+    const [argument, branch] = (bitsOf(node) === alone && switchOf(node)) || [];
     if (argument === undefined || branch === undefined) continue;
-    const count = isZero(partial(partial(argument, TIME), TIME)) ? 1 : SAMPLES;
+    const count = isZero(partial(partial(argument, variable), variable)) ? 1 : SAMPLES;
     const samples = Array.from({ length: count }, (_, i) => start + ((end - start) * i) / count);
+    if (count > 1) samples.push(...landmarkFinder([node], [variable])([start, end]));
     const sides = [...found].flatMap((t) =>
       [-2, 2].map((ulps) => t + ulps * (Number.EPSILON * Math.abs(t) || 1e-300)),
     );
     const times = [...samples, ...sides.filter((t) => t > start && t < end), end].sort((a, b) => a - b);
-    const evaluate = scalarFunction(branch, [TIME]);
+    const evaluate = scalarFunction(branch, [variable]);
     for (let i = 1; i < times.length; i++) bisect(evaluate, times[i - 1], times[i], found);
   }
   return [...found].sort((a, b) => a - b);

@@ -19,11 +19,12 @@ export class BandSolvers {
     private readonly mass: SparseMatrix,
     private readonly jacobian: SparseMatrix,
     private readonly exact: () => boolean = () => true,
+    ordering?: Ordering,
   ) {
     this.tridiagonal = isTridiagonal(mass, jacobian);
     this.ordering = this.tridiagonal
       ? { places: undefined, lower: 1, upper: 1 }
-      : narrowOrdering([jacobian, mass]);
+      : (ordering ?? narrowOrdering([jacobian, mass]));
   }
 
   real(): Preconditioner {

@@ -8,7 +8,8 @@ export interface Ordering {
   readonly upper: number;
 }
 
-function measure(matrices: readonly SparseMatrix[], places?: Int32Array): Ordering {
+/** The band that the matrices have in a given order. */
+export function measure(matrices: readonly SparseMatrix[], places?: Int32Array): Ordering {
   let [lower, upper] = [0, 0];
   for (const { size, starts, columns } of matrices) {
     for (let i = 0; i < size; i++) {

@@ -3,10 +3,10 @@
  * integrand and which is zero at the low end, so that every condition reads values at points.
  */
 
-import { type PointCondition, type Reading, readAt } from '../chebyshev/conditions.js';
 import { matchAll } from '../core/matching.js';
 import { expandDerivatives } from '../equation/derivative.js';
 import { constantValue, type Expression, field, sub } from '../equation/expression.js';
+import { type PointCondition, type Reading, readAt } from '../equation/point-conditions.js';
 import type { Scope } from '../equation/scope.js';
 import { type Source, textError, whole } from '../equation/source.js';
 import { contains } from '../equation/traverse.js';

@@ -1,7 +1,7 @@
-import type { Reading } from '../chebyshev/conditions.js';
 import { derivativeAt, lowestDegree } from '../chebyshev/lowest-degree.js';
 import { firstKindPoints, mean } from '../chebyshev/series.js';
 import { coordinate, load, TIME } from '../equation/expression.js';
+import type { Reading } from '../equation/point-conditions.js';
 import type { Scope } from '../equation/scope.js';
 import { scalarFunction } from '../equation/tape.js';
 import { fieldsIn } from '../equation/traverse.js';

@@ -1,12 +1,12 @@
 /** Chooses and checks the space of a PDE. */
 
-import { atEnds } from '../chebyshev/conditions.js';
 import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
 import { checkChoice, checkInteger, checkRecord, expected, isList } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { volume } from '../core/shape.js';
 import type { Equations, Evolution } from '../equation/evolution.js';
+import { atEnds } from '../equation/point-conditions.js';
 import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
 import { couplingsAlong } from './at-start.js';

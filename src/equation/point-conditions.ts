@@ -1,11 +1,11 @@
 /** The conditions as functions of t and of derivatives at points, with their gradients. */
 
 import type { Interval } from '../core/state.js';
-import { expandDerivatives, partial } from '../equation/derivative.js';
-import type { Evolution } from '../equation/evolution.js';
-import { constant, type Expression, load, TIME } from '../equation/expression.js';
-import { Tape } from '../equation/tape.js';
-import { dependsOn, ON_STATE, ON_TIME, substitute } from '../equation/traverse.js';
+import { expandDerivatives, partial } from './derivative.js';
+import type { Evolution } from './evolution.js';
+import { constant, type Expression, load, TIME } from './expression.js';
+import { Tape } from './tape.js';
+import { dependsOn, ON_STATE, ON_TIME, substitute } from './traverse.js';
 
 /** A derivative of a field at the point ξ of [−1, 1]. */
 export interface Reading {

@@ -1,0 +1,108 @@
+/**
+ * Finds where an expression may have a narrow feature, without sampling it. A peak, a step or a pole of f(a(x)) lies
+ * where the argument a passes through zero or turns, and interval arithmetic isolates those places however narrow
+ * the feature is.
+ */
+import type { Interval } from '../core/state.js';
+import { partial } from './derivative.js';
+import { enclosure, holdsZero } from './enclosure.js';
+import { type Expression, isLeaf, type Leaf } from './expression.js';
+import { scalarFunction } from './tape.js';
+import { annotate, contains, leafKey, nodes, shareCommonTerms } from './traverse.js';
+
+/** Where bounds are too wide to rule intervals out, halving ends at this many, and signs alone decide. */
+const MAX_INTERVALS = 512;
+const MAX_LEVELS = 52;
+const MAX_HALVINGS = 80;
+/** The operations whose jumps a slope does not show. */
+const JUMPING: ReadonlySet<string> = new Set(['floor', 'sign', 'less', 'lessOrEqual']);
+
+/** Given the values of the other leaves, the places inside an interval. */
+export type Finder = (interval: Interval, ...others: number[]) => number[];
+
+/** A zero of f, whose signs at the ends differ. */
+function bisect(f: (x: number) => number, [from, to]: Interval): number {
+  let [low, high, atLow, atHigh] = [from, to, f(from), f(to)];
+  for (let i = 0; i < MAX_HALVINGS && atLow !== 0 && atHigh !== 0; i++) {
+    const middle = low + (high - low) / 2;
+    if (middle === low || middle === high) break;
+    const value = f(middle);
+    if (value < 0 === atLow < 0) [low, atLow] = [middle, value];
+    else [high, atHigh] = [middle, value];
+  }
+  return Math.abs(atLow) <= Math.abs(atHigh) ? low : high;
+}
+
+/** Finds the places where an expression changes sign along the first of the leaves. */
+function zeroFinder(e: Expression, inputs: readonly Leaf[]): Finder {
+  if (e.kind === 'constant') return () => [];
+  const value = scalarFunction(e, inputs);
+  const [bounds, slopes] = [e, partial(e, inputs[0])].map((root) => enclosure(root, inputs));
+  const smooth = !nodes([e]).some((node) => node.kind === 'operation' && JUMPING.has(node.operator));
+  return (interval, ...others) => {
+    const fixed = others.map((other): Interval => [other, other]);
+    const f = (x: number): number => value(x, ...others);
+    const isolated: Interval[] = [];
+    let open = [interval];
+    for (let level = 0; level < MAX_LEVELS && open.length > 0 && open.length < MAX_INTERVALS; level++) {
+      open = open.flatMap(([low, high]): Interval[] => {
+        const range = bounds([low, high], ...fixed);
+        if (!holdsZero(range) || range[0] === range[1]) return [];
+        if (smooth && range[1] - range[0] < Infinity && !holdsZero(slopes([low, high], ...fixed))) {
+          isolated.push([low, high]);
+          return [];
+        }
+        const middle = low + (high - low) / 2;
+        return [
+          [low, middle],
+          [middle, high],
+        ];
+      });
+    }
+    return [...isolated, ...open]
+      .filter(([low, high]) => Math.abs(Math.sign(f(low)) - Math.sign(f(high))) > 0)
+      .map((bracket) => bisect(f, bracket));
+  };
+}
+
+/** What a node is a nonlinear function of. `varies` tells the arguments that depend on the variable. */
+function curvedArguments(node: Expression, varies: (node: Expression) => boolean): readonly Expression[] {
+  if (isLeaf(node) || node.kind === 'derivative') return [];
+  if (node.kind === 'call') return node.args;
+  const [a, b] = node.args;
+  switch (node.operator) {
+    case 'add':
+    case 'sub':
+    case 'neg':
+    case 'if':
+      return [];
+    case 'mul':
+      return a === b ? [a] : [];
+    case 'div':
+      return [b];
+    case 'less':
+    case 'lessOrEqual':
+    case 'min':
+    case 'max':
+      return varies(a) || varies(b) ? [{ kind: 'operation', operator: 'sub', args: [a, b] }] : [];
+    default:
+      return node.args;
+  }
+}
+
+/** Finds the landmarks of expressions along the first of the leaves, which are all that they may hold. */
+export function landmarkFinder(expressions: readonly Expression[], inputs: readonly Leaf[]): Finder {
+  const roots = shareCommonTerms(expressions);
+  const key = leafKey(inputs[0]);
+  const variesIn = (all: readonly Expression[]): ((node: Expression) => boolean) =>
+    annotate<boolean>(all, (node, args) => (isLeaf(node) ? leafKey(node) === key : args.includes(true)));
+  const varies = variesIn(roots);
+  const curved = shareCommonTerms(nodes(roots).flatMap((node) => curvedArguments(node, varies)));
+  const finders = [...new Set(curved)]
+    .filter(variesIn(curved))
+    .filter((argument) => !contains(argument, 'call'))
+    .flatMap((argument) => [argument, partial(argument, inputs[0])])
+    .map((e) => zeroFinder(e, inputs));
+  return (interval, ...others) =>
+    [...new Set(finders.flatMap((find) => find(interval, ...others)))].sort((a, b) => a - b);
+}
