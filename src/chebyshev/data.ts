@@ -4,14 +4,14 @@ import { InputError } from '../core/errors.js';
 import type { RunContext } from '../core/problem.js';
 import type { Equations } from '../equation/evolution.js';
 import { argumentsOf, coordinate, type Expression, TIME } from '../equation/expression.js';
-import { scalarFunction } from '../equation/tape.js';
+import { profileAt, scalarFunction } from '../equation/tape.js';
 import { dependencies, dependsOn, nodes, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { type Expansion, expand, measure } from './expansion.js';
 import { interpolateSecondKind } from './series.js';
 
 /** The share of the tolerance that a series may leave out. */
 export const TAIL_SHARE = 0.1;
-/** Where in the span a term of x and t is looked at. */
+/** Where in the span, or in the range of a parameter, a term that changes with it is looked at. */
 const SAMPLE_TIMES = [0.01, 0.237, 0.519, 0.761, 0.99];
 const GRID = "space: { kind: 'grid', n: ... }";
 
@@ -71,14 +71,12 @@ export class SpatialData {
   private expansionsOf(term: Expression): Expansion[] {
     const known = this.known.get(term);
     if (known) return known;
-    const [start, end] = this.context.span;
     const [interval] = this.evolution.domain;
     const resolution = { absolute: 0, relative: TAIL_SHARE * this.context.tolerance.rtol };
-    const f = scalarFunction(term, [coordinate(0), TIME]);
     const expansions = (dependsOn(term, ON_TIME) ? SAMPLE_TIMES : [0]).flatMap((share) => {
-      const t = start + share * (end - start);
-      if (interval.some((x) => Math.abs(f(x, t)) === Infinity)) return [];
-      const result = expand((x) => f(x, t), interval, resolution);
+      const f = profileAt(term, this.context.span, share);
+      if (interval.some((x) => Math.abs(f(x)) === Infinity)) return [];
+      const result = expand(f, interval, resolution);
       return typeof result === 'number' ? [] : [result];
     });
     this.known.set(term, expansions);

@@ -1,12 +1,12 @@
 /**
  * Turns expressions of t, the coordinates and arrays into a kernel over a lattice of points. Terms that do
  * not involve the arrays are hoisted into tables over just the axes that they depend on; a table is filled
- * once, or anew when t changes.
+ * once, or anew when t or a parameter changes.
  */
 
 import { rowMajor, volume } from '../core/shape.js';
 import type { Vector, Workspace } from '../core/workspace.js';
-import { type Expression, isLeaf, load, withArguments } from '../equation/expression.js';
+import { type Expression, isLeaf, load, type Parameter, withArguments } from '../equation/expression.js';
 import { ARITHMETIC } from '../equation/operators.js';
 import {
   annotate,
@@ -73,6 +73,7 @@ class Tables {
   private readonly shape: number[];
   private readonly clock: Vector;
   private readonly timeDependent: CompiledLoop[] = [];
+  private readonly parameters: { readonly leaf: Parameter; readonly cell: Vector }[] = [];
   readonly time: Expression;
 
   constructor(
@@ -89,6 +90,12 @@ class Tables {
   coordinate(axis: number): Expression {
     const slot = this.allocate(1 << axis);
     this.arrays[slot].set(this.spec.axes[axis]);
+    return load(slot);
+  }
+
+  parameter(leaf: Parameter): Expression {
+    const slot = this.allocate(0);
+    this.parameters.push({ leaf, cell: this.arrays[slot].fill(Number.NaN) });
     return load(slot);
   }
 
@@ -140,9 +147,13 @@ class Tables {
   }
 
   advanceTo(t: number): void {
-    if (t === this.clock[0]) return;
+    let changed = t !== this.clock[0];
     this.clock[0] = t;
-    for (const fill of this.timeDependent) fill(this.arrays);
+    for (const { leaf, cell } of this.parameters) {
+      changed ||= leaf.value !== cell[0];
+      cell[0] = leaf.value;
+    }
+    if (changed) for (const fill of this.timeDependent) fill(this.arrays);
   }
 
   private allocate(bits: number): number {
@@ -178,6 +189,7 @@ function hoist(values: readonly Expression[], dimensions: number, tables: Tables
   };
   const rewrittenOf = annotate<Expression>(roots, (node, args) => {
     if (node.kind === 'time') return tables.time;
+    if (node.kind === 'parameter') return tables.parameter(node);
     if (node.kind === 'coordinate') return tables.coordinate(node.axis);
     if (isLeaf(node)) return node;
     const operands = node.args.map((arg, i) => seenFrom(bitsOf(node), arg, args[i]));

@@ -23,10 +23,23 @@ export interface Load {
   readonly offset: number;
 }
 
+/**
+ * A number that may change between evaluations. Tapes and kernels read `value` each time that they run, so a change
+ * compiles nothing. Its name tells it from the other parameters of a problem.
+ */
+export interface Parameter {
+  readonly kind: 'parameter';
+  readonly name: string;
+  /** The first value, and the last one that is foreseen. */
+  readonly range: readonly [first: number, last: number];
+  value: number;
+}
+
 export type Leaf =
   | { readonly kind: 'constant'; readonly value: number }
   | { readonly kind: 'time' }
   | { readonly kind: 'coordinate'; readonly axis: number }
+  | Parameter
   | Field
   | Load;
 
@@ -52,6 +65,10 @@ export function constant(value: number): Expression {
 
 export function coordinate(axis: number): Leaf {
   return { kind: 'coordinate', axis };
+}
+
+export function parameter(name: string, first: number, last = first): Parameter {
+  return { kind: 'parameter', name, range: [first, last], value: first };
 }
 
 export function field(index: number, orders: Orders = [0, 0, 0], role: Field['role'] = 'value'): Field {

@@ -12,6 +12,7 @@ import {
   differentiated,
   type Expression,
   field,
+  type Parameter,
   sum,
   TIME,
   totalOrder,
@@ -39,8 +40,10 @@ export interface Vocabulary {
   readonly parameters: ReadonlyMap<string, number>;
   readonly definitions: ReadonlyMap<string, Source>;
   readonly functions: ReadonlyMap<string, NumericFunction>;
-  /** For a boundary value problem, where a prime is d/dx. It has no time, but one parameter may vary in its place. */
-  readonly steady?: { readonly varying?: string };
+  /** For a boundary value problem, where a prime is d/dx. It has no time. */
+  readonly steady?: boolean;
+  /** The parameters that stay leaves. The others become constants. */
+  readonly varying?: readonly Parameter[];
 }
 
 /** What the conditions of a boundary value problem may do with an expression of x. */
@@ -69,8 +72,8 @@ export class Scope {
       this.values.set(name, coordinate(axis));
       this.callables.set(`d${name}`, { arity: 1, build: (e) => along(axis, e) });
     }
-    const varying = vocabulary.steady ? vocabulary.steady.varying : 't';
-    if (varying !== undefined) this.values.set(varying, TIME);
+    for (const leaf of vocabulary.varying ?? []) this.values.set(leaf.name, leaf);
+    if (!vocabulary.steady) this.values.set('t', TIME);
     this.values.set('pi', constant(Math.PI));
     if (domain.length > 0) {
       const build = (e: Expression): Expression => sum(domain.map((_, axis) => along(axis, along(axis, e))));

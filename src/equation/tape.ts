@@ -2,9 +2,9 @@
  * The plain evaluator: expressions flattened to a list of instructions over numbered registers. It needs no
  * code generation, serves single points and small systems, and is the oracle for the SIMD code.
  */
-import type { Expression, Leaf } from './expression.js';
+import { coordinate, type Expression, type Leaf, type Parameter, TIME } from './expression.js';
 import { type NumericFunction, OPERATORS, type OperatorName } from './operators.js';
-import { leafKey, nodes, shareCommonTerms } from './traverse.js';
+import { leafKey, leaves, nodes, shareCommonTerms } from './traverse.js';
 
 const ADD = 0;
 const SUB = 1;
@@ -25,6 +25,8 @@ export class Tape {
   private readonly code: Int32Array;
   private readonly calls: Call[] = [];
   private readonly results: Int32Array;
+  /** The parameters that are not among the inputs. Each run reads their present values. */
+  private readonly parameters: { readonly leaf: Parameter; readonly register: number }[] = [];
 
   constructor(outputs: readonly Expression[], inputs: readonly Leaf[]) {
     const roots = shareCommonTerms(outputs);
@@ -37,6 +39,8 @@ export class Tape {
     for (const [position, node] of order.entries()) {
       let target = inputs.length + position;
       if (node.kind === 'constant') this.registers[target] = node.value;
+      else if (node.kind === 'parameter' && !inputRegisters.has(leafKey(node)))
+        this.parameters.push({ leaf: node, register: target });
       else if (node.kind === 'operation' || node.kind === 'call') {
         const args = node.args.map(registerOf);
         const opcode = node.kind === 'operation' ? OPCODES[node.operator] : undefined;
@@ -55,7 +59,8 @@ export class Tape {
   }
 
   run(): void {
-    const { code, registers: r } = this;
+    const { code, parameters, registers: r } = this;
+    for (let i = 0; i < parameters.length; i++) r[parameters[i].register] = parameters[i].leaf.value;
     for (let i = 0; i < code.length; i += 4) {
       const target = code[i + 1];
       const a = code[i + 2];
@@ -100,4 +105,14 @@ export function scalarFunction(e: Expression, inputs: readonly Leaf[]): NumericF
     tape.run();
     return tape.result(0);
   };
+}
+
+/** A term as a function of x, once t has gone a share of the way through its span, and each parameter through its range. */
+export function profileAt(e: Expression, span: Parameter['range'], share: number): (x: number) => number {
+  const parameters = leaves([e], 'parameter');
+  const f = scalarFunction(e, [coordinate(0), TIME, ...parameters]);
+  const values = [span, ...parameters.map(({ range }) => range)].map(
+    ([first, last]) => first + share * (last - first),
+  );
+  return (x) => f(x, ...values);
 }

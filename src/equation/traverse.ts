@@ -68,13 +68,14 @@ export function contains(root: Expression, kind: Expression['kind']): boolean {
 
 /** Bits that say what an expression depends on. The three axes have bits 1, 2 and 4. */
 export const ON_SPACE = 7;
+/** On t or on a parameter leaf: on a number that is uniform in space, and may change between evaluations. */
 export const ON_TIME = 8;
 export const ON_STATE = 16;
 
 export function dependencies(roots: readonly Expression[]): (node: Expression) => number {
   return annotate<number>(roots, (node, args) => {
     if (node.kind === 'coordinate') return 1 << node.axis;
-    if (node.kind === 'time') return ON_TIME;
+    if (node.kind === 'time' || node.kind === 'parameter') return ON_TIME;
     if (node.kind === 'field' || node.kind === 'load') return ON_STATE;
     return args.reduce((all, bits) => all | bits, 0);
   });
@@ -91,6 +92,8 @@ export function leafKey(leaf: Leaf): string {
       return `${leaf.value}`;
     case 'time':
       return 't';
+    case 'parameter':
+      return `$${leaf.name}`;
     case 'coordinate':
       return `x${leaf.axis}`;
     case 'field':

@@ -1,5 +1,5 @@
 /**
- * Pseudo-arclength continuation of F(λ, y) = 0, where λ stands in the place of t. Arclength measures y against its
+ * Pseudo-arclength continuation of F(λ, y) = 0, where λ is a parameter that F reads. Arclength measures y against its
  * own size, and λ on a logarithmic scale if it keeps its sign, so that a small parameter can cross decades.
  */
 import { Failure } from '../core/errors.js';
@@ -38,9 +38,10 @@ export class Continuation {
   /** The equations hold a solution. They hold the new one after each `advance`. */
   constructor(
     private readonly equations: SteadyEquations,
+    private readonly parameter: { value: number },
     private readonly target: number,
   ) {
-    const start = equations.t;
+    const start = parameter.value;
     this.start = start;
     const { workspace, size } = equations.system;
     this.logarithmic = start * target > 0;
@@ -73,13 +74,13 @@ export class Continuation {
       let slope = this.tryStep(this.step, landing);
       const turned = slope !== undefined && slope * base.slope < 0;
       if (turned && !landing) slope = this.locateFold(slope as number);
-      const passed = (equations.t - this.target) * (base.lambda - this.target) < 0;
+      const passed = (this.parameter.value - this.target) * (base.lambda - this.target) < 0;
       if (slope === undefined || passed || (turned && landing)) continue;
       this.moveBase(slope);
       this.step = Math.min(MAX_STEP, this.step * (turned ? 0.5 : 2));
       return landing ? 'target' : turned ? 'fold' : 'point';
     }
-    equations.restart(base.lambda, equations.carried[0]);
+    this.restart(base.lambda, equations.carried[0]);
     throw new Failure('no-convergence', 'the path cannot be followed further, however short the step');
   }
 
@@ -114,7 +115,7 @@ export class Continuation {
     // The prediction is linear in λ itself, which suits solutions that settle as λ goes to zero.
     const length = step * (this.logarithmic && change < 0 ? Math.expm1(change) / change : 1);
     equations.system.workspace.add(equations.carried[0], length, equations.carried[1], equations.scratch[0]);
-    equations.restart(lambda, equations.scratch[0]);
+    this.restart(lambda, equations.scratch[0]);
     let pending = 0;
     equations.border =
       landing || Math.abs(base.slope) > ALONG
@@ -132,7 +133,7 @@ export class Continuation {
       return equations.residualNorm < Infinity;
     });
     const moving: typeof strategy.step = (_, size) => {
-      equations.t += pending * this.unit();
+      this.parameter.value += pending * this.unit();
       return size < 1 ? strategy.step(equations, size) : 'no-convergence';
     };
     const outcome = newton(equations, { maxIterations: CORRECTOR_ITERATIONS, step: moving }, equations.stats);
@@ -140,13 +141,21 @@ export class Continuation {
     if (outcome !== 'converged') return undefined;
     const { y, carried, scratch, system } = equations;
     system.workspace.combine([1, -1, -length], [y, carried[0], carried[1]], scratch[0]);
-    const drift = Math.hypot(system.workspace.norm(scratch[0]) / scale, this.distance(lambda, equations.t));
+    const drift = Math.hypot(
+      system.workspace.norm(scratch[0]) / scale,
+      this.distance(lambda, this.parameter.value),
+    );
     return drift <= MAX_DRIFT * step + 1e-8 ? this.tangent() : undefined;
+  }
+
+  private restart(lambda: number, y: Float64Array): void {
+    this.parameter.value = lambda;
+    this.equations.restart(this.equations.t, y);
   }
 
   /** dλ for one unit of the scaled λ. */
   private unit(): number {
-    return this.logarithmic ? LOG_UNIT * this.equations.t : Math.abs(this.target - this.start);
+    return this.logarithmic ? LOG_UNIT * this.parameter.value : Math.abs(this.target - this.start);
   }
 
   /** dy for one unit of the scaled λ, with the Jacobian as it stands. */
@@ -158,9 +167,13 @@ export class Continuation {
       t,
       scratch: [, ahead, behind],
     } = this.equations;
-    const half = 1e-6;
-    system.rhs(t + half * this.unit(), y, ahead);
-    system.rhs(t - half * this.unit(), y, behind);
+    const { parameter } = this;
+    const [lambda, unit, half] = [parameter.value, this.unit(), 1e-6];
+    parameter.value = lambda + half * unit;
+    system.rhs(t, y, ahead);
+    parameter.value = lambda - half * unit;
+    system.rhs(t, y, behind);
+    parameter.value = lambda;
     system.workspace.combine([0.5 / half, -0.5 / half], [ahead, behind], ahead);
     return linear.solve(ahead, out, accuracy);
   }
@@ -187,7 +200,6 @@ export class Continuation {
   private moveBase(slope: number): void {
     const {
       y,
-      t,
       carried,
       system: { workspace },
     } = this.equations;
@@ -195,6 +207,6 @@ export class Continuation {
     const length = Math.hypot(slope, workspace.norm(carried[2]) / this.scale);
     workspace.copy(y, carried[0]);
     workspace.scale(1 / length, carried[2], carried[1]);
-    this.base = { lambda: t, slope: slope / length };
+    this.base = { lambda: this.parameter.value, slope: slope / length };
   }
 }

@@ -1,7 +1,7 @@
 import type { Reading } from '../chebyshev/conditions.js';
 import { derivativeAt, lowestDegree } from '../chebyshev/lowest-degree.js';
 import { firstKindPoints, mean } from '../chebyshev/series.js';
-import { coordinate, load, TIME } from '../equation/expression.js';
+import { coordinate, load } from '../equation/expression.js';
 import type { Scope } from '../equation/scope.js';
 import { scalarFunction } from '../equation/tape.js';
 import { fieldsIn } from '../equation/traverse.js';
@@ -11,11 +11,7 @@ import type { BvpConditions } from './bvp-conditions.js';
 const QUADRATURE_POINTS = 32;
 
 /** The polynomials of lowest degree that meet the conditions, as values at Chebyshev points. */
-export function defaultGuess(
-  scope: Scope,
-  { conditions, integrands }: BvpConditions,
-  parameter: number,
-): Float64Array[] {
+export function defaultGuess(scope: Scope, { conditions, integrands }: BvpConditions): Float64Array[] {
   const {
     fields,
     domain: [interval],
@@ -26,27 +22,26 @@ export function defaultGuess(
   );
   const integrals = integrands.map((integrand) => {
     const leaves = fieldsIn([integrand]);
-    const f = scalarFunction(integrand, [TIME, coordinate(0), ...leaves]);
+    const f = scalarFunction(integrand, [coordinate(0), ...leaves]);
     return (series: Float64Array[]): number => {
       const values = points.map((x, j) =>
-        f(
-          parameter,
-          x,
-          ...leaves.map((leaf) => derivativeAt(series[leaf.index], leaf.orders[0], xis[j], scale)),
-        ),
+        f(x, ...leaves.map((leaf) => derivativeAt(series[leaf.index], leaf.orders[0], xis[j], scale))),
       );
       cosineTransform(QUADRATURE_POINTS).toCoefficients(values, values);
       return (2 * mean(values)) / scale;
     };
   });
   const residuals = conditions.map(({ residual, reads }) =>
-    scalarFunction(residual, [TIME, ...reads.map((_, i) => load(i))]),
+    scalarFunction(
+      residual,
+      reads.map((_, i) => load(i)),
+    ),
   );
   return lowestDegree(fields.length, conditions.length + 4, (series) => {
     const read = ({ field: index, order, xi }: Reading): number =>
       index < fields.length
         ? derivativeAt(series[index], order, xi, scale)
         : integrals[index - fields.length](series);
-    return conditions.map(({ reads }, i) => residuals[i](parameter, ...reads.map(read)));
+    return conditions.map(({ reads }, i) => residuals[i](...reads.map(read)));
   });
 }

@@ -7,7 +7,15 @@ import { matchAll } from '../core/matching.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { expandDerivatives } from '../equation/derivative.js';
 import { fieldOrders } from '../equation/evolution.js';
-import { type Expression, field, load, sub, ZERO } from '../equation/expression.js';
+import {
+  type Expression,
+  field,
+  load,
+  type Parameter,
+  parameter,
+  sub,
+  ZERO,
+} from '../equation/expression.js';
 import { type Source, textError, whole } from '../equation/source.js';
 import { canonicalName } from '../equation/tokens.js';
 import { fieldsIn } from '../equation/traverse.js';
@@ -30,8 +38,8 @@ export interface Bvp {
   /** The user's fields. The system has more after them, one for each integral. */
   readonly fields: readonly string[];
   readonly components: number;
-  /** The value in the spec of the parameter that stands in for t. */
-  readonly start: number;
+  /** The leaf of the parameter that continuation moves. */
+  readonly varying: Parameter | undefined;
   discretize(context: RunContext, maxLength: number): Discretization;
 }
 
@@ -57,7 +65,7 @@ function pairUp(residuals: readonly Expression[], orders: readonly number[]): Ex
   return matchAll(residuals, (index, item) => highest[item].some((leaf) => leaf.index === index));
 }
 
-export function readBvp(spec: BvpSpec, varying?: string): Bvp {
+export function readBvp(spec: BvpSpec, moved?: { readonly name: string; readonly to: number }): Bvp {
   checkRecord(spec, 'the spec', [...TEXT_KEYS, 'domain', 'conditions', 'guess']);
   const domain = readDomain(spec.domain);
   if (domain.length > 1)
@@ -66,10 +74,11 @@ export function readBvp(spec: BvpSpec, varying?: string): Bvp {
   const named = isRecord(spec.guess) && !isNdArray(spec.guess) ? spec.guess : undefined;
   const fields = fieldNames(spec, texts, named ?? {});
   const parameters = new Map(Object.entries(checkRecord(spec.parameters ?? {}, 'parameters')));
-  if (varying !== undefined && !parameters.has(varying))
-    throw unknownName('parameter', varying, [...parameters.keys()]);
-  const scope = makeScope(spec, fields, domain, { varying: varying && canonicalName(varying) });
-  const start = varying === undefined ? 0 : (parameters.get(varying) as number);
+  if (moved && !parameters.has(moved.name))
+    throw unknownName('parameter', moved.name, [...parameters.keys()]);
+  const varying =
+    moved && parameter(canonicalName(moved.name), parameters.get(moved.name) as number, moved.to);
+  const scope = makeScope(spec, fields, domain, { steady: true, varying: varying && [varying] });
 
   const residuals = texts.map((source) => {
     const residual = sub(...scope.equation(source));
@@ -95,9 +104,7 @@ export function readBvp(spec: BvpSpec, varying?: string): Bvp {
   if (!named && spec.guess !== undefined && fields.length > 1)
     throw new InputError(`guess must name its fields (${listed(fields)}), as { u: ..., v: ... }`);
   const given = new Map<string, unknown>(named ? Object.entries(named) : [[fields[0], spec.guess]]);
-  const polynomials = fields.some((name) => given.get(name) === undefined)
-    ? defaultGuess(scope, read, start)
-    : [];
+  const polynomials = fields.some((name) => given.get(name) === undefined) ? defaultGuess(scope, read) : [];
   const guesses = fields.map((name, i) =>
     readInitial(scope, given.get(name) ?? polynomials[i], named ? `guess.${name}` : 'guess'),
   );
@@ -124,7 +131,7 @@ export function readBvp(spec: BvpSpec, varying?: string): Bvp {
   return {
     fields,
     components: problem.fields.length,
-    start,
+    varying,
     discretize: (context, maxLength) => discretizeChebyshev(problem, maxLength, context),
   };
 }

@@ -49,7 +49,7 @@ export function makeScope(
   spec: TextSpec,
   fields: readonly string[],
   domain: readonly Interval[],
-  steady?: Vocabulary['steady'],
+  { steady, varying }: Pick<Vocabulary, 'steady' | 'varying'> = {},
 ): Scope {
   const most = domain.length > 0 ? MAX_FIELDS : MAX_COMPONENTS;
   if (fields.length > most)
@@ -91,6 +91,7 @@ export function makeScope(
   return new Scope({
     domain,
     steady,
+    varying,
     fields: fields.map((name) => declare(name, 'field')),
     parameters: table('parameters', spec.parameters, checkFinite),
     definitions: table('definitions', spec.definitions, checkText),

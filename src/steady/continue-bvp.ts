@@ -33,11 +33,13 @@ export function continueBvp(spec: BvpSpec, options: ContinuationOptions): Path {
   const { parameter } = options;
   if (typeof parameter !== 'string') throw expected('parameter', 'the name of a parameter', parameter);
   const target = checkFinite(options.to, 'to');
-  return withSolution(readBvp(spec, parameter), options, target, (run, equations) => {
+  const bvp = readBvp(spec, { name: parameter, to: target });
+  const varying = bvp.varying as NonNullable<typeof bvp.varying>;
+  return withSolution(bvp, options, (run, equations) => {
     const path = [run.result(PathPoint)];
     run.found = path;
-    if (equations.t === target) return { final: path[0], path };
-    const continuation = new Continuation(equations, target);
+    if (varying.value === target) return { final: path[0], path };
+    const continuation = new Continuation(equations, varying, target);
     /** The fold since which the path has led away from the target. */
     let turn: { point: PathPoint; index: number; size: number } | undefined;
     try {

@@ -23,6 +23,8 @@ interface RunOptions {
   readonly small?: boolean;
   /** The fields to show; those after them are the solver's own. */
   readonly shown?: number;
+  /** What continuation moves. A result holds its value as `t`, by which `partial.at` finds it. */
+  readonly parameter?: { readonly value: number };
 }
 
 /** Coefficients are kept down to this share of a solution. */
@@ -102,6 +104,7 @@ export class SteadyRun {
     const norm = evaluate ? scope.norm(residual) : Number.NaN;
     scope.release();
     const stats = { ...this.context.stats, seconds: (performance.now() - this.began) / 1000 };
-    return new type(t, trimmed.y, trimmed.layout, norm, { stats, warnings: [...this.warnings.values()] });
+    const label = this.options.parameter?.value ?? t;
+    return new type(label, trimmed.y, trimmed.layout, norm, { stats, warnings: [...this.warnings.values()] });
   }
 }

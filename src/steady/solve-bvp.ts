@@ -29,7 +29,6 @@ export interface BvpOptions {
 export function withSolution<Result>(
   bvp: Bvp,
   options: BvpOptions,
-  end: number,
   then: (run: SteadyRun, equations: SteadyEquations) => Result,
 ): Result {
   const names = Object.keys(GLOBALIZATIONS) as (keyof typeof GLOBALIZATIONS)[];
@@ -40,7 +39,8 @@ export function withSolution<Result>(
   const tolerance = optional(options.tolerance, 'tolerance', checkPositive);
   const maxLength = checkInteger(options.maxLength ?? MAX_LENGTH, 'maxLength', 8, 2 * MAX_LENGTH);
   const run = new SteadyRun({
-    span: [bvp.start, end],
+    span: [0, 0],
+    parameter: bvp.varying,
     components: bvp.components,
     tolerance,
     choices: choicesOf({ single, preconditioner }),
@@ -50,7 +50,7 @@ export function withSolution<Result>(
     run.space = bvp.discretize(run.context, maxLength);
     const equations = new SteadyEquations(
       run.space,
-      bvp.start,
+      0,
       { single, preconditioner, tolerance, resolution: run.resolution },
       run.context.stats,
     );
@@ -61,5 +61,5 @@ export function withSolution<Result>(
 
 export function solveBvp(spec: BvpSpec, options: BvpOptions = {}): SteadyState {
   checkRecord(options, 'the options', BVP_KEYS);
-  return withSolution(readBvp(spec), options, 0, (run) => run.result(SteadyState));
+  return withSolution(readBvp(spec), options, (run) => run.result(SteadyState));
 }
