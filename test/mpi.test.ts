@@ -59,6 +59,14 @@ const PROBLEMS = {
     space: { kind: 'grid', n: [17, 16] },
     tspan: [0, 0.1],
   },
+  'coefficients that jump at the cuts': {
+    equations: 'u_t = dx(if(x < 0.3 + y/3, 1, 0.05)*u_x) + dy(if(y < 0.3 + x/3, 1 + u, 0.1)*u_y)',
+    domain: SQUARE,
+    boundary: { x: ZERO, y: ZERO },
+    initial: 'sin(pi*x)*sin(pi*y)',
+    space: { kind: 'grid', n: [13, 11] },
+    tspan: [0, 0.02],
+  },
 };
 const HEAT = {
   equations: 'u_t = lap(u)',

@@ -13,7 +13,7 @@ const MAX_STOPS = 1_000_000;
 const MAX_HALVINGS = 2200;
 
 /** For a node that switches, its argument and a piecewise constant expression that changes where it does. */
-function switchOf(node: Expression): [argument: Expression, branch: Expression] | undefined {
+export function switchOf(node: Expression): [argument: Expression, branch: Expression] | undefined {
   if (node.kind !== 'operation') return undefined;
   const [a, b = ZERO] = node.args;
   switch (node.operator) {
@@ -33,7 +33,7 @@ function switchOf(node: Expression): [argument: Expression, branch: Expression] 
 }
 
 /** Adds the places between two times where `branch` changes, to the last bit. */
-function bisect(branch: (t: number) => number, start: number, end: number, found: Set<number>): void {
+export function bisect(branch: (t: number) => number, start: number, end: number, found: Set<number>): void {
   for (let from = start; !Object.is(branch(from) + 0, branch(end) + 0); ) {
     const before = branch(from) + 0;
     let [low, high] = [from, end];

@@ -48,6 +48,11 @@ export class UserFunction {
     }, ranges);
   }
 
+  /** A function of the library's own, which needs no guard. */
+  static trusted(f: NumericFunction): UserFunction {
+    return new UserFunction(f, []);
+  }
+
   /** The derivative by one argument. */
   partial(index: number): UserFunction {
     let result = this.partials.get(index);

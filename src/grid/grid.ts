@@ -4,6 +4,7 @@ import type { Evolution } from '../equation/evolution.js';
 import type { Expression } from '../equation/expression.js';
 import { type Axis, conditionsAt, gridAxes } from './axis.js';
 import { Closure } from './closure.js';
+import { averageFluxes, type Medium } from './jumps/fluxes.js';
 import type { Slab } from './slab.js';
 import { Stencil } from './stencil.js';
 
@@ -18,6 +19,10 @@ export class Grid {
   /** Whether each axis closes on itself within this process. */
   readonly wraps: readonly boolean[];
   readonly stencil: Stencil;
+  /** The right-hand side of each field, with its fluxes averaged across jumps. */
+  readonly averaged: readonly Expression[];
+  /** Where fields kink, because they diffuse through a coefficient that jumps. */
+  readonly media: readonly Medium[];
   /** The right-hand side of each field, in terms of the stencil's taps. */
   readonly sides: readonly Expression[];
   /** The layers of ghosts along each axis. */
@@ -40,7 +45,10 @@ export class Grid {
     this.fields = evolution.fields.length;
     this.points = volume(shape);
     this.stencil = new Stencil(this.axes);
-    this.sides = evolution.equations.map(({ rhs }) => this.stencil.discretize(rhs));
+    const equations = evolution.equations.map(({ rhs }, row) => averageFluxes(rhs, row, this.axes));
+    this.averaged = equations.map(({ rhs }) => rhs);
+    this.media = equations.flatMap(({ media }) => media);
+    this.sides = this.averaged.map((rhs) => this.stencil.discretize(rhs));
     const taps = this.stencil.tapsIn(this.sides);
     this.mixed = taps.some(({ offsets }) => offsets.filter((offset) => offset !== 0).length > 1);
     this.ghosts = shape.map((_, axis) => {

@@ -65,9 +65,7 @@ export class Linearization {
     this.direction = new Ghosted(grid, workspace, { base: this.state });
     this.shift = workspace.vector(1);
     const frozen = splitting === 'frozen';
-    const sides = frozen
-      ? grid.evolution.equations.map(({ rhs }) => stencil.discretize(freeze(rhs)))
-      : grid.sides;
+    const sides = frozen ? grid.averaged.map((rhs) => stencil.discretize(freeze(rhs))) : grid.sides;
     const terms = sides
       .flatMap((side, row) =>
         stencil

@@ -11,7 +11,8 @@ import type { Evolution } from '../equation/evolution.js';
 import { Ghosted } from './ghosted.js';
 import { Grid } from './grid.js';
 import { gridJacobian } from './jacobian.js';
-import { GridLayout } from './layout.js';
+import { layoutOf } from './jumps/kinked-layout.js';
+import type { GridLayout } from './layout.js';
 import { Linearization } from './linearization.js';
 import { Slab } from './slab.js';
 
@@ -58,7 +59,7 @@ function slabOf(whole: Grid, split: Split, couplings: readonly number[]): [Grid,
   );
   const slab = new Slab(split, shape, { periodic: evolution.periodic, thinnest, couplings });
   const grid = new Grid(evolution, shape, slab);
-  return [grid, new GridLayout(grid, { slabs: slab, whole: new GridLayout(whole) })];
+  return [grid, layoutOf(grid, { slabs: slab, whole: layoutOf(whole) })];
 }
 
 /** `couplings` tells how strongly each axis couples its nodes. It is called only if the grid must be split. */
@@ -70,6 +71,6 @@ export function discretizeGrid(
 ): Discretization {
   const whole = new Grid(evolution, shape);
   const { split } = context.workspace;
-  const [grid, layout] = split ? slabOf(whole, split, couplings()) : [whole, new GridLayout(whole)];
+  const [grid, layout] = split ? slabOf(whole, split, couplings()) : [whole, layoutOf(whole)];
   return { system: new GridSystem(grid, layout, context), y: sampleInitial(evolution, layout, context) };
 }
