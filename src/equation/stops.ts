@@ -34,7 +34,7 @@ export function switchOf(node: Expression): [argument: Expression, branch: Expre
 }
 
 /** Adds the places between two times where `branch` changes, to the last bit. */
-function bisect(branch: (t: number) => number, start: number, end: number, found: Set<number>): void {
+export function bisect(branch: (t: number) => number, start: number, end: number, found: Set<number>): void {
   for (let from = start; !Object.is(branch(from) + 0, branch(end) + 0); ) {
     const before = branch(from) + 0;
     let [low, high] = [from, end];
