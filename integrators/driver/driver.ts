@@ -52,7 +52,9 @@ export class Driver {
 
   /** A copy of the present state. */
   state(): State {
-    return this.stopped ?? new State(this.timeline.t, this.y.slice(), this.system.layout);
+    return (
+      this.stopped ?? new State(this.timeline.t, this.y.slice(), this.system.layout, this.settings.reader)
+    );
   }
 
   /** Makes the initial state consistent, and records it. */
@@ -127,7 +129,14 @@ export class Driver {
     }
     if (this.adopt(this.space.marching?.refine(this.moment(end), step.next))) return false;
     const to = timeline.timeAt(end);
-    const segment = (): Segment => ({ from, to, layout: system.layout, ...stepper.interpolant(step) });
+    const { reader } = this.settings;
+    const segment = (): Segment => ({
+      from,
+      to,
+      layout: system.layout,
+      reader,
+      ...stepper.interpolant(step),
+    });
     const events = this.finder?.scan(segment()) ?? [];
     const stopped = events.find(({ index }) => this.settings.events[index].terminal)?.state;
     recorder.events.push(...events);

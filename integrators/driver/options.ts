@@ -16,6 +16,7 @@ import {
 } from '../../src/core/check.js';
 import { Failure, InputError } from '../../src/core/errors.js';
 import type { Model, Tolerance } from '../../src/core/problem.js';
+import type { Reader } from '../../src/core/reading.js';
 import type { Resolution } from '../../src/core/resolution.js';
 import type { Interval, Layout, State } from '../../src/core/state.js';
 import type { Workspace } from '../../src/core/workspace.js';
@@ -79,6 +80,7 @@ export interface Settings extends Hooks, Pick<SolveOptions, 'step' | 'firstStep'
   readonly dense: boolean;
   readonly stops: readonly number[];
   readonly warnings: readonly string[];
+  readonly reader?: Reader;
 }
 
 export const OPTION_KEYS =
@@ -182,6 +184,7 @@ export function checkOptions(model: Model, options: SolveOptions): Settings {
     stops: [...checkNumbers(options.stops ?? [], 'stops'), ...stopsOf(model, interval)],
     onStep: optional(options.onStep, 'onStep', checkFunction),
     signal,
+    reader: model.reader,
     warnings: rtol > 0 && rtol < MIN_RTOL ? [`rtol ${rtol} is below rounding; ${MIN_RTOL} was used.`] : [],
   };
 }

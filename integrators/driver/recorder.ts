@@ -46,7 +46,7 @@ export class Recorder {
     step?: () => Segment,
     inspect?: Discretization['inspect'],
   ): void {
-    const { saveAt, span, dense } = this.settings;
+    const { saveAt, span, dense, reader } = this.settings;
     const { states, direction } = this;
     let segment: Segment | undefined;
     if (dense && step) {
@@ -57,7 +57,8 @@ export class Recorder {
       const wanted = saveAt[this.saved];
       if (direction * (wanted - t) < 0) segment ??= step?.();
       const inside = segment && direction * (wanted - t) < 0;
-      const state = segment && inside ? interpolate(segment, wanted) : new State(wanted, y.slice(), layout);
+      const state =
+        segment && inside ? interpolate(segment, wanted) : new State(wanted, y.slice(), layout, reader);
       inspect?.(wanted, State.unknownsOf(state));
       this.settings.save?.(state);
       if (this.saved++ === 0 || !this.settings.save) states.push(state);

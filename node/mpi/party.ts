@@ -74,7 +74,7 @@ class Ranks implements Party {
           : this.world.receive(fields.length * slabSize(slabs, rank), rank);
       pasteSlab(slabs, rank, slab, y);
     }
-    return new State(state.t, y, whole);
+    return new State(state.t, y, whole, State.readerOf(state));
   }
 
   collect(solution: Solution): Solution {

@@ -1,6 +1,7 @@
 /** What the driver knows of a problem: enough to turn it into a System, and nothing of its space. */
 import type { Fitting, Marching, Resized } from './adaptivity.js';
 import { expected } from './check.js';
+import type { Reader } from './reading.js';
 import type { Resolution } from './resolution.js';
 import type { Interval } from './state.js';
 import type { Stats } from './stats.js';
@@ -75,6 +76,8 @@ export interface Model {
   /** Whether the vectors are so short that plain loops beat calls into WebAssembly. */
   readonly small: boolean;
   readonly tspan: readonly [number, number] | undefined;
+  /** Present where the problem was written as text. */
+  readonly reader?: Reader;
   /** The times inside an interval at which the equations jump or kink. */
   stops(interval: Interval): number[];
   discretize(context: RunContext): Discretization;

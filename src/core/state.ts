@@ -2,6 +2,7 @@
 import ndarray, { type NdArray } from 'ndarray';
 import { show, unknownName } from './check.js';
 import { InputError } from './errors.js';
+import { checkCoordinate, checkLattice, type Quantity, type Reader, sampleField } from './reading.js';
 import type { Resolution } from './resolution.js';
 import type { Slabs } from './slabs.js';
 
@@ -69,20 +70,20 @@ export interface Layout {
   describe(index: number): string;
 }
 
-/** A coordinate may lie this far outside the domain, relative to its size, and count as on the boundary. */
-const ROUNDING = 1e-12;
-
 export class State {
   readonly t: number;
   /** The unknowns: an ODE's components, nodal values or Chebyshev coefficients, field after field. */
   declare readonly y: Float64Array;
   readonly #layout: Layout;
   readonly #snapshot: Snapshot;
+  readonly #reader: Reader | undefined;
   #view: { snapshot: Snapshot; layout: Layout } | undefined;
 
-  constructor(t: number, y: Float64Array, layout: Layout) {
+  /** Without a reader, the only texts that it knows are the names of its fields. */
+  constructor(t: number, y: Float64Array, layout: Layout, reader?: Reader) {
     this.t = t;
     this.#layout = layout;
+    this.#reader = reader;
     this.#snapshot = { t, y };
     if (layout.view)
       Object.defineProperty(this, 'y', { enumerable: true, get: () => this.#shown().snapshot.y });
@@ -110,23 +111,36 @@ export class State {
     return { kind, unknowns: offsets[offsets.length - 1] };
   }
 
-  /** The value of a field anywhere in the domain. */
-  value(field: string, ...coordinates: number[]): number {
-    const index = this.#indexOf(field);
-    const { domain } = this.#layout;
+  /** The value of a field, or of any expression of the problem, anywhere in the domain. */
+  value(text: string, ...coordinates: number[]): number {
+    const read = this.#read(text);
+    const layout = this.#layout;
+    const { domain } = layout;
     if (coordinates.length !== domain.length) {
-      const expected = [show(field), ...AXIS_NAMES.slice(0, domain.length)].join(', ');
+      const expected = [show(text), ...AXIS_NAMES.slice(0, domain.length)].join(', ');
       throw new InputError(`value got ${coordinates.length} coordinates; call it as value(${expected})`);
     }
-    const point = domain.map(([low, high], axis) => {
-      const given = coordinates[axis];
-      const slack = ROUNDING * (high - low) + Number.EPSILON * Math.abs(given);
-      if (Number.isFinite(given) && given >= low - slack && given <= high + slack) {
-        return Math.min(high, Math.max(low, given));
-      }
-      throw new InputError(`${AXIS_NAMES[axis]} = ${show(given)} is outside the domain [${low}, ${high}]`);
-    });
-    return this.#layout.value(this.#snapshot, index, point);
+    const point = domain.map((interval, axis) =>
+      checkCoordinate(coordinates[axis], AXIS_NAMES[axis], interval),
+    );
+    return typeof read === 'number'
+      ? layout.value(this.#snapshot, read, point)
+      : read.value(layout, this.#snapshot, point);
+  }
+
+  /** The values of a field or an expression at every combination of the given coordinates. */
+  sample(
+    text: string,
+    points: { readonly [axis in (typeof AXIS_NAMES)[number]]?: ArrayLike<number> },
+  ): NdArray<Float64Array> {
+    const read = this.#read(text);
+    const layout = this.#layout;
+    const lattice = checkLattice(points, AXIS_NAMES.slice(0, layout.domain.length), layout.domain);
+    const values =
+      typeof read === 'number'
+        ? sampleField(layout, this.#snapshot, read, lattice)
+        : read.sample(layout, this.#snapshot, lattice);
+    return ndarray(values, lattice.length > 0 ? lattice.map(({ length }) => length) : [1]);
   }
 
   /** A copy of a field's values over `axes`. */
@@ -138,9 +152,12 @@ export class State {
     return ndarray(values, shape.length > 0 ? shape : [values.length]);
   }
 
-  /** The integral of a field over the domain. */
-  integral(field: string): number {
-    return this.#layout.integral(this.#snapshot, this.#indexOf(field));
+  /** The integral of a field or an expression over the domain. */
+  integral(text: string): number {
+    const read = this.#read(text);
+    return typeof read === 'number'
+      ? this.#layout.integral(this.#snapshot, read)
+      : read.integral(this.#layout, this.#snapshot);
   }
 
   /** @internal */
@@ -162,6 +179,18 @@ export class State {
    */
   static nodalOf(state: State, field: string): Float64Array {
     return state.#layout.nodal(state.#snapshot, state.#indexOf(field));
+  }
+
+  /** @internal */
+  static readerOf(state: State): Reader | undefined {
+    return state.#reader;
+  }
+
+  /** The index of a field, or else the quantity that a text stands for. */
+  #read(text: string): number | Quantity {
+    const index = this.#layout.fields.indexOf(text);
+    if (index >= 0) return index;
+    return (typeof text === 'string' && this.#reader?.(text)) || this.#indexOf(text);
   }
 
   #shown(): { snapshot: Snapshot; layout: Layout } {

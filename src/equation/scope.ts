@@ -109,7 +109,14 @@ export class Scope {
   }
 
   private checked(source: Source, syntax: Syntax): Expression {
-    const result = this.resolve(source, syntax);
+    const { depth } = this;
+    let result: Expression;
+    try {
+      result = this.resolve(source, syntax);
+    } finally {
+      // States go on using the scope after it has refused a text.
+      this.depth = depth;
+    }
     const order = fold<number>(result, (node, orders) =>
       node.kind === 'field'
         ? totalOrder(node)

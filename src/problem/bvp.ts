@@ -5,6 +5,7 @@ import { checkRecord, counted, isRecord, listed, unknownName } from '../core/che
 import { InputError } from '../core/errors.js';
 import { matchAll } from '../core/matching.js';
 import type { Discretization, RunContext } from '../core/problem.js';
+import type { Reader } from '../core/reading.js';
 import { expandDerivatives } from '../equation/derivative.js';
 import { fieldOrders } from '../equation/evolution.js';
 import { type Expression, field, load, sub, ZERO } from '../equation/expression.js';
@@ -16,6 +17,7 @@ import { readConditions, shareOut } from './bvp-conditions.js';
 import { defaultGuess } from './bvp-guess.js';
 import { differentiatedNames } from './equations.js';
 import { type InitialValue, isNdArray, readInitial } from './initial.js';
+import { readerOf } from './reading/reader.js';
 import { checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface BvpSpec extends TextSpec {
@@ -32,6 +34,7 @@ export interface Bvp {
   readonly components: number;
   /** The value in the spec of the parameter that stands in for t. */
   readonly start: number;
+  readonly reader: Reader;
   discretize(context: RunContext, maxLength: number): Discretization;
 }
 
@@ -125,6 +128,7 @@ export function readBvp(spec: BvpSpec, varying?: string): Bvp {
     fields,
     components: problem.fields.length,
     start,
+    reader: readerOf(scope),
     discretize: (context, maxLength) => discretizeChebyshev(problem, maxLength, context),
   };
 }

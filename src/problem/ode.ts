@@ -3,6 +3,7 @@
 import { checkFunction, checkNumbers, checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { Problem } from '../core/problem.js';
+import type { Reader } from '../core/reading.js';
 import type { Expression } from '../equation/expression.js';
 import { findStops } from '../equation/stops.js';
 import { SparseMatrix } from '../linear/sparse.js';
@@ -21,6 +22,7 @@ import { copyOfSpec, identityOf } from './identity.js';
 import { namedInitial, readData } from './initial.js';
 import { type MatrixLike, readMass, readPattern } from './matrices.js';
 import { checkMemory } from './memory.js';
+import { readerOf } from './reading/reader.js';
 import { checkSpan, checkText, checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface TextOdeSpec extends TextSpec {
@@ -62,7 +64,7 @@ const FUNCTION_KEYS = [
 const SMALL = 32;
 const LARGEST_DENSE_JACOBIAN = 5000;
 
-function fromText(spec: TextOdeSpec): [Ode, Expression[]] {
+function fromText(spec: TextOdeSpec): [Ode, Expression[], Reader] {
   checkRecord(spec, 'a spec with equations', [...TEXT_KEYS, 'initial', 'tspan']);
   const texts = checkTexts(spec.equations, 'equations');
   const named = namedInitial(spec, texts);
@@ -70,7 +72,7 @@ function fromText(spec: TextOdeSpec): [Ode, Expression[]] {
   const scope = makeScope(spec, fields, []);
   const equations = readEquations(scope, texts);
   const initial = named.map(([, value, label]) => readData(scope, checkText(value, label)));
-  return [odeFromText(fields, equations, initial), equations.map(({ rhs }) => rhs)];
+  return [odeFromText(fields, equations, initial), equations.map(({ rhs }) => rhs), readerOf(scope)];
 }
 
 function fromFunction(spec: FunctionOdeSpec): Ode {
@@ -118,8 +120,8 @@ export function ode(spec: OdeSpec): Problem {
   checkRecord(spec, 'the spec', [...TEXT_KEYS, ...FUNCTION_KEYS]);
   if (!('rhs' in spec || 'equations' in spec))
     throw new InputError('the spec needs equations as text, or rhs as a function');
-  const [system, expressions] = 'rhs' in spec ? [fromFunction(spec), []] : fromText(spec);
-  return problemOf(spec, system, expressions);
+  const [system, expressions, reader] = 'rhs' in spec ? [fromFunction(spec), []] : fromText(spec);
+  return problemOf(spec, system, expressions, reader);
 }
 
 /** u' = −f(u), whose steady states are the roots of f. */
@@ -138,7 +140,12 @@ export function rootProblem(
   return problemOf(spec, { ...fromFunction(spec), rhs }, []);
 }
 
-function problemOf(given: OdeSpec, system: Ode, expressions: readonly Expression[]): Problem {
+function problemOf(
+  given: OdeSpec,
+  system: Ode,
+  expressions: readonly Expression[],
+  reader?: Reader,
+): Problem {
   const spec = copyOfSpec(given);
   return new Problem({
     fields: system.fields,
@@ -153,6 +160,7 @@ function problemOf(given: OdeSpec, system: Ode, expressions: readonly Expression
       identity: () => identityOf(spec, system.fields, 'ode'),
     },
     tspan: checkSpan(spec.tspan),
+    reader,
     stops: (interval) => findStops(expressions, interval),
     discretize: (context) => discretizeOde(system, context),
   });

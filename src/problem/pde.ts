@@ -11,6 +11,7 @@ import { assignConditions } from './condition-count.js';
 import { readEquations } from './equations.js';
 import { copyOfSpec, identityOf } from './identity.js';
 import { type InitialValue, namedInitial, readInitial } from './initial.js';
+import { readerOf } from './reading/reader.js';
 import { readSpace, type SpaceSpec } from './space.js';
 import { checkSpan, checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
@@ -71,6 +72,7 @@ export function pde(spec: PdeSpec): Problem {
     components: fields.length,
     small: false,
     tspan: checkSpan(spec.tspan),
+    reader: readerOf(scope),
     stops: (interval) => findStops(expressions, interval),
     discretize(context) {
       const [t] = context.span;

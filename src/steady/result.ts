@@ -1,3 +1,4 @@
+import type { Reader } from '../core/reading.js';
 import { type Layout, State } from '../core/state.js';
 import type { Stats } from '../core/stats.js';
 
@@ -14,9 +15,9 @@ export class SteadyState extends State {
     y: Float64Array,
     layout: Layout,
     residual: number,
-    run: { stats: Stats; warnings: string[] },
+    run: { stats: Stats; warnings: string[]; reader?: Reader },
   ) {
-    super(t, y, layout);
+    super(t, y, layout, run.reader);
     this.residual = residual;
     this.stats = run.stats;
     this.warnings = run.warnings;

@@ -1,6 +1,7 @@
 /** The run in which a steady solver works. */
 import { Failure, InputError, SolveError } from '../core/errors.js';
 import type { Discretization, RunContext, SolverChoices } from '../core/problem.js';
+import type { Reader } from '../core/reading.js';
 import { emptyStats } from '../core/stats.js';
 import type { System } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
@@ -21,6 +22,7 @@ interface RunOptions {
   readonly tolerance: number | undefined;
   readonly choices: SolverChoices;
   readonly small?: boolean;
+  readonly reader?: Reader;
   /** The fields to show; those after them are the solver's own. */
   readonly shown?: number;
 }
@@ -102,6 +104,10 @@ export class SteadyRun {
     const norm = evaluate ? scope.norm(residual) : Number.NaN;
     scope.release();
     const stats = { ...this.context.stats, seconds: (performance.now() - this.began) / 1000 };
-    return new type(t, trimmed.y, trimmed.layout, norm, { stats, warnings: [...this.warnings.values()] });
+    return new type(t, trimmed.y, trimmed.layout, norm, {
+      stats,
+      warnings: [...this.warnings.values()],
+      reader: this.options.reader,
+    });
   }
 }

@@ -44,6 +44,7 @@ export function withSolution<Result>(
     components: bvp.components,
     tolerance,
     choices: choicesOf({ single, preconditioner }),
+    reader: bvp.reader,
     shown: bvp.fields.length,
   });
   return run.perform(() => {

@@ -135,8 +135,8 @@ export function solveSteady(model: Model, options: SteadyOptions): SteadyState {
   const t = model.tspan?.[0] ?? 0;
   const asked = linear.preconditioner ?? options.preconditioner ?? (method === 'newton' ? 'auto' : 'none');
   const choices = choicesOf({ ...linear, preconditioner: asked });
-  const { components, small } = model;
-  const run = new SteadyRun({ span: [t, t], components, tolerance, choices, small });
+  const { components, small, reader } = model;
+  const run = new SteadyRun({ span: [t, t], components, tolerance, choices, small, reader });
   return run.perform(() => {
     const start = model.discretize(run.context);
     run.space = start;

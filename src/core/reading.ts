@@ -1,0 +1,77 @@
+/** How a state reads text. The problem supplies the meaning of its names, and spaces know nothing of it. */
+import { checkNumbers, checkRecord, expected, show } from './check.js';
+import { InputError } from './errors.js';
+import { volume } from './shape.js';
+import type { Interval, Lattice, Layout, Snapshot } from './state.js';
+
+/** An expression of a problem, ready to be evaluated on any state of it. */
+export interface Quantity {
+  value(layout: Layout, snapshot: Snapshot, point: readonly number[]): number;
+  /** In row-major order. */
+  sample(layout: Layout, snapshot: Snapshot, lattice: Lattice): Float64Array;
+  integral(layout: Layout, snapshot: Snapshot): number;
+}
+
+/** Gives the quantity that a text stands for, or nothing for a single name that the problem does not have. */
+export type Reader = (text: string) => Quantity | undefined;
+
+/** A coordinate may lie this far outside the domain, relative to its size, and count as on the boundary. */
+const ROUNDING = 1e-12;
+const MAX_POINTS = 1e8;
+
+export function checkCoordinate(given: number, name: string, [low, high]: Interval): number {
+  const slack = ROUNDING * (high - low) + Number.EPSILON * Math.abs(given);
+  if (Number.isFinite(given) && given >= low - slack && given <= high + slack)
+    return Math.min(high, Math.max(low, given));
+  throw new InputError(`${name} = ${show(given)} is outside the domain [${low}, ${high}]`);
+}
+
+/** `{ x: [...], y: [...] }`, with points inside the domain for each of its axes. */
+export function checkLattice(value: unknown, names: readonly string[], domain: readonly Interval[]): Lattice {
+  const given = checkRecord(value, 'the lattice of sample', names);
+  const lattice = names.map((name, axis) => {
+    const points = checkNumbers(given[name], name);
+    if (points.length === 0) throw expected(name, 'at least one number', points);
+    return Float64Array.from(points, (x) => checkCoordinate(x, name, domain[axis]));
+  });
+  const size = sizeOf(lattice);
+  if (size <= MAX_POINTS) return lattice;
+  throw new InputError(`the lattice has ${size} points, and the limit is ${MAX_POINTS}. Sample it in parts.`);
+}
+
+export function sizeOf(lattice: Lattice): number {
+  return volume(lattice.map(({ length }) => length));
+}
+
+/** Visits the points of a lattice in row-major order. The two arrays are reused. */
+export function forEachPoint(
+  lattice: Lattice,
+  visit: (at: number, point: readonly number[], indices: readonly number[]) => void,
+): void {
+  const indices = lattice.map(() => 0);
+  const point = lattice.map(([first]) => first);
+  for (let at = 0, size = sizeOf(lattice); at < size; at++) {
+    visit(at, point, indices);
+    for (let axis = lattice.length - 1; axis >= 0; axis--) {
+      if (++indices[axis] === lattice[axis].length) indices[axis] = 0;
+      point[axis] = lattice[axis][indices[axis]];
+      if (indices[axis] > 0) break;
+    }
+  }
+}
+
+/** A field or a derivative of it over a lattice, in row-major order. */
+export function sampleField(
+  layout: Layout,
+  snapshot: Snapshot,
+  field: number,
+  lattice: Lattice,
+  orders?: readonly number[],
+): Float64Array {
+  if (layout.sample) return layout.sample(snapshot, field, lattice, orders);
+  const values = new Float64Array(sizeOf(lattice));
+  forEachPoint(lattice, (at, point) => {
+    values[at] = layout.value(snapshot, field, point, orders);
+  });
+  return values;
+}

@@ -1,0 +1,183 @@
+/** The integral of an expression over the domain of a state: by a grid's own rule, and otherwise to about rounding. */
+import { forEachPoint, sizeOf } from '../../core/reading.js';
+import { evenlySpaced, type Lattice, type Layout, type Quadrature, type Snapshot } from '../../core/state.js';
+import { textError, whole } from '../../equation/source.js';
+import type { Formula } from './formula.js';
+import { compositeRule, GAUSS_POINTS } from './gauss.js';
+import type { Integrand } from './integrand.js';
+import { type Estimate, type Samples, subdivide } from './subdivision.js';
+
+type Sampler = (lattice: Lattice) => Samples;
+
+/** These are relative to the integral of the absolute value. */
+const ACCURACY = 1e-14;
+/** For an integrand in 2D that jumps or kinks along a curve. */
+const CURVED_ACCURACY = 1e-9;
+/** Where the work runs out, a larger error than this is refused. */
+const LEAST_ACCURACY = 1e-6;
+/** By the number of axes, from one: the fewest panels along each, so that the text is seen between few nodes too. */
+const FEWEST_PANELS = [8, 4, 2];
+/** Two Gauss points for each node integrate a product of four fields of full degree. */
+const NODES_PER_PANEL = GAUSS_POINTS / 2;
+/** The points that subdividing may add on an interval, and in a plane. */
+const LINE_BUDGET = 1e6;
+const PLANE_BUDGET = 2e7;
+/** A product of rules is refined at least once, and then while it has no more points than this. */
+const PRODUCT_BUDGET = 1e6;
+/** So many points are evaluated at a time. */
+const BATCH = 2 ** 18;
+
+function merged(faces: readonly number[], more: readonly number[]): number[] {
+  return [...new Set([...faces, ...more])].sort((a, b) => a - b);
+}
+
+/** The first panels along each axis: the layout's pieces, or groups of its nodes. */
+function firstFaces(layout: Layout, nodes: Lattice): number[][] {
+  const pieces = layout.pieces?.();
+  return layout.domain.map(([low, high], axis) => {
+    const fewest = FEWEST_PANELS[nodes.length - 1];
+    const even = evenlySpaced(low, high, fewest + 1);
+    if (pieces) return merged([...pieces[axis]], even);
+    if (nodes[axis].length <= fewest * NODES_PER_PANEL) return even;
+    return merged([...nodes[axis].filter((_, i) => i % NODES_PER_PANEL === 0)], [low, high]);
+  });
+}
+
+function productSum(f: Sampler, rules: readonly Quadrature[]): Estimate {
+  const [first, ...others] = rules.map(({ points }) => points);
+  const planes = Math.ceil(BATCH / sizeOf(others));
+  const total = { value: 0, size: 0, error: 0, noise: 0 };
+  // Kahan's summation keeps millions of terms from adding up their rounding.
+  let lost = 0;
+  for (let start = 0; start < first.length; start += planes) {
+    const { values, noise } = f([first.subarray(start, start + planes), ...others]);
+    const weights = rules.map(({ weights }, axis) =>
+      axis > 0 ? weights : weights.subarray(start, start + planes),
+    );
+    forEachPoint(weights, (at, factors) => {
+      let weight = 1;
+      for (let axis = 0; axis < factors.length; axis++) weight *= factors[axis];
+      const term = weight * values[at] - lost;
+      const next = total.value + term;
+      lost = Number.isFinite(next) ? next - total.value - term : 0;
+      total.value = next;
+      total.size += weight * Math.abs(values[at]);
+      total.noise += weight * noise[at];
+    });
+  }
+  return total;
+}
+
+function isWithin({ error, size }: Estimate, accuracy: number): boolean {
+  return !(error > accuracy * size);
+}
+
+/** Products of Gauss rules, with every panel halved until two of them agree. */
+function overBox(f: Sampler, start: readonly number[][]): Estimate {
+  let faces = start;
+  let coarse = productSum(f, faces.map(compositeRule));
+  for (;;) {
+    faces = faces.map((along) =>
+      merged(
+        along,
+        along.slice(1).map((high, i) => (along[i] + high) / 2),
+      ),
+    );
+    const rules = faces.map(compositeRule);
+    const fine = productSum(f, rules);
+    const estimate = { ...fine, error: Math.max(0, Math.abs(fine.value - coarse.value) - fine.noise) };
+    const next = 2 ** rules.length * sizeOf(rules.map(({ points }) => points));
+    if (isWithin(estimate, ACCURACY) || next > PRODUCT_BUDGET) return estimate;
+    coarse = fine;
+  }
+}
+
+/** Subdivides along x the integrals along y, each of which finds its own crossings of a curve. */
+function byLines(
+  f: Sampler,
+  faces: readonly number[][],
+  breaksAt: (x: number) => number[],
+  spent: () => boolean,
+): Estimate {
+  let worst = 0;
+  const lines = (points: Float64Array): Samples => {
+    const estimates = Array.from(points, (x) =>
+      subdivide(
+        (y) => f([Float64Array.of(x), y]),
+        merged(faces[1], breaksAt(x)),
+        CURVED_ACCURACY / 100,
+        spent,
+      ),
+    );
+    for (const { error } of estimates) worst = Math.max(worst, error);
+    return {
+      values: Float64Array.from(estimates, ({ value }) => value),
+      noise: Float64Array.from(estimates, ({ noise, error }) => noise + error),
+    };
+  };
+  const total = subdivide(lines, faces[0], CURVED_ACCURACY, spent);
+  return { ...total, error: total.error + worst * (faces[0][faces[0].length - 1] - faces[0][0]) };
+}
+
+function estimateOf(integrand: Integrand, layout: Layout, snapshot: Snapshot): Estimate {
+  const { domain } = layout;
+  const nodes = layout.axes();
+  const sample = integrand.on(
+    layout,
+    snapshot,
+    nodes.map(({ length }) => length),
+  );
+  let used = 0;
+  const f: Sampler = (lattice) => {
+    used += sizeOf(lattice);
+    return sample(lattice);
+  };
+  const faces = firstFaces(layout, nodes).map((along, axis) =>
+    merged(along, integrand.breaks(snapshot.t, axis, domain[axis])),
+  );
+  if (domain.length === 1) {
+    const budget = 4 * GAUSS_POINTS * faces[0].length + LINE_BUDGET;
+    return subdivide(
+      (points) => f([points]),
+      faces[0],
+      ACCURACY,
+      () => used > budget,
+    );
+  }
+  const product = overBox(f, faces);
+  if (domain.length > 2 || isWithin(product, CURVED_ACCURACY / 100)) return product;
+  const budget = used + PLANE_BUDGET;
+  const lines = byLines(
+    f,
+    faces,
+    (x) => integrand.breaks(snapshot.t, 1, domain[1], [x]),
+    () => used > budget,
+  );
+  return isWithin(lines, LEAST_ACCURACY) || lines.error < product.error ? lines : product;
+}
+
+export function integrate(
+  formula: Formula,
+  integrand: Integrand,
+  layout: Layout,
+  snapshot: Snapshot,
+): number {
+  const rules = layout.quadrature?.();
+  if (rules) {
+    const f: Sampler = (lattice) => ({
+      values: formula.sample(layout, snapshot, lattice),
+      noise: new Float64Array(sizeOf(lattice)),
+    });
+    return productSum(f, rules).value;
+  }
+  const estimate = estimateOf(integrand, layout, snapshot);
+  if (isWithin(estimate, LEAST_ACCURACY)) return estimate.value;
+  const { source } = integrand;
+  throw textError(
+    source,
+    whole(source),
+    'an integral that does not settle',
+    `The last estimate was ${estimate.value.toPrecision(6)}. The integrand may have a pole, or be too rough. ` +
+      'Smooth it, or add up the values of sample on a lattice of your own.',
+  );
+}

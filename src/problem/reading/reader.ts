@@ -1,0 +1,68 @@
+/** Turns the text given to `value`, `sample` and `integral` into quantities, and keeps them for the next call. */
+import { Failure, InputError } from '../../core/errors.js';
+import type { Quantity, Reader } from '../../core/reading.js';
+import { expandDerivatives } from '../../equation/derivative.js';
+import type { Expression } from '../../equation/expression.js';
+import type { Scope } from '../../equation/scope.js';
+import { type Source, textError, whole } from '../../equation/source.js';
+import { isName } from '../../equation/tokens.js';
+import { fieldsIn } from '../../equation/traverse.js';
+import { Formula } from './formula.js';
+import { Integrand } from './integrand.js';
+import { integrate } from './integration.js';
+
+/** A program that writes numbers into its texts makes new ones without end, so the oldest are forgotten. */
+const KEPT_TEXTS = 1000;
+
+/** Nothing for a single name without a meaning, unless it has the form of a derivative. */
+function parse(scope: Scope, source: Source): Expression | undefined {
+  try {
+    return scope.expression(source);
+  } catch (error) {
+    if (error instanceof InputError && isName(source.text) && !/_[txyz]+$/u.test(source.text))
+      return undefined;
+    throw error;
+  }
+}
+
+/** Outside a run, nothing else would turn the failure of a user's function into an error for users. */
+function guarded<Result>(work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof Failure ? new InputError(`${error.message}.`, { cause: error.cause }) : error;
+  }
+}
+
+function quantityOf(scope: Scope, source: Source): Quantity | undefined {
+  const parsed = parse(scope, source);
+  if (!parsed) return undefined;
+  if (fieldsIn([parsed], 'rate').length > 0) {
+    const remedy = 'A state holds no rates. Write the right-hand side of the equation in its place.';
+    throw textError(source, whole(source), 'a time derivative', remedy);
+  }
+  const expression = expandDerivatives(parsed);
+  const dimensions = scope.vocabulary.domain.length;
+  const formula = new Formula(expression, dimensions);
+  let integrand: Integrand | undefined;
+  return {
+    value: (layout, snapshot, point) => guarded(() => formula.value(layout, snapshot, point)),
+    sample: (layout, snapshot, lattice) => guarded(() => formula.sample(layout, snapshot, lattice)),
+    integral(layout, snapshot) {
+      // The layout of an ODE says why it has no integral.
+      if (dimensions === 0) return layout.integral(snapshot, 0);
+      integrand ??= new Integrand(source, expression, dimensions);
+      return guarded(integrate.bind(null, formula, integrand, layout, snapshot));
+    },
+  };
+}
+
+export function readerOf(scope: Scope): Reader {
+  const known = new Map<string, Quantity>();
+  return (text) => {
+    const quantity = known.get(text) ?? quantityOf(scope, { text, label: 'the expression' });
+    if (quantity) known.set(text, quantity);
+    if (known.size > KEPT_TEXTS) known.delete(known.keys().next().value as string);
+    return quantity;
+  };
+}
