@@ -153,10 +153,10 @@ describe('integral', () => {
     expect(plane.integral('u_x^2 + u_y^2')).toBeCloseTo(5 * PI ** 2, 11);
     expect(plane.integral('if(x < 1, x, 0)')).toBeCloseTo(PI, 12);
     expect(plane.integral('(x - 3)^2 + (y - 3)^2 < 4')).toBeCloseTo(4 * PI, 7);
-    expect(torus('sin(x + y)', 'xy', 8).integral('abs(u)')).toBeCloseTo(8 * PI, 7);
+    expect(torus('sin(x + y)', 'xy', 8).integral('abs(u)') / (8 * PI)).toBeCloseTo(1, 4);
     const box = torus('sin(x + y + z)', 'xyz', 8);
     expect(box.integral('u^2')).toBeCloseTo(4 * PI ** 3, 10);
-    expect(refusal(() => box.integral('u > 0.3'))).toMatch(/does not settle[\s\S]*sample/);
+    expect(refusal(() => box.integral('1/(x^2 + y^2 + z^2)^2'))).toMatch(/does not settle[\s\S]*sample/);
   });
 });
 

@@ -8,14 +8,18 @@ import { PlainWorkspace } from '../kernels/plain-workspace.js';
 function cardinal(n: number, place: number): Rule {
   const nearest = Math.round(place);
   if (Math.abs(place - nearest) < 1e-14) return [[nearest % n, 1]];
-  const weights = Array.from({ length: n }, (_, node) => {
+  const rule: [node: number, weight: number][] = [];
+  let total = 0;
+  for (let node = 0; node < n; node++) {
     const away = place - node;
     const angle = (Math.PI * (away - n * Math.round(away / n))) / n;
     const turns = n % 2 === 0 ? node : node + Math.round(away / n);
-    return (turns % 2 === 0 ? 1 : -1) / (n % 2 === 0 ? Math.tan(angle) : Math.sin(angle));
-  });
-  const total = weights.reduce((sum, weight) => sum + weight);
-  return weights.map((weight, node) => [node, weight / total]);
+    const weight = (turns % 2 === 0 ? 1 : -1) / (n % 2 === 0 ? Math.tan(angle) : Math.sin(angle));
+    rule.push([node, weight]);
+    total += weight;
+  }
+  for (const term of rule) term[1] /= total;
+  return rule;
 }
 
 export class FourierLayout extends NodalLayout {

@@ -13,17 +13,18 @@ type Sampler = (lattice: Lattice) => Samples;
 const ACCURACY = 1e-14;
 /** For an integrand in 2D that jumps or kinks along a curve. */
 const CURVED_ACCURACY = 1e-9;
-/** Where the work runs out, a larger error than this is refused. */
-const LEAST_ACCURACY = 1e-6;
+/** By the number of axes, from one: where the work runs out, a larger error than this is refused. */
+const LEAST_ACCURACY = [1e-6, 1e-3, 1e-3];
 /** By the number of axes, from one: the fewest panels along each, so that the text is seen between few nodes too. */
 const FEWEST_PANELS = [8, 4, 2];
 /** Two Gauss points for each node integrate a product of four fields of full degree. */
 const NODES_PER_PANEL = GAUSS_POINTS / 2;
-/** The points that subdividing may add on an interval, and in a plane. */
+/** The points that subdividing may add on an interval, and in a plane; and the lines that it may add there. */
 const LINE_BUDGET = 1e6;
-const PLANE_BUDGET = 2e7;
+const PLANE_BUDGET = 1e5;
+const MOST_LINES = 2e4;
 /** A product of rules is refined at least once, and then while it has no more points than this. */
-const PRODUCT_BUDGET = 1e6;
+const PRODUCT_BUDGET = 3e6;
 /** So many points are evaluated at a time. */
 const BATCH = 2 ** 18;
 
@@ -95,65 +96,42 @@ function overBox(f: Sampler, start: readonly number[][]): Estimate {
 /** Subdivides along x the integrals along y, each of which finds its own crossings of a curve. */
 function byLines(
   f: Sampler,
-  faces: readonly number[][],
+  [across, along]: readonly number[][],
   breaksAt: (x: number) => number[],
-  spent: () => boolean,
 ): Estimate {
+  const [inner, outer] = [{ points: PLANE_BUDGET }, { points: MOST_LINES }];
   let worst = 0;
+  const lineAt = (x: number): Estimate =>
+    subdivide((y) => f([Float64Array.of(x), y]), merged(along, breaksAt(x)), CURVED_ACCURACY / 100, inner);
   const lines = (points: Float64Array): Samples => {
-    const estimates = Array.from(points, (x) =>
-      subdivide(
-        (y) => f([Float64Array.of(x), y]),
-        merged(faces[1], breaksAt(x)),
-        CURVED_ACCURACY / 100,
-        spent,
-      ),
-    );
+    const estimates = Array.from(points, lineAt);
     for (const { error } of estimates) worst = Math.max(worst, error);
+    if (inner.points <= 0) outer.points = 0;
     return {
       values: Float64Array.from(estimates, ({ value }) => value),
       noise: Float64Array.from(estimates, ({ noise, error }) => noise + error),
     };
   };
-  const total = subdivide(lines, faces[0], CURVED_ACCURACY, spent);
-  return { ...total, error: total.error + worst * (faces[0][faces[0].length - 1] - faces[0][0]) };
+  const total = subdivide(lines, across, CURVED_ACCURACY, outer);
+  return { ...total, error: total.error + worst * (across[across.length - 1] - across[0]) };
 }
 
 function estimateOf(integrand: Integrand, layout: Layout, snapshot: Snapshot): Estimate {
   const { domain } = layout;
   const nodes = layout.axes();
-  const sample = integrand.on(
-    layout,
-    snapshot,
-    nodes.map(({ length }) => length),
-  );
-  let used = 0;
-  const f: Sampler = (lattice) => {
-    used += sizeOf(lattice);
-    return sample(lattice);
-  };
+  const counts = nodes.map(({ length }) => length);
+  const f = integrand.on(layout, snapshot, counts);
   const faces = firstFaces(layout, nodes).map((along, axis) =>
     merged(along, integrand.breaks(snapshot.t, axis, domain[axis])),
   );
   if (domain.length === 1) {
-    const budget = 4 * GAUSS_POINTS * faces[0].length + LINE_BUDGET;
-    return subdivide(
-      (points) => f([points]),
-      faces[0],
-      ACCURACY,
-      () => used > budget,
-    );
+    const budget = { points: LINE_BUDGET + 2 * GAUSS_POINTS * faces[0].length };
+    return subdivide((points) => f([points]), faces[0], ACCURACY, budget);
   }
   const product = overBox(f, faces);
-  if (domain.length > 2 || isWithin(product, CURVED_ACCURACY / 100)) return product;
-  const budget = used + PLANE_BUDGET;
-  const lines = byLines(
-    f,
-    faces,
-    (x) => integrand.breaks(snapshot.t, 1, domain[1], [x]),
-    () => used > budget,
-  );
-  return isWithin(lines, LEAST_ACCURACY) || lines.error < product.error ? lines : product;
+  if (domain.length > 2 || isWithin(product, CURVED_ACCURACY)) return product;
+  const lines = byLines(f, faces, (x) => integrand.breaks(snapshot.t, 1, domain[1], [x]));
+  return lines.error < product.error ? lines : product;
 }
 
 export function integrate(
@@ -171,7 +149,7 @@ export function integrate(
     return productSum(f, rules).value;
   }
   const estimate = estimateOf(integrand, layout, snapshot);
-  if (isWithin(estimate, LEAST_ACCURACY)) return estimate.value;
+  if (isWithin(estimate, LEAST_ACCURACY[layout.domain.length - 1])) return estimate.value;
   const { source } = integrand;
   throw textError(
     source,

@@ -103,12 +103,12 @@ function withPoles(total: Estimate, halves: readonly Panel[], length: number): E
   return { ...total, error: total.error + totalOf(poles).noise };
 }
 
-/** Halves the panels between some faces until the error is under `accuracy` times the size, or `spent` says to stop. */
+/** Halves the panels between some faces until the error is under `accuracy` times the size, or the points of the halves have used up the budget. */
 export function subdivide(
   f: (points: Float64Array) => Samples,
   faces: readonly number[],
   accuracy: number,
-  spent: () => boolean,
+  budget: { points: number },
 ): Estimate {
   let spans = faces.slice(1).map((high, i) => [faces[i], high]);
   let panels: Panel[] = [];
@@ -127,10 +127,11 @@ export function subdivide(
       [low, (low + high) / 2],
       [(low + high) / 2, high],
     ]);
-    if (!(total.error > allowed) || spans.length === 0 || round === MAX_ROUNDS || spent()) {
+    if (!(total.error > allowed) || spans.length === 0 || round === MAX_ROUNDS || budget.points <= 0) {
       const halves = panels.filter((panel) => !first?.has(panel));
       return withPoles(total, halves, faces[faces.length - 1] - faces[0]);
     }
+    budget.points -= spans.length * PANEL_POINTS;
     panels = panels.filter((panel) => !isRough(panel));
   }
 }
