@@ -91,7 +91,7 @@ export class Outputs {
     const values = state.fields.map(
       (field) => this.samples?.map((x) => state.value(field, x)) ?? state.field(field).data,
     );
-    for (const sink of this.sinks) sink.write({ t: state.t, values });
+    for (const sink of this.sinks) sink.write({ t: state.t, values, state: this.samples && state });
   }
 
   step(state: State): void {

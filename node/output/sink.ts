@@ -23,6 +23,8 @@ export interface Frame {
   readonly t: number;
   /** For each field, its values over `axes` in row-major (x, y, z) order. */
   readonly values: readonly Float64Array[];
+  /** Where the values are samples along one axis, their state, in which a picture can look between them. */
+  readonly state?: State;
 }
 
 export interface RunEnd {

@@ -2,10 +2,12 @@
 import { writeFileSync } from 'node:fs';
 import { encode } from 'fast-png';
 import { InputError } from '../../src/core/errors.js';
+import type { State } from '../../src/core/state.js';
 import type { OpenSink } from '../output/sink.js';
 import { Bitmap } from './bitmap.js';
 import { viridis } from './colour-map.js';
 import { axisNames } from './data.js';
+import { detailedAxis, statesWithDetail } from './detail.js';
 import { drawAxes, drawCaption, drawHeatMap } from './figure.js';
 import { historyOf, type MapAxis, sliceOf } from './raster.js';
 import { formatNumber, pad, rangeOf, shareOf, widen } from './scale.js';
@@ -19,6 +21,23 @@ const MOST_NODES = [2100, 700, 700];
 interface Kept {
   readonly t: number;
   readonly values: Float64Array;
+  readonly state?: State;
+}
+
+/** The frames as they are, or else sampled anew on an axis that shows their thin fronts. */
+function inDetail(
+  frames: readonly Kept[],
+  axes: readonly MapAxis[],
+  field: string,
+): [readonly Kept[], readonly MapAxis[]] {
+  const states = statesWithDetail(frames);
+  if (!states) return [frames, axes];
+  const { nodes } = detailedAxis(axes[0].nodes, states, [field], 2 * MOST_NODES[0]);
+  const sampled = states.map((state) => ({
+    t: state.t,
+    values: Float64Array.from(nodes, (x) => state.value(field, x)),
+  }));
+  return [sampled, [{ ...axes[0], nodes }]];
 }
 
 function drawProfile(bitmap: Bitmap, { name, nodes }: MapAxis, field: string, values: Float64Array): void {
@@ -39,13 +58,13 @@ export const openPng: OpenSink = (path, info) => {
     );
   const grid = subgrid({ ...info, axes: info.axes.slice(0, 2) }, MOST_NODES[dimension - 1]);
   const names = axisNames(info);
-  const axes = grid.axes.map((nodes, axis): MapAxis => ({ name: names[axis], nodes }));
+  const gridAxes = grid.axes.map((nodes, axis): MapAxis => ({ name: names[axis], nodes }));
   const depth = info.axes[2]?.length ?? 1;
   const middle = depth >> 1;
   const [name] = info.fields;
   const history = new Thinned<Kept>(dimension === 1 ? HEIGHT : 2);
 
-  const draw = (bitmap: Bitmap, frames: readonly Kept[]): string[] => {
+  const draw = (bitmap: Bitmap, frames: readonly Kept[], axes: readonly MapAxis[]): string[] => {
     const last = frames.at(-1);
     if (!last) return ['no snapshot was saved'];
     if (dimension === 1 && frames.length > 1) {
@@ -63,12 +82,16 @@ export const openPng: OpenSink = (path, info) => {
   };
 
   return {
-    write({ t, values: [field] }) {
-      history.add({ t, values: Float64Array.from(grid.offsets, (offset) => field[offset * depth + middle]) });
+    write({ t, values: [field], state }) {
+      history.add({
+        t,
+        state,
+        values: Float64Array.from(grid.offsets, (offset) => field[offset * depth + middle]),
+      });
     },
     close({ failure }) {
       const bitmap = new Bitmap(WIDTH, HEIGHT);
-      const caption = draw(bitmap, history.items);
+      const caption = draw(bitmap, ...inDetail(history.items, gridAxes, name));
       drawCaption(bitmap, [...caption, ...(failure === undefined ? [] : ['the run failed'])].join(', '));
       writeFileSync(path, encode({ width: WIDTH, height: HEIGHT, data: bitmap.data, channels: 4 }));
     },

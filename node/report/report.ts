@@ -1,7 +1,9 @@
 /** The HTML report of a run: gathers a bounded sample of it, and writes the page at the end. */
+import type { State } from '../../src/core/state.js';
 import type { Stats } from '../../src/core/stats.js';
 import type { OpenSink } from '../output/sink.js';
-import { axisNames, isIndexed, type PackedFrame, pack, type StepRecord } from './data.js';
+import { axisNames, isIndexed, type PackedFrame, pack, type RunData, type StepRecord } from './data.js';
+import { detailedAxis, statesWithDetail } from './detail.js';
 import { writePage } from './document.js';
 import { formatNumber } from './scale.js';
 import { subgrid, Thinned } from './thinning.js';
@@ -13,6 +15,8 @@ const OVERHEAD = 30;
 /** By the number of axes. */
 const MOST_NODES = [1, 2100, 260, 44];
 const MOST_FRAMES = [4000, 500, 500, 500];
+/** The most nodes on an interval, with those that are added at thin fronts. */
+const MOST_DETAIL = 8000;
 const FEWEST_FRAMES = 8;
 const MOST_STEPS = 4000;
 /** An ODE given as a function is drawn as lines up to this many components, and as a map beyond. */
@@ -45,6 +49,38 @@ function shapeOf(axes: readonly ArrayLike<number>[]): string {
   return axes.map((axis) => axis.length).join(' × ');
 }
 
+interface Kept extends PackedFrame {
+  readonly state?: State;
+}
+
+/** The frames as they were packed, or else sampled anew on an axis that shows their thin fronts. */
+function picturesOf(
+  kept: readonly Kept[],
+  axes: number[][],
+  fields: readonly string[],
+): Pick<RunData, 'axes' | 'frames' | 'notes'> {
+  const states = statesWithDetail(kept);
+  if (!states) return { axes, frames: kept.map(({ state, ...frame }) => frame), notes: [] };
+  const limit = Math.min(MOST_DETAIL, BUDGET / (states.length * fields.length));
+  const { nodes, complete } = detailedAxis(axes[0], states, fields, limit);
+  const offsets = [...nodes.keys()];
+  const frames = states.map((state) => ({
+    t: state.t,
+    fields: fields.map((field) =>
+      pack(
+        Float64Array.from(nodes, (x) => state.value(field, x)),
+        offsets,
+      ),
+    ),
+  }));
+  const notes = complete
+    ? []
+    : [
+        'To stay small, this page draws some thin fronts with too few points. Fewer snapshots leave room for more.',
+      ];
+  return { axes: [nodes], frames, notes };
+}
+
 /** Opens the report of a run whose components, if it is an ODE, are its fields. */
 const openPage: OpenSink = (path, info) => {
   const { title, equations, fields, periodic } = info;
@@ -52,27 +88,28 @@ const openPage: OpenSink = (path, info) => {
   const affordable = Math.floor((BUDGET / FEWEST_FRAMES / fields.length) ** (1 / Math.max(1, dimension)));
   const { axes, offsets } = subgrid(info, Math.max(2, Math.min(MOST_NODES[dimension], affordable)));
   const room = Math.floor(BUDGET / (fields.length * (offsets.length + OVERHEAD)));
-  const frames = new Thinned<PackedFrame>(Math.max(2, Math.min(MOST_FRAMES[dimension], room)));
+  const frames = new Thinned<Kept>(Math.max(2, Math.min(MOST_FRAMES[dimension], room)));
   const steps = new Thinned<StepRecord>(MOST_STEPS);
   let previous: number | undefined;
   return {
-    write({ t, values }) {
-      frames.add({ t, fields: values.map((field) => pack(field, offsets)) });
+    write({ t, values, state }) {
+      frames.add({ t, state, fields: values.map((field) => pack(field, offsets)) });
     },
     step({ t }, unknowns) {
       if (previous !== undefined) steps.add([t, Math.abs(t - previous), unknowns / fields.length]);
       previous = t;
     },
     close({ stats, warnings, failure }) {
+      const pictures = picturesOf(frames.items, axes, fields);
       writePage(path, {
         kind: 'run',
         title,
         equations,
         fields,
-        axes,
+        axes: pictures.axes,
         axisNames: axisNames(info),
         periodic,
-        frames: frames.items,
+        frames: pictures.frames,
         steps: steps.items,
         stats: listStats(stats),
         warnings,
@@ -80,6 +117,7 @@ const openPage: OpenSink = (path, info) => {
         notes: [
           ...leftOut('snapshots', frames.items.length, frames.count),
           ...leftOut('nodes', shapeOf(axes), shapeOf(info.axes)),
+          ...pictures.notes,
           ...leftOut('step sizes', steps.items.length, steps.count),
         ],
       });
