@@ -76,6 +76,7 @@ export interface RunFlags extends ProblemFlags {
   readonly resume?: string;
   readonly threads?: string;
   readonly mpi?: boolean;
+  readonly verify?: boolean;
 }
 
 /** A problem's own options, under the flags that `run` and `sweep` share. */
@@ -84,6 +85,7 @@ export function runOptions(flags: RunFlags, options: SolveOptions): RunOptions {
     ...options,
     method: (flags.method as MethodName | undefined) ?? options.method,
     rtol: optional(flags.rtol, '--rtol', parseNumber) ?? options.rtol,
+    verify: flags.verify ?? options.verify,
     snapshots: optional(flags.snapshots, '--snapshots', parseNumber),
     points: optional(flags.points, '--points', parseNumber),
     threads: optional(flags.threads, '--threads', parseNumber),

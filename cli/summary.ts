@@ -30,12 +30,12 @@ function profile({ final, states }: Outcome, field: string): string[] {
 }
 
 /** What a steady result and a solution have in common. */
-type Outcome = Pick<Solution, 'final' | 'states' | 'warnings' | 'stats'> & {
+type Outcome = Pick<Solution, 'final' | 'states' | 'error' | 'warnings' | 'stats'> & {
   readonly residual?: number;
 };
 
 function summary(name: string, outcome: Outcome): string {
-  const { final, stats, residual } = outcome;
+  const { final, stats, residual, error } = outcome;
   const where =
     residual === undefined
       ? `at t = ${rounded(final.t)}`
@@ -46,23 +46,30 @@ function summary(name: string, outcome: Outcome): string {
     final.domain.length > 0
       ? final.fields.flatMap((field) => profile(outcome, field))
       : [...final.fields.map((field) => `  ${field} = ${rounded(final.value(field))}`), ''];
+  const errors = Object.entries(error ?? {}).map(([field, size]) => `${size.toPrecision(2)} in ${field}`);
   return [
     `${name} ${where}, ${final.space.unknowns} unknowns`,
     '',
     ...values,
+    ...(error ? [`Estimated largest error: ${errors.join(', ')}`] : []),
     `${steps} in ${stats.seconds.toFixed(3)} s`,
     `${stats.rhsEvaluations} right-hand sides, ${stats.jacobians} Jacobians, ${stats.factorizations} factorizations`,
     `${stats.nonlinearIterations} nonlinear iterations, ${stats.linearSolves} linear solves, ${stats.krylovIterations} Krylov iterations`,
   ].join('\n');
 }
 
-function toJson(name: string, { final, warnings, stats, residual }: Outcome, failure?: SolveError): string {
+function toJson(
+  name: string,
+  { final, warnings, stats, residual, error }: Outcome,
+  failure?: SolveError,
+): string {
   return JSON.stringify({
     model: name,
     t: final.t,
     axes: final.axes.map((axis) => [...axis]),
     fields: Object.fromEntries(final.fields.map((field) => [field, [...final.field(field).data]])),
     residual,
+    error,
     warnings,
     stats,
     failure: failure && { code: failure.code, message: failure.message },

@@ -3,19 +3,28 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
-import { countedResolution, type Resolution } from '../src/core/resolution.js';
+import {
+  countedResolution,
+  type Resolution,
+  type StoredResolution,
+  sameResolution,
+} from '../src/core/resolution.js';
+import { type Layout, State } from '../src/core/state.js';
+import { type Header, parseHeader } from './checkpoint-header.js';
 import { replaceFile } from './files.js';
 import { readBytes } from './input/text.js';
 
 const MAGIC = 'marchline checkpoint ';
-const VERSION = 1;
+const VERSION = 2;
 const CHECKSUM_BYTES = 32;
+const MISFIT = 'its resolution does not fit the space of the problem';
 
 export interface Checkpoint {
+  readonly path: string;
   readonly t: number;
   readonly y: Float64Array;
-  /** Missing where the space has only one. */
-  readonly resolution?: Resolution;
+  /** Missing in format 1 where the space has only one. */
+  readonly resolution?: StoredResolution;
   /** Where the run that wrote it was to end. */
   readonly end: number;
 }
@@ -27,8 +36,17 @@ export function fingerprintOf(problem: Problem): string {
 }
 
 /** A reader sees the old file or the new one, whole, even if the process or the machine dies. */
-export function writeCheckpoint(path: string, fingerprint: string, { t, y, end }: Checkpoint): void {
-  const head = `${MAGIC}${VERSION}\n${JSON.stringify({ fingerprint, t, end, unknowns: y.length })}\n`;
+export function writeCheckpoint(path: string, fingerprint: string, state: State, end: number): void {
+  const y = State.unknownsOf(state);
+  const { kind, axes, offsets } = State.layoutOf(state).resolution;
+  const header: Header = {
+    fingerprint,
+    t: state.t,
+    end,
+    unknowns: y.length,
+    resolution: { kind, axes, offsets },
+  };
+  const head = `${MAGIC}${VERSION}\n${JSON.stringify(header)}\n`;
   const bytes = Buffer.alloc(head.length + 8 * y.length + CHECKSUM_BYTES);
   let at = bytes.write(head);
   for (const value of y) at = bytes.writeDoubleLE(value, at);
@@ -38,10 +56,23 @@ export function writeCheckpoint(path: string, fingerprint: string, { t, y, end }
 }
 
 /** Format 1 has only the number of unknowns. Of its spaces, Chebyshev alone has more than one resolution. */
-function resolutionOf(problem: Problem, unknowns: number): Resolution | undefined {
+function resolutionOf(problem: Problem, unknowns: number): StoredResolution | undefined {
   const { description, fields } = Problem.modelOf(problem);
   if (description.space !== 'chebyshev') return undefined;
-  return countedResolution('chebyshev', [unknowns / fields.length], fields.length);
+  return { ...countedResolution('chebyshev', [unknowns / fields.length], fields.length), fixedKind: true };
+}
+
+function damaged(path: string, cause: string): InputError {
+  return new InputError(
+    `the checkpoint ${path} is damaged: ${cause.replace(/\.$/, '')}. Resume from another, or start again.`,
+  );
+}
+
+/** Whether a resolution has the axes and the fields of a problem, as far as that shows before its space is built. */
+function suits({ kind, axes, offsets }: Resolution, problem: Problem): boolean {
+  const { description, fields } = Problem.modelOf(problem);
+  if (offsets.length <= fields.length || !offsets.every(Number.isInteger)) return false;
+  return kind === 'ode' ? description.dimensions === 0 : axes.length === description.dimensions;
 }
 
 export function readCheckpoint(path: string, problem: Problem): Checkpoint {
@@ -62,17 +93,34 @@ export function readCheckpoint(path: string, problem: Problem): Checkpoint {
   }
   const from = body.indexOf('\n') + 1;
   const to = body.indexOf('\n', from) + 1;
-  const header = JSON.parse(body.toString('utf8', from, to));
+  let header: Header;
+  try {
+    if (!(version >= 1)) throw new InputError('its first line names no format');
+    header = parseHeader(body.toString('utf8', from, to), version, body.length - to);
+  } catch (error) {
+    throw error instanceof InputError ? damaged(path, error.message) : error;
+  }
   if (header.fingerprint !== fingerprintOf(problem)) {
     throw new InputError(
       `the checkpoint ${path} belongs to a different problem: its equations, parameters, data or space differ. Resume ` +
         'with those that wrote it; only the end time, the method, the tolerances and the outputs may change.',
     );
   }
-  return {
-    t: header.t,
-    end: header.end,
-    resolution: resolutionOf(problem, header.unknowns),
-    y: new Float64Array(header.unknowns).map((_, i) => body.readDoubleLE(to + 8 * i)),
-  };
+  const resolution = header.resolution ?? resolutionOf(problem, header.unknowns);
+  if (resolution && !suits(resolution, problem)) throw damaged(path, MISFIT);
+  const y = new Float64Array(header.unknowns).map((_, i) => body.readDoubleLE(to + 8 * i));
+  return { path, t: header.t, end: header.end, resolution, y };
+}
+
+/** The unknowns of a checkpoint, once it is sure that the space built from it reads them as they were meant. */
+export function unknownsFor({ path, y, resolution }: Checkpoint, layout: Layout): Float64Array {
+  // Only the process that has read the file has any.
+  if (y.length === 0) return y;
+  const { resolution: built, domain } = layout.part?.whole ?? layout;
+  const spansDomain = built.axes.every(
+    (axis, i) => !('faces' in axis) || (axis.faces[0] === domain[i][0] && axis.faces.at(-1) === domain[i][1]),
+  );
+  if (spansDomain && y.length === built.offsets.at(-1) && sameResolution(resolution ?? built, built))
+    return y;
+  throw damaged(path, MISFIT);
 }

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { checkPositive, optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
 import type { Problem } from '../src/core/problem.js';
-import { State } from '../src/core/state.js';
+import type { State } from '../src/core/state.js';
 import { type Checkpoint, fingerprintOf, readCheckpoint, writeCheckpoint } from './checkpoint.js';
 import { checkPath, checkWritable } from './files.js';
 import type { Party } from './party.js';
@@ -45,7 +45,7 @@ export function checkpointer(
     due: () => performance.now() >= due,
     write(state) {
       const began = performance.now();
-      writeCheckpoint(path, fingerprint, { t: state.t, y: State.unknownsOf(state), end });
+      writeCheckpoint(path, fingerprint, state, end);
       due = performance.now() + Math.max(interval, CHECKPOINT_SHARE * (performance.now() - began));
     },
   };
@@ -56,7 +56,7 @@ export function resumed(party: Party, problem: Problem, resume: unknown): Checkp
   if (resume === undefined) return undefined;
   const own = party.leads
     ? readCheckpoint(checkPath(resume, 'resume'), problem)
-    : { t: 0, end: 0, y: new Float64Array() };
+    : { path: '', t: 0, end: 0, y: new Float64Array() };
   const [t, end] = party.announce([own.t, own.end]);
   return { ...own, t, end };
 }

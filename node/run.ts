@@ -2,14 +2,14 @@
 
 import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { stepsWith } from '../integrators/driver/solve.js';
+import { turnsWith } from '../integrators/driver/solve.js';
 import { checkNumbers, checkPair, checkRecord, optional } from '../src/core/check.js';
 import { InputError, SolveError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
 import type { Solution } from '../src/core/solution.js';
 import { evenlySpaced, type State } from '../src/core/state.js';
 import { emptyStats } from '../src/core/stats.js';
-import type { Checkpoint } from './checkpoint.js';
+import { type Checkpoint, unknownsFor } from './checkpoint.js';
 import { type Checkpointer, type CheckpointOptions, checkpointer, resumed } from './checkpointing.js';
 import { checkPath } from './files.js';
 import { checkOutputs, checkSamples, DEFAULT_POINTS, Outputs, setAside } from './output/open.js';
@@ -57,8 +57,21 @@ function schedule(
   };
 }
 
+function checkRepeatable(party: Party, resume: unknown): void {
+  if (resume !== undefined) {
+    throw new InputError(
+      'verify cannot judge a resumed run, since a checkpoint does not show the error made before it. Verify a run from the start.',
+    );
+  }
+  if (party.size > 1) {
+    throw new InputError(
+      'verify does not work across MPI ranks. Verify a smaller grid in one process, or compare two runs with different --n.',
+    );
+  }
+}
+
 class Run {
-  private readonly generator: Generator<State, Solution, void>;
+  private readonly generator: Generator<State | undefined, Solution, void>;
   private readonly end: number;
   private readonly checkpoints: Checkpointer | undefined;
   /** The leader has these from the first consistent state on. */
@@ -83,6 +96,7 @@ class Run {
     const paths = [out].flat().map((path) => checkPath(path, 'out'));
     if (party.leads) checkOutputs(paths);
     checkSamples(points, 'points');
+    if (rest.verify) checkRepeatable(party, resume);
     const from = resumed(party, problem, resume);
     const { tspan, saveAt } = schedule(problem, options, from);
     this.end = tspan[1];
@@ -97,10 +111,10 @@ class Run {
       const whole = party.gather(state);
       this.outputs?.write(whole);
     };
-    this.generator = stepsWith(problem, solveOptions, {
+    this.generator = turnsWith(problem, solveOptions, {
       workspace: () => party.join(workspace()),
       stored: from?.resolution,
-      restore: from && ((layout) => party.scatter(from.y, layout)),
+      restore: from && ((layout) => party.scatter(unknownsFor(from, layout), layout)),
       begin: (state, warn) => {
         const whole = party.gather(state);
         if (!party.leads) return;
@@ -119,7 +133,7 @@ class Run {
       const next = generator.next();
       if (next.done) return next.value;
       try {
-        this.afterStep(next.value);
+        if (next.value) this.afterStep(next.value);
       } catch (error) {
         generator.throw(error);
       }

@@ -17,7 +17,7 @@ import {
 import { Failure, InputError } from '../../src/core/errors.js';
 import type { Model, Tolerance } from '../../src/core/problem.js';
 import type { Reader } from '../../src/core/reading.js';
-import type { Resolution } from '../../src/core/resolution.js';
+import type { StoredResolution } from '../../src/core/resolution.js';
 import type { Interval, Layout, State } from '../../src/core/state.js';
 import type { Workspace } from '../../src/core/workspace.js';
 import type { Method } from '../method.js';
@@ -50,14 +50,16 @@ export interface SolveOptions {
   readonly onStep?: (state: State) => void;
   /** Polled between steps. */
   readonly signal?: AbortSignal;
+  /** Repeats the run more finely in time and space, to give the solution its `error`. */
+  readonly verify?: boolean;
 }
 
 /** What a run in Node needs beyond the options. */
 export interface Hooks {
   /** Lends the workspace, in place of the usual one. */
   readonly workspace?: () => Workspace;
-  /** The resolution of the state that `restore` gives, where the space has more than one. */
-  readonly stored?: Resolution;
+  /** The resolution of the state that `restore` gives. */
+  readonly stored?: StoredResolution;
   /** Gives the unknowns to start from, in place of the initial data. */
   readonly restore?: (layout: Layout) => Float64Array;
   /** Gets the consistent initial state, before anything is saved. */
@@ -66,7 +68,9 @@ export interface Hooks {
   readonly save?: (state: State) => void;
 }
 
-export interface Settings extends Hooks, Pick<SolveOptions, 'step' | 'firstStep' | 'onStep' | 'signal'> {
+export interface Settings
+  extends Hooks,
+    Pick<SolveOptions, 'step' | 'firstStep' | 'onStep' | 'signal' | 'verify'> {
   readonly span: readonly [start: number, end: number];
   readonly method: Method;
   readonly tolerance: Tolerance;
@@ -84,11 +88,13 @@ export interface Settings extends Hooks, Pick<SolveOptions, 'step' | 'firstStep'
 }
 
 export const OPTION_KEYS =
-  'tspan method rtol atol step firstStep maxStep maxSteps saveAt dense stops events onStep signal'.split(' ');
+  'tspan method rtol atol step firstStep maxStep maxSteps saveAt dense stops events onStep signal verify'.split(
+    ' ',
+  );
 const DEFAULT_ATOL = 1e-9;
 const DEFAULT_MAX_STEPS = 1_000_000;
 /** Below this, rounding is larger than the error asked for. */
-const MIN_RTOL = 1e-14;
+export const MIN_RTOL = 1e-14;
 /** Stands in for an absolute tolerance of zero; its inverse can still be squared. */
 const MIN_ATOL = 1e-140;
 /** By default no step is longer than this share of the span, so that a quiet start does not hide what follows. */
@@ -184,6 +190,7 @@ export function checkOptions(model: Model, options: SolveOptions): Settings {
     stops: [...checkNumbers(options.stops ?? [], 'stops'), ...stopsOf(model, interval)],
     onStep: optional(options.onStep, 'onStep', checkFunction),
     signal,
+    verify: optional(options.verify, 'verify', checkBoolean),
     reader: model.reader,
     warnings: rtol > 0 && rtol < MIN_RTOL ? [`rtol ${rtol} is below rounding; ${MIN_RTOL} was used.`] : [],
   };

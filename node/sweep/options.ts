@@ -21,6 +21,7 @@ export const SHARED_KEYS = [
   'maxSteps',
   'saveAt',
   'stops',
+  'verify',
   'threads',
   'snapshots',
   'points',
@@ -66,7 +67,7 @@ export interface SweepRow {
   readonly file?: string;
   /** The time reached. */
   readonly t?: number;
-  /** Of the last state: `min(u)`, `max(u)` and `integral(u)` of each field, or `final(a)` of each component of an ODE. */
+  /** Of the last state: `min(u)`, `max(u)` and `integral(u)` of each field, or `final(a)` of each component of an ODE; with `verify`, `error(u)` too. */
   readonly scalars?: Values;
   readonly stats?: Stats;
   readonly warnings?: readonly string[];

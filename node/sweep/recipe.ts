@@ -110,6 +110,7 @@ export async function prepare(recipe: Recipe, values: Values): Promise<Prepared>
     [span, tolerance.rtol, [...tolerance.atol]],
     [options.step, options.firstStep, `${options.maxStep}`, Array.from(options.stops ?? [])],
     [options.saveAt && saveAt, snapshots, points, recipe.format],
+    ...(options.verify ? ['verify'] : []),
   ]);
   return {
     problem,

@@ -39,8 +39,9 @@ function scalarsOf(state: State, field: string, points: number): [string, number
   return isOde ? extremes : [...extremes, [`integral(${field})`, state.integral(field)]];
 }
 
-function outcomeOf({ final, stats, warnings }: Solution, points = DEFAULT_POINTS): Outcome {
+function outcomeOf({ final, stats, warnings, error = {} }: Solution, points = DEFAULT_POINTS): Outcome {
   const scalars = final.fields.flatMap((field) => scalarsOf(final, field, points));
+  for (const [field, size] of Object.entries(error)) scalars.push([`error(${field})`, size]);
   // JSON has no other numbers.
   const finite = scalars.filter(([, value]) => Number.isFinite(value));
   return { t: final.t, scalars: Object.fromEntries(finite), stats, warnings };

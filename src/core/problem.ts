@@ -2,8 +2,8 @@
 import type { Fitting, Marching, Resized } from './adaptivity.js';
 import { expected } from './check.js';
 import type { Reader } from './reading.js';
-import type { Resolution } from './resolution.js';
-import type { Interval } from './state.js';
+import type { StoredResolution } from './resolution.js';
+import type { Interval, Layout } from './state.js';
 import type { Stats } from './stats.js';
 import type { System } from './system.js';
 import type { Vector, Workspace } from './workspace.js';
@@ -32,7 +32,7 @@ export interface RunContext {
   /** The first and last time at which the run evaluates F. */
   readonly span: readonly [start: number, end: number];
   /** The resolution of the stored state that the run goes on from. The first system must have it. */
-  readonly stored?: Resolution;
+  readonly stored?: StoredResolution;
   readonly choices?: SolverChoices;
   /** Adds a warning to the solution. Of those with one topic, the first is kept. */
   warn(topic: string, message: string): void;
@@ -81,6 +81,8 @@ export interface Model {
   /** The times inside an interval at which the equations jump or kink. */
   stops(interval: Interval): number[];
   discretize(context: RunContext): Discretization;
+  /** The same problem on twice the nodes of a layout that is not adaptive. Throws `InputError` if that cannot be. */
+  finer?(layout: Layout): Model;
 }
 
 /** A checked problem, ready for `solve`. It holds no state, so it may be solved any number of times. */

@@ -4,11 +4,19 @@ import { volume } from './shape.js';
 /** Along one axis: so many nodes or coefficients, or elements between these faces. */
 export type AxisMesh = { readonly count: number } | { readonly faces: readonly number[] };
 
+export const KINDS = ['ode', 'chebyshev', 'grid', 'fourier', 'elements'] as const;
+
 export interface Resolution {
-  readonly kind: 'ode' | 'chebyshev' | 'grid' | 'fourier' | 'elements';
+  readonly kind: (typeof KINDS)[number];
   readonly axes: readonly AxisMesh[];
   /** Where each field starts among the unknowns, and last their number. A space may add fields after the user's. */
   readonly offsets: readonly number[];
+}
+
+/** The resolution of a checkpoint. */
+export interface StoredResolution extends Resolution {
+  /** Set for format 1, whose runs stay on the kind of space that wrote them. */
+  readonly fixedKind?: true;
 }
 
 export function equalOffsets(fields: number, length: number): number[] {

@@ -19,6 +19,8 @@ export interface Solution {
   /** The state at a saved time or, with `dense: true`, at any time that the run covered. */
   at(t: number): State;
   readonly events: Occurrence[];
+  /** With `verify`, the estimated largest error of each field in the final state. Missing if the repeat failed. */
+  readonly error?: Record<string, number>;
   readonly warnings: string[];
   readonly stats: Stats;
 }

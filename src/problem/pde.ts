@@ -2,13 +2,14 @@
 
 import { checkRecord } from '../core/check.js';
 import { Failure } from '../core/errors.js';
-import { Problem } from '../core/problem.js';
+import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
 import { directionOf } from '../core/state.js';
 import type { Equations } from '../equation/evolution.js';
 import { findStops } from '../equation/stops.js';
 import { type LooseCondition, readBoundary, readDomain } from './boundary.js';
 import { assignConditions } from './condition-count.js';
 import { readEquations } from './equations.js';
+import { finerSpace } from './finer.js';
 import { copyOfSpec, identityOf } from './identity.js';
 import { type InitialValue, namedInitial, readInitial } from './initial.js';
 import { readerOf } from './reading/reader.js';
@@ -59,7 +60,17 @@ export function pde(spec: PdeSpec): Problem {
   const space = readSpace(spec.space, problem);
   const expressions = [...equations.map(({ rhs }) => rhs), ...conditions.map(({ residual }) => residual)];
   const kept = copyOfSpec(spec);
-  return new Problem({
+  const discretizeOn =
+    (chosen: typeof space) =>
+    (context: RunContext): Discretization => {
+      const [t] = context.span;
+      const start = { t, direction: directionOf(context.span) };
+      return chosen.discretize(
+        { ...problem, conditions: assignConditions(problem, conditions, start) },
+        context,
+      );
+    };
+  const model: Model = {
     description: {
       spec: kept,
       equations: texts.map(({ text }) => text),
@@ -74,13 +85,8 @@ export function pde(spec: PdeSpec): Problem {
     tspan: checkSpan(spec.tspan),
     reader: readerOf(scope),
     stops: (interval) => findStops(expressions, interval),
-    discretize(context) {
-      const [t] = context.span;
-      const start = { t, direction: directionOf(context.span) };
-      return space.discretize(
-        { ...problem, conditions: assignConditions(problem, conditions, start) },
-        context,
-      );
-    },
-  });
+    discretize: discretizeOn(space),
+    finer: (layout) => ({ ...model, discretize: discretizeOn(finerSpace(layout, problem)) }),
+  };
+  return new Problem(model);
 }

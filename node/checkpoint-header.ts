@@ -1,0 +1,78 @@
+/** The line of JSON in a checkpoint, and its checks. A valid checksum does not show that a run wrote it. */
+import {
+  checkChoice,
+  checkFinite,
+  checkInteger,
+  checkNumbers,
+  checkRecord,
+  expected,
+} from '../src/core/check.js';
+import { InputError } from '../src/core/errors.js';
+import {
+  type AxisMesh,
+  countedResolution,
+  KINDS,
+  type Resolution,
+  sameResolution,
+} from '../src/core/resolution.js';
+
+export interface Header {
+  readonly fingerprint: string;
+  readonly t: number;
+  readonly end: number;
+  readonly unknowns: number;
+  /** Format 1 has none. */
+  readonly resolution?: Resolution;
+}
+
+function checkIncreasing(value: unknown, name: string): number[] {
+  const numbers = checkNumbers(value, name);
+  if (numbers.length > 1 && numbers.every((number, i) => i === 0 || number > numbers[i - 1])) return numbers;
+  throw expected(name, 'two or more increasing numbers', value);
+}
+
+function checkAxis(value: unknown, name: string): AxisMesh {
+  const { count, faces } = checkRecord(value, name, ['count', 'faces']);
+  if (faces !== undefined) return { faces: checkIncreasing(faces, `${name}.faces`) };
+  return { count: checkInteger(count, `${name}.count`, 2, Number.MAX_SAFE_INTEGER) };
+}
+
+function checkResolution(value: unknown, unknowns: number): Resolution {
+  const given = checkRecord(value, 'resolution', ['kind', 'axes', 'offsets']);
+  const kind = checkChoice(given.kind, 'resolution.kind', KINDS);
+  if (!Array.isArray(given.axes)) throw expected('resolution.axes', 'a list', given.axes);
+  const axes = given.axes.map((axis, i) => checkAxis(axis, `resolution.axes[${i}]`));
+  const offsets = checkIncreasing(given.offsets, 'resolution.offsets');
+  if (offsets[0] !== 0 || offsets.at(-1) !== unknowns || !offsets.every(Number.isInteger))
+    throw expected('resolution.offsets', `whole numbers from 0 to ${unknowns}`, offsets);
+  const resolution = { kind, axes, offsets };
+  const counts = axes.flatMap((axis) => ('count' in axis ? [axis.count] : []));
+  const fits =
+    kind === 'elements'
+      ? counts.length < axes.length
+      : sameResolution(resolution, countedResolution(kind, counts, offsets.length - 1));
+  if (fits) return resolution;
+  throw new InputError('the kind, the axes and the offsets of its resolution do not agree');
+}
+
+/** `bytes` is the room that the file has for the unknowns. The errors do not name the file. */
+export function parseHeader(line: string, version: number, bytes: number): Header {
+  let data: unknown;
+  try {
+    data = JSON.parse(line);
+  } catch {
+    throw new InputError('its second line is not JSON');
+  }
+  const given = checkRecord(data, 'its second line');
+  const { fingerprint } = given;
+  if (typeof fingerprint !== 'string') throw expected('fingerprint', 'text', fingerprint);
+  const unknowns = checkInteger(given.unknowns, 'unknowns', 1, Number.MAX_SAFE_INTEGER);
+  if (8 * unknowns !== bytes) throw new InputError(`it names ${unknowns} unknowns, and holds ${bytes / 8}`);
+  return {
+    fingerprint,
+    t: checkFinite(given.t, 't'),
+    end: checkFinite(given.end, 'end'),
+    unknowns,
+    resolution: version > 1 ? checkResolution(given.resolution, unknowns) : undefined,
+  };
+}
