@@ -5,6 +5,7 @@ import { checkRecord, counted, isRecord, listed, unknownName } from '../core/che
 import { InputError } from '../core/errors.js';
 import { matchAll } from '../core/matching.js';
 import type { Discretization, RunContext } from '../core/problem.js';
+import type { Reader } from '../core/reading.js';
 import { expandDerivatives } from '../equation/derivative.js';
 import { fieldOrders } from '../equation/evolution.js';
 import {
@@ -24,6 +25,7 @@ import { readConditions, shareOut } from './bvp-conditions.js';
 import { defaultGuess } from './bvp-guess.js';
 import { differentiatedNames } from './equations.js';
 import { type InitialValue, isNdArray, readInitial } from './initial.js';
+import { readerOf } from './reading/reader.js';
 import { checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface BvpSpec extends TextSpec {
@@ -40,6 +42,7 @@ export interface Bvp {
   readonly components: number;
   /** The leaf of the parameter that continuation moves. */
   readonly varying: Parameter | undefined;
+  readonly reader: Reader;
   discretize(context: RunContext, maxLength: number): Discretization;
 }
 
@@ -132,6 +135,7 @@ export function readBvp(spec: BvpSpec, moved?: { readonly name: string; readonly
     fields,
     components: problem.fields.length,
     varying,
+    reader: readerOf(scope),
     discretize: (context, maxLength) => discretizeChebyshev(problem, maxLength, context),
   };
 }
