@@ -8,6 +8,8 @@ const COMPILER = ['src/equation', 'src/codegen'];
 const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
 const SPACES = ['src/chebyshev', 'src/grid', 'src/fourier', 'src/ode'];
 const LIBRARY = [...SHARED, ...SPACES, 'src/problem', 'src/steady', 'integrators', 'models'];
+/** The files of a report that need neither Node nor a page, and so serve PNG files and browsers alike. */
+const DRAWING = /^node\/report\/(colour-map|data|figure|raster|scale)\.[jt]s$/;
 
 /** What each layer may import, beside itself. */
 const ALLOWED = {
@@ -20,11 +22,14 @@ const ALLOWED = {
   'src/steady': [...NUMERICS, 'src/problem'],
   integrators: NUMERICS,
   models: ['src/core', 'src/problem'],
-  node: [...LIBRARY, 'builtin'],
+  drawing: [],
+  node: [...LIBRARY, 'drawing', 'builtin'],
+  browser: ['drawing'],
   cli: [...LIBRARY, 'node', 'builtin', 'package.json'],
 };
 
 function layerOf(path) {
+  if (DRAWING.test(path)) return 'drawing';
   return path.split('/', path.startsWith('src/') ? 2 : 1).join('/');
 }
 
@@ -35,7 +40,7 @@ function importedLayers(file) {
   });
 }
 
-const files = ['src', 'integrators', 'models', 'node', 'cli']
+const files = ['src', 'integrators', 'models', 'node', 'browser', 'cli']
   .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => `${root}/${name}`))
   .map((path) => path.replaceAll('\\', '/'))
   .filter((path) => path.endsWith('.ts'));

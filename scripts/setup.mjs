@@ -9,7 +9,8 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const SOURCES = 'src/kernels/assembly';
 const ENTRIES = ['vector', 'reductions', 'fft', 'single'];
 const EMBEDDED = 'src/kernels/binary.generated.ts';
-const REPORT = 'node/report';
+const REPORT = 'browser/report';
+const PAGE_SOURCES = ['browser', 'node/report'];
 const PAGE = 'node/report/page.generated.ts';
 
 function isFresh(target, sources) {
@@ -51,22 +52,22 @@ async function compileKernels() {
 }
 
 async function bundlePage() {
-  const sources = readdirSync(REPORT, { recursive: true })
-    .filter((name) => /(?<!\.generated)\.(ts|css)$/.test(name))
-    .map((name) => `${REPORT}/${name}`);
+  const sources = PAGE_SOURCES.flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`),
+  ).filter((path) => /(?<!\.generated)\.(ts|css)$/.test(path));
   if (isFresh(PAGE, [...sources, 'node_modules/uplot/package.json', 'scripts/setup.mjs'])) return;
 
   const { build } = await import('esbuild');
   const bundle = async (entry) => {
     const options = { bundle: true, minify: true, write: false, target: 'es2022' };
-    const { outputFiles } = await build({ ...options, entryPoints: [`${REPORT}/page/${entry}`] });
+    const { outputFiles } = await build({ ...options, entryPoints: [`${REPORT}/${entry}`] });
     return outputFiles[0].text;
   };
   // Every page holds a copy of uPlot, so it must hold its licence too.
   const licence = `/* This script includes uPlot.\n\n${readFileSync('node_modules/uplot/LICENSE', 'utf8')}*/\n`;
   writeFileSync(
     PAGE,
-    `// Bundled from ${REPORT}/page.
+    `// Bundled from ${REPORT}.
 export const PAGE_SCRIPT: string = ${JSON.stringify(licence + (await bundle('main.ts')))};
 export const PAGE_STYLE: string = ${JSON.stringify(await bundle('style.css'))};
 `,

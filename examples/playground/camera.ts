@@ -1,6 +1,6 @@
 /** Turns the states of a run into frames: plain numbers that can be sent to the page. */
 import type { State } from 'marchline';
-import type { Curves, Frame, Plane } from './messages.js';
+import type { Curves, Frame, Plane } from '../../browser/live/frame.js';
 
 /** With fewer nodes than this, straight lines between them would show corners that the solution lacks. */
 const SMOOTH_POINTS = 400;

@@ -1,6 +1,5 @@
 /** The boxes in which the problem is typed, and the marks on their mistakes. */
-import { element } from '../../node/report/page/elements.js';
-import { byId } from './dom.js';
+import { byId, element } from '../../browser/elements.js';
 import { BOXES, type Box, type Draft, LINE_BOXES, type Place } from './draft.js';
 
 function control(box: Box): HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement {

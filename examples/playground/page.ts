@@ -1,18 +1,23 @@
 /** The page: it starts and stops runs, and shows what the worker reports. */
+
+import { byId, element } from '../../browser/elements.js';
+import type { Frame } from '../../browser/live/frame.js';
+import { Stage } from '../../browser/live/stage.js';
 import { METHOD_NAMES } from '../../integrators/registry.js';
 import { CATALOG, type ModelName } from '../../models/catalog.js';
-import { element } from '../../node/report/page/elements.js';
 import { formatNumber } from '../../node/report/scale.js';
-import { byId } from './dom.js';
 import { BOXES, type Draft, draftOf } from './draft.js';
 import { clearMarks, fillForm, markPlace, readForm } from './form.js';
-import type { Ending, Frame, Report, Request } from './messages.js';
-import { Stage } from './stage.js';
+import type { Ending, Report, Request } from './messages.js';
 
 const DIGITS = 6;
 
 const picker = byId<HTMLSelectElement>('model');
-const stage = new Stage();
+const stage = new Stage(byId('stage'), {
+  row: byId('scales'),
+  logTime: byId('log-time'),
+  logValues: byId('log-values'),
+});
 let worker: Worker | undefined;
 
 function setStatus(text: string): void {

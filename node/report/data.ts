@@ -1,5 +1,4 @@
 /** What a page is given to draw, and how values are packed for it. */
-import type { RunInfo } from '../output/sink.js';
 import { type Range, rangeOf, shareOf } from './scale.js';
 
 /** Values as 16-bit shares of their range, in base 64. A single value stays exact. */
@@ -73,13 +72,4 @@ export function unpack({ range: [low, high], levels }: Packed): Float64Array {
     const level = (bytes.charCodeAt(2 * i) << 8) | bytes.charCodeAt(2 * i + 1);
     return level === NOT_FINITE ? Number.NaN : low + (level / TOP) * (high - low);
   });
-}
-
-/** Whether the only axis counts the components of an ODE that was given as a function. */
-export function isIndexed({ equations, axes }: RunInfo): boolean {
-  return equations.length === 0 && axes.length === 1 && axes[0].every((value, i) => value === i);
-}
-
-export function axisNames(info: RunInfo): string[] {
-  return isIndexed(info) ? ['component'] : ['x', 'y', 'z'].slice(0, info.axes.length);
 }

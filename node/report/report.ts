@@ -1,7 +1,8 @@
 /** The HTML report of a run: gathers a bounded sample of it, and writes the page at the end. */
 import type { Stats } from '../../src/core/stats.js';
 import type { OpenSink } from '../output/sink.js';
-import { axisNames, isIndexed, type PackedFrame, pack, type StepRecord } from './data.js';
+import { axisNames, isIndexed } from './axis-names.js';
+import { type PackedFrame, pack, type StepRecord } from './data.js';
 import { writePage } from './document.js';
 import { formatNumber } from './scale.js';
 import { subgrid, Thinned } from './thinning.js';

@@ -64,11 +64,3 @@ export function formatNumber(value: number, digits = 4): string {
 export function formatTick(value: number): string {
   return formatNumber(value, 13);
 }
-
-/** What a chart's legend shows for the value under the cursor. A logarithmic chart holds exponents. */
-export function readout(
-  log: boolean | undefined,
-  digits: number,
-): (plot: unknown, value: number | null) => string {
-  return (_plot, value) => (value === null ? '' : formatNumber(log ? 10 ** value : value, digits));
-}

@@ -1,7 +1,7 @@
 /** Draws a doubly periodic field as the torus whose tube has that radius, with a depth buffer. */
-import { viridis } from '../colour-map.js';
-import type { Raster, Sheet } from '../raster.js';
-import { type Range, shareOf } from '../scale.js';
+import { viridis } from '../../node/report/colour-map.js';
+import type { Raster, Sheet } from '../../node/report/raster.js';
+import { type Range, shareOf } from '../../node/report/scale.js';
 
 /** In radians: about the axis of the torus, and then from edge-on toward the view from above. */
 export interface View {

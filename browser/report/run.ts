@@ -1,7 +1,7 @@
 /** The page of a run. */
-import { type RunData, unpack } from '../data.js';
-import { formatNumber, rangeOf } from '../scale.js';
-import { addCard, addParagraphs, addRow, addSwitch, element } from './elements.js';
+import { type RunData, unpack } from '../../node/report/data.js';
+import { formatNumber, rangeOf } from '../../node/report/scale.js';
+import { addCard, addParagraphs, addRow, addSwitch, element } from '../elements.js';
 import { showFields } from './fields.js';
 import { addChart, type Chart } from './line-chart.js';
 

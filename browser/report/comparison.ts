@@ -1,6 +1,6 @@
 /** The page of a comparison of methods. */
-import type { ComparisonData } from '../data.js';
-import { addCard, addRow, element } from './elements.js';
+import type { ComparisonData } from '../../node/report/data.js';
+import { addCard, addRow, element } from '../elements.js';
 import { addChart } from './line-chart.js';
 
 const COSTS = [

@@ -1,7 +1,7 @@
 /** The script of every page: reads the data beside it, and draws that. */
-import type { PageData } from '../data.js';
+import type { PageData } from '../../node/report/data.js';
+import { addParagraphs, element } from '../elements.js';
 import { showComparison } from './comparison.js';
-import { addParagraphs, element } from './elements.js';
 import { showRun } from './run.js';
 
 const data: PageData = JSON.parse(document.getElementById('data')?.textContent ?? '');

@@ -1,4 +1,15 @@
-/** Builds the elements of a page. Text only ever becomes text nodes. */
+/** Finds and builds the elements of a page. Text only ever becomes text nodes. */
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
+  const found = document.getElementById(id);
+  if (!found) throw new Error(`the page has no element #${id}`);
+  return found as T;
+}
 
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,

@@ -1,10 +1,10 @@
 /** Draws one field on a plane in colours, with the axes and the colour bar of a report. */
 import { drawCaption, drawHeatMap, type Easel } from '../../node/report/figure.js';
-import { addPicture, type Picture } from '../../node/report/page/canvas.js';
 import { sliceOf } from '../../node/report/raster.js';
 import { formatNumber, rangeOf } from '../../node/report/scale.js';
-import type { Size } from './dom.js';
-import type { Plane } from './messages.js';
+import { addPicture, type Picture } from '../canvas.js';
+import type { Size } from '../elements.js';
+import type { Plane } from './frame.js';
 
 /** About the room that the axes and the colour bar take, in pixels. */
 const BORDER: Size = { width: 165, height: 86 };

@@ -1,11 +1,10 @@
 /** Draws the profiles of a 1D problem, or the components of an ODE over time, in a chart that stays put. */
 
 import uPlot from 'uplot';
-import { FONT } from '../../node/report/page/canvas.js';
-import { COLOURS } from '../../node/report/page/line-chart.js';
-import { formatTick, logTicks, pad, type Range, readout, ticks, widen } from '../../node/report/scale.js';
-import type { Size } from './dom.js';
-import type { Curves, Frame } from './messages.js';
+import { pad, type Range, widen } from '../../node/report/scale.js';
+import { axisOptions, COLOURS, labelRoom, place, readout } from '../chart-parts.js';
+import type { Size } from '../elements.js';
+import type { Curves, Frame } from './frame.js';
 
 /** Which axes are given logarithms in place of values. */
 interface Scales {
@@ -25,23 +24,6 @@ function including([low, high]: Range, values: readonly (number | null)[]): Rang
 
 function decades([low, high]: Range): Range {
   return low <= high ? [Math.min(high - 1, Math.max(low, high - MOST_DECADES)), high] : [0, 1];
-}
-
-function axis(label: string, logarithmic: boolean, size: uPlot.Axis.Size): uPlot.Axis {
-  return {
-    label,
-    size,
-    font: FONT,
-    labelFont: FONT,
-    labelSize: 22,
-    grid: { width: 1 },
-    splits: (_plot, _axis, low, high) => (logarithmic ? logTicks : ticks)([low, high]),
-    values: (_plot, splits) => splits.map((tick) => formatTick(logarithmic ? 10 ** tick : tick)),
-  };
-}
-
-function labelRoom(_plot: uPlot, labels: string[] | null): number {
-  return 18 + 8 * Math.max(7, ...(labels ?? []).map(({ length }) => length));
 }
 
 export class LineChart {
@@ -77,8 +59,11 @@ export class LineChart {
       scales: { x: { time: false }, y: { auto: false } },
       series: [{ label: across, value: readout(scales.logTime, 6) }, ...series],
       axes: [
-        axis(across, scales.logTime, 34),
-        axis(names.length > 4 ? 'value' : names.join(', '), scales.logValues, labelRoom),
+        axisOptions({ name: across, log: scales.logTime }, 34),
+        axisOptions(
+          { name: names.length > 4 ? 'value' : names.join(', '), log: scales.logValues },
+          labelRoom(7),
+        ),
       ],
     };
     this.end = end;
@@ -91,7 +76,7 @@ export class LineChart {
     const first = logTime ? 1 : 0;
     const across = logTime ? along.slice(first).map(Math.log10) : along;
     const rows = this.shown.map((field) =>
-      values[field].slice(first).map((value) => (!logValues ? value : value > 0 ? Math.log10(value) : null)),
+      values[field].slice(first).map((value) => place(logValues, value)),
     );
     if (across.length === 0) return;
     this.range = rows.reduce(including, this.range);

@@ -1,8 +1,9 @@
-/** Line charts by uPlot. It is given logarithms, not log scales, so that every figure has the same ticks. */
+/** The line charts of a report, which are drawn afresh at each change. */
 import UPlot from 'uplot';
-import { formatNumber, formatTick, logTicks, pad, type Range, readout, ticks, widen } from '../scale.js';
-import { FONT, INK } from './canvas.js';
-import { element, onWidth } from './elements.js';
+import { pad, type Range, widen } from '../../node/report/scale.js';
+import { INK } from '../canvas.js';
+import { axisOptions, type ChartAxis, COLOURS, labelRoom, place, readout } from '../chart-parts.js';
+import { element, onWidth } from '../elements.js';
 
 export interface Line {
   readonly label: string;
@@ -11,11 +12,6 @@ export interface Line {
   readonly colour?: string;
   /** Thin, and left out of the legend. */
   readonly faint?: boolean;
-}
-
-interface ChartAxis {
-  readonly name: string;
-  readonly log?: boolean;
 }
 
 export interface Chart {
@@ -28,51 +24,27 @@ export interface Chart {
   readonly digits?: number;
 }
 
-export const COLOURS = [
-  '#0072b2',
-  '#d55e00',
-  '#009e73',
-  '#cc79a7',
-  '#e69f00',
-  '#56b4e9',
-  '#332288',
-  '#777777',
-];
+const AXIS_INKS: UPlot.Axis = {
+  stroke: INK,
+  grid: { stroke: '#eceef1', width: 1 },
+  ticks: { stroke: '#c5c9d0', width: 1, size: 5 },
+};
 const DASHES = [[], [8, 4], [2, 3]];
 /** Lines with fewer points show them, as what lies between is not known. */
 const FEW_POINTS = 30;
 
-function place({ log }: ChartAxis, value: number): number | null {
-  const placed = log ? Math.log10(value) : value;
-  return Number.isFinite(placed) ? placed : null;
-}
-
 /** uPlot wants one rising list of abscissae. Lines that have their own get gaps at those of the others. */
 function align({ across, up, lines }: Chart): UPlot.AlignedData {
   const columns = [...new Set(lines.map((line) => line.x))]
-    .flatMap((owner) => owner.map((x, index) => ({ owner, index, x: place(across, x) ?? Number.NaN })))
+    .flatMap((owner) => owner.map((x, index) => ({ owner, index, x: place(across.log, x) ?? Number.NaN })))
     .filter(({ x }) => !Number.isNaN(x))
     .sort((a, b) => a.x - b.x);
   return [
     columns.map(({ x }) => x),
     ...lines.map((line) =>
-      columns.map(({ owner, index }) => (owner === line.x ? place(up, line.y[index]) : null)),
+      columns.map(({ owner, index }) => (owner === line.x ? place(up.log, line.y[index]) : null)),
     ),
   ];
-}
-
-function axisOptions({ name, log }: ChartAxis): UPlot.Axis {
-  return {
-    label: name,
-    font: FONT,
-    labelFont: FONT,
-    labelSize: 22,
-    stroke: INK,
-    grid: { stroke: '#eceef1', width: 1 },
-    ticks: { stroke: '#c5c9d0', width: 1, size: 5 },
-    splits: (_plot, _axis, low, high) => (log ? logTicks : ticks)([low, high]),
-    values: (_plot, splits) => splits.map((tick) => (log ? formatNumber(10 ** tick, 10) : formatTick(tick))),
-  };
 }
 
 function scaleOptions({ log }: ChartAxis, extend: (range: Range) => Range): UPlot.Scale {
@@ -101,16 +73,14 @@ function optionsOf(chart: Chart, width: number): UPlot.Options {
       value: readout(up.log, digits),
     };
   });
-  const labelRoom = (labels: string[] | null): number =>
-    18 + 8 * Math.max(3, ...(labels ?? []).map((label) => label.length));
   return {
     width,
     height,
     padding: [12, 24, 0, 0],
     scales: { x: scaleOptions(across, markers ? pad : widen), y: scaleOptions(up, pad) },
     axes: [
-      { ...axisOptions(across), size: 30 },
-      { ...axisOptions(up), size: (_plot, labels) => labelRoom(labels) },
+      { ...axisOptions(across, 30), ...AXIS_INKS },
+      { ...axisOptions(up, labelRoom(3)), ...AXIS_INKS },
     ],
     series: [{ label: across.name, value: readout(across.log, 6) }, ...series],
   };

@@ -1,5 +1,5 @@
 /** A canvas that follows the width of its card, as an easel. */
-import type { Easel } from '../figure.js';
+import type { Easel } from '../node/report/figure.js';
 import { element, onWidth } from './elements.js';
 
 export const FONT = '13px system-ui, sans-serif';

@@ -1,15 +1,21 @@
 /** Holds the picture of the latest run: chooses its charts, and rebuilds them when the window changes. */
-import { onWidth } from '../../node/report/page/elements.js';
-import { byId, type Size } from './dom.js';
+import { onWidth, type Size } from '../elements.js';
+import type { Curves, Frame, Plane } from './frame.js';
 import { fitted, HeatMap } from './heat-map.js';
 import { LineChart } from './line-chart.js';
-import type { Curves, Frame, Plane } from './messages.js';
 
 /** The room that the lines above and below the picture need, in pixels. */
 const SURROUNDINGS = 220;
 const LEAST_HEIGHT = 300;
 /** Components of an ODE often differ in size by decades, so up to this many get a chart each. */
 const MOST_STACKED = 3;
+
+/** The switches for logarithmic axes, in a row that is shown only for a history. */
+interface Switches {
+  readonly row: HTMLElement;
+  readonly logTime: HTMLInputElement;
+  readonly logValues: HTMLInputElement;
+}
 
 function joined(earlier: Curves, later: Curves): Curves {
   const values = earlier.values.map((row, field) => row.concat(later.values[field]));
@@ -25,22 +31,22 @@ function shared({ width, height }: Size, plane: Plane): Size {
 }
 
 export class Stage {
-  private readonly parent = byId('stage');
-  private readonly logTime = byId<HTMLInputElement>('log-time');
-  private readonly logValues = byId<HTMLInputElement>('log-values');
   private frame: Frame | undefined;
   private lines: LineChart[] = [];
   private maps: HeatMap[] = [];
 
-  constructor() {
-    byId('scales').addEventListener('change', () => this.rebuild());
+  constructor(
+    private readonly parent: HTMLElement,
+    private readonly switches: Switches,
+  ) {
+    switches.row.addEventListener('change', () => this.rebuild());
     onWidth(this.parent, () => this.rebuild());
   }
 
   /** Replaces the picture with the first frame of a run. */
   begin(frame: Frame): void {
     this.frame = frame;
-    byId('scales').hidden = frame.picture.kind !== 'history';
+    this.switches.row.hidden = frame.picture.kind !== 'history';
     this.rebuild();
   }
 
@@ -57,7 +63,7 @@ export class Stage {
   }
 
   private rebuild(): void {
-    const { frame, parent } = this;
+    const { frame, parent, switches } = this;
     if (!frame) return;
     for (const chart of [...this.lines, ...this.maps]) chart.destroy();
     [this.lines, this.maps] = [[], []];
@@ -71,7 +77,10 @@ export class Stage {
       this.maps = fields.map((name, field) => new HeatMap(parent, figure, name, field));
     } else {
       const timed = picture.kind === 'history';
-      const scales = { logTime: timed && this.logTime.checked, logValues: timed && this.logValues.checked };
+      const scales = {
+        logTime: timed && switches.logTime.checked,
+        logValues: timed && switches.logValues.checked,
+      };
       const all = [...fields.keys()];
       const groups = timed && all.length <= MOST_STACKED ? all.map((field) => [field]) : [all];
       const share = { ...size, height: Math.max(LEAST_HEIGHT / 2, size.height / groups.length) };

@@ -1,0 +1,11 @@
+/** What the axes of a run are called in its pictures. */
+import type { RunInfo } from '../output/sink.js';
+
+/** Whether the only axis counts the components of an ODE that was given as a function. */
+export function isIndexed({ equations, axes }: RunInfo): boolean {
+  return equations.length === 0 && axes.length === 1 && axes[0].every((value, i) => value === i);
+}
+
+export function axisNames(info: RunInfo): string[] {
+  return isIndexed(info) ? ['component'] : ['x', 'y', 'z'].slice(0, info.axes.length);
+}
