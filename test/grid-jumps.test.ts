@@ -290,3 +290,50 @@ describe.each(['if(inside, 0.01, 1)*(1 + u^2)', 'if(inside, 0.01*exp(u), 1 + u^2
     });
   },
 );
+
+test('random walls of any size are exact', () => {
+  const next = random(7);
+  for (let trial = 0; trial < 40; trial++) {
+    const length = 10 ** (7 * next() - 1);
+    const low = 3 * length * next();
+    const ends = [0, 1, 2].map(() => (1 + next()) / 2).sort((a, b) => a - b);
+    const layers: Layers = [...ends, 1].map((end) => [end, 10 ** (2 * next())]);
+    // Every other wall chooses between whole fluxes.
+    const [inside, outside] = trial % 2 === 0 ? ['', '*u_x'] : ['*u_x', ''];
+    const choice = layers
+      .slice(0, -1)
+      .reduceRight(
+        (rest, [end, k]) => `if(x < ${low + end * length}, ${k}${inside}, ${rest})`,
+        `${layers[3][1]}${inside}`,
+      );
+    const domain = { x: [low, low + length] };
+    const state = steadyState(wall(`dx(${choice}${outside})`, { domain, initial: 0 }, 2 + (trial % 9)));
+    const exact = state.axes[0].map((x) => profileOf(layers)((x - low) / length));
+    expect(maxDifference(state.y, exact)).toBeLessThan(1e-9);
+  }
+});
+
+test('each field of a system has its own mean, also of an inner dx', () => {
+  const ends = [
+    ['u = 0', 'v = 1'],
+    ['u = 1', 'v = 2'],
+  ];
+  const state = steadyState(
+    wall('', {
+      equations: ['u_t = dx(if(x < 0.37, 1, 0.01)*u_x)', 'v_t = dx(if(x < 0.6, 1, 5)*dx(v^2))'],
+      boundary: { x: ends },
+      initial: { u: 0, v: 1 },
+    }),
+  );
+  const squares = state.axes[0].map(
+    (x) =>
+      1 +
+      3 *
+        profileOf([
+          [0.6, 1],
+          [1, 5],
+        ])(x),
+  );
+  expect(errorOf(state, profileOf(TWO))).toBeLessThan(1e-10);
+  expect(maxDifference(state.field('v').data, squares.map(Math.sqrt))).toBeLessThan(1e-10);
+});
