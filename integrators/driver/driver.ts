@@ -39,7 +39,15 @@ export class Driver {
     const { span, tolerance, stored } = settings;
     const { stats, warn } = recorder;
     this.timeline = new Timeline(span, settings.stops);
-    const { system, y, ...space } = model.discretize({ workspace, stats, tolerance, span, stored, warn });
+    const { system, y, ...space } = model.discretize({
+      workspace,
+      stats,
+      tolerance,
+      span,
+      stored,
+      warn,
+      fixed: settings.step !== undefined,
+    });
     this.space = space;
     this.system = system;
     this.y = y;
@@ -116,7 +124,7 @@ export class Driver {
   private tryStep(control: StepControl): boolean {
     const { timeline, system, recorder } = this;
     const { offset, t: from } = timeline;
-    const end = control.nextEnd(timeline);
+    const end = control.nextEnd(timeline, this.space.marching?.longestStep ?? Infinity);
     const length = end - offset;
     const time = (theta: number): number => timeline.inside(offset + theta * length);
     const step: Step = { h: timeline.direction * length, y: this.y, next: this.next, time };
@@ -141,7 +149,13 @@ export class Driver {
     const stopped = events.find(({ index }) => this.settings.events[index].terminal)?.state;
     recorder.events.push(...events);
     const reached = stopped ? State.unknownsOf(stopped) : step.next;
-    recorder.record(system.layout, stopped?.t ?? to, reached, segment, this.space.inspect);
+    recorder.record(
+      stopped ? State.layoutOf(stopped) : system.layout,
+      stopped?.t ?? to,
+      reached,
+      segment,
+      this.space.inspect,
+    );
     [this.stopped, this.y, this.next, timeline.offset] = [stopped, step.next, step.y, end];
     control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(step, factor) ?? factor);
     return true;
@@ -187,27 +201,30 @@ export class Driver {
     const t = timeline.inside(0);
     this.stepper?.restart?.();
     if (!this.adopt(this.space.marching?.restart(this.moment(0, t), this.y))) this.project(t, this.y);
+    while (this.adopt(this.space.marching?.settle?.(this.moment(0, t), this.y)));
   }
 
   private moment(elapsed: number, t = this.timeline.timeAt(elapsed)): Moment {
     const { timeline, recorder, settings } = this;
     const now = timeline.timeAt(elapsed);
     const horizon = Math.min(timeline.length - elapsed, recorder.horizon(now));
-    return { t, elapsed, horizon, remaining: Math.abs(settings.span[1] - now) };
+    const watched = settings.dense || settings.events.length > 0;
+    const oneStep = settings.step === undefined && !this.stepper?.resized;
+    return { t, elapsed, horizon, remaining: Math.abs(settings.span[1] - now), watched, oneStep };
   }
 
   /** Moves to another resolution, if one is given. */
   private adopt(resized: Resized | undefined): boolean {
     if (!resized) return false;
-    const { system, transfer } = resized;
+    const { system, transfer, fresh, consistent } = resized;
     const [y, next] = [system.workspace.vector(system.size), system.workspace.vector(system.size)];
     transfer(this.y, y);
     const old = this.system;
     [this.system, this.y, this.next] = [system, y, next];
-    this.stepper = this.stepper?.resized?.(this.methodContext(), transfer);
+    this.stepper = fresh ? undefined : this.stepper?.resized?.(this.methodContext(), transfer);
     old.workspace.release();
     this.projector = undefined;
-    this.project(this.timeline.inside(this.timeline.offset), y);
+    if (!consistent) this.project(this.timeline.inside(this.timeline.offset), y);
     return true;
   }
 }

@@ -26,8 +26,8 @@ export class Recorder {
     for (const message of settings.warnings) this.warn(message, message);
   }
 
-  readonly warn = (topic: string, message: string): void => {
-    if (!this.warnings.has(topic)) this.warnings.set(topic, message);
+  readonly warn = (topic: string, message: string, revised = false): void => {
+    if (revised || !this.warnings.has(topic)) this.warnings.set(topic, message);
   };
 
   /** The time from t to the next state that is wanted after it. */

@@ -4,8 +4,8 @@ import type { Attempt } from '../method.js';
 import type { Timeline } from './timeline.js';
 
 export interface StepControl {
-  /** The offset in the present piece at which the next step ends. */
-  nextEnd(timeline: Timeline): number;
+  /** The offset in the present piece at which the next step ends. A step that may vary is about `longest` at most. */
+  nextEnd(timeline: Timeline, longest: number): number;
   /** Takes note of a step that cannot stand, and throws if no other is worth trying. */
   reject(length: number, attempt: Attempt, order: number, timeline: Timeline): void;
   /** Takes note of a step that stands. The method may amend the factor by which the step would change. */
@@ -35,7 +35,8 @@ export class AdaptiveSteps implements StepControl {
     private readonly maxStep: number,
   ) {}
 
-  nextEnd({ offset, length, t }: Timeline): number {
+  nextEnd({ offset, length, t }: Timeline, longest: number): number {
+    this.proposal = Math.min(this.proposal, longest);
     const step = Math.min(this.proposal, this.maxStep);
     const left = length - offset;
     if (left <= Math.min(STRETCH * step, (1 + 1e-9) * this.maxStep)) return length;

@@ -26,11 +26,17 @@ export interface ProblemFile {
   readonly options: SolveOptions;
 }
 
+/** Whether a space chooses its own nodes. */
+function isAdaptive(space: unknown): boolean {
+  const kind = isRecord(space) ? (space.kind ?? ('maxUnknowns' in space && 'auto')) : space;
+  return kind === 'auto' || kind === 'chebyshev' || kind === 'elements';
+}
+
 /** The space of a spec with other counts of nodes. */
 export function withNodes(spec: object, n: FileOverrides['n']): PdeSpec['space'] {
   if (n !== undefined && !isPde(spec)) throw new InputError('this is an ODE, and has no nodes for --n');
   const { space } = spec as PdeSpec;
-  const kind = isRecord(space) && space.kind !== 'chebyshev' ? space.kind : undefined;
+  const kind = isRecord(space) && !isAdaptive(space) ? space.kind : undefined;
   return (n === undefined ? space : { kind, n }) as PdeSpec['space'];
 }
 
@@ -101,7 +107,7 @@ export class SpecFile {
           differentiatedNames(checkTexts(spec.equations, 'equations'), 't', spec),
         ] as const,
     );
-    const hasNodes = spec.space ? spec.space.kind !== 'chebyshev' : spec.boundary?.x === 'periodic';
+    const hasNodes = (spec.space !== undefined && !isAdaptive(spec.space)) || spec.boundary?.x === 'periodic';
     const initial = loadInitial(spec.initial, field, {
       folder: dirname(this.document.path),
       domain,

@@ -3,7 +3,7 @@ import type { State } from '../../src/core/state.js';
 import type { Stats } from '../../src/core/stats.js';
 import type { OpenSink } from '../output/sink.js';
 import { axisNames, isIndexed } from './axis-names.js';
-import { type PackedFrame, pack, type StepRecord } from './data.js';
+import { type PackedFrame, pack, type RunData, type StepRecord } from './data.js';
 import { detailedAxis, statesWithDetail } from './detail.js';
 import { writePage } from './document.js';
 import { formatNumber } from './scale.js';

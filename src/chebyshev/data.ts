@@ -5,7 +5,8 @@ import type { RunContext } from '../core/problem.js';
 import type { Equations } from '../equation/evolution.js';
 import { argumentsOf, coordinate, type Expression, TIME } from '../equation/expression.js';
 import { profileAt, scalarFunction } from '../equation/tape.js';
-import { dependencies, dependsOn, nodes, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
+import { spatialTerms } from '../equation/terms.js';
+import { dependsOn, nodes, ON_TIME } from '../equation/traverse.js';
 import { type Expansion, expand, measure } from './expansion.js';
 import { interpolateSecondKind } from './series.js';
 
@@ -13,15 +14,6 @@ import { interpolateSecondKind } from './series.js';
 export const TAIL_SHARE = 0.1;
 /** Where in the span, or in the range of a parameter, a term that changes with it is looked at. */
 const SAMPLE_TIMES = [0.01, 0.237, 0.519, 0.761, 0.99];
-const GRID = "space: { kind: 'grid', n: ... }";
-
-/** The largest parts of the expressions that depend on x and not on the state. */
-function spatialTerms(roots: readonly Expression[]): Expression[] {
-  const bitsOf = dependencies(roots);
-  const users = nodes(roots).filter((node) => bitsOf(node) & ON_STATE);
-  const candidates = new Set([...roots, ...users.flatMap(argumentsOf)]);
-  return [...candidates].filter((node) => bitsOf(node) & ON_SPACE && !(bitsOf(node) & ON_STATE));
-}
 
 export class SpatialData {
   readonly initial: readonly Expansion[];
@@ -48,7 +40,7 @@ export class SpatialData {
     );
     if (this.expansions(inner.flatMap(argumentsOf)).some((expansion) => expansion.jumps)) {
       throw new InputError(
-        `a term under dx(...) jumps in x, which a Chebyshev series cannot follow. Smooth it with tanh, or use ${GRID}.`,
+        `a term under dx(...) jumps in x, which a Chebyshev series cannot follow. Use space: { kind: 'elements' }, or smooth it with tanh.`,
       );
     }
   }

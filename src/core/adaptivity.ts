@@ -8,6 +8,10 @@ export interface Resized {
   readonly system: System;
   /** Carries a vector of the old system to the new one. */
   readonly transfer: Operator;
+  /** Set where `transfer` serves the state alone, so that a method must drop its history. */
+  readonly fresh?: boolean;
+  /** Set where the state that is carried over meets the algebraic rows as well as it did. */
+  readonly consistent?: boolean;
 }
 
 /** Where a run stands. Its span is cut into pieces at the stops. */
@@ -19,16 +23,24 @@ export interface Moment {
   readonly horizon: number;
   /** The time until the run ends. */
   readonly remaining: number;
+  /** Whether dense output or events read the states before the horizon too. */
+  readonly watched: boolean;
+  /** Whether steps may vary and the method keeps no history, so that the unknowns may mean something new in each step. */
+  readonly oneStep: boolean;
 }
 
 /** For a run in time. */
 export interface Marching {
   /** At the start and after each stop, where data may jump. */
   restart(moment: Moment, y: Vector): Resized | undefined;
+  /** After `restart`, for the state once it is consistent. It is called again until it returns nothing. */
+  settle?(moment: Moment, y: Vector): Resized | undefined;
   /** For the result of a step. If this returns a system, the step is redone on it. */
   refine(moment: Moment, y: Vector): Resized | undefined;
   /** For an accepted state, before the next step. */
   adapt(moment: Moment, y: Vector): Resized | undefined;
+  /** The longest step that the present system can serve. */
+  readonly longestStep?: number;
 }
 
 /** For a steady problem. */

@@ -33,9 +33,12 @@ export interface RunContext {
   readonly span: readonly [start: number, end: number];
   /** The resolution of the stored state that the run goes on from. The first system must have it. */
   readonly stored?: StoredResolution;
+  /** Present in a steady run. */
   readonly choices?: SolverChoices;
-  /** Adds a warning to the solution. Of those with one topic, the first is kept. */
-  warn(topic: string, message: string): void;
+  /** Whether the steps are fixed. */
+  readonly fixed?: boolean;
+  /** Adds a warning to the solution. Of those with one topic, the first is kept, unless a later one revises it. */
+  warn(topic: string, message: string, revised?: boolean): void;
 }
 
 /** A space as one run meets it: its first system and state, and what it can do beyond them. */

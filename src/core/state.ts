@@ -66,6 +66,8 @@ export interface Layout {
   pieces?(): readonly Float64Array[];
   /** The form in which users get `y`, `axes` and `field`, if it is not this layout's own. It may be costly. */
   view?(snapshot: Snapshot): { y: Float64Array; layout: Layout };
+  /** Present where the nodes move: the same state on nodes at rest, which is what the other members read. */
+  halted?(snapshot: Snapshot): { y: Float64Array; layout: Layout } | undefined;
   /** Names an unknown, for a message. */
   describe(index: number): string;
 }
@@ -80,7 +82,8 @@ export class State {
   #view: { snapshot: Snapshot; layout: Layout } | undefined;
 
   /** Without a reader, the only texts that it knows are the names of its fields. */
-  constructor(t: number, y: Float64Array, layout: Layout, reader?: Reader) {
+  constructor(t: number, unknowns: Float64Array, given: Layout, reader?: Reader) {
+    const { y, layout } = given.halted?.({ t, y: unknowns }) ?? { y: unknowns, layout: given };
     this.t = t;
     this.#layout = layout;
     this.#reader = reader;

@@ -6,7 +6,7 @@
 import type { Interval } from '../core/state.js';
 import { partial } from './derivative.js';
 import { enclosure, holdsZero } from './enclosure.js';
-import { type Expression, isLeaf, type Leaf } from './expression.js';
+import { type Expression, isLeaf, type Leaf, sub } from './expression.js';
 import { scalarFunction } from './tape.js';
 import { annotate, contains, leafKey, nodes, shareCommonTerms } from './traverse.js';
 
@@ -65,8 +65,8 @@ function zeroFinder(e: Expression, inputs: readonly Leaf[]): Finder {
   };
 }
 
-/** What a node is a nonlinear function of. `varies` tells the arguments that depend on the variable. */
-function curvedArguments(node: Expression, varies: (node: Expression) => boolean): readonly Expression[] {
+/** What a node is a nonlinear function of. */
+export function curvedArguments(node: Expression): readonly Expression[] {
   if (isLeaf(node) || node.kind === 'derivative') return [];
   if (node.kind === 'call') return node.args;
   const [a, b] = node.args;
@@ -84,7 +84,7 @@ function curvedArguments(node: Expression, varies: (node: Expression) => boolean
     case 'lessOrEqual':
     case 'min':
     case 'max':
-      return varies(a) || varies(b) ? [{ kind: 'operation', operator: 'sub', args: [a, b] }] : [];
+      return [sub(a, b)];
     default:
       return node.args;
   }
@@ -92,14 +92,13 @@ function curvedArguments(node: Expression, varies: (node: Expression) => boolean
 
 /** Finds the landmarks of expressions along the first of the leaves, which are all that they may hold. */
 export function landmarkFinder(expressions: readonly Expression[], inputs: readonly Leaf[]): Finder {
-  const roots = shareCommonTerms(expressions);
   const key = leafKey(inputs[0]);
-  const variesIn = (all: readonly Expression[]): ((node: Expression) => boolean) =>
-    annotate<boolean>(all, (node, args) => (isLeaf(node) ? leafKey(node) === key : args.includes(true)));
-  const varies = variesIn(roots);
-  const curved = shareCommonTerms(nodes(roots).flatMap((node) => curvedArguments(node, varies)));
+  const curved = shareCommonTerms(nodes(expressions).flatMap(curvedArguments));
+  const varies = annotate<boolean>(curved, (node, args) =>
+    isLeaf(node) ? leafKey(node) === key : args.includes(true),
+  );
   const finders = [...new Set(curved)]
-    .filter(variesIn(curved))
+    .filter(varies)
     .filter((argument) => !contains(argument, 'call'))
     .flatMap((argument) => [argument, partial(argument, inputs[0])])
     .map((e) => zeroFinder(e, inputs));

@@ -22,12 +22,25 @@ export interface PointCondition {
   readonly text: string;
 }
 
-export interface Condition extends PointCondition {
+export interface Tapes {
   /** From t and the readings, the residual. */
   readonly value: Tape;
   /** From t and the readings, the derivative of the residual by each. */
   readonly gradient: Tape;
   readonly constant: boolean;
+}
+
+export interface Condition extends PointCondition, Tapes {}
+
+/** For a residual in which `load(i)` stands for one of so many readings. */
+export function tapesOf(residual: Expression, readings: number): Tapes {
+  const inputs = Array.from({ length: readings }, (_, i) => load(i));
+  const slopes = inputs.map((leaf) => partial(residual, leaf));
+  return {
+    value: new Tape([residual], [TIME, ...inputs]),
+    gradient: new Tape(slopes, [TIME, ...inputs]),
+    constant: !slopes.some((slope) => dependsOn(slope, ON_TIME | ON_STATE)),
+  };
 }
 
 /** An expression at the point x. Its fields become loads, and are added to `reads`. */
@@ -59,17 +72,7 @@ export class Conditions {
   constructor(conditions: readonly PointCondition[]) {
     this.list = conditions
       .toSorted((a, b) => a.field - b.field || (a.reads[0]?.xi ?? 0) - (b.reads[0]?.xi ?? 0))
-      .map((condition) => {
-        const { residual, reads } = condition;
-        const inputs = reads.map((_, i) => load(i));
-        const slopes = inputs.map((leaf) => partial(residual, leaf));
-        return {
-          ...condition,
-          value: new Tape([residual], [TIME, ...inputs]),
-          gradient: new Tape(slopes, [TIME, ...inputs]),
-          constant: !slopes.some((slope) => dependsOn(slope, ON_TIME | ON_STATE)),
-        };
-      });
+      .map((condition) => ({ ...condition, ...tapesOf(condition.residual, condition.reads.length) }));
     this.constant = this.list.every((condition) => condition.constant);
   }
 }

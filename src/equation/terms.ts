@@ -1,6 +1,6 @@
 /** Takes sums and products apart, so that a space can treat each kind of term in its own way. */
 import { argumentsOf, div, type Expression, isOperation, isZero, mul, neg, ONE } from './expression.js';
-import { dependencies, ON_SPACE, ON_STATE } from './traverse.js';
+import { dependencies, nodes, ON_SPACE, ON_STATE } from './traverse.js';
 
 /** factor·shape, where the factor depends on time at most. */
 interface Term {
@@ -32,4 +32,12 @@ export function splitTerms(root: Expression): Term[] {
     else terms.push(term);
   }
   return terms;
+}
+
+/** The largest parts of the expressions that depend on x and not on the state. */
+export function spatialTerms(roots: readonly Expression[]): Expression[] {
+  const bitsOf = dependencies(roots);
+  const users = nodes(roots).filter((node) => bitsOf(node) & ON_STATE);
+  const candidates = new Set([...roots, ...users.flatMap(argumentsOf)]);
+  return [...candidates].filter((node) => bitsOf(node) & ON_SPACE && !(bitsOf(node) & ON_STATE));
 }

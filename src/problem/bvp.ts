@@ -1,6 +1,6 @@
-/** Checks the spec of a boundary value problem, and lowers it to a system on the Chebyshev space with M = 0. */
+/** Checks the spec of a boundary value problem, and lowers it to a system with M = 0. */
 
-import { discretizeChebyshev } from '../chebyshev/space.js';
+import { discretizeBvp } from '../automatic/interval.js';
 import { checkRecord, counted, isRecord, listed, unknownName } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { matchAll } from '../core/matching.js';
@@ -136,6 +136,6 @@ export function readBvp(spec: BvpSpec, moved?: { readonly name: string; readonly
     components: problem.fields.length,
     varying,
     reader: readerOf(scope),
-    discretize: (context, maxLength) => discretizeChebyshev(problem, maxLength, context),
+    discretize: (context, maxLength) => discretizeBvp(problem, maxLength, context),
   };
 }

@@ -1,10 +1,13 @@
 /** Chooses and checks the space of a PDE. */
 
+import { discretizeInterval } from '../automatic/interval.js';
 import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
-import { checkChoice, checkInteger, checkRecord, expected, isList } from '../core/check.js';
+import { checkChoice, checkInteger, checkNumbers, checkRecord, expected, isList } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { volume } from '../core/shape.js';
+import { discretizeElements } from '../elements/elements.js';
+import { DEFAULT_MAX_UNKNOWNS, Setting } from '../elements/setting.js';
 import type { Equations, Evolution } from '../equation/evolution.js';
 import { atEnds } from '../equation/point-conditions.js';
 import { discretizeFourier } from '../fourier/system.js';
@@ -13,6 +16,13 @@ import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
 
 export type SpaceSpec =
+  | 'auto'
+  | { readonly kind: 'auto'; readonly maxUnknowns?: number }
+  | {
+      readonly kind: 'elements';
+      readonly breaks?: { readonly x?: readonly number[] };
+      readonly maxUnknowns?: number;
+    }
   | { readonly kind: 'chebyshev'; readonly maxLength?: number }
   | { readonly kind?: 'grid' | 'fourier'; readonly n?: number | readonly number[] };
 
@@ -24,6 +34,7 @@ interface Discretizer {
 }
 
 const LONGEST_SERIES = 2 ** 20;
+const [FEWEST_UNKNOWNS, MOST_UNKNOWNS] = [18, 2 ** 22];
 /** The default nodes along each axis in 1D, 2D and 3D. */
 const DEFAULT_NODES = [256, 64, 32];
 
@@ -39,6 +50,54 @@ function chebyshev(space: Record<string, unknown>, { domain, periodic }: Equatio
     name: 'chebyshev',
     discretize: (evolution, context) =>
       discretizeChebyshev({ ...evolution, conditions: atEnds(evolution) }, maxLength, context),
+  };
+}
+
+function readMaxUnknowns({ maxUnknowns = DEFAULT_MAX_UNKNOWNS }: Record<string, unknown>): number {
+  return checkInteger(maxUnknowns, 'space.maxUnknowns', FEWEST_UNKNOWNS, MOST_UNKNOWNS);
+}
+
+function elements(
+  space: Record<string, unknown>,
+  { domain, periodic, fields, initial }: Equations,
+): Discretizer {
+  checkRecord(space, 'a space of elements', ['kind', 'breaks', 'maxUnknowns']);
+  if (domain.length > 1 || periodic[0])
+    throw new InputError(
+      "elements serve one axis that is not periodic. Leave space out, or use kind: 'grid'.",
+    );
+  const nodal = initial.findIndex((data) => 'values' in data);
+  if (nodal >= 0) {
+    throw new InputError(
+      `elements have no fixed nodes, so the initial data of ${fields[nodal]} cannot be a list of values. Give text or a function.`,
+    );
+  }
+  const [[low, high]] = domain;
+  const breaks = checkNumbers(
+    checkRecord(space.breaks ?? {}, 'space.breaks', ['x']).x ?? [],
+    'space.breaks.x',
+  );
+  const outside = breaks.find((x) => x < low || x > high);
+  if (outside !== undefined)
+    throw new InputError(`space.breaks.x holds ${outside}, outside the domain [${low}, ${high}]. Drop it.`);
+  const options = { breaks, maxUnknowns: readMaxUnknowns(space) };
+  return {
+    name: 'elements',
+    discretize: (evolution, context) =>
+      discretizeElements(new Setting({ ...evolution, conditions: atEnds(evolution) }, options, context)),
+  };
+}
+
+/** Only an interval has a choice. It keeps the name of the series that it starts from, and that `y` shows. */
+function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
+  checkRecord(space, 'the automatic space', ['kind', 'maxUnknowns']);
+  const maxUnknowns = readMaxUnknowns(space);
+  const kind = naturalKind(problem, false);
+  if (kind !== 'chebyshev') return SPACES[kind]({}, problem);
+  return {
+    name: kind,
+    discretize: (evolution, context) =>
+      discretizeInterval({ ...evolution, conditions: atEnds(evolution) }, maxUnknowns, context),
   };
 }
 
@@ -94,16 +153,17 @@ function fourier(space: Record<string, unknown>, problem: Equations): Discretize
   };
 }
 
-const SPACES = { chebyshev, grid, fourier };
+const SPACES = { auto, chebyshev, elements, grid, fourier };
 
-function naturalKind({ periodic }: Equations, hasNodes: boolean): keyof typeof SPACES {
+function naturalKind({ periodic }: Equations, hasNodes: boolean): 'chebyshev' | 'grid' | 'fourier' {
   if (!periodic.includes(false)) return 'fourier';
   return periodic.length > 1 || hasNodes ? 'grid' : 'chebyshev';
 }
 
 export function readSpace(value: unknown, problem: Equations): Discretizer {
-  const space = checkRecord(value ?? {}, 'space');
-  const kind = space.kind ?? naturalKind(problem, space.n !== undefined);
+  const space = checkRecord(value === 'auto' ? {} : (value ?? {}), 'space');
+  const chooses = Object.keys(space).every((key) => key === 'maxUnknowns' || space[key] === undefined);
+  const kind = space.kind ?? (chooses ? 'auto' : naturalKind(problem, space.n !== undefined));
   return SPACES[checkChoice(kind, 'space.kind', Object.keys(SPACES) as (keyof typeof SPACES)[])](
     space,
     problem,

@@ -53,7 +53,8 @@ export class SteadyRun {
       tolerance: { rtol: 10 * this.resolution, atol: new Float64Array(components).fill(1e-140) },
       span,
       choices,
-      warn: (topic, message) => this.warnings.set(topic, this.warnings.get(topic) ?? message),
+      warn: (topic, message, revised) =>
+        this.warnings.set(topic, revised ? message : (this.warnings.get(topic) ?? message)),
     };
   }
 

@@ -1,0 +1,162 @@
+/** A run that begins on a Chebyshev series, and moves to elements when a series stops being the better choice. */
+import { brokenCondition } from '../chebyshev/rough-start.js';
+import type { ChebyshevSystem } from '../chebyshev/system.js';
+import type { Fitting, Marching, Moment, Resized } from '../core/adaptivity.js';
+import { Failure } from '../core/errors.js';
+import type { Discretization } from '../core/problem.js';
+import type { Layout } from '../core/state.js';
+import type { Vector } from '../core/workspace.js';
+import { type Elements, elementsOn, piecewiseOf } from '../elements/elements.js';
+import type { Viewer } from '../elements/layout.js';
+import { checkWellPosed } from '../elements/limits.js';
+import { type Piecewise, pointsOf } from '../elements/piecewise.js';
+import type { Setting } from '../elements/setting.js';
+import { switchesOnState } from './signs.js';
+
+/** From this length on, elements take over if they need at most the given share of the unknowns. */
+const [LONG, ECONOMY] = [320, 0.8];
+/** From this length on they take over anyway, if the equations switch on the state: the series would converge slowly. */
+const LONG_WITH_SWITCHES = 112;
+/** A series leaves errors of one size everywhere, which elements are not to chase. */
+const FLOOR = 0.3;
+
+/** Where the next step starts. */
+interface Accepted {
+  readonly moment: Moment;
+  readonly y: Float64Array;
+  readonly layout: Layout;
+}
+
+function isUnresolved(error: unknown): boolean {
+  return error instanceof Failure && error.code === 'unresolved';
+}
+
+export class Handover implements Marching, Fitting {
+  private system: ChebyshevSystem;
+  private elements: Elements | undefined;
+  private accepted: Accepted | undefined;
+  /** Whether the state is still the initial data. */
+  private untouched: boolean;
+  /** The length at which elements were last found not to pay. */
+  private declined = 0;
+
+  constructor(
+    private readonly series: Required<Pick<Discretization, 'system' | 'marching' | 'fitting' | 'inspect'>>,
+    /** Nothing if elements cannot serve the problem. */
+    private readonly setting: () => Setting | undefined,
+    private readonly viewer: Viewer,
+    resumed: boolean,
+  ) {
+    this.system = series.system as ChebyshevSystem;
+    this.untouched = !resumed;
+  }
+
+  get longestStep(): number | undefined {
+    return this.elements?.marching.longestStep;
+  }
+
+  restart(moment: Moment, y: Vector): Resized | undefined {
+    if (this.elements) return this.elements.marching.restart(moment, y);
+    this.accepted = { moment, y: y.slice(), layout: this.system.layout };
+    const setting = brokenCondition(this.system, moment.t, y) && this.setting();
+    if (setting) {
+      const state = this.present(setting);
+      if (setting.smooths(moment.t, state, setting.form.interval)) return this.handOver(setting, state);
+    }
+    return this.follow(this.series.marching.restart(moment, y));
+  }
+
+  settle(moment: Moment, y: Vector): Resized | undefined {
+    return this.elements?.marching.settle(moment, y);
+  }
+
+  refine(moment: Moment, y: Vector): Resized | undefined {
+    if (this.elements) return this.elements.marching.refine(moment, y);
+    let resized: Resized | undefined;
+    try {
+      resized = this.follow(this.series.marching.refine(moment, y));
+    } catch (error) {
+      const setting = isUnresolved(error) && this.setting();
+      if (!setting) throw error;
+      return this.handOver(setting, this.present(setting));
+    }
+    const better = resized && this.better();
+    if (better) resized?.system.workspace.release();
+    return better ?? resized;
+  }
+
+  adapt(moment: Moment, y: Vector): Resized | undefined {
+    if (this.elements) return this.elements.marching.adapt(moment, y);
+    this.untouched = false;
+    this.accepted = { moment, y: y.slice(), layout: this.system.layout };
+    return this.follow(this.series.marching.adapt(moment, y));
+  }
+
+  fit(y: Vector, accuracy: number, limit: number): Resized | undefined {
+    if (this.elements) return this.elements.fitting.fit(y, accuracy, limit);
+    try {
+      return this.series.fitting.fit(y, accuracy, limit);
+    } catch (error) {
+      const setting = isUnresolved(error) && this.setting();
+      if (!setting) throw error;
+      // An iterate that the series does not resolve rings, so Newton's method starts again from the guess.
+      this.elements = elementsOn(setting, setting.survey.initial, this.viewer);
+      const { system, y: guess } = this.elements;
+      return { system, transfer: (_, out) => out.set(guess) };
+    }
+  }
+
+  trim(y: Vector, accuracy: number, fields?: number): { y: Float64Array; layout: Layout } {
+    return (this.elements ?? this.series).fitting.trim(y, accuracy, fields);
+  }
+
+  readonly inspect = (t: number, y: Vector): void => {
+    if (!this.elements) this.series.inspect(t, y);
+  };
+
+  private follow(resized: Resized | undefined): Resized | undefined {
+    if (resized) this.system = resized.system as ChebyshevSystem;
+    return resized;
+  }
+
+  /** For a series that has just grown. */
+  private better(): Resized | undefined {
+    const { length } = this.system;
+    const setting = length >= LONG_WITH_SWITCHES && length > this.declined && this.setting();
+    const switches = setting && switchesOnState(setting.problem);
+    if (!setting || (length < LONG && !switches)) return undefined;
+    const { t } = (this.accepted as Accepted).moment;
+    const state = this.present(setting);
+    checkWellPosed(setting, t, state);
+    if (pointsOf(state.faces) <= ECONOMY * length || (switches && setting.smooths(t, state, [])))
+      return this.handOver(setting, state);
+    this.declined = length;
+    return undefined;
+  }
+
+  private present(setting: Setting): Piecewise {
+    const { moment, y, layout } = this.accepted as Accepted;
+    if (this.untouched) return setting.survey.initial;
+    return piecewiseOf(setting, (field, x) => layout.value({ t: moment.t, y }, field, [x]));
+  }
+
+  /** The elements meet the state as the series last did: at the start of a piece, or after a step. */
+  private handOver(setting: Setting, state: Piecewise): Resized {
+    const { moment } = this.accepted as Accepted;
+    const { floors } = setting.accuracy;
+    if (!this.untouched) floors.set(floors.map((floor) => Math.max(floor, FLOOR)));
+    this.elements = elementsOn(setting, state, this.viewer, this.untouched);
+    const { system, y, marching } = this.elements;
+    const next =
+      moment.elapsed === 0 ? marching.restart(moment, y) : marching.adapt({ ...moment, oneStep: false }, y);
+    return {
+      system: next?.system ?? system,
+      fresh: true,
+      transfer(_, out) {
+        if (!next) return out.set(y);
+        next.transfer(y, out);
+        system.workspace.release();
+      },
+    };
+  }
+}

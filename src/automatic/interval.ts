@@ -1,0 +1,83 @@
+/** The automatic space on an interval: a Chebyshev series where one serves, and adaptive elements otherwise. */
+
+import { evaluate, interpolateSecondKind } from '../chebyshev/series.js';
+import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
+import { InputError } from '../core/errors.js';
+import type { Discretization, RunContext } from '../core/problem.js';
+import { discretizeElements } from '../elements/elements.js';
+import type { IntervalProblem } from '../elements/form/form.js';
+import { DEFAULT_MAX_UNKNOWNS, Setting, surveyFor } from '../elements/setting.js';
+import { call, coordinate, ZERO } from '../equation/expression.js';
+import { UserFunction } from '../equation/user-function.js';
+import { Handover } from './handover.js';
+import { hasFaintGrowth, hasRoughTerms, isLocal } from './signs.js';
+import { seriesViewer } from './view.js';
+
+/** The setting, made when it is first asked for; nothing if elements cannot serve the problem. */
+function lazily(make: () => Setting): () => Setting | undefined {
+  let made: [Setting | undefined] | undefined;
+  return () => {
+    try {
+      made ??= [make()];
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      made = [undefined];
+    }
+    return made[0];
+  };
+}
+
+export function discretizeInterval(
+  problem: IntervalProblem,
+  maxUnknowns: number,
+  context: RunContext,
+): Discretization {
+  const { stored, fixed, choices, span, tolerance } = context;
+  const onSeries = (): Discretization =>
+    discretizeChebyshev(problem, Math.min(DEFAULT_MAX_LENGTH, maxUnknowns), context);
+  const nodal = problem.initial.some((data) => 'values' in data);
+  const keeps = fixed || nodal || stored?.fixedKind || choices?.preconditioner !== undefined;
+  if (keeps && stored?.kind !== 'elements') return onSeries();
+
+  const options = { breaks: [], maxUnknowns };
+  const survey = surveyFor(problem, options, context);
+  const viewer = seriesViewer(tolerance);
+  const make = (): Setting => new Setting(problem, options, context, survey);
+  if (stored ? stored.kind === 'elements' : hasRoughTerms(survey, context))
+    return discretizeElements(make(), viewer);
+
+  const setting = lazily(make);
+  const rough = survey.rough.flat();
+  // A series follows rough data that nothing smooths no worse than elements do, and far more cheaply.
+  const suits =
+    rough.length > 0 ? setting()?.smooths(span[0], survey.initial, rough) : isLocal(survey.initial.faces);
+  const chosen = !stored && (suits || hasFaintGrowth(problem, survey, context)) && setting();
+  if (chosen) return discretizeElements(chosen, viewer);
+
+  const series = onSeries() as Required<Discretization>;
+  const handover = new Handover(series, setting, viewer, stored !== undefined);
+  return { ...series, marching: handover, fitting: handover, inspect: handover.inspect };
+}
+
+/** A boundary value problem goes to elements only for the sake of its terms in x. A guess may be rough at no cost. */
+export function discretizeBvp(
+  problem: IntervalProblem,
+  maxLength: number,
+  context: RunContext,
+): Discretization {
+  const options = { breaks: [], maxUnknowns: Math.min(DEFAULT_MAX_UNKNOWNS, maxLength) };
+  const terms = surveyFor({ ...problem, initial: problem.initial.map(() => ZERO) }, options, context);
+  if (context.choices?.preconditioner !== undefined || !hasRoughTerms(terms, context))
+    return discretizeChebyshev(problem, maxLength, context);
+  const [[low, high]] = problem.domain;
+  const initial = problem.initial.map((data) => {
+    if (!('values' in data)) return data;
+    const series = interpolateSecondKind(data.values);
+    const f = (x: number): number => evaluate(series, (x - low - (high - x)) / (high - low));
+    return call(UserFunction.guarded('guess', f, problem.domain), [coordinate(0)]);
+  });
+  return discretizeElements(
+    new Setting({ ...problem, initial }, options, context),
+    seriesViewer(context.tolerance),
+  );
+}

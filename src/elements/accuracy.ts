@@ -1,0 +1,105 @@
+/**
+ * What counts as small, element by element: atol + rtol·|u| there. That local measure keeps a front in its place
+ * where it invades an unstable state. It is loosened only where errors are about to fade, or with a warning.
+ */
+import type { Tolerance } from '../core/problem.js';
+import type { Vector } from '../core/workspace.js';
+import type { Jet } from './form/lowering.js';
+import { offsetOf, type Piecewise, pointsOf } from './piecewise.js';
+import { coefficient, largest, NODES, POINTS, tail } from './reference.js';
+
+/** The loosest relative tolerance that anything is given. */
+export const LOOSEST = 1e-3;
+/** Rounding in a tail, relative to the values. */
+const NOISE = 30 * Number.EPSILON;
+/** An error in time is measured as a mean over at most this many points, so that a thin front is not diluted. */
+const MEAN_OVER = 36;
+/** A companion is a derivative, whose errors are larger by about this over the width for each order. */
+const DERIVATIVE_GAIN = 200;
+
+/** A factor, at least 1, on the tolerance of an element. */
+export type Slack = (low: number, high: number) => number;
+
+export class Accuracy {
+  /** For each field, the share of its largest value under which it counts as that large. */
+  readonly floors: Float64Array;
+  /** An error of this share of a field's largest value is allowed anywhere. */
+  relief = 0;
+  slack: Slack | undefined;
+  private readonly peaks: Float64Array;
+
+  constructor(
+    public tolerance: Tolerance,
+    private readonly meanings: readonly Jet[],
+    /** For each of the user's fields, whether its two top coefficients show its error. */
+    private readonly fullDegree: readonly boolean[],
+  ) {
+    this.floors = new Float64Array(fullDegree.length);
+    this.peaks = new Float64Array(fullDegree.length);
+  }
+
+  get fields(): number {
+    return this.fullDegree.length;
+  }
+
+  /** Takes note of the largest values of a state, or of two, which `allowed` and `peak` then go by. */
+  survey({ faces, values }: Piecewise, others = values): void {
+    const length = pointsOf(faces);
+    for (let field = 0; field < this.fields; field++) {
+      let peak = 0;
+      for (let at = field * length; at < (field + 1) * length; at++) {
+        peak = Math.max(peak, Math.abs(values[at]), Math.abs(others[at]));
+      }
+      this.peaks[field] = peak;
+    }
+  }
+
+  peak(field: number): number {
+    return this.peaks[field];
+  }
+
+  /** The error allowed between two faces, where a field has a size. */
+  allowed(field: number, size: number, low: number, high: number): number {
+    const { rtol, atol } = this.tolerance;
+    const peak = this.peaks[field];
+    const own = atol[field] + Math.max(rtol, NOISE) * Math.max(size, this.floors[field] * peak);
+    return Math.max(own * (this.slack?.(low, high) ?? 1), this.relief * peak);
+  }
+
+  /** An estimate of the error in the values of one element. */
+  error(field: number, values: ArrayLike<number>, offset: number): number {
+    if (this.fullDegree[field]) return tail(values, offset);
+    const [lower, upper] = [coefficient(values, offset, NODES - 2), coefficient(values, offset, NODES - 1)];
+    return tail(values, offset) + 0.3 * Math.abs(upper) + 0.03 * Math.abs(lower);
+  }
+
+  /** For each element, the largest ratio of a field's error to what is allowed. */
+  excesses(state: Piecewise): Float64Array {
+    const { faces, values } = state;
+    const excesses = new Float64Array(faces.length - 1);
+    this.survey(state);
+    for (let field = 0; field < this.fields; field++) {
+      for (let element = 0; element < excesses.length; element++) {
+        const offset = offsetOf(faces, field, element);
+        const allowed = this.allowed(field, largest(values, offset), faces[element], faces[element + 1]);
+        excesses[element] = Math.max(excesses[element], this.error(field, values, offset) / allowed);
+      }
+    }
+    return excesses;
+  }
+
+  weigh(faces: Float64Array, from: Vector, to: Vector, out: Vector): void {
+    const root = Math.sqrt(Math.min(MEAN_OVER, pointsOf(faces)));
+    this.survey({ faces, values: from }, to);
+    for (let index = 0; index < this.meanings.length; index++) {
+      const { field, order } = this.meanings[index];
+      for (let element = 0; element < faces.length - 1; element++) {
+        const own = offsetOf(faces, field, element);
+        const size = Math.max(largest(from, own), largest(to, own));
+        const gain = order === 0 ? 1 : (DERIVATIVE_GAIN / (faces[element + 1] - faces[element])) ** order;
+        const weight = 1 / (root * gain * this.allowed(field, size, faces[element], faces[element + 1]));
+        for (let at = offsetOf(faces, index, element), j = 0; j < POINTS; j++) out[at + j] = weight;
+      }
+    }
+  }
+}

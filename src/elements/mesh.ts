@@ -1,0 +1,57 @@
+/**
+ * The faces of the elements, at rest or in motion. On a mesh that moves, an unknown is a value times the stretch of
+ * its element, so that the integral stays a fixed sum of the unknowns, which every method conserves.
+ */
+import { offsetOf, type Piecewise, pointsOf } from './piecewise.js';
+import { POINTS } from './reference.js';
+
+/** Each face is at its place + velocity·τ + acceleration·τ²/2, where τ = t − since. */
+export interface Motion {
+  readonly since: number;
+  readonly velocity: Float64Array;
+  readonly acceleration: Float64Array;
+}
+
+export class Mesh {
+  readonly count: number;
+
+  constructor(
+    readonly faces: Float64Array,
+    readonly motion?: Motion,
+  ) {
+    this.count = faces.length - 1;
+  }
+
+  /** How far a face has come. */
+  shift(face: number, t: number): number {
+    const { motion } = this;
+    if (!motion) return 0;
+    const tau = t - motion.since;
+    return tau * (motion.velocity[face] + 0.5 * tau * motion.acceleration[face]);
+  }
+
+  velocity(face: number, t: number): number {
+    const { motion } = this;
+    return motion ? motion.velocity[face] + (t - motion.since) * motion.acceleration[face] : 0;
+  }
+
+  /** An element's width, over the width that it began with. */
+  stretch(element: number, t: number): number {
+    const { faces } = this;
+    return 1 + (this.shift(element + 1, t) - this.shift(element, t)) / (faces[element + 1] - faces[element]);
+  }
+
+  /** The fields that some unknowns stand for at a time. On a mesh at rest, they share their memory. */
+  read(t: number, y: Float64Array): Piecewise {
+    if (!this.motion) return { faces: this.faces, values: y };
+    const faces = this.faces.map((x, face) => x + this.shift(face, t));
+    const values = new Float64Array(y.length);
+    for (let element = 0; element < this.count; element++) {
+      const stretch = this.stretch(element, t);
+      for (let at = offsetOf(faces, 0, element); at < y.length; at += pointsOf(faces)) {
+        for (let j = at; j < at + POINTS; j++) values[j] = y[j] / stretch;
+      }
+    }
+    return { faces, values };
+  }
+}

@@ -1,0 +1,138 @@
+/**
+ * Moves the faces with a front, so that a step can carry it many times its own width. The velocities make the change
+ * at fixed points of the elements, u_t + v·u_x, least, with a penalty on strain (after Miller and Miller 1981).
+ */
+import type { Accuracy } from './accuracy.js';
+import type { Mesh, Motion } from './mesh.js';
+import { elementAt, offsetOf, type Piecewise } from './piecewise.js';
+import { largest, NODES, slopeOf, THETA, WEIGHTS } from './reference.js';
+
+/** The weight of the squared rate of strain, beside that of the field's squared relative rate of change. */
+const STIFFNESS = 1e-4;
+/** The same, in judging whether motion pays. */
+const COST_OF_STRAIN = 3e-3;
+/** The factors by which motion must lower the squared rates, to begin and to go on. */
+const [BEGIN, GO_ON] = [100, 30];
+/** No element changes its width by more than this share within a step. */
+const MOST_STRAIN = 0.6;
+
+/** The sum of squares as vᵀAv + 2bᵀv + c, with A tridiagonal. */
+interface Quadratic {
+  readonly diagonal: Float64Array;
+  readonly upper: Float64Array;
+  readonly linear: Float64Array;
+  constant: number;
+}
+
+function squares(
+  mesh: Mesh,
+  t: number,
+  state: Piecewise,
+  rates: Float64Array,
+  evolving: readonly number[],
+  accuracy: Accuracy,
+): Quadratic {
+  const { faces, values } = state;
+  const [diagonal, upper, linear] = [0, 1, 2].map(() => new Float64Array(faces.length));
+  const sum = { diagonal, upper, linear, constant: 0 };
+  for (let element = 0; element < mesh.count; element++) {
+    const [low, high] = [faces[element], faces[element + 1]];
+    const speed = mesh.velocity(element, t);
+    const spread = mesh.velocity(element + 1, t) - speed;
+    const stretch = mesh.stretch(element, t);
+    for (const field of evolving) {
+      const offset = offsetOf(faces, field, element);
+      const slopes = slopeOf(values, offset, high - low);
+      const { rtol, atol } = accuracy.tolerance;
+      const size = atol[field] / rtol + Math.max(largest(values, offset), 1e-3 * accuracy.peak(field));
+      for (let j = 1; j <= NODES; j++) {
+        const theta = THETA[j];
+        const carried = (speed + theta * spread) * slopes[j] + (spread / (high - low)) * values[offset + j];
+        const rate = (rates[offset + j] / stretch - carried) / size;
+        const [below, above] = [((1 - theta) * slopes[j]) / size, (theta * slopes[j]) / size];
+        diagonal[element] += WEIGHTS[j] * below * below;
+        diagonal[element + 1] += WEIGHTS[j] * above * above;
+        upper[element] += WEIGHTS[j] * below * above;
+        linear[element] += WEIGHTS[j] * below * rate;
+        linear[element + 1] += WEIGHTS[j] * above * rate;
+        sum.constant += WEIGHTS[j] * rate * rate;
+      }
+    }
+  }
+  return sum;
+}
+
+/** The minimum, with the penalty, and with the pinned faces at rest. The matrix is positive definite. */
+function minimize(
+  { diagonal, upper, linear }: Quadratic,
+  faces: Float64Array,
+  pinned: ReadonlySet<number>,
+): Float64Array {
+  const velocity = new Float64Array(faces.length);
+  const ratios = new Float64Array(faces.length);
+  const spring = (element: number): number => STIFFNESS / (faces[element + 1] - faces[element]) ** 2;
+  for (let face = 1; face < faces.length - 1; face++) {
+    if (pinned.has(faces[face])) continue;
+    const below = upper[face - 1] - spring(face - 1);
+    const pivot = diagonal[face] + spring(face - 1) + spring(face) - below * ratios[face - 1];
+    ratios[face] = (upper[face] - spring(face)) / pivot;
+    velocity[face] = (-linear[face] - below * velocity[face - 1]) / pivot;
+  }
+  for (let face = faces.length - 2; face > 0; face--) velocity[face] -= ratios[face] * velocity[face + 1];
+  return velocity;
+}
+
+/**
+ * The motion from t on, at the faces of the state; nothing if it does not pay. `rates` is F on the present mesh, and
+ * the accuracy has surveyed the state.
+ */
+export function motionFor(
+  mesh: Mesh,
+  t: number,
+  state: Piecewise,
+  rates: Float64Array,
+  evolving: readonly number[],
+  accuracy: Accuracy,
+  pinned: ReadonlySet<number>,
+): Motion | undefined {
+  const { faces } = state;
+  const sum = squares(mesh, t, state, rates, evolving, accuracy);
+  const velocity = minimize(sum, faces, pinned);
+  let left = sum.constant;
+  for (let element = 0; element < mesh.count; element++) {
+    const [v, w] = [velocity[element], velocity[element + 1]];
+    const strain = (w - v) / (faces[element + 1] - faces[element]);
+    left += v * (sum.diagonal[element] * v + 2 * sum.upper[element] * w + 2 * sum.linear[element]);
+    left += COST_OF_STRAIN * strain * strain;
+  }
+  const before = mesh.motion;
+  if (!(sum.constant > (before ? GO_ON : BEGIN) * left)) return undefined;
+  const acceleration = velocity.map((v, face) =>
+    before && t !== before.since ? (v - before.velocity[face]) / (t - before.since) : 0,
+  );
+  return { since: t, velocity, acceleration };
+}
+
+/** The same motion, at other faces. Both lists are at its starting time. */
+export function motionAt(motion: Motion, from: Float64Array, to: Float64Array): Motion {
+  const [velocity, acceleration] = [motion.velocity, motion.acceleration].map((values) =>
+    to.map((x) => {
+      const element = elementAt(from, x);
+      const theta = (x - from[element]) / (from[element + 1] - from[element]);
+      return (1 - theta) * values[element] + theta * values[element + 1];
+    }),
+  );
+  return { since: motion.since, velocity, acceleration };
+}
+
+/** How long a mesh can keep to its motion. */
+export function lifetimeOf({ faces, motion, count }: Mesh): number {
+  let lifetime = Infinity;
+  for (let element = 0; motion && element < count; element++) {
+    const speed = Math.abs(motion.velocity[element + 1] - motion.velocity[element]);
+    const push = Math.abs(motion.acceleration[element + 1] - motion.acceleration[element]);
+    const room = MOST_STRAIN * (faces[element + 1] - faces[element]);
+    lifetime = Math.min(lifetime, (2 * room) / (speed + Math.sqrt(speed * speed + 2 * push * room)));
+  }
+  return lifetime;
+}

@@ -1,0 +1,205 @@
+/**
+ * The state where a run begins, or goes on after a stop. Its jumps become layers, and around each the tolerance is
+ * slack for as long as errors there will fade before the solution is wanted.
+ */
+import type { Moment } from '../../core/adaptivity.js';
+import { linearize } from '../../equation/derivative.js';
+import { Conditions } from '../../equation/point-conditions.js';
+import { dependsOn, fieldsIn, ON_TIME } from '../../equation/traverse.js';
+import { LOOSEST, type Slack } from '../accuracy.js';
+import { sideOf } from '../form/closures.js';
+import { carried, derivativeIn, elementAt, offsetOf, type Piecewise, placeOf } from '../piecewise.js';
+import { LAST, largest } from '../reference.js';
+import { thinnest } from '../remesh.js';
+import type { Setting } from '../setting.js';
+import { addLayer, endLayers, jumpFinder, type Layer } from './layers.js';
+import type { Dispersion, Jets } from './waves.js';
+
+/** Whether a condition is broken is judged by a layer of this share of the interval. A jump that lasts gets one too. */
+const TRIAL_WIDTH = 1e-3;
+/** A condition is broken if meeting it changes the state by more than this many tolerances. */
+const BROKEN = 10;
+/** A layer is thinner by this than what would leave an error of one tolerance. */
+const MARGIN = 0.1;
+/** The slack ends at this share of the time to the first output. */
+const GRACE = 0.1;
+/** Where every moment can be read, by dense output or by events, the solution counts as wanted this much sooner. */
+const WATCHED = 1e-6;
+/** The slack reaches this many lengths of diffusion from a jump. */
+const REACH = 12;
+/** The faces of a layer, in widths from its jump. */
+const LAYER_FACES = [1, 2, 4, 7, 12, 20, 40];
+
+interface Zone {
+  readonly x: number;
+  readonly width: number;
+  /** What is thinner than this has faded when the solution is wanted. */
+  readonly fading: number;
+  readonly dispersion: Dispersion;
+}
+
+export class Beginning {
+  /** The text of a boundary condition that the state is far from meeting. */
+  broken: string | undefined;
+  /** Where a jump is carried along and never smoothed, or is too thin for rounding to hold. */
+  lasting: Layer | undefined;
+  private readonly layers: Layer[] = [];
+  private readonly zones: Zone[] = [];
+  private readonly horizon: number;
+  private readonly length: number;
+  private readonly linear: boolean;
+
+  /** The state must be a copy. */
+  constructor(
+    private readonly setting: Setting,
+    private readonly state: Piecewise,
+    private readonly moment: Moment,
+  ) {
+    const { form, problem, accuracy } = setting;
+    this.horizon = moment.horizon * (moment.watched ? WATCHED : 1);
+    this.length = form.interval[1] - form.interval[0];
+    const changes = [...problem.equations.map(({ rhs }) => linearize(rhs))];
+    const conditions = new Conditions(problem.conditions);
+    this.linear =
+      conditions.constant && fieldsIn(changes).length === 0 && !changes.some((e) => dependsOn(e, ON_TIME));
+    accuracy.survey(state);
+    for (const end of [0, 1] as const) this.meetConditions(conditions, end);
+    for (const field of form.fields.keys()) this.closeJumps(field);
+  }
+
+  /** The faces that the layers need. */
+  get faces(): number[] {
+    const [low, high] = this.setting.form.interval;
+    return this.layers
+      .flatMap(({ x, side, width }) => LAYER_FACES.map((multiple) => x + side * multiple * width))
+      .filter((x) => x > low && x < high);
+  }
+
+  /** The state with its layers, between faces that include its own. */
+  on(faces: Float64Array): Piecewise {
+    const result = carried(this.state, faces);
+    for (const layer of this.layers) addLayer(layer, result);
+    return result;
+  }
+
+  /**
+   * An error in an element of width h fades like h/δ, where δ is the width that diffusion has reached by then. In a
+   * linear problem it keeps no low moments, and fades much faster. Nothing, once the grace is over.
+   */
+  slackAt(elapsed: number): Slack | undefined {
+    const { waves, accuracy } = this.setting;
+    if (this.zones.length === 0 || elapsed >= GRACE * this.horizon) return undefined;
+    const power = this.linear ? 4 : 1;
+    const most = Math.min(
+      LOOSEST / accuracy.tolerance.rtol,
+      ((GRACE * this.horizon) / elapsed) ** (power / 2),
+    );
+    const reaches = this.zones.map(({ width, dispersion }) => {
+      const k = waves.threshold((trial) => dispersion(trial).damping * elapsed >= 1);
+      return 40 * width + (REACH * (1 + dispersion(k).frequency * elapsed)) / k;
+    });
+    return (low, high) => {
+      let slack = 1;
+      for (let i = 0; i < reaches.length; i++) {
+        const { x, fading } = this.zones[i];
+        if (low - x < reaches[i] && x - high < reaches[i])
+          slack = Math.max(slack, Math.min(most, (fading / (high - low)) ** power));
+      }
+      return slack;
+    };
+  }
+
+  private meetConditions({ list }: Conditions, end: 0 | 1): void {
+    const { state, moment, setting } = this;
+    const { accuracy, form } = setting;
+    const own = list.filter(
+      (condition) => sideOf(condition) === end && !form.equations[condition.field].constraint,
+    );
+    const trial = endLayers(state, own, end, moment.t, TRIAL_WIDTH * this.length);
+    const rough = trial.filter((layer) => this.matters(layer));
+    if (rough.length === 0) return;
+    const { rtol, atol } = accuracy.tolerance;
+    this.broken ??= own.find(
+      ({ field }, i) => Math.abs(trial[i].height) > BROKEN * (atol[field] + rtol * accuracy.peak(field)),
+    )?.text;
+    const width = this.widthFor(rough, Math.sqrt(rtol));
+    this.layers.push(...endLayers(state, own, end, moment.t, width));
+  }
+
+  private closeJumps(field: number): void {
+    const { state, moment, setting } = this;
+    const { form, rules, accuracy } = setting;
+    const { kind } = form.closures[field];
+    if (form.equations[field].constraint || kind === 'pointwise') return;
+    const find = jumpFinder(form, field);
+    const { rtol } = accuracy.tolerance;
+    for (let face = 1; face < state.faces.length - 1; face++) {
+      const atBreak = rules.breaks.has(state.faces[face]);
+      // At a break, a field of the first order jumps by right.
+      if (atBreak && kind !== 'smooth') continue;
+      const layers = find(state, face, moment.t, atBreak);
+      if (!layers.some((layer) => this.matters(layer))) continue;
+      // Spreading a jump evenly conserves the field, but not what a capacity or another material makes of it.
+      const width = this.widthFor(layers, this.linear && !atBreak ? Math.sqrt(rtol) : rtol);
+      this.layers.push(...layers.map((layer) => ({ ...layer, width })));
+    }
+  }
+
+  private elementOf({ x, side }: Layer): number {
+    const { faces } = this.state;
+    return elementAt(faces, x) - (side < 0 && x < faces[faces.length - 1] ? 1 : 0);
+  }
+
+  private matters(layer: Layer): boolean {
+    const { faces, values } = this.state;
+    const element = this.elementOf(layer);
+    const size = largest(values, offsetOf(faces, layer.field, element));
+    return (
+      Math.abs(layer.height) >
+      this.setting.accuracy.allowed(layer.field, size, faces[element], faces[element + 1])
+    );
+  }
+
+  /** How waves fare beside a layer's face: on the state or on the layer, whichever damps them more. */
+  private dispersionAt(layer: Layer): Dispersion {
+    const { state, moment } = this;
+    const { waves } = this.setting;
+    const element = this.elementOf(layer);
+    const x = placeOf(state.faces[element], state.faces[element + 1], layer.side > 0 ? 0 : LAST);
+    const plain: Jets = (field, order) => derivativeIn(state, field, element, layer.side > 0 ? 0 : 1, order);
+    const raised: Jets = (field, order) =>
+      plain(field, order) +
+      (field === layer.field && order < 2 ? layer.height * (-layer.side / this.length) ** order : 0);
+    const [first, second] = [plain, raised].map((jets) => waves.at(layer.field, moment.t, x, jets));
+    return waves.ultimate(second) >= waves.ultimate(first) ? second : first;
+  }
+
+  /** The width for the layers at one face, as a share of what diffusion will have made of their jump. */
+  private widthFor(layers: readonly Layer[], share: number): number {
+    const { waves } = this.setting;
+    const [{ x }] = layers;
+    const dispersions = layers.map((layer) => this.dispersionAt(layer));
+    const damped = dispersions.filter((dispersion) => waves.ultimate(dispersion) > 0);
+    const moving = dispersions.findIndex(
+      (dispersion) => !damped.includes(dispersion) && dispersion(waves.highest).frequency > 0,
+    );
+    if (moving >= 0) {
+      this.lasting ??= layers[moving];
+      return TRIAL_WIDTH * this.length;
+    }
+    const scales = damped.map((dispersion) => {
+      const wobble = (k: number): number => dispersion(k).frequency / dispersion(k).damping;
+      const fading = 1 / waves.threshold((k) => dispersion(k).damping * this.horizon >= 1);
+      // A flow can hold a front thinner than diffusion alone would leave it.
+      const least = 1 + 2 * wobble(waves.highest);
+      const held = 1 / waves.threshold((k) => dispersion(k).damping > 0 && wobble(k) <= least);
+      return { dispersion, fading, front: Math.min(fading, held) };
+    });
+    const front = Math.min(this.length, ...scales.map((scale) => scale.front));
+    const wanted = MARGIN * share * front;
+    const width = Math.max(wanted, 4 * thinnest(x, x, this.length));
+    if (this.horizon > 0 && width > TRIAL_WIDTH * front && width > 30 * wanted) this.lasting ??= layers[0];
+    this.zones.push(...scales.map(({ dispersion, fading }) => ({ x, width, fading, dispersion })));
+    return width;
+  }
+}

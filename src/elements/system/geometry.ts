@@ -1,0 +1,122 @@
+/** The tables of the mesh at hand, and the SIMD loops that apply an operator within each of its elements. */
+import { compileLoop } from '../../codegen/kernel.js';
+import type { CompiledLoop, Store } from '../../codegen/loop.js';
+import { type Vector, vectors, type Workspace } from '../../core/workspace.js';
+import { add, type Expression, load, mul, scaled, sub, sum } from '../../equation/expression.js';
+import { lagrangeWeights } from '../../linear/lagrange.js';
+import { AT_BREAK, OPERATOR, PLACE, SCALE, STRETCH, TABLES, VELOCITY } from '../form/tables.js';
+import type { Mesh } from '../mesh.js';
+import { placeOf } from '../piecewise.js';
+import { LAST, POINTS, SLOPES, THETA } from '../reference.js';
+
+/** Arrays with a value at each point. They are replaced only when a mesh outgrows them. */
+export class Arrays {
+  list: Vector[] = [];
+  private capacity = 0;
+  private scope: Workspace | undefined;
+
+  constructor(
+    private readonly count: number,
+    private readonly workspace: Workspace,
+  ) {}
+
+  reserve(points: number): void {
+    if (points <= this.capacity) return;
+    this.capacity = 2 * points;
+    this.scope?.release();
+    this.scope = this.workspace.scope();
+    this.list = vectors(this.scope, this.count, this.capacity);
+  }
+}
+
+/** The stores of an operator from slot 0 to slot 1, where slot 2 holds 1 over the width. */
+function storesOf(operator: number): Store[] {
+  const middle = LAST / 2;
+  // Differences from the middle keep rounding in proportion to how much the values vary, not to their size.
+  const change = THETA.map((_, j) => sub(load(0, j), load(0, middle)));
+  const even = change.slice(0, middle).map((e, j) => add(e, change[LAST - j]));
+  const odd = change.slice(0, middle).map((e, j) => sub(e, change[LAST - j]));
+  /** A row's sum is the sum of two parts. For the mirrored row, one of them changes its sign. */
+  const parts = (row: readonly number[]): Expression[] => [
+    sum(even.map((e, j) => scaled((row[j] + row[LAST - j]) / 2, e))),
+    sum(odd.map((e, j) => scaled((row[j] - row[LAST - j]) / 2, e))),
+  ];
+  const store = (offset: number, value: Expression): Store => ({ slot: 1, offset, value });
+  if (operator === OPERATOR.slope) {
+    return SLOPES.slice(0, middle + 1).flatMap((row, i) => {
+      const [a, b] = parts(row);
+      if (i === middle) return [store(i, mul(b, load(2)))];
+      return [store(i, mul(add(b, a), load(2))), store(LAST - i, mul(sub(b, a), load(2)))];
+    });
+  }
+  const [a, b] = parts([1, ...lagrangeWeights(THETA.slice(1, -1), 0).map((weight) => -weight), 0]);
+  return operator === OPERATOR.gap
+    ? [store(0, add(a, b)), store(LAST, sub(a, b))]
+    : [store(0, a), store(LAST, a)];
+}
+
+/** A loop over elements, or over the faces between them. */
+export function elementLoop(stores: readonly Store[], slots: number, workspace: Workspace): CompiledLoop {
+  const strides = Array.from({ length: slots }, () => [0, 0, POINTS] as const);
+  return compileLoop({ shape: [1, 1, 0], strides, stores }, workspace);
+}
+
+export class Geometry {
+  readonly tables: Arrays;
+  /** Grows whenever the tables change. */
+  version = 0;
+  elements = 0;
+  private mesh: Mesh | undefined;
+  private t = Number.NaN;
+  private readonly operators: CompiledLoop[] = [];
+  private readonly operands: Vector[] = [];
+
+  constructor(
+    private readonly breaks: ReadonlySet<number>,
+    readonly workspace: Workspace,
+  ) {
+    this.tables = new Arrays(TABLES, workspace);
+  }
+
+  update(mesh: Mesh, t: number): void {
+    const changed = mesh !== this.mesh;
+    if (!changed && (t === this.t || !mesh.motion)) return;
+    this.mesh = mesh;
+    this.t = t;
+    this.elements = mesh.count;
+    this.version++;
+    this.tables.reserve(mesh.count * POINTS);
+    const { list } = this.tables;
+    const { faces } = mesh;
+    const [place, scale, velocity, stretches] = [PLACE, SCALE, VELOCITY, STRETCH].map(
+      ({ slot }) => list[slot],
+    );
+    for (let element = 0, at = 0; element < mesh.count; element++) {
+      const low = faces[element] + mesh.shift(element, t);
+      const high = faces[element + 1] + mesh.shift(element + 1, t);
+      const stretch = mesh.stretch(element, t);
+      const inverse = 1 / (stretch * (faces[element + 1] - faces[element]));
+      const speed = mesh.velocity(element, t);
+      const strain = mesh.velocity(element + 1, t) - speed;
+      for (let j = 0; j < POINTS; j++, at++) {
+        place[at] = placeOf(low, high, j);
+        scale[at] = inverse;
+        velocity[at] = speed + THETA[j] * strain;
+        stretches[at] = stretch;
+      }
+    }
+    if (!changed) return;
+    const broken = list[AT_BREAK.slot];
+    for (let face = 1; face < mesh.count; face++)
+      broken[face * POINTS] = this.breaks.has(faces[face]) ? 1 : 0;
+  }
+
+  apply(operator: number, from: Vector, to: Vector): void {
+    const { operands, operators } = this;
+    operators[operator] ??= elementLoop(storesOf(operator), 3, this.workspace);
+    operands[0] = from;
+    operands[1] = to;
+    operands[2] = this.tables.list[SCALE.slot];
+    operators[operator](operands, this.elements);
+  }
+}

@@ -1,0 +1,150 @@
+/** M y′ = F(t, y) on one mesh. M is diagonal, with zeros at the faces and for constraints. */
+import type { RunContext } from '../../core/problem.js';
+import {
+  type Jacobian,
+  type JacobianOptions,
+  type Splitting,
+  type System,
+  USUAL_DEMANDS,
+} from '../../core/system.js';
+import type { Vector, Workspace } from '../../core/workspace.js';
+import type { Form } from '../form/form.js';
+import type { ElementLayout } from '../layout.js';
+import type { Mesh } from '../mesh.js';
+import { elementAt, pointsOf } from '../piecewise.js';
+import { NODES, POINTS } from '../reference.js';
+import { Geometry } from './geometry.js';
+import { ElementJacobian } from './jacobian.js';
+import { type Pattern, patternOf } from './pattern.js';
+import { type Frame, Residual, Tangent } from './rows.js';
+
+/** So many patterns are kept, since a run comes back to the same few counts of elements. */
+const PATTERNS = 8;
+
+/** Fills the weights of the error norm on a mesh. */
+export type Weigher = (mesh: Mesh, from: Vector, to: Vector, out: Vector) => void;
+
+/** What the systems of one run share: all that is compiled. Each piece is made when it is first needed. */
+export class Machinery {
+  readonly geometry: Geometry;
+  private readonly residuals = new Map<Frame, Residual>();
+  private readonly tangents = new Map<string, Tangent>();
+  private readonly patterns = new Map<string, Pattern>();
+
+  constructor(
+    readonly form: Form,
+    breaks: ReadonlySet<number>,
+    readonly weigh: Weigher,
+    readonly context: RunContext,
+  ) {
+    this.geometry = new Geometry(breaks, context.workspace);
+  }
+
+  residual(frame: Frame): Residual {
+    return kept(this.residuals, frame, () => new Residual(this.form, frame, this.geometry));
+  }
+
+  tangent(frame: Frame, splitting: Splitting): Tangent {
+    return kept(
+      this.tangents,
+      frame + splitting,
+      () => new Tangent(this.form, frame, splitting, this.geometry),
+    );
+  }
+
+  pattern(count: number, points: readonly (readonly number[])[]): Pattern {
+    const { patterns } = this;
+    if (patterns.size > PATTERNS) patterns.delete(patterns.keys().next().value as string);
+    return kept(patterns, `${count} ${points}`, () => patternOf(this.form, count, points));
+  }
+}
+
+function kept<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): Value {
+  if (!known.has(key)) known.set(key, make());
+  return known.get(key) as Value;
+}
+
+/** For each end row, the points that it reads. */
+export function pointsRead({ endRows, interval: [low, high] }: Form, faces: Float64Array): number[][] {
+  return endRows.map(({ reads }) =>
+    reads.map(({ xi }) => {
+      if (Math.abs(xi) === 1) return xi < 0 ? 0 : pointsOf(faces) - 1;
+      const x = low + ((xi + 1) / 2) * (high - low);
+      const element = elementAt(faces, x);
+      return element * POINTS + (x - faces[element] <= faces[element + 1] - x ? 0 : POINTS - 1);
+    }),
+  );
+}
+
+export class ElementSystem implements System {
+  readonly size: number;
+  readonly totalSize: number;
+  readonly workspace: Workspace;
+  readonly mass = 'singular';
+  readonly demands = USUAL_DEMANDS;
+  readonly mesh: Mesh;
+  /** The diagonal of M. */
+  readonly diagonal: Vector;
+  readonly points: readonly (readonly number[])[];
+  private readonly frame: Frame;
+  private readonly residual: Residual;
+  private readonly product: Vector;
+
+  constructor(
+    private readonly machinery: Machinery,
+    readonly layout: ElementLayout,
+    steady: boolean,
+  ) {
+    const { form, context } = machinery;
+    const { faces, motion, count } = layout.mesh;
+    this.mesh = layout.mesh;
+    this.size = form.equations.length * pointsOf(faces);
+    this.totalSize = this.size;
+    this.workspace = context.workspace.scope();
+    this.frame = steady ? 'steady' : motion ? 'moving' : 'resting';
+    this.residual = machinery.residual(this.frame);
+    this.points = pointsRead(form, faces);
+    this.product = this.workspace.vector(this.size);
+    this.diagonal = this.workspace.vector(this.size);
+    for (const [index, { constraint }] of form.equations.entries()) {
+      for (
+        let element = 0, at = index * count * POINTS;
+        element < count && !constraint;
+        element++, at += POINTS
+      ) {
+        const weight = steady ? (faces[element + 1] - faces[element]) / (faces[count] - faces[0]) : 1;
+        for (let j = 1; j <= NODES; j++) this.diagonal[at + j] = weight;
+      }
+    }
+  }
+
+  enter(t: number): void {
+    this.machinery.geometry.update(this.mesh, t);
+  }
+
+  rhs(t: number, y: Vector, out: Vector): void {
+    this.machinery.context.stats.rhsEvaluations++;
+    this.enter(t);
+    this.residual.compute(t, y, this.points, out);
+  }
+
+  addMass(scale: number, v: Vector, out: Vector): void {
+    this.workspace.multiply(this.diagonal, v, this.product);
+    this.workspace.add(out, scale, this.product, out);
+  }
+
+  errorWeights(from: Vector, to: Vector, out: Vector): void {
+    this.machinery.weigh(this.mesh, from, to, out);
+  }
+
+  jacobian({ splitting = 'jacobian' }: JacobianOptions = {}): Jacobian {
+    const { machinery } = this;
+    return new ElementJacobian(
+      this,
+      machinery.tangent(this.frame, splitting),
+      machinery.form.endRows,
+      machinery.pattern(this.mesh.count, this.points),
+      machinery.context.stats,
+    );
+  }
+}
