@@ -3,7 +3,7 @@ import type { RunContext } from '../core/problem.js';
 import type { IntervalProblem } from '../elements/form/form.js';
 import { derivativeIn, offsetOf } from '../elements/piecewise.js';
 import { largest } from '../elements/reference.js';
-import { fit } from '../elements/start/fit.js';
+import { fitFaces } from '../elements/start/fit.js';
 import type { Survey } from '../elements/start/survey.js';
 import { termCurve } from '../elements/start/terms.js';
 import { expandDerivatives, partial } from '../equation/derivative.js';
@@ -39,7 +39,7 @@ export function hasRoughTerms({ breaks, pinned, roaming }: Survey, { span, toler
   const times = new Set(SAMPLE_TIMES.map((share) => span[0] + share * (span[1] - span[0])));
   return roaming.some((at) =>
     [...times].some((t) =>
-      isLocal(fit(faces, [termCurve(at(t), Math.max(1e-9, tolerance.rtol))], MAX_ELEMENTS).faces),
+      isLocal(fitFaces(faces, [termCurve(at(t), Math.max(1e-9, tolerance.rtol))], MAX_ELEMENTS).faces),
     ),
   );
 }

@@ -9,7 +9,7 @@ import type { Piecewise } from './piecewise.js';
 import { graded } from './remesh.js';
 import type { Setting } from './setting.js';
 import { ElementSpace } from './space.js';
-import { type Curve, fit } from './start/fit.js';
+import { type Curve, fitFaces } from './start/fit.js';
 import { sample } from './start/survey.js';
 
 /** Another space's state is looked at in so many places besides the nodes. */
@@ -61,6 +61,6 @@ export function piecewiseOf(
   return sample(
     form.fields,
     curves,
-    fit(Float64Array.from(rules.pinned).sort(), curves, rules.maxElements).faces,
+    fitFaces(Float64Array.from(rules.pinned).sort(), curves, rules.maxElements).faces,
   );
 }

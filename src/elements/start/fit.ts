@@ -114,7 +114,7 @@ function jumpsAt(curve: Curve, cells: readonly Cell[], mass: number): number[] {
   });
 }
 
-export function fit(start: Float64Array, curves: readonly Curve[], maxElements: number): Fit {
+export function fitFaces(start: Float64Array, curves: readonly Curve[], maxElements: number): Fit {
   const length = start[start.length - 1] - start[0];
   const cellOf = (low: number, high: number, parent?: Cell): Cell => ({
     low,
@@ -168,11 +168,11 @@ export function fit(start: Float64Array, curves: readonly Curve[], maxElements: 
   }
 }
 
-/** `fit`, done again from the breaks that it finds, since the faces that led to those are of no use. */
+/** `fitFaces`, done again from the breaks that it finds, since the faces that led to those are of no use. */
 export function fitAround(start: Float64Array, curves: readonly Curve[], maxElements: number): Fit {
-  const first = fit(start, curves, maxElements);
+  const first = fitFaces(start, curves, maxElements);
   const found = first.breaks.flat();
   if (found.length === 0) return first;
-  const second = fit(Float64Array.from(new Set([...start, ...found])).sort(), curves, maxElements);
+  const second = fitFaces(Float64Array.from(new Set([...start, ...found])).sort(), curves, maxElements);
   return { ...second, breaks: first.breaks.map((list, c) => [...new Set([...list, ...second.breaks[c]])]) };
 }
