@@ -13,12 +13,19 @@ export const LOOSEST = 1e-3;
 /** Rounding in a tail, relative to the values. */
 const NOISE = 30 * Number.EPSILON;
 /** An error in time is measured as a mean over at most this many points, so that a thin front is not diluted. */
-const MEAN_OVER = 36;
+const MEAN_OVER = 1024;
+/** The next coefficients, which are the error, are smaller than the tail by more than this. */
+const TAIL_SHARE = 0.3;
 /** A companion is a derivative, whose errors are larger by about this over the width for each order. */
 const DERIVATIVE_GAIN = 200;
 
-/** A factor, at least 1, on the tolerance of an element. */
-export type Slack = (low: number, high: number) => number;
+/** What is granted to the element between two faces. */
+export interface Slack {
+  /** On its tolerance; at least 1. */
+  factor(low: number, high: number, inTime: boolean): number;
+  /** Whether its error in space does not count at all. */
+  spares(low: number, high: number): boolean;
+}
 
 export class Accuracy {
   /** For each field, the share of its largest value under which it counts as that large. */
@@ -59,16 +66,16 @@ export class Accuracy {
   }
 
   /** The error allowed between two faces, where a field has a size. */
-  allowed(field: number, size: number, low: number, high: number): number {
+  allowed(field: number, size: number, low: number, high: number, inTime = false): number {
     const { rtol, atol } = this.tolerance;
     const peak = this.peaks[field];
     const own = atol[field] + Math.max(rtol, NOISE) * Math.max(size, this.floors[field] * peak);
-    return Math.max(own * (this.slack?.(low, high) ?? 1), this.relief * peak);
+    return Math.max(own * (this.slack?.factor(low, high, inTime) ?? 1), this.relief * peak);
   }
 
   /** An estimate of the error in the values of one element. */
   error(field: number, values: ArrayLike<number>, offset: number): number {
-    if (this.fullDegree[field]) return tail(values, offset);
+    if (this.fullDegree[field]) return TAIL_SHARE * tail(values, offset);
     const [lower, upper] = [coefficient(values, offset, NODES - 2), coefficient(values, offset, NODES - 1)];
     return tail(values, offset) + 0.3 * Math.abs(upper) + 0.03 * Math.abs(lower);
   }
@@ -80,6 +87,7 @@ export class Accuracy {
     this.survey(state);
     for (let field = 0; field < this.fields; field++) {
       for (let element = 0; element < excesses.length; element++) {
+        if (this.slack?.spares(faces[element], faces[element + 1])) continue;
         const offset = offsetOf(faces, field, element);
         const allowed = this.allowed(field, largest(values, offset), faces[element], faces[element + 1]);
         excesses[element] = Math.max(excesses[element], this.error(field, values, offset) / allowed);
@@ -97,7 +105,8 @@ export class Accuracy {
         const own = offsetOf(faces, field, element);
         const size = Math.max(largest(from, own), largest(to, own));
         const gain = order === 0 ? 1 : (DERIVATIVE_GAIN / (faces[element + 1] - faces[element])) ** order;
-        const weight = 1 / (root * gain * this.allowed(field, size, faces[element], faces[element + 1]));
+        const weight =
+          1 / (root * gain * this.allowed(field, size, faces[element], faces[element + 1], true));
         for (let at = offsetOf(faces, index, element), j = 0; j < POINTS; j++) out[at + j] = weight;
       }
     }

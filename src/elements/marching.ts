@@ -31,6 +31,8 @@ export class ElementMarching implements Marching {
   private readonly limits: Limits;
   /** Whether the faces may move. A field that does not diffuse would have to be carried through them. */
   private readonly mobile: boolean;
+  /** Whether the parts of a split element meet the algebraic rows as the whole did. */
+  private readonly splitsExactly: boolean;
   /** Of the present piece, while it gives slack. */
   private beginning: Beginning | undefined;
   /** Whether no step of the piece has been taken, so that a finer mesh can take its values from the beginning. */
@@ -48,6 +50,9 @@ export class ElementMarching implements Marching {
     this.setting = space.setting;
     this.limits = new Limits(this.setting);
     const { evolving, form } = this.setting;
+    this.splitsExactly = form.equations.every(
+      ({ constraint }, index) => !constraint && form.closures[index].kind === 'smooth',
+    );
     this.mobile = evolving.every((field) => {
       const closure = form.closures[field];
       return closure.kind === 'smooth' && closure.equation !== undefined;
@@ -120,7 +125,9 @@ export class ElementMarching implements Marching {
     }
     const faces = graded(subdivided(mesh.faces, parts), setting.rules);
     const next = new Mesh(faces, mesh.motion && motionAt(mesh.motion, mesh.faces, faces));
-    return this.atBeginning ? this.begin(next) : space.resize(this.t, next);
+    return this.atBeginning
+      ? this.begin(next)
+      : { ...space.resize(this.t, next), consistent: this.splitsExactly };
   }
 
   adapt(moment: Moment, y: Vector): Resized | undefined {
@@ -146,7 +153,10 @@ export class ElementMarching implements Marching {
       rules,
     );
     const next = new Mesh(faces, motion && motionAt(motion, state.faces, faces));
-    return { ...space.resize(t, next), consistent: dropped.size === 0 && next.count === mesh.count };
+    return {
+      ...space.resize(t, next),
+      consistent: dropped.size === 0 && (this.splitsExactly || next.count === mesh.count),
+    };
   }
 
   private judge(t: number, y: Vector): Judged {

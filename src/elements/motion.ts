@@ -7,10 +7,11 @@ import type { Mesh, Motion } from './mesh.js';
 import { elementAt, offsetOf, type Piecewise } from './piecewise.js';
 import { largest, NODES, slopeOf, THETA, WEIGHTS } from './reference.js';
 
-/** The weight of the squared rate of strain, beside that of the field's squared relative rate of change. */
-const STIFFNESS = 1e-4;
-/** The same, in judging whether motion pays. */
-const COST_OF_STRAIN = 3e-3;
+/**
+ * The weight of the squared rate of strain, beside that of the field's squared relative rate of change. The first
+ * moves a front as one piece. Where that does not pay, the second lets a spreading profile stretch its elements.
+ */
+const STIFFNESSES = [30, 0.2];
 /** The factors by which motion must lower the squared rates, to begin and to go on. */
 const [BEGIN, GO_ON] = [100, 30];
 /** No element changes its width by more than this share within a step. */
@@ -62,15 +63,24 @@ function squares(
   return sum;
 }
 
+function sumAt({ diagonal, upper, linear, constant }: Quadratic, velocity: Float64Array): number {
+  return velocity.reduce(
+    (sum, v, face) =>
+      sum + v * (diagonal[face] * v + 2 * upper[face] * (velocity[face + 1] ?? 0) + 2 * linear[face]),
+    constant,
+  );
+}
+
 /** The minimum, with the penalty, and with the pinned faces at rest. The matrix is positive definite. */
 function minimize(
   { diagonal, upper, linear }: Quadratic,
   faces: Float64Array,
   pinned: ReadonlySet<number>,
+  stiffness: number,
 ): Float64Array {
   const velocity = new Float64Array(faces.length);
   const ratios = new Float64Array(faces.length);
-  const spring = (element: number): number => STIFFNESS / (faces[element + 1] - faces[element]) ** 2;
+  const spring = (element: number): number => stiffness / (faces[element + 1] - faces[element]) ** 2;
   for (let face = 1; face < faces.length - 1; face++) {
     if (pinned.has(faces[face])) continue;
     const below = upper[face - 1] - spring(face - 1);
@@ -95,18 +105,12 @@ export function motionFor(
   accuracy: Accuracy,
   pinned: ReadonlySet<number>,
 ): Motion | undefined {
-  const { faces } = state;
   const sum = squares(mesh, t, state, rates, evolving, accuracy);
-  const velocity = minimize(sum, faces, pinned);
-  let left = sum.constant;
-  for (let element = 0; element < mesh.count; element++) {
-    const [v, w] = [velocity[element], velocity[element + 1]];
-    const strain = (w - v) / (faces[element + 1] - faces[element]);
-    left += v * (sum.diagonal[element] * v + 2 * sum.upper[element] * w + 2 * sum.linear[element]);
-    left += COST_OF_STRAIN * strain * strain;
-  }
   const before = mesh.motion;
-  if (!(sum.constant > (before ? GO_ON : BEGIN) * left)) return undefined;
+  const velocity = STIFFNESSES.map((stiffness) => minimize(sum, state.faces, pinned, stiffness)).find(
+    (trial) => sum.constant > (before ? GO_ON : BEGIN) * sumAt(sum, trial),
+  );
+  if (!velocity) return undefined;
   const acceleration = velocity.map((v, face) =>
     before && t !== before.since ? (v - before.velocity[face]) / (t - before.since) : 0,
   );

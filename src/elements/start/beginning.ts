@@ -1,17 +1,15 @@
-/**
- * The state where a run begins, or goes on after a stop. Its jumps become layers, and around each the tolerance is
- * slack for as long as errors there will fade before the solution is wanted.
- */
+/** The state where a run begins, or goes on after a stop. Its jumps become layers, each with a zone of grace. */
 import type { Moment } from '../../core/adaptivity.js';
 import { linearize } from '../../equation/derivative.js';
 import { Conditions } from '../../equation/point-conditions.js';
 import { dependsOn, fieldsIn, ON_TIME } from '../../equation/traverse.js';
-import { LOOSEST, type Slack } from '../accuracy.js';
+import type { Slack } from '../accuracy.js';
 import { sideOf } from '../form/closures.js';
 import { carried, derivativeIn, elementAt, offsetOf, type Piecewise, placeOf } from '../piecewise.js';
 import { LAST, largest } from '../reference.js';
 import { thinnest } from '../remesh.js';
 import type { Setting } from '../setting.js';
+import { type Character, slackAt, type Zone } from './grace.js';
 import { addLayer, endLayers, jumpFinder, type Layer } from './layers.js';
 import type { Dispersion, Jets } from './waves.js';
 
@@ -23,20 +21,15 @@ const BROKEN = 10;
 const MARGIN = 0.1;
 /** The slack ends at this share of the time to the first output. */
 const GRACE = 0.1;
+/**
+ * Where waves oscillate this much faster than they fade, a layer would take thousands of steps to follow. The jump is
+ * left as it is, on elements that hold this many radians of the shortest wave that will last, for a longer grace.
+ */
+const [RINGING, RADIANS, RINGING_GRACE] = [3, +(process.env.RAD ?? 5), +(process.env.RG ?? 0.5)];
 /** Where every moment can be read, by dense output or by events, the solution counts as wanted this much sooner. */
 const WATCHED = 1e-6;
-/** The slack reaches this many lengths of diffusion from a jump. */
-const REACH = 12;
 /** The faces of a layer, in widths from its jump. */
 const LAYER_FACES = [1, 2, 4, 7, 12, 20, 40];
-
-interface Zone {
-  readonly x: number;
-  readonly width: number;
-  /** What is thinner than this has faded when the solution is wanted. */
-  readonly fading: number;
-  readonly dispersion: Dispersion;
-}
 
 export class Beginning {
   /** The text of a boundary condition that the state is far from meeting. */
@@ -47,7 +40,7 @@ export class Beginning {
   private readonly zones: Zone[] = [];
   private readonly horizon: number;
   private readonly length: number;
-  private readonly linear: boolean;
+  private readonly character: Character;
 
   /** The state must be a copy. */
   constructor(
@@ -58,10 +51,13 @@ export class Beginning {
     const { form, problem, accuracy } = setting;
     this.horizon = moment.horizon * (moment.watched ? WATCHED : 1);
     this.length = form.interval[1] - form.interval[0];
-    const changes = [...problem.equations.map(({ rhs }) => linearize(rhs))];
     const conditions = new Conditions(problem.conditions);
-    this.linear =
-      conditions.constant && fieldsIn(changes).length === 0 && !changes.some((e) => dependsOn(e, ON_TIME));
+    const sides = problem.equations.map(({ rhs }) => rhs);
+    const forced = [...sides, ...conditions.list.map(({ residual }) => residual)].some((e) =>
+      dependsOn(e, ON_TIME),
+    );
+    const linear = conditions.constant && fieldsIn(sides.map(linearize)).length === 0;
+    this.character = forced ? 'forced' : linear ? 'linear' : 'nonlinear';
     accuracy.survey(state);
     for (const end of [0, 1] as const) this.meetConditions(conditions, end);
     for (const field of form.fields.keys()) this.closeJumps(field);
@@ -82,31 +78,9 @@ export class Beginning {
     return result;
   }
 
-  /**
-   * An error in an element of width h fades like h/δ, where δ is the width that diffusion has reached by then. In a
-   * linear problem it keeps no low moments, and fades much faster. Nothing, once the grace is over.
-   */
   slackAt(elapsed: number): Slack | undefined {
     const { waves, accuracy } = this.setting;
-    if (this.zones.length === 0 || elapsed >= GRACE * this.horizon) return undefined;
-    const power = this.linear ? 4 : 1;
-    const most = Math.min(
-      LOOSEST / accuracy.tolerance.rtol,
-      ((GRACE * this.horizon) / elapsed) ** (power / 2),
-    );
-    const reaches = this.zones.map(({ width, dispersion }) => {
-      const k = waves.threshold((trial) => dispersion(trial).damping * elapsed >= 1);
-      return 40 * width + (REACH * (1 + dispersion(k).frequency * elapsed)) / k;
-    });
-    return (low, high) => {
-      let slack = 1;
-      for (let i = 0; i < reaches.length; i++) {
-        const { x, fading } = this.zones[i];
-        if (low - x < reaches[i] && x - high < reaches[i])
-          slack = Math.max(slack, Math.min(most, (fading / (high - low)) ** power));
-      }
-      return slack;
-    };
+    return slackAt(this.zones, elapsed, this.character, accuracy.tolerance.rtol, waves);
   }
 
   private meetConditions({ list }: Conditions, end: 0 | 1): void {
@@ -123,7 +97,7 @@ export class Beginning {
       ({ field }, i) => Math.abs(trial[i].height) > BROKEN * (atol[field] + rtol * accuracy.peak(field)),
     )?.text;
     const width = this.widthFor(rough, Math.sqrt(rtol));
-    this.layers.push(...endLayers(state, own, end, moment.t, width));
+    if (width) this.layers.push(...endLayers(state, own, end, moment.t, width));
   }
 
   private closeJumps(field: number): void {
@@ -140,8 +114,8 @@ export class Beginning {
       const layers = find(state, face, moment.t, atBreak);
       if (!layers.some((layer) => this.matters(layer))) continue;
       // Spreading a jump evenly conserves the field, but not what a capacity or another material makes of it.
-      const width = this.widthFor(layers, this.linear && !atBreak ? Math.sqrt(rtol) : rtol);
-      this.layers.push(...layers.map((layer) => ({ ...layer, width })));
+      const width = this.widthFor(layers, this.character === 'linear' && !atBreak ? Math.sqrt(rtol) : rtol);
+      if (width) this.layers.push(...layers.map((layer) => ({ ...layer, width })));
     }
   }
 
@@ -174,9 +148,9 @@ export class Beginning {
     return waves.ultimate(second) >= waves.ultimate(first) ? second : first;
   }
 
-  /** The width for the layers at one face, as a share of what diffusion will have made of their jump. */
-  private widthFor(layers: readonly Layer[], share: number): number {
-    const { waves } = this.setting;
+  /** The width for the layers at one face, as a share of what diffusion will have made of their jump. Nothing if it stays. */
+  private widthFor(layers: readonly Layer[], share: number): number | undefined {
+    const { waves, accuracy } = this.setting;
     const [{ x }] = layers;
     const dispersions = layers.map((layer) => this.dispersionAt(layer));
     const damped = dispersions.filter((dispersion) => waves.ultimate(dispersion) > 0);
@@ -187,19 +161,38 @@ export class Beginning {
       this.lasting ??= layers[moving];
       return TRIAL_WIDTH * this.length;
     }
-    const scales = damped.map((dispersion) => {
-      const wobble = (k: number): number => dispersion(k).frequency / dispersion(k).damping;
-      const fading = 1 / waves.threshold((k) => dispersion(k).damping * this.horizon >= 1);
+    const wobble = (dispersion: Dispersion, k: number): number =>
+      dispersion(k).frequency / dispersion(k).damping;
+    const fadingBy = (dispersion: Dispersion, exponent: number): number =>
+      1 / waves.threshold((k) => dispersion(k).damping * this.horizon >= exponent);
+    const ringing = damped.find((dispersion) => wobble(dispersion, waves.highest) > RINGING);
+    if (ringing) {
+      const fading = fadingBy(ringing, Math.log(1 / accuracy.tolerance.rtol) / 2);
+      const floor = Math.min(RADIANS * fading, this.length / 8);
+      this.zones.push({
+        x,
+        dispersion: ringing,
+        radius: 20 * floor,
+        until: RINGING_GRACE * this.horizon,
+        fading,
+        floor,
+      });
+      return undefined;
+    }
+    const fronts = damped.map((dispersion) => {
       // A flow can hold a front thinner than diffusion alone would leave it.
-      const least = 1 + 2 * wobble(waves.highest);
-      const held = 1 / waves.threshold((k) => dispersion(k).damping > 0 && wobble(k) <= least);
-      return { dispersion, fading, front: Math.min(fading, held) };
+      const least = 1 + 2 * wobble(dispersion, waves.highest);
+      const held = 1 / waves.threshold((k) => dispersion(k).damping > 0 && wobble(dispersion, k) <= least);
+      return Math.min(fadingBy(dispersion, 1), held);
     });
-    const front = Math.min(this.length, ...scales.map((scale) => scale.front));
+    const front = Math.min(this.length, ...fronts);
     const wanted = MARGIN * share * front;
     const width = Math.max(wanted, 4 * thinnest(x, x, this.length));
     if (this.horizon > 0 && width > TRIAL_WIDTH * front && width > 30 * wanted) this.lasting ??= layers[0];
-    this.zones.push(...scales.map(({ dispersion, fading }) => ({ x, width, fading, dispersion })));
+    const [radius, until] = [Math.max(...LAYER_FACES) * width, GRACE * this.horizon];
+    this.zones.push(
+      ...damped.map((dispersion) => ({ x, dispersion, radius, until, fading: fadingBy(dispersion, 1) })),
+    );
     return width;
   }
 }

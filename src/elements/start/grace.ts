@@ -1,0 +1,65 @@
+/** Around a jump, the tolerance is slack for as long as errors there will fade before the solution is wanted. */
+import { LOOSEST, type Slack } from '../accuracy.js';
+import type { Dispersion, Waves } from './waves.js';
+
+/** The slack reaches this many lengths of diffusion from a jump, and as far as waves have travelled. */
+const REACH = 12;
+/** What a forcing puts in does not fade. The methods' estimates leave about this much room. */
+const MOST_FORCED = 1000;
+/** A jump that is left as it is starts short waves of about this size, which need not be followed. */
+const LOOSEST_RINGING = +(process.env.LR ?? 1e-2);
+
+export interface Zone {
+  readonly x: number;
+  readonly dispersion: Dispersion;
+  /** The slack reaches at least so far, and ends at this time. */
+  readonly radius: number;
+  readonly until: number;
+  /** What is thinner than this has faded when the solution is wanted. */
+  readonly fading: number;
+  /** Where waves ring for long before they fade, elements of this width are not split, and the slack is in time alone. */
+  readonly floor?: number;
+}
+
+/** Whether the equations or conditions depend on t, and if not, whether they are linear. */
+export type Character = 'forced' | 'nonlinear' | 'linear';
+
+/**
+ * An error in an element of width h fades like h/δ, where δ is the width that diffusion has reached by then. In a
+ * linear problem it keeps no low moments, and fades much faster. Nothing, once the grace is over.
+ */
+export function slackAt(
+  zones: readonly Zone[],
+  elapsed: number,
+  character: Character,
+  rtol: number,
+  waves: Waves,
+): Slack | undefined {
+  const live = zones
+    .filter(({ until }) => elapsed < until)
+    .map((zone) => {
+      const { dispersion, radius, until, floor } = zone;
+      const k = waves.threshold((trial) => dispersion(trial).damping * elapsed >= 1);
+      const power = floor ? 6 : character === 'linear' ? 4 : 1;
+      const most = Math.min(
+        (floor ? LOOSEST_RINGING : LOOSEST) / rtol,
+        character === 'forced' ? MOST_FORCED : Infinity,
+        (until / elapsed) ** (power / 2),
+      );
+      return { ...zone, power, most, reach: radius + (REACH * (1 + dispersion(k).frequency * elapsed)) / k };
+    });
+  if (live.length === 0) return undefined;
+  return {
+    factor(low, high, inTime) {
+      let factor = 1;
+      for (const { x, reach, fading, floor, power, most } of live) {
+        if (low - x >= reach || x - high >= reach) continue;
+        const own = floor ? (inTime ? most : 1) : Math.min(most, (fading / (high - low)) ** power);
+        factor = Math.max(factor, own);
+      }
+      return factor;
+    },
+    spares: (low, high) =>
+      live.some(({ x, reach, floor = 0 }) => high - low <= floor && low - x < reach && x - high < reach),
+  };
+}
