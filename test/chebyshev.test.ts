@@ -208,7 +208,12 @@ describe('rough data', () => {
   });
 
   test('under a derivative are refused', () => {
-    const layered = pde({ ...heat, equations: 'u_t = dx(if(x < 0.5, 1, 2)*u_x)', initial: 0 });
+    const layered = pde({
+      ...heat,
+      equations: 'u_t = dx(if(x < 0.5, 1, 2)*u_x)',
+      initial: 0,
+      space: { kind: 'chebyshev' },
+    });
     expect(refusal(() => solve(layered))).toMatch(/jumps in x/);
   });
 });

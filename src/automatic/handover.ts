@@ -63,7 +63,9 @@ export class Handover implements Marching, Fitting {
       const state = this.present(setting);
       if (setting.smooths(moment.t, state, setting.form.interval)) return this.handOver(setting, state);
     }
-    return this.follow(this.series.marching.restart(moment, y));
+    return (
+      (this.untouched ? this.better() : undefined) ?? this.follow(this.series.marching.restart(moment, y))
+    );
   }
 
   settle(moment: Moment, y: Vector): Resized | undefined {
@@ -119,7 +121,7 @@ export class Handover implements Marching, Fitting {
     return resized;
   }
 
-  /** For a series that has just grown. */
+  /** For a series that begins or has just grown. */
   private better(): Resized | undefined {
     const { length } = this.system;
     const setting = length >= LONG_WITH_SWITCHES && length > this.declined && this.setting();

@@ -13,6 +13,9 @@ import { Handover } from './handover.js';
 import { hasFaintGrowth, hasRoughTerms, isLocal } from './signs.js';
 import { seriesViewer } from './view.js';
 
+/** Initial data that need elements under this share of the interval may slip between the samples of a series. */
+const UNSEEN = 1 / 1500;
+
 /** The setting, made when it is first asked for; nothing if elements cannot serve the problem. */
 function lazily(make: () => Setting): () => Setting | undefined {
   let made: [Setting | undefined] | undefined;
@@ -49,8 +52,9 @@ export function discretizeInterval(
   const setting = lazily(make);
   const rough = survey.rough.flat();
   // A series follows rough data that nothing smooths no worse than elements do, and far more cheaply.
+  const { faces } = survey.initial;
   const suits =
-    rough.length > 0 ? setting()?.smooths(span[0], survey.initial, rough) : isLocal(survey.initial.faces);
+    rough.length > 0 ? setting()?.smooths(span[0], survey.initial, rough) : isLocal(faces, UNSEEN);
   const chosen = !stored && (suits || hasFaintGrowth(problem, survey, context)) && setting();
   if (chosen) return discretizeElements(chosen, viewer);
 

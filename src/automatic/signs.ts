@@ -23,13 +23,13 @@ const [FAINT, WIDE] = [0.03, 0.05];
 const GROWTH = 3;
 
 /** Whether a feature is so narrow that a series would be long, or might miss it. */
-export function isLocal(faces: ArrayLike<number>): boolean {
+export function isLocal(faces: ArrayLike<number>, narrow = NARROW): boolean {
   const count = faces.length - 1;
   let least = Infinity;
   for (let element = 0; element < count; element++)
     least = Math.min(least, faces[element + 1] - faces[element]);
   const share = least / (faces[count] - faces[0]);
-  return share < NARROW && UNEVEN * share * count < 1;
+  return share < narrow && UNEVEN * share * count < 1;
 }
 
 /** Whether a term of the equations jumps, kinks or has a narrow feature. */

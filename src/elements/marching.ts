@@ -139,6 +139,7 @@ export class ElementMarching implements Marching {
     accuracy.slack = this.beginning?.slackAt(moment.elapsed);
     if (!accuracy.slack) this.beginning = undefined;
     const { state, excesses, roaming } = this.judge(t, y);
+    this.limits.watch(t, state);
     const motion = this.mobile && moment.oneStep ? this.motionOf(t, state, y) : undefined;
     const crowded = mesh.count >= rules.maxElements;
     const bound = MERGE * (crowded ? Math.max(1, excesses[worstOf(excesses)]) : 1);

@@ -161,8 +161,9 @@ function naturalKind({ periodic }: Equations, hasNodes: boolean): 'chebyshev' | 
 }
 
 export function readSpace(value: unknown, problem: Equations): Discretizer {
-  const space = checkRecord(value === 'auto' ? {} : (value ?? {}), 'space');
-  const chooses = Object.keys(space).every((key) => key === 'maxUnknowns' || space[key] === undefined);
+  const given = Object.entries(checkRecord(value === 'auto' ? {} : (value ?? {}), 'space'));
+  const space = Object.fromEntries(given.filter(([, setting]) => setting !== undefined));
+  const chooses = Object.keys(space).every((key) => key === 'maxUnknowns');
   const kind = space.kind ?? (chooses ? 'auto' : naturalKind(problem, space.n !== undefined));
   return SPACES[checkChoice(kind, 'space.kind', Object.keys(SPACES) as (keyof typeof SPACES)[])](
     space,

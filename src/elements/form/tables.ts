@@ -8,7 +8,9 @@ export const SCALE = load(1);
 export const AT_BREAK = load(2);
 export const VELOCITY = load(3);
 export const STRETCH = load(4);
-export const TABLES = 5;
+/** The width of the elements, made continuous: at a face it is that of the narrower one. */
+export const SPACING = load(5);
+export const TABLES = 6;
 
 /** The operators are linear, as dx is, and so take the places of the axes that an interval lacks. */
 export const OPERATOR = { slope: 0, gap: 1, top: 2 } as const;

@@ -25,7 +25,7 @@ const GRACE = 0.1;
  * Where waves oscillate this much faster than they fade, a layer would take thousands of steps to follow. The jump is
  * left as it is, on elements that hold this many radians of the shortest wave that will last, for a longer grace.
  */
-const [RINGING, RADIANS, RINGING_GRACE] = [3, +(process.env.RAD ?? 5), +(process.env.RG ?? 0.5)];
+const [RINGING, RADIANS, RINGING_GRACE] = [3, 7, 0.7];
 /** Where every moment can be read, by dense output or by events, the solution counts as wanted this much sooner. */
 const WATCHED = 1e-6;
 /** The faces of a layer, in widths from its jump. */

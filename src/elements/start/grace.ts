@@ -7,7 +7,7 @@ const REACH = 12;
 /** What a forcing puts in does not fade. The methods' estimates leave about this much room. */
 const MOST_FORCED = 1000;
 /** A jump that is left as it is starts short waves of about this size, which need not be followed. */
-const LOOSEST_RINGING = +(process.env.LR ?? 1e-2);
+const LOOSEST_RINGING = 3e-2;
 
 export interface Zone {
   readonly x: number;

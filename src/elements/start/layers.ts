@@ -10,7 +10,6 @@ import { Tape } from '../../equation/tape.js';
 import { fieldsIn } from '../../equation/traverse.js';
 import { BandMatrix } from '../../linear/band-matrix.js';
 import { LU } from '../../linear/lu.js';
-import { potentialOf } from '../form/face-rows.js';
 import type { Form } from '../form/form.js';
 import { derivativeIn, offsetOf, type Piecewise, placeOf } from '../piecewise.js';
 import { LAST, POINTS, THETA } from '../reference.js';
@@ -47,10 +46,7 @@ export function jumpFinder(
   form: Form,
   field: number,
 ): (state: Piecewise, face: number, t: number, atBreak: boolean) => Layer[] {
-  const closure = form.closures[field];
-  const equation = closure.kind === 'smooth' ? closure.equation : undefined;
-  const potential =
-    equation === undefined ? fieldLeaf(field) : potentialOf(form.equations[equation].rhs, field);
+  const potential = form.potentials[field];
   const leaves = fieldsIn([potential]);
   const tape = new Tape([potential, partial(potential, fieldLeaf(field))], [TIME, coordinate(0), ...leaves]);
   return ({ faces, values }, face, t, atBreak) => {

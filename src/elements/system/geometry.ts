@@ -4,7 +4,7 @@ import type { CompiledLoop, Store } from '../../codegen/loop.js';
 import { type Vector, vectors, type Workspace } from '../../core/workspace.js';
 import { add, type Expression, load, mul, scaled, sub, sum } from '../../equation/expression.js';
 import { lagrangeWeights } from '../../linear/lagrange.js';
-import { AT_BREAK, OPERATOR, PLACE, SCALE, STRETCH, TABLES, VELOCITY } from '../form/tables.js';
+import { AT_BREAK, OPERATOR, PLACE, SCALE, SPACING, STRETCH, TABLES, VELOCITY } from '../form/tables.js';
 import type { Mesh } from '../mesh.js';
 import { placeOf } from '../piecewise.js';
 import { LAST, POINTS, SLOPES, THETA } from '../reference.js';
@@ -107,6 +107,13 @@ export class Geometry {
     }
     if (!changed) return;
     const broken = list[AT_BREAK.slot];
+    const spacing = list[SPACING.slot];
+    const narrower = (face: number): number =>
+      Math.min(faces[face] - faces[face - 1] || Infinity, faces[face + 1] - faces[face] || Infinity);
+    for (let element = 0, at = 0; element < mesh.count; element++) {
+      const [low, high] = [narrower(element), narrower(element + 1)];
+      for (let j = 0; j < POINTS; j++) spacing[at++] = low + THETA[j] * (high - low);
+    }
     for (let face = 1; face < mesh.count; face++)
       broken[face * POINTS] = this.breaks.has(faces[face]) ? 1 : 0;
   }

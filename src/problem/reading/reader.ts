@@ -2,11 +2,11 @@
 import { Failure, InputError } from '../../core/errors.js';
 import type { Quantity, Reader } from '../../core/reading.js';
 import { expandDerivatives } from '../../equation/derivative.js';
-import type { Expression } from '../../equation/expression.js';
+import { type Expression, TIME } from '../../equation/expression.js';
 import type { Scope } from '../../equation/scope.js';
 import { type Source, textError, whole } from '../../equation/source.js';
 import { isName } from '../../equation/tokens.js';
-import { fieldsIn } from '../../equation/traverse.js';
+import { fieldsIn, substitute } from '../../equation/traverse.js';
 import { Formula } from './formula.js';
 import { Integrand } from './integrand.js';
 import { integrate } from './integration.js';
@@ -41,7 +41,10 @@ function quantityOf(scope: Scope, source: Source): Quantity | undefined {
     const remedy = 'A state holds no rates. Write the right-hand side of the equation in its place.';
     throw textError(source, whole(source), 'a time derivative', remedy);
   }
-  const expression = expandDerivatives(parsed);
+  // A point of a path holds its parameter as its t, and the leaf has moved on since.
+  const expression = substitute(expandDerivatives(parsed), (leaf) =>
+    leaf.kind === 'parameter' ? TIME : undefined,
+  );
   const dimensions = scope.vocabulary.domain.length;
   const formula = new Formula(expression, dimensions);
   let integrand: Integrand | undefined;
