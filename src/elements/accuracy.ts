@@ -30,6 +30,8 @@ export interface Slack {
 export class Accuracy {
   /** For each field, the share of its largest value under which it counts as that large. */
   readonly floors: Float64Array;
+  /** For each field, a size that it is expected to reach. Its largest value counts as at least that. */
+  readonly expected: Float64Array;
   /** An error of this share of a field's largest value is allowed anywhere. */
   relief = 0;
   slack: Slack | undefined;
@@ -42,6 +44,7 @@ export class Accuracy {
     private readonly fullDegree: readonly boolean[],
   ) {
     this.floors = new Float64Array(fullDegree.length);
+    this.expected = new Float64Array(fullDegree.length);
     this.peaks = new Float64Array(fullDegree.length);
   }
 
@@ -53,7 +56,7 @@ export class Accuracy {
   survey({ faces, values }: Piecewise, others = values): void {
     const length = pointsOf(faces);
     for (let field = 0; field < this.fields; field++) {
-      let peak = 0;
+      let peak = this.expected[field];
       for (let at = field * length; at < (field + 1) * length; at++) {
         peak = Math.max(peak, Math.abs(values[at]), Math.abs(others[at]));
       }

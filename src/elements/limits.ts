@@ -110,13 +110,37 @@ export class Limits {
           'shock, add a little diffusion; otherwise look at the partial solution',
       );
     }
-    if (flaw.share > 10 * accuracy.tolerance.rtol)
+    if (!pinned) this.relieve(t, state, element);
+    else if (flaw.share > 10 * accuracy.tolerance.rtol)
       this.report(
         t,
         flaw,
         'Rounding allows no thinner elements',
         'Check that the condition there suits the equation',
       );
+  }
+
+  /** Asks for one digit less than an element has now, since the solution is not smooth there. False if no less can be asked. */
+  relieve(t: number, state: Piecewise, element: number): boolean {
+    const { accuracy, form } = this.setting;
+    if (accuracy.relief >= LOOSEST) return false;
+    const flaw = flawIn(this.setting, state, element);
+    const { rtol } = accuracy.tolerance;
+    accuracy.relief = Math.min(
+      LOOSEST,
+      10 * Math.max(accuracy.relief, Math.min(flaw.share, rtol), rtol / 100),
+    );
+    const error = accuracy.relief * accuracy.peak(form.fields.indexOf(flaw.field));
+    if (accuracy.relief > rtol) {
+      const remedy = 'Smooth the term or the data that cause it, or measure the error with verify';
+      this.report(
+        t,
+        { ...flaw, error, share: accuracy.relief },
+        'The solution has a kink that moves, and is too rough',
+        remedy,
+      );
+    }
+    return true;
   }
 
   /** The one warning, which keeps the largest error so far. */

@@ -2,23 +2,29 @@
 import type { Marching, Moment, Resized } from '../core/adaptivity.js';
 import type { Vector } from '../core/workspace.js';
 import { brief, checkWellPosed, Limits, worstOf } from './limits.js';
-import { Mesh, type Motion } from './mesh.js';
+import { Mesh } from './mesh.js';
 import { lifetimeOf, motionAt, motionFor } from './motion.js';
+import { Pace } from './pace.js';
 import { type Piecewise, pointsOf } from './piecewise.js';
 import { graded, needless, splitsOf, subdivided, united } from './remesh.js';
 import { Roaming } from './roaming.js';
 import type { Setting } from './setting.js';
 import type { ElementSpace } from './space.js';
+import { amplitudesOf } from './start/amplitudes.js';
 import { Beginning } from './start/beginning.js';
 
 /** A step is redone where the excess is over 1. Elements are split before that, and merge only well under it. */
 const SPLIT_AHEAD = 0.4;
 const SPLIT_ALONG = 0.15;
 const MERGE = 0.03;
+/** What a merge changes never fades from a wave, and shows more in the field that is its rate. */
+const MERGE_WAVES = 0.003;
 /** A mesh at rest changes for merges alone only if they save this share of its elements. */
 const WORTH_MERGING = 0.15;
 /** After so many changes with no step between, the equations are asked whether they are well posed. */
 const SUSPECT = 4;
+/** A mesh of more than a few elements that grows by this factor with no step between has run away. */
+const [RUNAWAY, FEW] = [8, 32];
 
 interface Judged {
   readonly state: Piecewise;
@@ -29,6 +35,7 @@ interface Judged {
 export class ElementMarching implements Marching {
   private readonly setting: Setting;
   private readonly limits: Limits;
+  private readonly pace: Pace;
   /** Whether the faces may move. A field that does not diffuse would have to be carried through them. */
   private readonly mobile: boolean;
   /** Whether the parts of a split element meet the algebraic rows as the whole did. */
@@ -41,6 +48,8 @@ export class ElementMarching implements Marching {
   private t = 0;
   private changes = 0;
   private checkedCount = 0;
+  private acceptedCount = 0;
+  private rates: { readonly system: object; readonly values: Vector } | undefined;
 
   constructor(
     private readonly space: ElementSpace,
@@ -49,6 +58,7 @@ export class ElementMarching implements Marching {
   ) {
     this.setting = space.setting;
     this.limits = new Limits(this.setting);
+    this.pace = new Pace(this.setting);
     const { evolving, form } = this.setting;
     this.splitsExactly = form.equations.every(
       ({ constraint }, index) => !constraint && form.closures[index].kind === 'smooth',
@@ -68,10 +78,15 @@ export class ElementMarching implements Marching {
     const { rules, context, survey, form } = setting;
     const { mesh } = space.system;
     const state = mesh.read(moment.t, y.slice());
-    this.t = moment.t;
+    [this.t, this.acceptedCount] = [moment.t, mesh.count];
     setting.accuracy.slack = undefined;
     if (moment.remaining > 0) checkWellPosed(setting, moment.t, state);
-    const beginning = new Beginning(setting, state, moment);
+    if (setting.radiates) {
+      setting.accuracy.expected.set(
+        amplitudesOf(setting, moment.t, moment.remaining, state, this.ratesAt(moment.t, y)),
+      );
+    }
+    const beginning = new Beginning(setting, state, moment, this.first);
     [this.beginning, this.atBeginning] = [beginning, true];
     setting.accuracy.slack = beginning.slackAt(0);
     const { broken, lasting } = beginning;
@@ -108,7 +123,8 @@ export class ElementMarching implements Marching {
     return this.refine(moment, y);
   }
 
-  refine({ t }: Moment, y: Vector): Resized | undefined {
+  refine(moment: Moment, y: Vector): Resized | undefined {
+    const { t } = moment;
     const { setting, space } = this;
     const { mesh } = space.system;
     const { state, excesses } = this.judge(t, y);
@@ -117,6 +133,13 @@ export class ElementMarching implements Marching {
     if (++this.changes === SUSPECT || mesh.count > 2 * this.checkedCount) {
       this.checkedCount = mesh.count;
       checkWellPosed(setting, t, state, [(state.faces[worst] + state.faces[worst + 1]) / 2]);
+    }
+    // The mesh of one step keeps doubling, so it is chasing something that it cannot resolve.
+    if (
+      mesh.count > RUNAWAY * Math.max(this.acceptedCount, FEW) &&
+      this.pace.kinkIn(state, excesses) !== undefined
+    ) {
+      if (this.limits.relieve(t, state, worst)) return this.refine(moment, y);
     }
     const parts = splitsOf(state.faces, excesses, 1, SPLIT_AHEAD, setting.rules);
     if (!parts) {
@@ -136,13 +159,19 @@ export class ElementMarching implements Marching {
     const { mesh } = space.system;
     const { t } = moment;
     [this.t, this.atBeginning, this.first, this.changes] = [t, false, false, 0];
+    this.acceptedCount = mesh.count;
     accuracy.slack = this.beginning?.slackAt(moment.elapsed);
     if (!accuracy.slack) this.beginning = undefined;
-    const { state, excesses, roaming } = this.judge(t, y);
+    let { state, excesses, roaming } = this.judge(t, y);
+    const kink = this.pace.crawls(moment) ? this.pace.kinkIn(state, excesses) : undefined;
+    if (kink !== undefined && this.limits.relieve(t, state, kink))
+      ({ state, excesses, roaming } = this.judge(t, y));
     this.limits.watch(t, state);
-    const motion = this.mobile && moment.oneStep ? this.motionOf(t, state, y) : undefined;
+    const motion =
+      this.mobile && moment.oneStep ? motionFor(setting, mesh, moment, state, this.ratesAt(t, y)) : undefined;
     const crowded = mesh.count >= rules.maxElements;
-    const bound = MERGE * (crowded ? Math.max(1, excesses[worstOf(excesses)]) : 1);
+    const bound =
+      (setting.radiates ? MERGE_WAVES : MERGE) * (crowded ? Math.max(1, excesses[worstOf(excesses)]) : 1);
     const dropped = needless(state, excesses, bound, accuracy, rules, (low, high) =>
       roaming.exceeds(low, high, bound),
     );
@@ -166,15 +195,11 @@ export class ElementMarching implements Marching {
     return { state, excesses, roaming: new Roaming(this.setting, t, state.faces, excesses) };
   }
 
-  private motionOf(t: number, state: Piecewise, y: Vector): Motion | undefined {
+  private ratesAt(t: number, y: Vector): Vector {
     const { system } = this.space;
-    const { evolving, accuracy, rules } = this.setting;
-    const scope = system.workspace.scope();
-    const rates = scope.vector(system.size);
-    system.rhs(t, y, rates);
-    const motion = motionFor(system.mesh, t, state, rates, evolving, accuracy, rules.pinned);
-    scope.release();
-    return motion;
+    if (this.rates?.system !== system) this.rates = { system, values: system.workspace.vector(system.size) };
+    system.rhs(t, y, this.rates.values);
+    return this.rates.values;
   }
 
   /** The fields that evolve start again from the beginning, since imposing the face rows has bent them. */

@@ -2,10 +2,11 @@
  * Moves the faces with a front, so that a step can carry it many times its own width. The velocities make the change
  * at fixed points of the elements, u_t + v·u_x, least, with a penalty on strain (after Miller and Miller 1981).
  */
-import type { Accuracy } from './accuracy.js';
+import type { Moment } from '../core/adaptivity.js';
 import type { Mesh, Motion } from './mesh.js';
 import { elementAt, offsetOf, type Piecewise } from './piecewise.js';
-import { largest, NODES, slopeOf, THETA, WEIGHTS } from './reference.js';
+import { largest, NODES, POINTS, slopeOf, THETA, WEIGHTS } from './reference.js';
+import type { Setting } from './setting.js';
 
 /**
  * The weight of the squared rate of strain, beside that of the field's squared relative rate of change. The first
@@ -14,6 +15,8 @@ import { largest, NODES, slopeOf, THETA, WEIGHTS } from './reference.js';
 const STIFFNESSES = [30, 0.2];
 /** The factors by which motion must lower the squared rates, to begin and to go on. */
 const [BEGIN, GO_ON] = [100, 30];
+/** A bend of under this many tolerances is too faint to steer by. */
+const FAINT = 100;
 /** No element changes its width by more than this share within a step. */
 const MOST_STRAIN = 0.6;
 
@@ -25,42 +28,68 @@ interface Quadratic {
   constant: number;
 }
 
+const RATE = new Float64Array(POINTS);
+const BELOW = new Float64Array(POINTS);
+const ABOVE = new Float64Array(POINTS);
+
+/** Takes from values at the nodes the straight line that fits them best, and returns the size of what is left. */
+function unbend(values: Float64Array): number {
+  let [mean, tilt, rest] = [0, 0, 0];
+  for (let j = 1; j <= NODES; j++) {
+    mean += WEIGHTS[j] * values[j];
+    tilt += 12 * WEIGHTS[j] * values[j] * (THETA[j] - 0.5);
+  }
+  for (let j = 1; j <= NODES; j++) {
+    values[j] -= mean + tilt * (THETA[j] - 0.5);
+    rest = Math.max(rest, Math.abs(values[j]));
+  }
+  return rest;
+}
+
+/** With `bends`, only the change in each element's departure from a straight line counts, relative to that departure. */
 function squares(
+  { evolving, accuracy }: Setting,
   mesh: Mesh,
   t: number,
   state: Piecewise,
   rates: Float64Array,
-  evolving: readonly number[],
-  accuracy: Accuracy,
+  bends: boolean,
 ): Quadratic {
   const { faces, values } = state;
+  const { rtol, atol } = accuracy.tolerance;
   const [diagonal, upper, linear] = [0, 1, 2].map(() => new Float64Array(faces.length));
-  const sum = { diagonal, upper, linear, constant: 0 };
+  let constant = 0;
   for (let element = 0; element < mesh.count; element++) {
-    const [low, high] = [faces[element], faces[element + 1]];
+    const width = faces[element + 1] - faces[element];
     const speed = mesh.velocity(element, t);
     const spread = mesh.velocity(element + 1, t) - speed;
     const stretch = mesh.stretch(element, t);
     for (const field of evolving) {
       const offset = offsetOf(faces, field, element);
-      const slopes = slopeOf(values, offset, high - low);
-      const { rtol, atol } = accuracy.tolerance;
-      const size = atol[field] / rtol + Math.max(largest(values, offset), 1e-3 * accuracy.peak(field));
+      const slopes = slopeOf(values, offset, width);
       for (let j = 1; j <= NODES; j++) {
-        const theta = THETA[j];
-        const carried = (speed + theta * spread) * slopes[j] + (spread / (high - low)) * values[offset + j];
-        const rate = (rates[offset + j] / stretch - carried) / size;
-        const [below, above] = [((1 - theta) * slopes[j]) / size, (theta * slopes[j]) / size];
-        diagonal[element] += WEIGHTS[j] * below * below;
-        diagonal[element + 1] += WEIGHTS[j] * above * above;
-        upper[element] += WEIGHTS[j] * below * above;
-        linear[element] += WEIGHTS[j] * below * rate;
-        linear[element + 1] += WEIGHTS[j] * above * rate;
-        sum.constant += WEIGHTS[j] * rate * rate;
+        const carried = (speed + THETA[j] * spread) * slopes[j] + (spread / width) * values[offset + j];
+        RATE[j] = rates[offset + j] / stretch - carried;
+        BELOW[j] = (1 - THETA[j]) * slopes[j];
+        ABOVE[j] = THETA[j] * slopes[j];
+      }
+      let size = atol[field] / rtol + Math.max(largest(values, offset), 1e-3 * accuracy.peak(field));
+      if (bends) {
+        for (const column of [RATE, BELOW, ABOVE]) unbend(column);
+        size = unbend(values.slice(offset, offset + POINTS)) + FAINT * Math.max(rtol, accuracy.relief) * size;
+      }
+      for (let j = 1; j <= NODES; j++) {
+        const weight = WEIGHTS[j] / size / size;
+        diagonal[element] += weight * BELOW[j] * BELOW[j];
+        diagonal[element + 1] += weight * ABOVE[j] * ABOVE[j];
+        upper[element] += weight * BELOW[j] * ABOVE[j];
+        linear[element] += weight * BELOW[j] * RATE[j];
+        linear[element + 1] += weight * ABOVE[j] * RATE[j];
+        constant += weight * RATE[j] * RATE[j];
       }
     }
   }
-  return sum;
+  return { diagonal, upper, linear, constant };
 }
 
 function sumAt({ diagonal, upper, linear, constant }: Quadratic, velocity: Float64Array): number {
@@ -97,19 +126,21 @@ function minimize(
  * the accuracy has surveyed the state.
  */
 export function motionFor(
+  setting: Setting,
   mesh: Mesh,
-  t: number,
+  { t }: Moment,
   state: Piecewise,
   rates: Float64Array,
-  evolving: readonly number[],
-  accuracy: Accuracy,
-  pinned: ReadonlySet<number>,
 ): Motion | undefined {
-  const sum = squares(mesh, t, state, rates, evolving, accuracy);
   const before = mesh.motion;
-  const velocity = STIFFNESSES.map((stiffness) => minimize(sum, state.faces, pinned, stiffness)).find(
-    (trial) => sum.constant > (before ? GO_ON : BEGIN) * sumAt(sum, trial),
-  );
+  const search = (bends: boolean, stiffnesses: readonly number[]): Float64Array | undefined => {
+    const sum = squares(setting, mesh, t, state, rates, bends);
+    const gain = before ? GO_ON : BEGIN;
+    return stiffnesses
+      .map((stiffness) => minimize(sum, state.faces, setting.rules.pinned, stiffness))
+      .find((trial) => sum.constant > gain * sumAt(sum, trial));
+  };
+  const velocity = search(false, STIFFNESSES) ?? search(true, STIFFNESSES.slice(0, 1));
   if (!velocity) return undefined;
   const acceleration = velocity.map((v, face) =>
     before && t !== before.since ? (v - before.velocity[face]) / (t - before.since) : 0,

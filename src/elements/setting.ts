@@ -50,6 +50,8 @@ export class Setting {
   readonly waves: Waves;
   /** The user's fields that evolve. */
   readonly evolving: readonly number[];
+  /** Whether short waves travel far before they fade, so that every error reaches every place. */
+  readonly radiates: boolean;
 
   constructor(
     readonly problem: IntervalProblem,
@@ -75,13 +77,13 @@ export class Setting {
     const fullDegree = problem.fields.map((_, field) => closures[field].kind === 'smooth');
     this.accuracy = new Accuracy(tolerance, meanings, fullDegree);
     this.accuracy.survey(initial);
-    const radiates = this.dispersions(span[0], initial).some(({ dispersion }) => {
+    this.radiates = this.dispersions(span[0], initial).some(({ dispersion }) => {
       const { damping, frequency } = dispersion(this.waves.highest);
       return frequency > 3 * Math.abs(damping);
     });
     for (const field of problem.fields.keys()) {
       const rounding = noise[field] && (10 * noise[field]) / (tolerance.rtol * this.accuracy.peak(field));
-      this.accuracy.floors[field] = Math.max(radiates ? FLOOR_FOR_WAVES : FLOOR, rounding);
+      this.accuracy.floors[field] = Math.max(this.radiates ? FLOOR_FOR_WAVES : FLOOR, rounding);
     }
   }
 

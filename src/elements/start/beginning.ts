@@ -7,25 +7,20 @@ import type { Slack } from '../accuracy.js';
 import { sideOf } from '../form/closures.js';
 import { carried, derivativeIn, elementAt, offsetOf, type Piecewise, placeOf } from '../piecewise.js';
 import { LAST, largest } from '../reference.js';
-import { thinnest } from '../remesh.js';
 import type { Setting } from '../setting.js';
 import { type Character, slackAt, type Zone } from './grace.js';
 import { addLayer, endLayers, jumpFinder, type Layer } from './layers.js';
+import { spreadOf } from './spread.js';
 import type { Dispersion, Jets } from './waves.js';
 
-/** Whether a condition is broken is judged by a layer of this share of the interval. A jump that lasts gets one too. */
+/** Whether a condition is broken is judged by a layer of this share of the interval. */
 const TRIAL_WIDTH = 1e-3;
 /** A condition is broken if meeting it changes the state by more than this many tolerances. */
 const BROKEN = 10;
-/** A layer is thinner by this than what would leave an error of one tolerance. */
-const MARGIN = 0.1;
-/** The slack ends at this share of the time to the first output. */
-const GRACE = 0.1;
-/**
- * Where waves oscillate this much faster than they fade, a layer would take thousands of steps to follow. The jump is
- * left as it is, on elements that hold this many radians of the shortest wave that will last, for a longer grace.
- */
-const [RINGING, RADIANS, RINGING_GRACE] = [3, 7, 0.7];
+/** Kinks get zones only if there are at most this many. */
+const MOST_KINKS = 32;
+/** An end is singular if the terms in x have graded the mesh down to this share of the interval. */
+const SINGULAR_END = 1e-8;
 /** Where every moment can be read, by dense output or by events, the solution counts as wanted this much sooner. */
 const WATCHED = 1e-6;
 /** The faces of a layer, in widths from its jump. */
@@ -42,11 +37,12 @@ export class Beginning {
   private readonly length: number;
   private readonly character: Character;
 
-  /** The state must be a copy. */
+  /** The state must be a copy. If it is the initial data, finer meshes take their values from those. */
   constructor(
     private readonly setting: Setting,
     private readonly state: Piecewise,
     private readonly moment: Moment,
+    private readonly initial: boolean,
   ) {
     const { form, problem, accuracy } = setting;
     this.horizon = moment.horizon * (moment.watched ? WATCHED : 1);
@@ -61,6 +57,7 @@ export class Beginning {
     accuracy.survey(state);
     for (const end of [0, 1] as const) this.meetConditions(conditions, end);
     for (const field of form.fields.keys()) this.closeJumps(field);
+    this.spareKinks([...setting.rules.breaks, ...(initial ? setting.survey.rough.flat() : [])]);
   }
 
   /** The faces that the layers need. */
@@ -73,7 +70,7 @@ export class Beginning {
 
   /** The state with its layers, between faces that include its own. */
   on(faces: Float64Array): Piecewise {
-    const result = carried(this.state, faces);
+    const result = this.initial ? this.setting.survey.initialOn(faces) : carried(this.state, faces);
     for (const layer of this.layers) addLayer(layer, result);
     return result;
   }
@@ -148,51 +145,31 @@ export class Beginning {
     return waves.ultimate(second) >= waves.ultimate(first) ? second : first;
   }
 
-  /** The width for the layers at one face, as a share of what diffusion will have made of their jump. Nothing if it stays. */
+  /** Grants the zones for the layers at one face, and returns their width. Nothing if the jump stays. */
   private widthFor(layers: readonly Layer[], share: number): number | undefined {
-    const { waves, accuracy } = this.setting;
-    const [{ x }] = layers;
-    const dispersions = layers.map((layer) => this.dispersionAt(layer));
-    const damped = dispersions.filter((dispersion) => waves.ultimate(dispersion) > 0);
-    const moving = dispersions.findIndex(
-      (dispersion) => !damped.includes(dispersion) && dispersion(waves.highest).frequency > 0,
-    );
-    if (moving >= 0) {
-      this.lasting ??= layers[moving];
-      return TRIAL_WIDTH * this.length;
-    }
-    const wobble = (dispersion: Dispersion, k: number): number =>
-      dispersion(k).frequency / dispersion(k).damping;
-    const fadingBy = (dispersion: Dispersion, exponent: number): number =>
-      1 / waves.threshold((k) => dispersion(k).damping * this.horizon >= exponent);
-    const ringing = damped.find((dispersion) => wobble(dispersion, waves.highest) > RINGING);
-    if (ringing) {
-      const fading = fadingBy(ringing, Math.log(1 / accuracy.tolerance.rtol) / 2);
-      const floor = Math.min(RADIANS * fading, this.length / 8);
-      this.zones.push({
-        x,
-        dispersion: ringing,
-        radius: 20 * floor,
-        until: RINGING_GRACE * this.horizon,
-        fading,
-        floor,
-      });
-      return undefined;
-    }
-    const fronts = damped.map((dispersion) => {
-      // A flow can hold a front thinner than diffusion alone would leave it.
-      const least = 1 + 2 * wobble(dispersion, waves.highest);
-      const held = 1 / waves.threshold((k) => dispersion(k).damping > 0 && wobble(dispersion, k) <= least);
-      return Math.min(fadingBy(dispersion, 1), held);
-    });
-    const front = Math.min(this.length, ...fronts);
-    const wanted = MARGIN * share * front;
-    const width = Math.max(wanted, 4 * thinnest(x, x, this.length));
-    if (this.horizon > 0 && width > TRIAL_WIDTH * front && width > 30 * wanted) this.lasting ??= layers[0];
-    const [radius, until] = [Math.max(...LAYER_FACES) * width, GRACE * this.horizon];
-    this.zones.push(
-      ...damped.map((dispersion) => ({ x, dispersion, radius, until, fading: fadingBy(dispersion, 1) })),
-    );
+    const sides = layers.map((layer) => this.dispersionAt(layer));
+    const { width, zones, lasts } = spreadOf(this.setting, layers[0].x, sides, this.horizon, share);
+    this.zones.push(...zones);
+    if (lasts && layers[0].height !== 0) this.lasting ??= layers[0];
     return width;
+  }
+
+  /** Where a term or the data are rough but the state does not jump, it kinks. That needs no layer, but earns a zone. */
+  private spareKinks(places: readonly number[]): void {
+    const { faces } = this.state;
+    const { evolving, accuracy } = this.setting;
+    const [low, high] = this.setting.form.interval;
+    const ends = [low, high].filter(
+      (_, end) =>
+        Math.abs(faces[end ? faces.length - 2 : 1] - (end ? high : low)) < SINGULAR_END * this.length,
+    );
+    const zoned = new Set(this.zones.map(({ x }) => x));
+    for (const x of new Set(places.length > MOST_KINKS ? ends : [...places, ...ends])) {
+      const sides = [-1, 1].filter((side) => x !== (side < 0 ? low : high));
+      for (const field of zoned.has(x) ? [] : evolving) {
+        const layers = sides.map((side) => ({ field, x, side, height: 0, width: 0, shape: Math.exp }));
+        this.widthFor(layers, Math.sqrt(accuracy.tolerance.rtol));
+      }
+    }
   }
 }

@@ -15,10 +15,10 @@ export interface Zone {
   /** The slack reaches at least so far, and ends at this time. */
   readonly radius: number;
   readonly until: number;
-  /** What is thinner than this has faded when the solution is wanted. */
-  readonly fading: number;
-  /** Where waves ring for long before they fade, elements of this width are not split, and the slack is in time alone. */
-  readonly floor?: number;
+  /** Elements of this width are not split. */
+  readonly floor: number;
+  /** What is thinner than this has faded when the solution is wanted. Missing where waves ring: the slack is then in time alone. */
+  readonly fading?: number;
 }
 
 /** Whether the equations or conditions depend on t, and if not, whether they are linear. */
@@ -38,11 +38,11 @@ export function slackAt(
   const live = zones
     .filter(({ until }) => elapsed < until)
     .map((zone) => {
-      const { dispersion, radius, until, floor } = zone;
+      const { dispersion, radius, until, fading } = zone;
       const k = waves.threshold((trial) => dispersion(trial).damping * elapsed >= 1);
-      const power = floor ? 6 : character === 'linear' ? 4 : 1;
+      const power = !fading ? 6 : character === 'linear' ? 4 : 1;
       const most = Math.min(
-        (floor ? LOOSEST_RINGING : LOOSEST) / rtol,
+        (fading ? LOOSEST : LOOSEST_RINGING) / rtol,
         character === 'forced' ? MOST_FORCED : Infinity,
         (until / elapsed) ** (power / 2),
       );
@@ -52,14 +52,14 @@ export function slackAt(
   return {
     factor(low, high, inTime) {
       let factor = 1;
-      for (const { x, reach, fading, floor, power, most } of live) {
+      for (const { x, reach, fading, power, most } of live) {
         if (low - x >= reach || x - high >= reach) continue;
-        const own = floor ? (inTime ? most : 1) : Math.min(most, (fading / (high - low)) ** power);
+        const own = fading ? Math.min(most, (fading / (high - low)) ** power) : inTime ? most : 1;
         factor = Math.max(factor, own);
       }
       return factor;
     },
     spares: (low, high) =>
-      live.some(({ x, reach, floor = 0 }) => high - low <= floor && low - x < reach && x - high < reach),
+      live.some(({ x, reach, floor }) => high - low <= floor && low - x < reach && x - high < reach),
   };
 }

@@ -87,6 +87,7 @@ export function endLayers(
   t: number,
   width: number,
 ): Layer[] {
+  if (conditions.length === 0) return [];
   const { faces } = state;
   const side = 1 - 2 * end;
   const rates = conditions.map(

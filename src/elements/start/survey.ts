@@ -27,6 +27,8 @@ export interface Survey {
   readonly roaming: readonly ((t: number) => Profile)[];
   /** The user's fields at the start. They may jump at faces. */
   readonly initial: Piecewise;
+  /** The same, between faces that include those. */
+  initialOn(faces: Float64Array): Piecewise;
   /** For each field, the places where its initial data jump or kink. */
   readonly rough: readonly (readonly number[])[];
   /** For each field, the rounding in its initial data. */
@@ -141,6 +143,7 @@ export function survey(
     pinned: new Set([...base.faces, ...breaks]),
     roaming: terms.roaming.map((term) => profilesOf(term, interval, ROAMING_SAMPLES)),
     initial: sample(fields, shapes, start.faces),
+    initialOn: (faces) => sample(fields, shapes, faces),
     rough,
     noise: start.noise,
     shortfall: base.shortfall ?? start.shortfall,

@@ -1,0 +1,63 @@
+/**
+ * Notices a run that crawls after a kink. Where a solution is not smooth, each digit costs ten times the steps, and
+ * the mesh is thinnest at an element whose Legendre coefficients hardly fall.
+ */
+
+import type { Moment } from '../core/adaptivity.js';
+import { firstIndex } from '../core/bisection.js';
+import { offsetOf, type Piecewise } from './piecewise.js';
+import { coefficient, tail } from './reference.js';
+import type { Setting } from './setting.js';
+
+/** Progress is measured over this many attempts at a step. */
+const WINDOW = 30;
+/** A run crawls if it needs more attempts than this, even with steps that grow in proportion to the time. */
+const BUDGET = 1200;
+/** From degree 3 to degree 7, a smooth solution's coefficients fall by far more than this. */
+const ROUGH_FALL = 60;
+/** Elements within so many of their widths of a pinned face are graded toward it, and stay where they are. */
+const NEAR_PINNED = 6;
+/** The elements up to this many times the least width count as the thinnest. */
+const THIN = 4;
+
+export class Pace {
+  private attempts = 0;
+  private elapsed = 0;
+  private readonly pinned: Float64Array;
+
+  constructor(private readonly setting: Setting) {
+    this.pinned = Float64Array.from(setting.rules.pinned).sort();
+  }
+
+  /** For each accepted state. True at most once in a window. */
+  crawls({ elapsed, remaining }: Moment): boolean {
+    const { steps, rejectedSteps } = this.setting.context.stats;
+    const attempts = steps + rejectedSteps - this.attempts;
+    if (attempts < WINDOW && elapsed > this.elapsed && this.elapsed > 0) return false;
+    const progress = Math.log(elapsed / this.elapsed);
+    [this.attempts, this.elapsed] = [steps + rejectedSteps, elapsed];
+    return progress > 0 && (attempts * Math.log1p(remaining / elapsed)) / progress > BUDGET;
+  }
+
+  /** The worst of the thinnest elements, if they hold something that is not smooth. */
+  kinkIn({ faces, values }: Piecewise, excesses: Float64Array): number | undefined {
+    const { pinned, setting } = this;
+    const width = (element: number): number => faces[element + 1] - faces[element];
+    const free = [...excesses.keys()].filter((element) => {
+      const above = firstIndex(pinned.length, (i) => pinned[i] >= faces[element + 1]);
+      const distance = Math.min(pinned[above] - faces[element + 1], faces[element] - pinned[above - 1]);
+      return distance > NEAR_PINNED * width(element);
+    });
+    const least = free.reduce((thinnest, element) => Math.min(thinnest, width(element)), Infinity);
+    const thin = free.filter((element) => width(element) <= THIN * least);
+    const rough = setting.form.fields.some((_, field) => {
+      let [middle, last] = [0, 0];
+      for (const offset of thin.map((element) => offsetOf(faces, field, element))) {
+        middle += Math.abs(coefficient(values, offset, 3)) + Math.abs(coefficient(values, offset, 4));
+        last += tail(values, offset);
+      }
+      return ROUGH_FALL * last > middle && last > 1e3 * Number.EPSILON * setting.accuracy.peak(field);
+    });
+    return rough ? thin.reduce((a, b) => (excesses[b] > excesses[a] ? b : a)) : undefined;
+  }
+}
