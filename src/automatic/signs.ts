@@ -37,7 +37,7 @@ export function hasRoughTerms({ breaks, pinned, roaming }: Survey, { span, toler
   const faces = Float64Array.from(pinned).sort();
   if (breaks.size > 0 || isLocal(faces)) return true;
   const times = new Set(SAMPLE_TIMES.map((share) => span[0] + share * (span[1] - span[0])));
-  return roaming.some((at) =>
+  return roaming.some(({ at }) =>
     [...times].some((t) =>
       isLocal(fitFaces(faces, [termCurve(at(t), Math.max(1e-9, tolerance.rtol))], MAX_ELEMENTS).faces),
     ),

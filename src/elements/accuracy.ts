@@ -19,6 +19,16 @@ const TAIL_SHARE = 0.3;
 /** A companion is a derivative, whose errors are larger by about this over the width for each order. */
 const DERIVATIVE_GAIN = 200;
 
+/** Each derivative multiplies rounding by about this over the width. */
+const SLOPE_NOISE = 30;
+
+/** A field is about gain times a derivative of another, and so has that derivative's rounding. */
+export interface Derivation {
+  readonly source: number;
+  readonly order: number;
+  readonly gain: number;
+}
+
 /** What is granted to the element between two faces. */
 export interface Slack {
   /** On its tolerance; at least 1. */
@@ -42,6 +52,8 @@ export class Accuracy {
     private readonly meanings: readonly Jet[],
     /** For each of the user's fields, whether its two top coefficients show its error. */
     private readonly fullDegree: readonly boolean[],
+    /** For each of the user's fields, the derivatives that a constraint makes it from. */
+    private readonly derivations: readonly (readonly Derivation[])[],
   ) {
     this.floors = new Float64Array(fullDegree.length);
     this.expected = new Float64Array(fullDegree.length);
@@ -73,7 +85,10 @@ export class Accuracy {
     const { rtol, atol } = this.tolerance;
     const peak = this.peaks[field];
     const own = atol[field] + Math.max(rtol, NOISE) * Math.max(size, this.floors[field] * peak);
-    return Math.max(own * (this.slack?.factor(low, high, inTime) ?? 1), this.relief * peak);
+    let rounding = 0;
+    for (const { source, order, gain } of this.derivations[field])
+      rounding += NOISE * gain * this.peaks[source] * (SLOPE_NOISE / (high - low)) ** order;
+    return Math.max(rounding + own * (this.slack?.factor(low, high, inTime) ?? 1), this.relief * peak);
   }
 
   /** An estimate of the error in the values of one element. */

@@ -4,7 +4,6 @@ import { LOOSEST } from './accuracy.js';
 import { offsetOf, type Piecewise } from './piecewise.js';
 import { canSplit } from './remesh.js';
 import type { Setting } from './setting.js';
-import { crossingFinder } from './switches.js';
 
 /** An error of this share of a field, in an element that cannot be split, is a jump. */
 const JUMP = 1e-2;
@@ -65,24 +64,8 @@ export function checkWellPosed(
 
 export class Limits {
   private largest = 0;
-  /** Dropped once it has found something. */
-  private findCrossing: ReturnType<typeof crossingFinder> | undefined;
 
-  constructor(private readonly setting: Setting) {
-    this.findCrossing = crossingFinder(setting.form.switches);
-  }
-
-  /** For a state that stands. */
-  watch(t: number, state: Piecewise): void {
-    const x = this.findCrossing?.(t, state);
-    if (x === undefined) return;
-    this.findCrossing = undefined;
-    this.setting.context.warn(
-      'switch',
-      `The equations jump where a field passes a value, first near x = ${brief(x, 6)}. The error may then be some tens of ` +
-        'times the tolerance. Measure it with verify, or smooth the jump with tanh.',
-    );
-  }
+  constructor(private readonly setting: Setting) {}
 
   /** For a state whose excess no split can lower. */
   meet(t: number, state: Piecewise, excesses: Float64Array): void {

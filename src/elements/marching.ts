@@ -1,6 +1,7 @@
 /** Keeps the mesh fitted to the solution of a run in time. */
 import type { Marching, Moment, Resized } from '../core/adaptivity.js';
 import type { Vector } from '../core/workspace.js';
+import { LOOSEST } from './accuracy.js';
 import { brief, checkWellPosed, Limits, worstOf } from './limits.js';
 import { Mesh } from './mesh.js';
 import { lifetimeOf, motionAt, motionFor } from './motion.js';
@@ -12,6 +13,7 @@ import type { Setting } from './setting.js';
 import type { ElementSpace } from './space.js';
 import { amplitudesOf } from './start/amplitudes.js';
 import { Beginning } from './start/beginning.js';
+import { Watch } from './watch.js';
 
 /** A step is redone where the excess is over 1. Elements are split before that, and merge only well under it. */
 const SPLIT_AHEAD = 0.4;
@@ -36,6 +38,7 @@ export class ElementMarching implements Marching {
   private readonly setting: Setting;
   private readonly limits: Limits;
   private readonly pace: Pace;
+  private readonly watch: Watch;
   /** Whether the faces may move. A field that does not diffuse would have to be carried through them. */
   private readonly mobile: boolean;
   /** Whether the parts of a split element meet the algebraic rows as the whole did. */
@@ -58,6 +61,7 @@ export class ElementMarching implements Marching {
   ) {
     this.setting = space.setting;
     this.limits = new Limits(this.setting);
+    this.watch = new Watch(this.setting);
     this.pace = new Pace(this.setting);
     const { evolving, form } = this.setting;
     this.splitsExactly = form.equations.every(
@@ -97,9 +101,10 @@ export class ElementMarching implements Marching {
       );
     }
     if (lasting) {
+      setting.accuracy.relief = Math.max(setting.accuracy.relief, LOOSEST / 10);
       context.warn(
         'lasting',
-        `At t = ${moment.t}, ${form.fields[lasting.field]} is too rough near x = ${brief(lasting.x, 6)}: it jumps, and diffusion does ` +
+        `At t = ${brief(moment.t, 12) + 1e-280 - 1e-280}, ${form.fields[lasting.field]} is too rough near x = ${brief(lasting.x, 6)}: it jumps, and diffusion does ` +
           'not smooth it. The jump was spread out, so the error there exceeds the tolerance. Smooth the data, or add diffusion.',
       );
     }
@@ -166,7 +171,7 @@ export class ElementMarching implements Marching {
     const kink = this.pace.crawls(moment) ? this.pace.kinkIn(state, excesses) : undefined;
     if (kink !== undefined && this.limits.relieve(t, state, kink))
       ({ state, excesses, roaming } = this.judge(t, y));
-    this.limits.watch(t, state);
+    this.watch.look(t, state);
     const motion =
       this.mobile && moment.oneStep ? motionFor(setting, mesh, moment, state, this.ratesAt(t, y)) : undefined;
     const crowded = mesh.count >= rules.maxElements;

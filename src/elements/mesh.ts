@@ -1,9 +1,9 @@
 /**
- * The faces of the elements, at rest or in motion. On a mesh that moves, an unknown is a value times the stretch of
+ * The faces of the elements, at rest or in motion. On a mesh that moves, an unknown at a node is a value times the stretch of
  * its element, so that the integral stays a fixed sum of the unknowns, which every method conserves.
  */
 import { offsetOf, type Piecewise, pointsOf } from './piecewise.js';
-import { POINTS } from './reference.js';
+import { NODES } from './reference.js';
 
 /** Each face is at its place + velocity·τ + acceleration·τ²/2, where τ = t − since. */
 export interface Motion {
@@ -45,11 +45,11 @@ export class Mesh {
   read(t: number, y: Float64Array): Piecewise {
     if (!this.motion) return { faces: this.faces, values: y };
     const faces = this.faces.map((x, face) => x + this.shift(face, t));
-    const values = new Float64Array(y.length);
+    const values = y.slice();
     for (let element = 0; element < this.count; element++) {
       const stretch = this.stretch(element, t);
       for (let at = offsetOf(faces, 0, element); at < y.length; at += pointsOf(faces)) {
-        for (let j = at; j < at + POINTS; j++) values[j] = y[j] / stretch;
+        for (let j = at + 1; j <= at + NODES; j++) values[j] /= stretch;
       }
     }
     return { faces, values };

@@ -6,13 +6,17 @@
 import type { Moment } from '../core/adaptivity.js';
 import { firstIndex } from '../core/bisection.js';
 import { offsetOf, type Piecewise } from './piecewise.js';
-import { coefficient, tail } from './reference.js';
+import { coefficient, largest, tail } from './reference.js';
 import type { Setting } from './setting.js';
 
 /** Progress is measured over this many attempts at a step. */
 const WINDOW = 30;
 /** A run crawls if it needs more attempts than this, even with steps that grow in proportion to the time. */
 const BUDGET = 1200;
+/** The budget grows once the relief has passed this, since digits are then worth more. */
+const CHEAP = 1e-6;
+/** What bends by no more than this many tolerances is the wake of a kink, or the kink itself. */
+const FAINT = 100;
 /** From degree 3 to degree 7, a smooth solution's coefficients fall by far more than this. */
 const ROUGH_FALL = 60;
 /** Elements within so many of their widths of a pinned face are graded toward it, and stay where they are. */
@@ -36,7 +40,8 @@ export class Pace {
     if (attempts < WINDOW && elapsed > this.elapsed && this.elapsed > 0) return false;
     const progress = Math.log(elapsed / this.elapsed);
     [this.attempts, this.elapsed] = [steps + rejectedSteps, elapsed];
-    return progress > 0 && (attempts * Math.log1p(remaining / elapsed)) / progress > BUDGET;
+    const budget = BUDGET * Math.sqrt(Math.max(1, this.setting.accuracy.relief / CHEAP));
+    return progress > 0 && (attempts * Math.log1p(remaining / elapsed)) / progress > budget;
   }
 
   /** The worst of the thinnest elements, if they hold something that is not smooth. */
@@ -50,14 +55,23 @@ export class Pace {
     });
     const least = free.reduce((thinnest, element) => Math.min(thinnest, width(element)), Infinity);
     const thin = free.filter((element) => width(element) <= THIN * least);
-    const rough = setting.form.fields.some((_, field) => {
-      let [middle, last] = [0, 0];
-      for (const offset of thin.map((element) => offsetOf(faces, field, element))) {
-        middle += Math.abs(coefficient(values, offset, 3)) + Math.abs(coefficient(values, offset, 4));
+    const { accuracy } = setting;
+    const bends = setting.form.fields.map((_, field) => {
+      let [middle, last, faint] = [0, 0, true];
+      for (const element of thin) {
+        const offset = offsetOf(faces, field, element);
+        const bend = Math.abs(coefficient(values, offset, 3)) + Math.abs(coefficient(values, offset, 4));
+        faint &&=
+          bend < FAINT * accuracy.allowed(field, largest(values, offset), faces[element], faces[element + 1]);
+        middle += bend;
         last += tail(values, offset);
       }
-      return ROUGH_FALL * last > middle && last > 1e3 * Number.EPSILON * setting.accuracy.peak(field);
+      return {
+        faint,
+        slow: ROUGH_FALL * last > middle && last > 1e3 * Number.EPSILON * accuracy.peak(field),
+      };
     });
+    const rough = thin.length > 0 && (bends.some(({ slow }) => slow) || bends.every(({ faint }) => faint));
     return rough ? thin.reduce((a, b) => (excesses[b] > excesses[a] ? b : a)) : undefined;
   }
 }

@@ -5,6 +5,8 @@ import { termCurve } from './start/terms.js';
 
 /** Gauss's rule integrates a term far better than its polynomial fits it. */
 const LENIENCE = 30;
+/** A jump is spread over a few nodes, so an element there may get this share of the term's integral wrong. */
+const AT_JUMP = 0.01;
 
 /** The terms at one time. */
 export class Roaming {
@@ -14,7 +16,9 @@ export class Roaming {
   /** Raises the excess of each element to that of the terms. */
   constructor({ survey, accuracy }: Setting, t: number, faces: Float64Array, excesses: Float64Array) {
     const rtol = Math.max(accuracy.tolerance.rtol, accuracy.relief);
-    this.curves = survey.roaming.map((at) => termCurve(at(t), Math.min(0.01, LENIENCE * rtol), rtol));
+    this.curves = survey.roaming.map(({ at, jumps }) =>
+      termCurve(at(t), Math.min(0.01, LENIENCE * rtol), jumps ? AT_JUMP : rtol),
+    );
     this.masses = this.curves.map((curve) => {
       const verdicts = Array.from(excesses, (_, element) => judge(curve, faces[element], faces[element + 1]));
       const mass = verdicts.reduce((sum, verdict) => sum + verdict.mass, 0);

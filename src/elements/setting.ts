@@ -7,6 +7,7 @@ import { type Form, formOf, type IntervalProblem } from './form/form.js';
 import { type Piecewise, valueAt } from './piecewise.js';
 import { POINTS } from './reference.js';
 import type { Rules } from './remesh.js';
+import { derivationsOf } from './start/derivations.js';
 import { type Survey, survey } from './start/survey.js';
 import { type Dispersion, Waves } from './start/waves.js';
 
@@ -75,7 +76,7 @@ export class Setting {
     this.evolving = [...problem.fields.keys()].filter((field) => !problem.equations[field].constraint);
     this.waves = new Waves(problem.equations, directionOf(span), interval[1] - interval[0]);
     const fullDegree = problem.fields.map((_, field) => closures[field].kind === 'smooth');
-    this.accuracy = new Accuracy(tolerance, meanings, fullDegree);
+    this.accuracy = new Accuracy(tolerance, meanings, fullDegree, derivationsOf(problem, span[0], initial));
     this.accuracy.survey(initial);
     this.radiates = this.dispersions(span[0], initial).some(({ dispersion }) => {
       const { damping, frequency } = dispersion(this.waves.highest);

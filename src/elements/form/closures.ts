@@ -53,19 +53,19 @@ export function sideOf({ reads }: Pick<PointCondition, 'reads'>): 0 | 1 {
   return reads[0].xi > 0 ? 1 : 0;
 }
 
-/** Gives each field of order 2 an equation that holds its second derivative: its own, where that does. */
+/** Gives each field of order 2 an equation that holds its second derivative: its own, unless that leaves another without. */
 function secondOrder({ orders }: Lowered, coefficient: Coefficients): Map<number, Closure> {
   const holds = (equation: number, index: number): boolean => !isZero(coefficient(equation, index, 2));
   const fields = [...orders.keys()].filter((index) => orders[index] === 2);
   const others = fields.filter((index) => !holds(index, index));
   const spare = [...orders.keys()].filter((equation) => !holds(equation, equation));
   const chosen = match(others.length, spare.length, (slot, item) => holds(spare[item], others[slot]));
-  return new Map(
-    fields.map((index) => {
-      const slot = others.indexOf(index);
-      return [index, { kind: 'smooth', equation: slot < 0 ? index : spare[chosen[slot]] }];
-    }),
+  const preferred = fields.map((index) =>
+    others.includes(index) ? spare[chosen[others.indexOf(index)]] : index,
   );
+  const fullest = match(fields.length, orders.length, (slot, equation) => holds(equation, fields[slot]));
+  const equations = chosen.includes(-1) && !fullest.includes(-1) ? fullest : preferred;
+  return new Map(fields.map((index, slot) => [index, { kind: 'smooth', equation: equations[slot] }]));
 }
 
 /** For a block in which some fields evolve and others are constrained. */

@@ -56,6 +56,13 @@ function fluxTerms(rhs: Expression): { factor: Expression; flux: Expression }[] 
   }));
 }
 
+/** Whether no factor on a flux of diffusion depends on the state, so that diffusion conserves an integral. */
+export function conserves(rhs: Expression): boolean {
+  return fluxTerms(rhs).every(
+    ({ factor, flux }) => !dependsOn(factor, ON_STATE) || !contains(flux, 'derivative'),
+  );
+}
+
 /** What is continuous in the place of a field: u/K in dx(k·dx(u/K)), where a layer holds more than its neighbour. */
 export function potentialOf(rhs: Expression, index: number): Expression {
   const inner = nodes(fluxTerms(rhs).map(({ flux }) => flux)).filter((node) => node.kind === 'derivative');
@@ -89,14 +96,15 @@ export class FaceWriter {
     private readonly direction: number,
   ) {}
 
-  rows(index: number, closure: Closure): FaceRows {
+  /** `diffusivity` is that of the field in its own equation, or zero. */
+  rows(index: number, closure: Closure, diffusivity: Expression): FaceRows {
     const u = field(index);
     const gaps = (): FaceRows => this.sides(gap(u));
     switch (closure.kind) {
       case 'pointwise':
         return gaps();
       case 'smooth':
-        return this.choose([this.jump(u), this.jump(slope(u))], () =>
+        return this.choose([this.jump(u), this.smooth(u, diffusivity)], () =>
           this.acrossBreak(index, closure.equation),
         );
       case 'still':
@@ -111,6 +119,16 @@ export class FaceWriter {
         return closure.side === 0 ? [below, continuity] : [continuity, above];
       }
     }
+  }
+
+  /**
+   * The slope is continuous. Where the diffusivity varies, the row is written as the jump of the flux, since then every
+   * iterate of Newton's method conserves the integral, and not just the last.
+   */
+  private smooth(u: Expression, diffusivity: Expression): Expression {
+    if (process.env.NOB || diffusivity.kind === 'constant') return this.jump(slope(u));
+    const conducts = add(...this.sides(diffusivity));
+    return apply('if', conducts, this.jump(mul(diffusivity, slope(u))), this.jump(slope(u)));
   }
 
   private acrossBreak(index: number, equation: number | undefined): FaceRows {

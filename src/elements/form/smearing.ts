@@ -1,5 +1,5 @@
 /**
- * Where a comparison of the fields switches inside an element, Gauss's rule would place the switch at the nearest
+ * Where a comparison of the fields, or of x with t, switches inside an element, Gauss's rule would place the switch at the nearest
  * node, and F would jump as it passes each one. So the step is spread evenly over a few nodes. That errs only to
  * the second order in their spacing, and changes nothing where the fields are level or far from the switch.
  */
@@ -22,7 +22,15 @@ import {
   withArguments,
 } from '../../equation/expression.js';
 import { Tape } from '../../equation/tape.js';
-import { dependencies, fieldsIn, fold, leafKey, ON_STATE } from '../../equation/traverse.js';
+import {
+  dependencies,
+  fieldsIn,
+  fold,
+  leafKey,
+  ON_SPACE,
+  ON_STATE,
+  ON_TIME,
+} from '../../equation/traverse.js';
 import { slope } from './lowering.js';
 import { SPACING } from './tables.js';
 
@@ -55,13 +63,17 @@ function meets(choice: Expression): boolean {
   if (!isComparison(condition)) return false;
   const [a, b] = argumentsOf(condition);
   const s = sub(a, b);
-  const [moved] = fieldsIn([s]);
+  const [moved = coordinate(0)] = fieldsIn([s]);
   const leaves = [
     moved,
     ...fieldsIn([condition, ...branches]).filter((leaf) => leafKey(leaf) !== leafKey(moved)),
   ];
-  const tape = new Tape([s, partial(s, moved), ...branches], [...leaves, TIME, coordinate(0)]);
-  for (let i = 0; i < leaves.length + 2; i++) tape.registers[i] = 0.5 + 0.3 * Math.sin(i + 1);
+  const tape = new Tape(
+    [s, partial(s, moved), ...branches],
+    [...leaves, TIME, ...(moved.kind === 'field' ? [coordinate(0)] : [])],
+  );
+  for (let i = 0; i < leaves.length + (moved.kind === 'field' ? 2 : 1); i++)
+    tape.registers[i] = 0.5 + 0.3 * Math.sin(i + 1);
   tape.run();
   const apart = Math.abs(tape.result(2) - tape.result(3));
   for (let iteration = 0; iteration < 30 && tape.result(0) !== 0; iteration++) {
@@ -98,9 +110,9 @@ export function smeared(root: Expression): Smeared {
       truth: node.kind === 'constant' && [0, 1].includes(node.value),
       soft: false,
     };
-    const stateful = (bitsOf(node) & ON_STATE) !== 0;
+    const moves = (bitsOf(node) & ON_STATE) !== 0 || (bitsOf(node) & ON_TIME && bitsOf(node) & ON_SPACE);
     const [left, right] = argumentsOf(node);
-    if (isComparison(node) && !stateful) return { ...plain, truth: true };
+    if (isComparison(node) && !moves) return { ...plain, truth: true };
     if (isComparison(node))
       return {
         e: ramp(sub(b, a), e),
@@ -109,7 +121,7 @@ export function smeared(root: Expression): Smeared {
         truth: true,
         soft: true,
       };
-    if (isOperation(node, 'sign') && stateful)
+    if (isOperation(node, 'sign') && moves)
       return {
         ...plain,
         e: sub(scaled(2, ramp(a, scaled(0.5, add(ONE, e)))), ONE),

@@ -8,7 +8,7 @@ import { sideOf } from '../form/closures.js';
 import { carried, derivativeIn, elementAt, offsetOf, type Piecewise, placeOf } from '../piecewise.js';
 import { LAST, largest } from '../reference.js';
 import type { Setting } from '../setting.js';
-import { type Character, slackAt, type Zone } from './grace.js';
+import { slackAt, type Zone } from './grace.js';
 import { addLayer, endLayers, jumpFinder, type Layer } from './layers.js';
 import { spreadOf } from './spread.js';
 import type { Dispersion, Jets } from './waves.js';
@@ -35,7 +35,9 @@ export class Beginning {
   private readonly zones: Zone[] = [];
   private readonly horizon: number;
   private readonly length: number;
-  private readonly character: Character;
+  /** Whether the equations or conditions depend on t, and whether they are linear. */
+  private readonly forced: boolean;
+  private readonly linear: boolean;
 
   /** The state must be a copy. If it is the initial data, finer meshes take their values from those. */
   constructor(
@@ -49,11 +51,10 @@ export class Beginning {
     this.length = form.interval[1] - form.interval[0];
     const conditions = new Conditions(problem.conditions);
     const sides = problem.equations.map(({ rhs }) => rhs);
-    const forced = [...sides, ...conditions.list.map(({ residual }) => residual)].some((e) =>
+    this.forced = [...sides, ...conditions.list.map(({ residual }) => residual)].some((e) =>
       dependsOn(e, ON_TIME),
     );
-    const linear = conditions.constant && fieldsIn(sides.map(linearize)).length === 0;
-    this.character = forced ? 'forced' : linear ? 'linear' : 'nonlinear';
+    this.linear = conditions.constant && fieldsIn(sides.map(linearize)).length === 0;
     accuracy.survey(state);
     for (const end of [0, 1] as const) this.meetConditions(conditions, end);
     for (const field of form.fields.keys()) this.closeJumps(field);
@@ -77,7 +78,7 @@ export class Beginning {
 
   slackAt(elapsed: number): Slack | undefined {
     const { waves, accuracy } = this.setting;
-    return slackAt(this.zones, elapsed, this.character, accuracy.tolerance.rtol, waves);
+    return slackAt(this.zones, elapsed, this.forced, accuracy.tolerance.rtol, waves);
   }
 
   private meetConditions({ list }: Conditions, end: 0 | 1): void {
@@ -111,7 +112,7 @@ export class Beginning {
       const layers = find(state, face, moment.t, atBreak);
       if (!layers.some((layer) => this.matters(layer))) continue;
       // Spreading a jump evenly conserves the field, but not what a capacity or another material makes of it.
-      const width = this.widthFor(layers, this.character === 'linear' && !atBreak ? Math.sqrt(rtol) : rtol);
+      const width = this.widthFor(layers, this.linear && !atBreak ? Math.sqrt(rtol) : rtol);
       if (width) this.layers.push(...layers.map((layer) => ({ ...layer, width })));
     }
   }

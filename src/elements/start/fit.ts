@@ -10,6 +10,8 @@ export interface Curve {
   readonly probes: ArrayLike<number>;
   /** Whether it calls a user's function, whose jumps and kinks the text does not show. */
   readonly opaque: boolean;
+  /** Elements of this width are not split for its sake. */
+  readonly least?: number;
   /** The misfit allowed on an interval, given the curve's size there and the integral of its magnitude everywhere. */
   allowed(size: number, width: number, mass: number): number;
 }
@@ -134,6 +136,10 @@ export function fitFaces(start: Float64Array, curves: readonly Curve[], maxEleme
     const fails = ({ low, high, verdicts, parent }: Cell, c: number): boolean => {
       const { misfit, size } = verdicts[c];
       if (misfit <= curves[c].allowed(size, high - low, masses[c])) return false;
+      if (high - low <= (curves[c].least ?? 0)) {
+        if (misfit * (high - low) > curves[c].allowed(masses[c], length, 0)) shortfall ??= low;
+        return false;
+      }
       const earlier = parent?.parent?.verdicts[c];
       const level = earlier && 4 * misfit > earlier.misfit && 4 * size > earlier.size;
       if (level && misfit < CANCELLATION * peaks[c]) noise[c] = Math.max(noise[c], misfit);

@@ -21,17 +21,14 @@ export interface Zone {
   readonly fading?: number;
 }
 
-/** Whether the equations or conditions depend on t, and if not, whether they are linear. */
-export type Character = 'forced' | 'nonlinear' | 'linear';
-
 /**
- * An error in an element of width h fades like h/δ, where δ is the width that diffusion has reached by then. In a
- * linear problem it keeps no low moments, and fades much faster. Nothing, once the grace is over.
+ * An error in an element of width h fades like h/δ, where δ is the width that diffusion has reached by then. `forced`
+ * says whether the equations or conditions depend on t. Nothing, once the grace is over.
  */
 export function slackAt(
   zones: readonly Zone[],
   elapsed: number,
-  character: Character,
+  forced: boolean,
   rtol: number,
   waves: Waves,
 ): Slack | undefined {
@@ -40,21 +37,21 @@ export function slackAt(
     .map((zone) => {
       const { dispersion, radius, until, fading } = zone;
       const k = waves.threshold((trial) => dispersion(trial).damping * elapsed >= 1);
-      const power = !fading ? 6 : character === 'linear' ? 4 : 1;
+      const power = !fading ? 6 : 1;
       const most = Math.min(
         (fading ? LOOSEST : LOOSEST_RINGING) / rtol,
-        character === 'forced' ? MOST_FORCED : Infinity,
+        forced ? MOST_FORCED : Infinity,
         (until / elapsed) ** (power / 2),
       );
-      return { ...zone, power, most, reach: radius + (REACH * (1 + dispersion(k).frequency * elapsed)) / k };
+      return { ...zone, most, reach: radius + (REACH * (1 + dispersion(k).frequency * elapsed)) / k };
     });
   if (live.length === 0) return undefined;
   return {
     factor(low, high, inTime) {
       let factor = 1;
-      for (const { x, reach, fading, power, most } of live) {
+      for (const { x, reach, fading, most } of live) {
         if (low - x >= reach || x - high >= reach) continue;
-        const own = fading ? Math.min(most, (fading / (high - low)) ** power) : inTime ? most : 1;
+        const own = fading ? Math.min(most, fading / (high - low)) : inTime ? most : 1;
         factor = Math.max(factor, own);
       }
       return factor;

@@ -7,6 +7,7 @@ import { argumentsOf, coordinate, type Expression } from '../../equation/express
 import { findStops } from '../../equation/stops.js';
 import { fieldsIn } from '../../equation/traverse.js';
 import type { IntervalProblem } from '../form/form.js';
+import { smeared } from '../form/smearing.js';
 import { elementAt, offsetOf, type Piecewise, placeOf, pointsOf } from '../piecewise.js';
 import { POINTS } from '../reference.js';
 import { thinnest } from '../remesh.js';
@@ -15,6 +16,8 @@ import { type Profile, polesOf, profilesOf, termCurve, termsOf } from './terms.j
 
 /** The share of the tolerance that the initial data may be off by. */
 const INITIAL_SHARE = 0.3;
+/** Elements at a pole are at least this share of the interval. In thinner ones, rounding would stall Newton's method. */
+const AT_POLE = 1e-11;
 /** A user's function of x and t is looked at in so many places, in every step. */
 const ROAMING_SAMPLES = 257;
 
@@ -24,7 +27,7 @@ export interface Survey {
   /** The faces that the terms in x and the conditions need, with the breaks and the ends. */
   readonly pinned: ReadonlySet<number>;
   /** The terms whose features may move. */
-  readonly roaming: readonly ((t: number) => Profile)[];
+  readonly roaming: readonly { readonly at: (t: number) => Profile; readonly jumps: boolean }[];
   /** The user's fields at the start. They may jump at faces. */
   readonly initial: Piecewise;
   /** The same, between faces that include those. */
@@ -61,7 +64,11 @@ function curvesOf(
     const profile = profilesOf(term, interval)(0);
     const own = polesOf(profile);
     poles.push(...own.map(({ x }) => x));
-    if (own.every(({ integrable }) => integrable)) curves.push(termCurve(profile, rtol));
+    if (own.every(({ integrable }) => integrable))
+      curves.push({
+        ...termCurve(profile, rtol),
+        least: own.length > 0 ? AT_POLE * (interval[1] - interval[0]) : 0,
+      });
     else for (const part of termsOf(argumentsOf(term)).fixed) pending.add(part);
   }
   return { curves, poles };
@@ -141,7 +148,10 @@ export function survey(
   return {
     breaks,
     pinned: new Set([...base.faces, ...breaks]),
-    roaming: terms.roaming.map((term) => profilesOf(term, interval, ROAMING_SAMPLES)),
+    roaming: terms.roaming.map((term) => ({
+      at: profilesOf(term, interval, ROAMING_SAMPLES),
+      jumps: smeared(term).switches.length > 0,
+    })),
     initial: sample(fields, shapes, start.faces),
     initialOn: (faces) => sample(fields, shapes, faces),
     rough,

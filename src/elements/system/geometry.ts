@@ -102,7 +102,7 @@ export class Geometry {
         place[at] = placeOf(low, high, j);
         scale[at] = inverse;
         velocity[at] = speed + THETA[j] * strain;
-        stretches[at] = stretch;
+        stretches[at] = j === 0 || j === LAST ? 1 : stretch;
       }
     }
     if (!changed) return;
