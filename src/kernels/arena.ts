@@ -4,6 +4,7 @@
  */
 import { Failure } from '../core/errors.js';
 import { KERNELS_BASE64 } from './binary.generated.js';
+import type { BlockKernels } from './block-kernels.js';
 import { instantiate, type Routine } from './team.js';
 
 const PAGE_BYTES = 65536;
@@ -32,7 +33,7 @@ type FftKernel = (
 const ROUTINES = ['fill', 'scale', 'add', 'multiply', 'combine', 'errorWeights', 'dots', 'maxAbs'] as const;
 
 /** The other exports. */
-interface Kernels {
+interface Kernels extends BlockKernels {
   fftDouble: FftKernel;
   fftSingle: FftKernel;
   dotSingle(x: Address, y: Address, groups: number): number;

@@ -12,17 +12,20 @@ export interface Pattern {
   readonly ends: readonly (readonly number[])[];
 }
 
-/** `points` has, for each end row, the points that it reads. */
-export function patternOf(
-  { equations, endRows }: Form,
-  count: number,
-  points: readonly (readonly number[])[],
-): Pattern {
-  const fields = equations.length;
+/** The elements of some points, in increasing order. */
+export function elementsOf(points: readonly number[]): number[] {
+  const elements = points.map((point) => Math.floor(point / POINTS));
+  return elements.length > 1 ? [...new Set(elements)].sort((a, b) => a - b) : elements;
+}
+
+/** Whether each end row reads only the element at its own end. */
+export function isLocal({ endRows }: Form, count: number, ends: Pattern['ends']): boolean {
+  return endRows.every(({ side }, i) => ends[i].every((element) => element === side * (count - 1)));
+}
+
+export function patternOf(form: Form, count: number, ends: Pattern['ends']): Pattern {
+  const fields = form.equations.length;
   const length = count * POINTS;
-  const ends = points.map((list) =>
-    [...new Set(list.map((point) => Math.floor(point / POINTS)))].sort((a, b) => a - b),
-  );
   const starts = new Int32Array(fields * length + 1);
   const inner = fields * (count * (POINTS - 2) + 4 * (count - 1));
   const columns = new Int32Array(fields * POINTS * (inner + ends.flat().length));
@@ -44,6 +47,6 @@ export function patternOf(
     places[row] = point * fields + index;
   }
   const matrix = new SparseMatrix(starts, columns);
-  const local = endRows.every(({ side }, i) => ends[i].every((element) => element === side * (count - 1)));
+  const local = isLocal(form, count, ends);
   return { matrix, ends, ordering: local ? measure([matrix], places) : narrowOrdering([matrix]) };
 }

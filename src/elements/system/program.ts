@@ -182,9 +182,9 @@ export class Program {
     this.run(FOR_STATE);
   }
 
-  /** Computes the rest for one direction, after `evaluate`. */
-  along(direction: Vector): void {
-    this.bind(TABLES + this.fields, this.split(direction));
+  /** Computes the rest for one direction, which has an array for each field, after `evaluate`. */
+  along(direction: readonly Vector[]): void {
+    this.bind(TABLES + this.fields, direction);
     this.run(FOR_DIRECTION);
   }
 

@@ -116,6 +116,10 @@ export class Residual {
   }
 }
 
+function setEach(values: Vector, point: number, length: number, value: number): void {
+  for (let at = point; at < length; at += POINTS) values[at] = value;
+}
+
 /** The change of the rows along a direction. At a face, the parts due to the two elements are kept apart. */
 export class Tangent {
   readonly program: Program;
@@ -125,6 +129,8 @@ export class Tangent {
   readonly parts: Arrays;
   private readonly faces: (targets: readonly Vector[]) => void;
   private readonly traces: number;
+  /** Zero between uses. */
+  private readonly direction: Arrays;
 
   constructor(
     form: Form,
@@ -156,6 +162,7 @@ export class Tangent {
     );
     this.faces = faceLoop(this.program, rows, geometry);
     this.parts = new Arrays(2 * equations.length, geometry.workspace);
+    this.direction = new Arrays(equations.length, geometry.workspace);
     const values = rows.map(({ value }) => value);
     const weights = leaves(values, 'load').flatMap(({ slot }) => traces[slot]?.e ?? []);
     const read = [...changes, ...nodes, ...weights, ...traces.flatMap(({ e, held }) => (held ? [e] : []))];
@@ -166,10 +173,21 @@ export class Tangent {
       endRows.every((row) => row.constant || row.reads.some(({ trace }) => traces[trace].held));
   }
 
-  along(direction: Vector): void {
-    this.program.along(direction);
-    this.parts.reserve(this.geometry.elements * POINTS);
-    this.faces(this.parts.list);
+  /** Takes in turn each direction that moves one point of one field in every element. Results last for the visit. */
+  probe(visit: (moved: number, point: number) => void): void {
+    const { direction, parts } = this;
+    const length = this.geometry.elements * POINTS;
+    direction.reserve(length);
+    parts.reserve(length);
+    for (let moved = 0; moved < direction.list.length; moved++) {
+      for (let point = 0; point < POINTS; point++) {
+        setEach(direction.list[moved], point, length, 1);
+        this.program.along(direction.list);
+        this.faces(parts.list);
+        visit(moved, point);
+        setEach(direction.list[moved], point, length, 0);
+      }
+    }
   }
 
   ofTrace(trace: number): Vector {

@@ -8,15 +8,19 @@ import {
   USUAL_DEMANDS,
 } from '../../core/system.js';
 import type { Vector, Workspace } from '../../core/workspace.js';
+import { SimdWorkspace } from '../../kernels/simd-workspace.js';
 import type { Form } from '../form/form.js';
 import type { ElementLayout } from '../layout.js';
 import type { Mesh } from '../mesh.js';
 import { elementAt, pointsOf } from '../piecewise.js';
 import { NODES, POINTS } from '../reference.js';
+import { BandStorage } from './band-storage.js';
+import { BlockStorage } from './block-storage.js';
 import { Geometry } from './geometry.js';
 import { ElementJacobian } from './jacobian.js';
-import { type Pattern, patternOf } from './pattern.js';
+import { elementsOf, isLocal, type Pattern, patternOf } from './pattern.js';
 import { type Frame, Residual, Tangent } from './rows.js';
+import type { Storage } from './storage.js';
 
 /** So many patterns are kept, since a run comes back to the same few counts of elements. */
 const PATTERNS = 8;
@@ -52,10 +56,10 @@ export class Machinery {
     );
   }
 
-  pattern(count: number, points: readonly (readonly number[])[]): Pattern {
+  pattern(count: number, ends: Pattern['ends']): Pattern {
     const { patterns } = this;
     if (patterns.size > PATTERNS) patterns.delete(patterns.keys().next().value as string);
-    return kept(patterns, `${count} ${points}`, () => patternOf(this.form, count, points));
+    return kept(patterns, `${count} ${ends.join(' ')}`, () => patternOf(this.form, count, ends));
   }
 }
 
@@ -86,6 +90,7 @@ export class ElementSystem implements System {
   /** The diagonal of M. */
   readonly diagonal: Vector;
   readonly points: readonly (readonly number[])[];
+  readonly ends: Pattern['ends'];
   private readonly frame: Frame;
   private readonly residual: Residual;
   private readonly product: Vector;
@@ -104,6 +109,7 @@ export class ElementSystem implements System {
     this.frame = steady ? 'steady' : motion ? 'moving' : 'resting';
     this.residual = machinery.residual(this.frame);
     this.points = pointsRead(form, faces);
+    this.ends = this.points.map(elementsOf);
     this.product = this.workspace.vector(this.size);
     this.diagonal = this.workspace.vector(this.size);
     for (const [index, { constraint }] of form.equations.entries()) {
@@ -143,8 +149,17 @@ export class ElementSystem implements System {
       this,
       machinery.tangent(this.frame, splitting),
       machinery.form.endRows,
-      machinery.pattern(this.mesh.count, this.points),
+      this.newStorage(),
       machinery.context.stats,
     );
+  }
+
+  private newStorage(): Storage {
+    const { machinery, workspace, diagonal, mesh, ends } = this;
+    const fields = machinery.form.equations.length;
+    const pattern = (): Pattern => machinery.pattern(mesh.count, ends);
+    return workspace instanceof SimdWorkspace && isLocal(machinery.form, mesh.count, ends)
+      ? new BlockStorage(fields, diagonal, pattern, workspace)
+      : new BandStorage(fields, diagonal, pattern());
   }
 }

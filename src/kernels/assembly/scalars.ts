@@ -1,0 +1,130 @@
+// AssemblyScript: arithmetic on a type T, which is f64 for real numbers and v128 for complex ones, real part first.
+import { load2, madd } from './lanes';
+
+/** Sums of more real terms than this are worth taking in pairs. */
+const LONG_BYTES: usize = 96;
+
+function swapped(a: v128): v128 {
+  return v128.shuffle<f64>(a, a, 1, 0);
+}
+
+/** i·a */
+function turned(a: v128): v128 {
+  return f64x2.mul(swapped(a), f64x2(-1, 1));
+}
+
+function realPart(a: v128): v128 {
+  return v128.shuffle<f64>(a, a, 0, 0);
+}
+
+function imaginaryPart(a: v128): v128 {
+  return v128.shuffle<f64>(a, a, 1, 1);
+}
+
+function laneSum(a: v128): f64 {
+  return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);
+}
+
+/** A real T drops the imaginary part. */
+export function scalar<T>(re: f64, im: f64): T {
+  if (isVector<T>()) return f64x2.replace_lane(f64x2.splat(re), 1, im) as T;
+  return re as T;
+}
+
+export function minus<T>(a: T, b: T): T {
+  if (isVector<T>()) return f64x2.sub(a as v128, b as v128) as T;
+  return ((a as f64) - (b as f64)) as T;
+}
+
+export function times<T>(a: T, b: T): T {
+  if (isVector<T>())
+    return madd(f64x2.mul(realPart(a as v128), b as v128), imaginaryPart(a as v128), turned(b as v128)) as T;
+  return ((a as f64) * (b as f64)) as T;
+}
+
+/** |re| + |im| */
+export function magnitude<T>(a: T): f64 {
+  if (isVector<T>()) return laneSum(f64x2.abs(a as v128));
+  return abs(a as f64);
+}
+
+export function reciprocal<T>(a: T): T {
+  if (isVector<T>()) {
+    // The squares of the parts themselves might overflow.
+    const shrink = 1 / magnitude<T>(a);
+    const unit = f64x2.mul(a as v128, f64x2.splat(shrink));
+    const factor = shrink / laneSum(f64x2.mul(unit, unit));
+    return f64x2.mul(unit, scalar<v128>(factor, -factor)) as T;
+  }
+  return (1 / (a as f64)) as T;
+}
+
+/** row −= factor·pivot between two bytes, which are multiples of 16. The range must not be empty. */
+export function subtractMultiple<T>(row: usize, factor: T, pivot: usize, from: usize, to: usize): void {
+  let at = from;
+  if (isVector<T>()) {
+    const re = realPart(factor as v128);
+    const im = f64x2.mul(imaginaryPart(factor as v128), f64x2(-1, 1));
+    do {
+      const entry = v128.load(pivot + at);
+      v128.store(row + at, f64x2.sub(v128.load(row + at), madd(f64x2.mul(re, entry), im, swapped(entry))));
+      at += 16;
+    } while (at < to);
+  } else {
+    const pair = f64x2.splat(factor as f64);
+    do {
+      v128.store(row + at, f64x2.sub(v128.load(row + at), f64x2.mul(pair, v128.load(pivot + at))));
+      at += 16;
+    } while (at < to);
+  }
+}
+
+function pairedDot(a: usize, x: usize, bytes: usize): f64 {
+  let even = f64x2.splat(0);
+  let odd = even;
+  let at: usize = 0;
+  for (; at + 32 <= bytes; at += 32) {
+    even = madd(even, load2(a + at), load2(x + at));
+    odd = madd(odd, load2(a + at + 16), load2(x + at + 16));
+  }
+  let sum = laneSum(f64x2.add(even, odd));
+  for (; at < bytes; at += 8) sum += load<f64>(a + at) * load<f64>(x + at);
+  return sum;
+}
+
+/** Σ a·x over so many bytes of each. */
+export function dot<T>(a: usize, x: usize, bytes: usize): T {
+  if (isVector<T>()) {
+    let byReal = f64x2.splat(0);
+    let byImaginary = byReal;
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const value = v128.load(x + at);
+      byReal = madd(byReal, v128.load64_splat(a + at), value);
+      byImaginary = madd(byImaginary, v128.load64_splat(a + at, 8), value);
+    }
+    return f64x2.add(byReal, turned(byImaginary)) as T;
+  }
+  if (bytes > LONG_BYTES) return pairedDot(a, x, bytes) as T;
+  let sum: f64 = 0;
+  for (let at: usize = 0; at < bytes; at += 8) sum += load<f64>(a + at) * load<f64>(x + at);
+  return sum as T;
+}
+
+/** Σ a·x over so many entries, where a is real. */
+export function realDot<T>(a: usize, x: usize, count: usize): T {
+  if (isVector<T>()) {
+    let sum = f64x2.splat(0);
+    for (let j: usize = 0; j < count; j++)
+      sum = madd(sum, v128.load64_splat(a + 8 * j), v128.load(x + 16 * j));
+    return sum as T;
+  }
+  return dot<T>(a, x, 8 * count);
+}
+
+/** Σ |a| over so many real entries. It is not finite if one of them is not. */
+export function absoluteSum(a: usize, count: usize): f64 {
+  let sum = f64x2.splat(0);
+  let j: usize = 0;
+  for (; j + 2 <= count; j += 2) sum = f64x2.add(sum, f64x2.abs(load2(a + 8 * j)));
+  return laneSum(sum) + (j < count ? abs(load<f64>(a + 8 * j)) : 0);
+}
