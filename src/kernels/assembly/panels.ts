@@ -12,6 +12,7 @@ import { blockBytes, POINTS, rowBytes } from './blocks';
 import {
   absoluteSum,
   dot,
+  dotFromEnd,
   magnitude,
   minus,
   realDot,
@@ -218,7 +219,7 @@ function backward<T>(n: usize, panel: usize, last: bool): void {
     const row = panel + load<usize>(order + 4 * i) * stride;
     const at = i * sizeof<T>();
     const after = at + sizeof<T>();
-    const rest = minus<T>(load<T>(x + at), dot<T>(row + after, x + after, end - after));
+    const rest = minus<T>(load<T>(x + at), dotFromEnd<T>(row + after, x + after, end - after));
     store<T>(x + at, times<T>(rest, load<T>(row + at)));
   }
 }

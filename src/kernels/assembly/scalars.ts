@@ -1,9 +1,6 @@
 // AssemblyScript: arithmetic on a type T, which is f64 for real numbers and v128 for complex ones, real part first.
 import { load2, madd } from './lanes';
 
-/** Sums of more real terms than this are worth taking in pairs. */
-const LONG_BYTES: usize = 96;
-
 function swapped(a: v128): v128 {
   return v128.shuffle<f64>(a, a, 1, 0);
 }
@@ -79,35 +76,31 @@ export function subtractMultiple<T>(row: usize, factor: T, pivot: usize, from: u
   }
 }
 
-function pairedDot(a: usize, x: usize, bytes: usize): f64 {
-  let even = f64x2.splat(0);
-  let odd = even;
-  let at: usize = 0;
-  for (; at + 32 <= bytes; at += 32) {
-    even = madd(even, load2(a + at), load2(x + at));
-    odd = madd(odd, load2(a + at + 16), load2(x + at + 16));
-  }
-  let sum = laneSum(f64x2.add(even, odd));
-  for (; at < bytes; at += 8) sum += load<f64>(a + at) * load<f64>(x + at);
-  return sum;
-}
-
-/** Σ a·x over so many bytes of each. */
-export function dot<T>(a: usize, x: usize, bytes: usize): T {
+/** Σ a·x from one byte of each until another, by steps of one entry up or down. */
+function sumOfProducts<T>(a: usize, x: usize, from: usize, until: usize, step: usize): T {
   if (isVector<T>()) {
     let byReal = f64x2.splat(0);
     let byImaginary = byReal;
-    for (let at: usize = 0; at < bytes; at += 16) {
+    for (let at = from; at !== until; at += step) {
       const value = v128.load(x + at);
       byReal = madd(byReal, v128.load64_splat(a + at), value);
       byImaginary = madd(byImaginary, v128.load64_splat(a + at, 8), value);
     }
     return f64x2.add(byReal, turned(byImaginary)) as T;
   }
-  if (bytes > LONG_BYTES) return pairedDot(a, x, bytes) as T;
   let sum: f64 = 0;
-  for (let at: usize = 0; at < bytes; at += 8) sum += load<f64>(a + at) * load<f64>(x + at);
+  for (let at = from; at !== until; at += step) sum += load<f64>(a + at) * load<f64>(x + at);
   return sum as T;
+}
+
+/** Σ a·x over so many bytes of each. */
+export function dot<T>(a: usize, x: usize, bytes: usize): T {
+  return sumOfProducts<T>(a, x, 0, bytes, sizeof<T>());
+}
+
+/** The same from the far end, so that the sum need not wait for a first entry of x that has only just been found. */
+export function dotFromEnd<T>(a: usize, x: usize, bytes: usize): T {
+  return sumOfProducts<T>(a - sizeof<T>(), x - sizeof<T>(), bytes, 0, 0 - sizeof<T>());
 }
 
 /** Σ a·x over so many entries, where a is real. */
