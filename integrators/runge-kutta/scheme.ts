@@ -21,6 +21,16 @@ export class Scheme {
   readonly peak: number;
   /** ω(peak)/ω′(0) */
   readonly peakRatio: number;
+  /** The weights of the dense output at the end and at the peak, and those of its derivative at the start and there. */
+  readonly endWeights: readonly number[];
+  readonly peakWeights: readonly number[];
+  readonly startSlopeWeights: readonly number[];
+  readonly peakSlopeWeights: readonly number[];
+  /**
+   * Each row of the stage equations for a step of length 1. These weights apply to F₁ … F_s, then W₁ … W_s, and then
+   * the corrections of the later blocks from the last one down.
+   */
+  readonly rowWeights: readonly (readonly number[])[];
 
   constructor(
     family: Family,
@@ -40,6 +50,17 @@ export class Scheme {
       Math.abs(omega(theta)) > Math.abs(omega(best)) ? theta : best,
     );
     this.peakRatio = omega(this.peak) / rest(0);
+    this.endWeights = this.valueWeights(1);
+    this.peakWeights = this.valueWeights(this.peak);
+    this.startSlopeWeights = this.slopeWeights(0);
+    this.peakSlopeWeights = this.slopeWeights(this.peak);
+    const { q, r, blocks } = this.schur;
+    this.rowWeights = blocks.flatMap(({ start, size }) =>
+      r.slice(start, start + size).map((row, i) => {
+        const own = row.map((weight) => -weight);
+        return [...q.map((weights) => weights[start + i]), ...own, ...own.slice(start + size).reverse()];
+      }),
+    );
   }
 
   /** The weights of the dense output at θ. */

@@ -29,9 +29,8 @@ export class StageEquations implements NewtonEquations {
   private readonly massSources: Vector[];
   /** The state at each stage. All but the last borrow the room of the corrections. */
   private readonly states: Combination[];
-  /** For each block, the rows of its equations as sums of the sources, and their weights for a step of length 1. */
-  private readonly rows: (readonly [Float64Array, Vector[], Vector])[][];
-  private readonly unitWeights: Float64Array[];
+  /** For each block, the rows of its equations as sums of the sources. */
+  private readonly rows: (readonly [number[], Vector[], Vector])[][];
   private step!: Step;
   private weighed = false;
 
@@ -53,25 +52,20 @@ export class StageEquations implements NewtonEquations {
     const pair = workspace.vector(2 * size);
     this.rhsRows = parts(pair, 2);
     this.blockRhs = [this.rhsRows[0], pair];
-    this.massSources = [...this.terms.slice(1), ...parts(this.correction, stages).reverse()];
+    const corrections = parts(this.correction, stages);
+    this.massSources = [...this.terms.slice(1), ...corrections.toReversed()];
     this.sources = [...this.slopes.slice(0, stages), ...this.massSources];
-    const rooms = parts(this.correction, stages).with(-1, this.stage);
+    const rooms = corrections.with(-1, this.stage);
     this.states = scheme.stageWeights.map((row, i) => [row, this.terms, rooms[i]]);
-    this.unitWeights = [];
     this.rows = schur.blocks.map(({ start, size: count }) =>
-      this.rhsRows.slice(0, count).map((out, row) => {
-        const [q, r] = [
-          schur.q.map((weights) => weights[start + row]),
-          schur.r[start + row].map((weight) => -weight),
-        ];
-        this.unitWeights.push(new Float64Array([...q, ...r, ...r.slice(start + count).reverse()]));
-        return [this.unitWeights[start + row].slice(), this.sources, out];
-      }),
+      this.rhsRows
+        .slice(0, count)
+        .map((out, row) => [scheme.rowWeights[start + row].slice(), this.sources, out]),
     );
   }
 
   /** Starts a step from W = Σ guess[i][j]·earlier[j], or from zero. */
-  begin(step: Step, guess?: readonly Float64Array[], earlier: readonly Vector[] = []): void {
+  begin(step: Step, guess?: readonly (readonly number[])[], earlier: readonly Vector[] = []): void {
     const { workspace } = this.system;
     this.step = step;
     this.terms[0] = step.y;
@@ -82,7 +76,7 @@ export class StageEquations implements NewtonEquations {
     let row = 0;
     for (const block of this.rows) {
       for (const [weights] of block) {
-        const unit = this.unitWeights[row++];
+        const unit = this.scheme.rowWeights[row++];
         for (let j = stages; j < unit.length; j++) weights[j] = unit[j] / step.h;
       }
     }
@@ -142,7 +136,7 @@ export class StageEquations implements NewtonEquations {
     }
     for (const [weights, sources, out] of rows) {
       system.workspace.combine(weights, sources, out, stages);
-      system.workspace.combine(weights.subarray(stages), this.massSources, stage, weights.length - stages);
+      system.workspace.combine(weights.slice(stages), this.massSources, stage, weights.length - stages);
       system.addMass(1, stage, out);
     }
   }

@@ -34,12 +34,10 @@ export class RungeKuttaStepper implements Stepper {
   /** W of the last accepted step, whose length is `lastStep`; 0 if there is none. */
   private readonly history: Vector;
   private readonly historyRows: Vector[];
-  private readonly guess: Float64Array[];
+  private readonly guess: number[][];
   private lastStep = 0;
   private factoredStep = 0;
-  private readonly endWeights: number[];
   private readonly middleWeights: number[];
-  private readonly peakWeights: number[];
   private readonly defectWeights: number[];
 
   constructor(
@@ -66,13 +64,11 @@ export class RungeKuttaStepper implements Stepper {
       .reduce((a, b) => (a.shift > b.shift ? a : b));
     this.history = system.workspace.vector(scheme.stages * system.size);
     this.historyRows = parts(this.history, scheme.stages);
-    this.guess = parts(new Float64Array(scheme.stages ** 2), scheme.stages);
-    this.endWeights = scheme.valueWeights(1);
+    this.guess = scheme.schur.q.map((row) => [...row]);
     this.middleWeights = scheme.valueWeights(JACOBIAN_TIME);
-    this.peakWeights = scheme.valueWeights(scheme.peak);
-    const atStart = scheme.slopeWeights(0);
+    const atStart = scheme.startSlopeWeights;
     const alpha = this.filter.shift * scheme.peakRatio;
-    this.defectWeights = scheme.slopeWeights(scheme.peak).map((weight, j) => weight + alpha * atStart[j]);
+    this.defectWeights = scheme.peakSlopeWeights.map((weight, j) => weight + alpha * atStart[j]);
   }
 
   attempt(step: Step): Attempt {
@@ -83,7 +79,7 @@ export class RungeKuttaStepper implements Stepper {
       return outcome;
     }
     const { system, fixed, project } = this.context;
-    system.workspace.combine(this.endWeights, this.equations.terms, step.next);
+    system.workspace.combine(this.scheme.endWeights, this.equations.terms, step.next);
     const error = fixed ? 0 : this.estimateError(step);
     if (!this.scheme.stifflyAccurate && error <= 1) project(step.time(1), step.next);
     if (error > 1) this.reuse.discardIfCheap();
@@ -143,9 +139,9 @@ export class RungeKuttaStepper implements Stepper {
   }
 
   /** W for the next step in terms of the last one's, from its dense output carried forward. */
-  private extrapolation(growth: number): Float64Array[] {
-    const { c, schur, stages, valueWeights } = this.scheme;
-    const { guess, endWeights } = this;
+  private extrapolation(growth: number): number[][] {
+    const { c, schur, stages, valueWeights, endWeights } = this.scheme;
+    const { guess } = this;
     for (const row of guess) row.fill(0);
     for (let k = 0; k < stages; k++) {
       const at = valueWeights(1 + growth * c[k]);
@@ -167,7 +163,7 @@ export class RungeKuttaStepper implements Stepper {
     const { workspace } = system;
     const { terms, stage, slopes, weights } = this.equations;
     const [defect, error] = slopes;
-    workspace.combine(this.peakWeights, terms, stage);
+    workspace.combine(this.scheme.peakWeights, terms, stage);
     system.rhs(step.time(this.scheme.peak), stage, defect);
     system.rhs(step.time(0), step.y, error);
     workspace.add(defect, this.filter.shift * this.scheme.peakRatio, error, defect);

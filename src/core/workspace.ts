@@ -72,11 +72,14 @@ export function localOf(workspace: Workspace): Workspace {
 /** Views of the `count` equal parts of a stack of vectors. */
 export function parts(stack: Vector, count: number): Vector[] {
   const length = stack.length / count;
-  return Array.from({ length: count }, (_, i) => stack.subarray(i * length, (i + 1) * length));
+  const views: Vector[] = [];
+  for (let i = 0; i < count; i++) views.push(stack.subarray(i * length, (i + 1) * length));
+  return views;
 }
 
 /** `parts`, remembered for each stack, so that hot loops make no views. */
 export function splitter(count: number): (stack: Vector) => Vector[] {
+  if (count === 1) return (stack) => [stack];
   const known = new WeakMap<Vector, Vector[]>();
   return (stack) => {
     let views = known.get(stack);
@@ -89,5 +92,7 @@ export function splitter(count: number): (stack: Vector) => Vector[] {
 }
 
 export function vectors(workspace: Workspace, count: number, length: number): Vector[] {
-  return Array.from({ length: count }, () => workspace.vector(length));
+  const list: Vector[] = [];
+  for (let i = 0; i < count; i++) list.push(workspace.vector(length));
+  return list;
 }

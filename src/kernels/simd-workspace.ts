@@ -27,7 +27,10 @@ export class SimdWorkspace implements Workspace {
 
   vector(length: number): Vector {
     const block = this.arena.allocate(8 * length);
-    this.blocks.push(block);
+    // Blocks that touch are kept as one, which is quicker to give back.
+    const last = this.blocks.at(-1);
+    if (last && last.start + last.bytes === block.start) last.bytes += block.bytes;
+    else this.blocks.push(block);
     this.launch(this.routines.fill, length, block.start, 0);
     return this.arena.view(block, length);
   }
