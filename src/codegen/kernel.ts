@@ -47,17 +47,16 @@ function triple(values: readonly number[], filler: number): Triple {
   return [a, b, c];
 }
 
-/** Interprets a loop until it has proved worth compiling. */
-export function compileLoop(loop: Loop, workspace: Workspace): CompiledLoop {
+/** Interprets a loop until it has proved worth compiling, by visiting more points than `patience`. */
+export function compileLoop(loop: Loop, workspace: Workspace, patience = COMPILE_AFTER): CompiledLoop {
   let interpreted: CompiledLoop | undefined;
   let compiled: CompiledLoop | undefined;
   let visited = 0;
   return (arrays, length = loop.shape[2]) => {
-    if (visited <= COMPILE_AFTER) {
+    if (visited <= patience) {
       visited += loop.shape[0] * loop.shape[1] * length;
       const hot =
-        visited > COMPILE_AFTER &&
-        nodes(loop.stores.map((store) => store.value)).length <= MAX_COMPILED_NODES;
+        visited > patience && nodes(loop.stores.map((store) => store.value)).length <= MAX_COMPILED_NODES;
       if (hot && workspace instanceof SimdWorkspace) compiled = compileSimdLoop(loop, workspace);
       else interpreted ??= interpretLoop(loop);
     }

@@ -2,12 +2,15 @@
 import { compileLoop } from '../../codegen/kernel.js';
 import type { CompiledLoop, Store } from '../../codegen/loop.js';
 import { type Vector, vectors, type Workspace } from '../../core/workspace.js';
-import { add, type Expression, load, mul, scaled, sub, sum } from '../../equation/expression.js';
+import { add, div, type Expression, load, mul, ONE, scaled, sub, sum } from '../../equation/expression.js';
 import { lagrangeWeights } from '../../linear/lagrange.js';
 import { AT_BREAK, OPERATOR, PLACE, SCALE, STRETCH, TABLES, VELOCITY } from '../form/tables.js';
 import type { Mesh } from '../mesh.js';
 import { placeOf } from '../piecewise.js';
 import { LAST, POINTS, SLOPES, THETA } from '../reference.js';
+
+/** Nearly every run calls its loops often enough to repay compiling them, so none is interpreted first. */
+export const PATIENCE = 0;
 
 /** Arrays with a value at each point. They are replaced only when a mesh outgrows them. */
 export class Arrays {
@@ -58,7 +61,41 @@ function storesOf(operator: number): Store[] {
 /** A loop over elements, or over the faces between them. */
 export function elementLoop(stores: readonly Store[], slots: number, workspace: Workspace): CompiledLoop {
   const strides = Array.from({ length: slots }, () => [0, 0, POINTS] as const);
-  return compileLoop({ shape: [1, 1, 0], strides, stores }, workspace);
+  return compileLoop({ shape: [1, 1, 0], strides, stores }, workspace, PATIENCE);
+}
+
+/** Writes four numbers for each element: its stretch, its first width, and the velocities of its faces. */
+function sow(mesh: Mesh, t: number, seeds: Vector): void {
+  const { faces, count } = mesh;
+  let velocity = mesh.velocity(0, t);
+  for (let element = 0, at = 0; element < count; element++, at += POINTS) {
+    seeds[at] = mesh.stretch(element, t);
+    seeds[at + 1] = faces[element + 1] - faces[element];
+    seeds[at + 2] = velocity;
+    velocity = mesh.velocity(element + 1, t);
+    seeds[at + 3] = velocity;
+  }
+}
+
+/** The stores that fill tables from those numbers, which are in the slot after the tables. */
+function tableStores(): Store[] {
+  const [stretch, width, low, high] = [0, 1, 2, 3].map((offset) => load(TABLES, offset));
+  const scale = div(ONE, mul(stretch, width));
+  return THETA.flatMap((theta, offset) => [
+    { slot: SCALE.slot, offset, value: scale },
+    { slot: STRETCH.slot, offset, value: stretch },
+    { slot: VELOCITY.slot, offset, value: add(low, scaled(theta, sub(high, low))) },
+  ]);
+}
+
+function fillPlaces(mesh: Mesh, t: number, places: Vector): void {
+  const { faces, count } = mesh;
+  let low = faces[0] + mesh.shift(0, t);
+  for (let element = 0, at = 0; element < count; element++) {
+    const high = faces[element + 1] + mesh.shift(element + 1, t);
+    for (let j = 0; j < POINTS; j++) places[at++] = placeOf(low, high, j);
+    low = high;
+  }
 }
 
 export class Geometry {
@@ -68,6 +105,10 @@ export class Geometry {
   elements = 0;
   private mesh: Mesh | undefined;
   private t = Number.NaN;
+  /** Whether any program reads the places of the points. */
+  private placed = false;
+  private readonly seeds: Arrays;
+  private spread: CompiledLoop | undefined;
   private readonly operators: CompiledLoop[] = [];
   private readonly operands: Vector[] = [];
 
@@ -76,6 +117,13 @@ export class Geometry {
     readonly workspace: Workspace,
   ) {
     this.tables = new Arrays(TABLES, workspace);
+    this.seeds = new Arrays(1, workspace);
+  }
+
+  /** Has the table of places filled from the next update on. */
+  requirePlaces(): void {
+    this.placed = true;
+    this.mesh = undefined;
   }
 
   update(mesh: Mesh, t: number): void {
@@ -88,23 +136,12 @@ export class Geometry {
     this.tables.reserve(mesh.count * POINTS);
     const { list } = this.tables;
     const { faces } = mesh;
-    const [place, scale, velocity, stretches] = [PLACE, SCALE, VELOCITY, STRETCH].map(
-      ({ slot }) => list[slot],
-    );
-    for (let element = 0, at = 0; element < mesh.count; element++) {
-      const low = faces[element] + mesh.shift(element, t);
-      const high = faces[element + 1] + mesh.shift(element + 1, t);
-      const stretch = mesh.stretch(element, t);
-      const inverse = 1 / (stretch * (faces[element + 1] - faces[element]));
-      const speed = mesh.velocity(element, t);
-      const strain = mesh.velocity(element + 1, t) - speed;
-      for (let j = 0; j < POINTS; j++, at++) {
-        place[at] = placeOf(low, high, j);
-        scale[at] = inverse;
-        velocity[at] = speed + THETA[j] * strain;
-        stretches[at] = stretch;
-      }
-    }
+    this.seeds.reserve(mesh.count * POINTS);
+    const [seeds] = this.seeds.list;
+    sow(mesh, t, seeds);
+    this.spread ??= elementLoop(tableStores(), TABLES + 1, this.workspace);
+    this.spread([...list, seeds], mesh.count);
+    if (this.placed) fillPlaces(mesh, t, list[PLACE.slot]);
     if (!changed) return;
     const broken = list[AT_BREAK.slot];
     for (let face = 1; face < mesh.count; face++)

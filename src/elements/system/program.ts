@@ -20,7 +20,7 @@ import { Tape } from '../../equation/tape.js';
 import { annotate, dependencies, ON_TIME, shareCommonTerms } from '../../equation/traverse.js';
 import { PLACE, TABLES } from '../form/tables.js';
 import { POINTS } from '../reference.js';
-import { Arrays, type Geometry } from './geometry.js';
+import { Arrays, type Geometry, PATIENCE } from './geometry.js';
 
 const [FOR_MESH, FOR_TIME, FOR_STATE, FOR_DIRECTION] = [0, 1, 2, 3];
 
@@ -48,6 +48,7 @@ class Plan {
   readonly uniforms = new Map<Expression, number>();
   readonly outputs: number[];
   slots: number;
+  readsPlaces = false;
   private readonly phaseOf: (node: Expression) => number;
   private readonly bitsOf: (node: Expression) => number;
   private readonly stored = new Map<Expression, number>();
@@ -68,6 +69,7 @@ class Plan {
   }
 
   private stage(node: Expression, args: readonly Staged[]): Staged {
+    this.readsPlaces ||= node.kind === 'coordinate' || (node.kind === 'load' && node.slot === PLACE.slot);
     if (node.kind === 'coordinate') return { e: PLACE, depth: 0 };
     if (node.kind === 'field')
       return { e: load(TABLES + node.index + (node.role === 'direction' ? this.fields : 0)), depth: 0 };
@@ -140,6 +142,7 @@ export class Program {
   ) {
     const { workspace } = geometry;
     const plan = new Plan(expressions, fields);
+    if (plan.readsPlaces) geometry.requirePlaces();
     this.outputs = plan.outputs;
     this.cells = [...plan.uniforms.values()];
     this.uniforms = new Tape([...plan.uniforms.keys()], [TIME]);
@@ -151,7 +154,9 @@ export class Program {
     this.phases = plan.phases.map((stages) =>
       stages.map(({ stores, operators }) => {
         const loop =
-          stores.length > 0 ? compileLoop({ shape: [1, 1, 0], strides, stores }, workspace) : undefined;
+          stores.length > 0
+            ? compileLoop({ shape: [1, 1, 0], strides, stores }, workspace, PATIENCE)
+            : undefined;
         return () => {
           loop?.(arrays, geometry.elements * POINTS);
           for (const { operator, from, to } of operators) geometry.apply(operator, arrays[from], arrays[to]);

@@ -103,9 +103,9 @@ export class Residual {
     const targets = this.split(out);
     program.evaluate(t, y);
     for (let index = 0; index < targets.length; index++) {
-      // The array is longer than the mesh needs, and a plain workspace would copy all of it.
       const source = program.arrays[program.outputs[form.traces.length + index]];
-      this.geometry.workspace.copy(source.subarray(0, targets[index].length), targets[index]);
+      // The source is longer than the mesh needs, and a copy goes by the length of its target.
+      this.geometry.workspace.copy(source, targets[index]);
     }
     this.faces(targets);
     for (let i = 0; i < form.endRows.length; i++) {
