@@ -6,6 +6,7 @@ import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { discretizeElements } from '../elements/elements.js';
 import type { IntervalProblem } from '../elements/form/form.js';
+import { radicandsOf } from '../elements/form/roots.js';
 import { DEFAULT_MAX_UNKNOWNS, Setting, surveyFor } from '../elements/setting.js';
 import { call, coordinate, ZERO } from '../equation/expression.js';
 import { UserFunction } from '../equation/user-function.js';
@@ -59,6 +60,14 @@ export function discretizeInterval(
   if (chosen) return discretizeElements(chosen, viewer);
 
   const series = onSeries() as Required<Discretization>;
+  const { system, y } = series;
+  // A series differentiates a root by the chain rule, which fails where a field starts at zero.
+  if (!stored && !choices && problem.equations.some(({ rhs }) => radicandsOf(rhs).length > 0)) {
+    const rates = system.workspace.vector(system.size);
+    system.rhs(span[0], y, rates);
+    const rescue = !(system.workspace.maxAbs(rates) < Infinity) && setting();
+    if (rescue) return discretizeElements(rescue, viewer);
+  }
   const handover = new Handover(series, setting, viewer, stored !== undefined);
   return { ...series, marching: handover, fitting: handover, inspect: handover.inspect };
 }

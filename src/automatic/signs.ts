@@ -1,16 +1,16 @@
 /** The signs, in the text and the initial data, that one series will not serve a problem. */
 import type { RunContext } from '../core/problem.js';
 import type { IntervalProblem } from '../elements/form/form.js';
-import { derivativeIn, offsetOf } from '../elements/piecewise.js';
+import { offsetOf } from '../elements/piecewise.js';
 import { largest } from '../elements/reference.js';
+import { samplerOf } from '../elements/sampler.js';
 import { fitFaces } from '../elements/start/fit.js';
 import type { Survey } from '../elements/start/survey.js';
 import { termCurve } from '../elements/start/terms.js';
 import { expandDerivatives, partial } from '../equation/derivative.js';
-import { coordinate, field, isZero, TIME } from '../equation/expression.js';
+import { field, isZero } from '../equation/expression.js';
 import { switchOf } from '../equation/stops.js';
-import { scalarFunction } from '../equation/tape.js';
-import { dependencies, fieldsIn, nodes, ON_STATE } from '../equation/traverse.js';
+import { dependencies, nodes, ON_STATE } from '../equation/traverse.js';
 
 /** A mesh is local if an element is under this share of the interval, and this much narrower than the mean. */
 const [NARROW, UNEVEN] = [1 / 200, 6];
@@ -63,15 +63,8 @@ export function hasFaintGrowth(
     if (constraint || faint.length === 0) return false;
     const slope = partial(expandDerivatives(rhs), field(index));
     if (isZero(slope)) return false;
-    const leaves = fieldsIn([slope]);
-    const rate = scalarFunction(slope, [TIME, coordinate(0), ...leaves]);
-    const growing = faint.filter((element) => {
-      const jets = leaves.map(({ index: other, orders }) =>
-        derivativeIn(initial, other, element, 0.5, orders[0]),
-      );
-      const middle = (faces[element] + faces[element + 1]) / 2;
-      return rate(span[0], middle, ...jets) * (span[1] - span[0]) > GROWTH;
-    });
+    const rates = samplerOf(slope)(span[0], initial);
+    const growing = faint.filter((element) => rates[element] * (span[1] - span[0]) > GROWTH);
     const width = growing.reduce((sum, element) => sum + faces[element + 1] - faces[element], 0);
     return width > WIDE * (faces[elements.length] - faces[0]);
   });

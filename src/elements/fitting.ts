@@ -2,8 +2,9 @@
 import type { Fitting, Resized } from '../core/adaptivity.js';
 import type { Layout } from '../core/state.js';
 import type { Vector } from '../core/workspace.js';
+import { Concessions } from './concessions.js';
+import { worstOf } from './flaws.js';
 import { ElementLayout } from './layout.js';
-import { Limits, worstOf } from './limits.js';
 import { Mesh } from './mesh.js';
 import { graded, splitsOf, subdivided } from './remesh.js';
 import { Roaming } from './roaming.js';
@@ -15,10 +16,10 @@ const LEAST_TAIL = 2e-12;
 const LEAST_FIELD = 1e-12;
 
 export class ElementFitting implements Fitting {
-  private readonly limits: Limits;
+  private readonly concessions: Concessions;
 
   constructor(private readonly space: ElementSpace) {
-    this.limits = new Limits(space.setting);
+    this.concessions = new Concessions(space);
   }
 
   fit(y: Vector, wanted: number, limit: number): Resized | undefined {
@@ -36,7 +37,7 @@ export class ElementFitting implements Fitting {
     if (excesses[worstOf(excesses)] <= 1 || system.size >= limit) return undefined;
     const parts = splitsOf(state.faces, excesses, 1, 1, rules);
     if (parts) return space.resize(t, new Mesh(graded(subdivided(state.faces, parts), rules)));
-    if (limit === Infinity) this.limits.meet(t, state, excesses);
+    if (limit === Infinity) this.concessions.meet(t, state, excesses);
     return undefined;
   }
 

@@ -1,15 +1,17 @@
 /**
- * The faces of the elements, at rest or in motion. On a mesh that moves, an unknown at a node is a value times the stretch of
+ * The faces of the elements, at rest or in motion. On a mesh that moves, an unknown is a value times the stretch of
  * its element, so that the integral stays a fixed sum of the unknowns, which every method conserves.
  */
 import { offsetOf, type Piecewise, pointsOf } from './piecewise.js';
-import { NODES } from './reference.js';
+import { LAST, NODES } from './reference.js';
 
 /** Each face is at its place + velocity·τ + acceleration·τ²/2, where τ = t − since. */
 export interface Motion {
   readonly since: number;
   readonly velocity: Float64Array;
   readonly acceleration: Float64Array;
+  /** Whether the unknowns carry the stretch. Where nothing is conserved they need not, and Newton's method does better. */
+  readonly conserves: boolean;
 }
 
 export class Mesh {
@@ -41,15 +43,31 @@ export class Mesh {
     return 1 + (this.shift(element + 1, t) - this.shift(element, t)) / (faces[element + 1] - faces[element]);
   }
 
+  /** The factor from the values at an element's nodes to their unknowns. */
+  weight(element: number, t: number): number {
+    return this.motion?.conserves ? this.stretch(element, t) : 1;
+  }
+
+  /** The same at a face, which both sides share so that their unknowns are equal. The narrower side counts more. */
+  faceWeight(face: number, t: number): number {
+    const { faces, count } = this;
+    if (face === 0 || face === count) return this.weight(Math.min(face, count - 1), t);
+    const share = (faces[face + 1] - faces[face]) / (faces[face + 1] - faces[face - 1]);
+    return share * this.weight(face - 1, t) + (1 - share) * this.weight(face, t);
+  }
+
   /** The fields that some unknowns stand for at a time. On a mesh at rest, they share their memory. */
   read(t: number, y: Float64Array): Piecewise {
     if (!this.motion) return { faces: this.faces, values: y };
     const faces = this.faces.map((x, face) => x + this.shift(face, t));
     const values = y.slice();
     for (let element = 0; element < this.count; element++) {
-      const stretch = this.stretch(element, t);
+      const weight = this.weight(element, t);
+      const [low, high] = [this.faceWeight(element, t), this.faceWeight(element + 1, t)];
       for (let at = offsetOf(faces, 0, element); at < y.length; at += pointsOf(faces)) {
-        for (let j = at + 1; j <= at + NODES; j++) values[j] /= stretch;
+        for (let j = at + 1; j <= at + NODES; j++) values[j] /= weight;
+        values[at] /= low;
+        values[at + LAST] /= high;
       }
     }
     return { faces, values };

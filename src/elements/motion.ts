@@ -63,13 +63,14 @@ function squares(
     const width = faces[element + 1] - faces[element];
     const speed = mesh.velocity(element, t);
     const spread = mesh.velocity(element + 1, t) - speed;
-    const stretch = mesh.stretch(element, t);
+    const weighed = mesh.weight(element, t);
+    const dilution = mesh.motion?.conserves ? spread / width : 0;
     for (const field of evolving) {
       const offset = offsetOf(faces, field, element);
       const slopes = slopeOf(values, offset, width);
       for (let j = 1; j <= NODES; j++) {
-        const carried = (speed + THETA[j] * spread) * slopes[j] + (spread / width) * values[offset + j];
-        RATE[j] = rates[offset + j] / stretch - carried;
+        const carried = (speed + THETA[j] * spread) * slopes[j] + dilution * values[offset + j];
+        RATE[j] = rates[offset + j] / weighed - carried;
         BELOW[j] = (1 - THETA[j]) * slopes[j];
         ABOVE[j] = THETA[j] * slopes[j];
       }
@@ -145,7 +146,7 @@ export function motionFor(
   const acceleration = velocity.map((v, face) =>
     before && t !== before.since ? (v - before.velocity[face]) / (t - before.since) : 0,
   );
-  return { since: t, velocity, acceleration };
+  return { since: t, velocity, acceleration, conserves: setting.form.conserves };
 }
 
 /** The same motion, at other faces. Both lists are at its starting time. */
@@ -157,7 +158,7 @@ export function motionAt(motion: Motion, from: Float64Array, to: Float64Array): 
       return (1 - theta) * values[element] + theta * values[element + 1];
     }),
   );
-  return { since: motion.since, velocity, acceleration };
+  return { ...motion, velocity, acceleration };
 }
 
 /** How long a mesh can keep to its motion. */

@@ -13,6 +13,8 @@ import type { Setting } from './setting.js';
 const WINDOW = 30;
 /** A run crawls if it needs more attempts than this, even with steps that grow in proportion to the time. */
 const BUDGET = 1200;
+/** A mesh that moves has hold of its front, which is then worth following. */
+const MOVING_BUDGET = 4000;
 /** The budget grows once the relief has passed this, since digits are then worth more. */
 const CHEAP = 1e-6;
 /** What bends by no more than this many tolerances is the wake of a kink, or the kink itself. */
@@ -33,15 +35,16 @@ export class Pace {
     this.pinned = Float64Array.from(setting.rules.pinned).sort();
   }
 
-  /** For each accepted state. True at most once in a window. */
-  crawls({ elapsed, remaining }: Moment): boolean {
+  /** For each accepted state: once in a window, how many times over its budget the rest of the run will be; else 0. */
+  overrun({ elapsed, remaining }: Moment, moving: boolean): number {
     const { steps, rejectedSteps } = this.setting.context.stats;
     const attempts = steps + rejectedSteps - this.attempts;
-    if (attempts < WINDOW && elapsed > this.elapsed && this.elapsed > 0) return false;
+    if (attempts < WINDOW && elapsed > this.elapsed && this.elapsed > 0) return 0;
     const progress = Math.log(elapsed / this.elapsed);
     [this.attempts, this.elapsed] = [steps + rejectedSteps, elapsed];
-    const budget = BUDGET * Math.sqrt(Math.max(1, this.setting.accuracy.relief / CHEAP));
-    return progress > 0 && (attempts * Math.log1p(remaining / elapsed)) / progress > budget;
+    const budget =
+      (moving ? MOVING_BUDGET : BUDGET) * Math.sqrt(Math.max(1, this.setting.accuracy.relief / CHEAP));
+    return progress > 0 ? (attempts * Math.log1p(remaining / elapsed)) / progress / budget : 0;
   }
 
   /** The worst of the thinnest elements, if they hold something that is not smooth. */

@@ -1,6 +1,8 @@
 /** The elements of one run: the present system, and the ways to another. */
 import type { Resized } from '../core/adaptivity.js';
 import type { Vector } from '../core/workspace.js';
+import type { Expression } from '../equation/expression.js';
+import { type Form, formOf } from './form/form.js';
 import { locate } from './form/lowering.js';
 import { ElementLayout, type Viewer } from './layout.js';
 import { Mesh } from './mesh.js';
@@ -11,19 +13,29 @@ import { ElementSystem, Machinery } from './system/system.js';
 
 export class ElementSpace {
   system!: ElementSystem;
-  private readonly machinery: Machinery;
+  private machinery: Machinery;
+  private slopes: Vector | undefined;
 
   constructor(
     readonly setting: Setting,
     readonly viewer?: Viewer,
   ) {
-    const { form, rules, accuracy, context } = setting;
-    this.machinery = new Machinery(
-      form,
-      rules.breaks,
-      ({ faces }, from, to, out) => accuracy.weigh(faces, from, to, out),
-      context,
+    this.machinery = this.compile(setting.form);
+  }
+
+  /** The systems from the next on have these further diffusivities. */
+  diffuse(added: readonly Expression[]): void {
+    const { problem, rules, form, context } = this.setting;
+    this.machinery = this.compile(
+      formOf(problem, rules.breaks.size > 0, context.span, { base: form, added }),
     );
+  }
+
+  /** F on the present mesh. The next call overwrites it. */
+  rates(t: number, y: Vector): Vector {
+    this.slopes ??= this.system.workspace.vector(this.system.size);
+    this.system.rhs(t, y, this.slopes);
+    return this.slopes;
   }
 
   /** Goes on to a mesh. */
@@ -31,6 +43,7 @@ export class ElementSpace {
     const { form, context } = this.setting;
     const layout = new ElementLayout(form.fields, mesh, form.meanings, this.viewer);
     this.system = new ElementSystem(this.machinery, layout, context.choices !== undefined);
+    this.slopes = undefined;
     return this.system;
   }
 
@@ -46,6 +59,16 @@ export class ElementSpace {
     const y = system.workspace.vector(system.size);
     this.write(state, faces, y);
     return { system, y };
+  }
+
+  private compile(form: Form): Machinery {
+    const { rules, accuracy, context } = this.setting;
+    return new Machinery(
+      form,
+      rules.breaks,
+      ({ faces }, from, to, out) => accuracy.weigh(faces, from, to, out),
+      context,
+    );
   }
 
   /** The companions get their values by differentiating. */

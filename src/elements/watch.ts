@@ -1,32 +1,19 @@
 /** Watches the terms that the form has softened, and says so when that matters. */
 import { Failure } from '../core/errors.js';
-import { expandDerivatives } from '../equation/derivative.js';
-import { coordinate, type Expression, TIME } from '../equation/expression.js';
-import { scalarFunction } from '../equation/tape.js';
-import { fieldsIn } from '../equation/traverse.js';
-import { brief } from './limits.js';
-import { derivativeIn, type Piecewise } from './piecewise.js';
+import { brief } from './flaws.js';
+import { type Piecewise, pointsOf } from './piecewise.js';
+import { type Sampler, samplerOf } from './sampler.js';
 import type { Setting } from './setting.js';
 
 /** A radicand that is negative by more than this share of its largest value so far is no undershoot. */
 const UNDERSHOOT = 0.05;
-
-/** An expression in the middle of each element. */
-function samplerOf(root: Expression): (t: number, state: Piecewise) => Float64Array {
-  const e = expandDerivatives(root);
-  const leaves = fieldsIn([e]);
-  const value = scalarFunction(e, [TIME, coordinate(0), ...leaves]);
-  return (t, state) =>
-    state.faces.subarray(1).map((high, element) => {
-      const jets = leaves.map(({ index, orders }) => derivativeIn(state, index, element, 0.5, orders[0]));
-      return value(t, (state.faces[element] + high) / 2, ...jets);
-    });
-}
+/** A jump in a flux is spread over this share of the range of the fields that decide it. */
+const SOFTNESS = +(process.env.SO ?? 1e-3);
 
 export class Watch {
   /** Emptied once one has switched. */
-  private switches: ReturnType<typeof samplerOf>[];
-  private readonly radicands: { readonly sample: ReturnType<typeof samplerOf>; largest: number }[];
+  private switches: Sampler[];
+  private readonly radicands: { readonly sample: Sampler; largest: number }[];
 
   constructor(private readonly setting: Setting) {
     this.switches = setting.form.switches.map(samplerOf);
@@ -35,6 +22,15 @@ export class Watch {
 
   /** For a state that stands. */
   look(t: number, state: Piecewise): void {
+    const { ranges, switches } = this.setting.form;
+    for (const [field, range] of switches.length > 0 ? ranges.entries() : []) {
+      const values = state.values.subarray(
+        field * pointsOf(state.faces),
+        (field + 1) * pointsOf(state.faces),
+      );
+      range.value =
+        SOFTNESS * (values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b)));
+    }
     for (const radicand of this.radicands) {
       const values = radicand.sample(t, state);
       radicand.largest = values.reduce((most, value) => Math.max(most, value), radicand.largest);

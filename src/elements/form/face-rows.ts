@@ -63,6 +63,18 @@ export function conserves(rhs: Expression): boolean {
   );
 }
 
+/** The k of a field that evolves by dx(k·u_x), where k depends on no derivative. */
+export function diffusivityOf(
+  { equations }: Lowered,
+  coefficient: Coefficients,
+  index: number,
+): Expression | undefined {
+  const { rhs, constraint } = equations[index];
+  const diffusivity = coefficient(index, index, 2);
+  const plain = fieldsIn([diffusivity]).every(({ orders }) => orders[0] === 0);
+  return !constraint && plain && conserves(rhs) ? diffusivity : undefined;
+}
+
 /** What is continuous in the place of a field: u/K in dx(k·dx(u/K)), where a layer holds more than its neighbour. */
 export function potentialOf(rhs: Expression, index: number): Expression {
   const inner = nodes(fluxTerms(rhs).map(({ flux }) => flux)).filter((node) => node.kind === 'derivative');
@@ -86,25 +98,30 @@ export function windRow(
   return block.map((column) => apply('if', size, scaled(-1, div(entry(index, column), size)), size));
 }
 
+interface FaceOptions {
+  readonly hasBreaks: boolean;
+  /** −1 in a backward run, where the wind is reversed. */
+  readonly direction: number;
+  /** Whether a diffusivity may vanish, and so must not weigh a row. */
+  readonly degenerate: boolean;
+}
+
 export class FaceWriter {
   constructor(
     private readonly lowered: Lowered,
     private readonly coefficient: Coefficients,
     private readonly traces: Traces,
-    private readonly hasBreaks: boolean,
-    /** −1 in a backward run, where the wind is reversed. */
-    private readonly direction: number,
+    private readonly options: FaceOptions,
   ) {}
 
-  /** `diffusivity` is that of the field in its own equation, or zero. */
-  rows(index: number, closure: Closure, diffusivity: Expression): FaceRows {
+  rows(index: number, closure: Closure): FaceRows {
     const u = field(index);
     const gaps = (): FaceRows => this.sides(gap(u));
     switch (closure.kind) {
       case 'pointwise':
         return gaps();
       case 'smooth':
-        return this.choose([this.jump(u), this.smooth(u, diffusivity)], () =>
+        return this.choose([this.jump(u), this.smooth(index, closure.equation)], () =>
           this.acrossBreak(index, closure.equation),
         );
       case 'still':
@@ -122,13 +139,15 @@ export class FaceWriter {
   }
 
   /**
-   * The slope is continuous. Where the diffusivity varies, the row is written as the jump of the flux, since then every
+   * The slope is continuous. Where the diffusivity varies, it weighs the row as it does the flux, since then every
    * iterate of Newton's method conserves the integral, and not just the last.
    */
-  private smooth(u: Expression, diffusivity: Expression): Expression {
-    if (process.env.NOB || diffusivity.kind === 'constant') return this.jump(slope(u));
-    const conducts = add(...this.sides(diffusivity));
-    return apply('if', conducts, this.jump(mul(diffusivity, slope(u))), this.jump(slope(u)));
+  private smooth(index: number, equation: number | undefined): Expression {
+    const kink = this.jump(slope(field(index)));
+    const diffusivity = equation === index ? diffusivityOf(this.lowered, this.coefficient, index) : undefined;
+    if (this.options.degenerate || !diffusivity || diffusivity.kind === 'constant') return kink;
+    const weight = add(...this.sides(diffusivity));
+    return mul(apply('if', weight, weight, ONE), kink);
   }
 
   private acrossBreak(index: number, equation: number | undefined): FaceRows {
@@ -151,7 +170,7 @@ export class FaceWriter {
   /** For a field of order 1. At a break it is the flux that is continuous, unless nothing flows. */
   private continuity(index: number, block: readonly number[]): Expression {
     const value = this.jump(field(index));
-    if (!this.hasBreaks) return value;
+    if (!this.options.hasBreaks) return value;
     const speeds = sum(block.map((other) => apply('abs', this.coefficient(index, other, 1))));
     if (isZero(speeds)) return value;
     const flows = mul(add(...this.sides(speeds, true)), load(this.traces.add(AT_BREAK, true), POINTS));
@@ -161,7 +180,7 @@ export class FaceWriter {
   /** (I + S)·gap below + (I − S)·gap above = 0, for the wind S. */
   private upwind(index: number, block: readonly number[]): Expression {
     const wind = windRow(index, block, (row, column) =>
-      scaled(this.direction, add(...this.sides(this.coefficient(row, column, 1), true))),
+      scaled(this.options.direction, add(...this.sides(this.coefficient(row, column, 1), true))),
     );
     const differences = block.map((other, j) => mul(wind[j], sub(...this.sides(gap(field(other))))));
     return add(add(...this.sides(gap(field(index)))), sum(differences));
@@ -173,7 +192,7 @@ export class FaceWriter {
   }
 
   private choose(usual: FaceRows, atBreak: () => FaceRows): FaceRows {
-    if (!this.hasBreaks) return usual;
+    if (!this.options.hasBreaks) return usual;
     const broken = load(this.traces.add(AT_BREAK, true), POINTS);
     const [first, second] = atBreak();
     return [apply('if', broken, first, usual[0]), apply('if', broken, second, usual[1])];

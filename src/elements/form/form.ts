@@ -4,13 +4,23 @@
  */
 import { directionOf, type Interval } from '../../core/state.js';
 import type { Equations } from '../../equation/evolution.js';
-import { add, type Expression, field, mul, scaled, ZERO } from '../../equation/expression.js';
+import {
+  add,
+  type Expression,
+  field,
+  mul,
+  type Parameter,
+  parameter,
+  scaled,
+  ZERO,
+} from '../../equation/expression.js';
 import type { PointCondition } from '../../equation/point-conditions.js';
+import { dependsOn, ON_STATE } from '../../equation/traverse.js';
 import { type Closure, closuresOf, coefficientsOf } from './closures.js';
-import { clipped, radicandsOf, supplement } from './degeneracy.js';
 import { type EndRow, endRows, lowerConditions } from './end-rows.js';
-import { conserves, type FaceRows, FaceWriter, potentialOf } from './face-rows.js';
-import { type Lowered, lower, nested, slope } from './lowering.js';
+import { conserves, diffusivityOf, type FaceRows, FaceWriter, potentialOf } from './face-rows.js';
+import { type Lowered, lower, slope } from './lowering.js';
+import { clipped, radicandsOf } from './roots.js';
 import { smeared } from './smearing.js';
 import { type Trace, Traces } from './traces.js';
 
@@ -27,49 +37,73 @@ export interface Form extends Lowered {
   readonly switches: readonly Expression[];
   /** Likewise, the arguments of roots, which count as zero where they are negative. */
   readonly radicands: readonly Expression[];
+  /** Whether the diffusion of some field conserves an integral. */
+  readonly conserves: boolean;
+  /** For each field, the range of values over which such a jump in a flux is spread. */
+  readonly ranges: readonly Parameter[];
+  /** For each of the user's fields, the k of its dx(k·u_x) if that depends on the values of the fields. */
+  readonly diffusivities: readonly (Expression | undefined)[];
   readonly faceRows: readonly FaceRows[];
   readonly endRows: readonly EndRow[];
   readonly traces: readonly Trace[];
 }
 
-function softened(e: Expression): Expression {
-  return smeared(clipped(e)).e;
-}
-
-export function formOf(problem: IntervalProblem, hasBreaks: boolean, span: readonly [number, number]): Form {
+/** `further` makes another form of the same problem, with a diffusivity added for each of the user's fields. */
+export function formOf(
+  problem: IntervalProblem,
+  hasBreaks: boolean,
+  span: readonly [number, number],
+  further?: { readonly base: Form; readonly added: readonly Expression[] },
+): Form {
   const lowered = lower(problem.fields, problem.equations);
   const coefficient = coefficientsOf(lowered);
   const conditions = lowerConditions(problem.conditions, lowered);
   const closures = closuresOf(lowered, coefficient, conditions);
   const traces = new Traces();
   const direction = directionOf(span);
-  const owners = closures.map((closure) => (closure.kind === 'smooth' ? closure.equation : undefined));
-  const diffusivities = owners.map((equation, index) =>
-    equation === index && !lowered.equations[index].constraint && conserves(lowered.equations[index].rhs)
-      ? nested(coefficient(index, index, 2))
-      : ZERO,
-  );
-  const supplements = diffusivities.map((own) => scaled(direction, supplement(scaled(direction, own))));
-  const faces = new FaceWriter(lowered, coefficient, traces, hasBreaks, direction);
+  const faces = new FaceWriter(lowered, coefficient, traces, {
+    hasBreaks,
+    direction,
+    degenerate: further !== undefined,
+  });
   const sides = problem.equations.map(({ rhs }) => rhs);
+  const switches = sides.flatMap((rhs) => smeared(rhs).switches);
+  const ranges = further?.base.ranges ?? problem.fields.map((name) => parameter(`the range of ${name}`, 0));
+  const diffusion = (index: number): Expression =>
+    scaled(direction, slope(mul(clipped(further?.added[index] ?? ZERO), slope(field(index)))));
   return {
     ...lowered,
     equations: lowered.equations.map(({ rhs, constraint }, index) => ({
-      rhs: softened(add(rhs, slope(mul(supplements[index], slope(field(index)))))),
+      rhs: add(smeared(clipped(rhs), ranges).e, diffusion(index)),
       constraint,
     })),
     fields: problem.fields,
     interval: problem.domain[0],
     closures,
-    switches: sides.flatMap((rhs) => smeared(rhs).switches),
+    conserves: lowered.equations.some(({ rhs, constraint }) => !constraint && conserves(rhs)),
+    switches,
+    ranges,
+    diffusivities: problem.fields.map((_, index) => {
+      const closure = closures[index];
+      const own =
+        closure.kind === 'smooth' && closure.equation === index
+          ? diffusivityOf(lowered, coefficient, index)
+          : undefined;
+      return own && dependsOn(own, ON_STATE)
+        ? scaled(direction, smeared(clipped(own), ranges, true).e)
+        : undefined;
+    }),
     radicands: sides.flatMap(radicandsOf),
-    potentials: owners.map((equation, index) =>
-      equation === undefined ? field(index) : potentialOf(lowered.equations[equation].rhs, index),
+    potentials: closures.map((closure, index) =>
+      closure.kind === 'smooth' && closure.equation !== undefined
+        ? potentialOf(lowered.equations[closure.equation].rhs, index)
+        : field(index),
     ),
-    faceRows: closures.map((closure, index) =>
-      faces.rows(index, closure, add(diffusivities[index], supplements[index])),
-    ),
+    faceRows: closures.map((closure, index) => faces.rows(index, closure)),
     endRows: endRows(lowered, closures, conditions, { coefficient, traces, direction }),
-    traces: traces.list.map(({ e, held }) => ({ e: held ? clipped(e) : softened(e), held })),
+    traces: traces.list.map(({ e, held }) => ({
+      e: held ? clipped(e) : smeared(clipped(e), ranges, true).e,
+      held,
+    })),
   };
 }

@@ -13,13 +13,17 @@ import {
   coordinate,
   div,
   type Expression,
+  field,
   isOperation,
+  isZero,
   mul,
   ONE,
   scaled,
   sub,
+  sum,
   TIME,
   withArguments,
+  ZERO,
 } from '../../equation/expression.js';
 import { Tape } from '../../equation/tape.js';
 import {
@@ -27,19 +31,20 @@ import {
   fieldsIn,
   fold,
   leafKey,
+  nodes,
   ON_SPACE,
   ON_STATE,
   ON_TIME,
 } from '../../equation/traverse.js';
-import { slope } from './lowering.js';
+import { nested, slope } from './lowering.js';
 import { SPACING } from './tables.js';
 
 /** Half the width of the ramp, as a share of the elements' width there. */
 const RAMP = 0.25;
 
 /** Rises from 0 to 1 as s passes through zero, with two continuous derivatives. */
-function ramp(s: Expression, sharp: Expression): Expression {
-  const width = scaled(RAMP, mul(SPACING, apply('abs', slope(s))));
+function ramp(s: Expression, sharp: Expression, fixed: Expression): Expression {
+  const width = isZero(fixed) ? scaled(RAMP, mul(SPACING, apply('abs', slope(s)))) : fixed;
   const z = div(s, width);
   const square = mul(z, z);
   const odd = mul(z, add(constant(15), mul(square, sub(scaled(3, square), constant(10)))));
@@ -96,7 +101,20 @@ interface Part extends Smeared {
   readonly soft: boolean;
 }
 
-export function smeared(root: Expression): Smeared {
+/**
+ * Under dx(…) a step would put a kink in the field, so there it is instead spread over a range of each field, which
+ * leaves something for the mesh to resolve. `flux` says that the whole expression is under one.
+ */
+export function smeared(root: Expression, ranges: readonly Expression[] = [], flux = false): Smeared {
+  const inner = new Set(nodes(flux ? [root] : nodes([root]).filter((node) => node.kind === 'derivative')));
+  const fixedWidth = (node: Expression, s: Expression): Expression =>
+    inner.has(node)
+      ? sum(
+          ranges.map((range, index) =>
+            mul(range, apply('abs', nested(partial(expandDerivatives(s), field(index))))),
+          ),
+        )
+      : ZERO;
   const bitsOf = dependencies([root]);
   return fold<Part>(root, (node, args) => {
     const operands = args.map(({ e }) => e);
@@ -115,7 +133,7 @@ export function smeared(root: Expression): Smeared {
     if (isComparison(node) && !moves) return { ...plain, truth: true };
     if (isComparison(node))
       return {
-        e: ramp(sub(b, a), e),
+        e: ramp(sub(b, a), e, fixedWidth(node, sub(right, left))),
         sharp: e,
         switches: [...switches, sub(right, left)],
         truth: true,
@@ -124,7 +142,7 @@ export function smeared(root: Expression): Smeared {
     if (isOperation(node, 'sign') && moves)
       return {
         ...plain,
-        e: sub(scaled(2, ramp(a, scaled(0.5, add(ONE, e)))), ONE),
+        e: sub(scaled(2, ramp(a, scaled(0.5, add(ONE, e)), fixedWidth(node, left))), ONE),
         switches: [...switches, left],
       };
     if (!isOperation(node, 'if')) return plain;

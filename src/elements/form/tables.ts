@@ -7,7 +7,7 @@ export const SCALE = load(1);
 /** 1 just above a face where a term of the equations jumps or kinks, and 0 above the others. */
 export const AT_BREAK = load(2);
 export const VELOCITY = load(3);
-/** At the nodes, the element's width over the width that it began with; 1 at its ends. */
+/** The element's width over the width that it began with. At a face, a mean of the two sides. */
 export const STRETCH = load(4);
 /** The width of the elements, made continuous: at a face it is that of the narrower one. */
 export const SPACING = load(5);

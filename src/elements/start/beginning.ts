@@ -61,6 +61,10 @@ export class Beginning {
     this.spareKinks([...setting.rules.breaks, ...(initial ? setting.survey.rough.flat() : [])]);
   }
 
+  get layered(): boolean {
+    return this.layers.length > 0;
+  }
+
   /** The faces that the layers need. */
   get faces(): number[] {
     const [low, high] = this.setting.form.interval;

@@ -57,6 +57,9 @@ export function slackAt(
       return factor;
     },
     spares: (low, high) =>
-      live.some(({ x, reach, floor }) => high - low <= floor && low - x < reach && x - high < reach),
+      live.some(
+        ({ x, reach, floor, fading }) =>
+          high - low <= floor && Math.max(low - x, x - high) < (fading ? 4 * floor : reach),
+      ),
   };
 }

@@ -8,7 +8,7 @@ import type { Dispersion } from './waves.js';
 /** A jump that lasts is spread over this share of the interval. */
 export const LASTING_WIDTH = 1e-3;
 /** A layer is thinner by this than what would leave an error of one tolerance. */
-const MARGIN = 0.1;
+const MARGIN = 0.3;
 /** The slack ends at this share of the time to the first output. */
 const GRACE = 0.1;
 /** In widths of the layer: how far it reaches, and the least element that is worth splitting. */

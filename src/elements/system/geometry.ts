@@ -64,26 +64,30 @@ export function elementLoop(stores: readonly Store[], slots: number, workspace: 
   return compileLoop({ shape: [1, 1, 0], strides, stores }, workspace, PATIENCE);
 }
 
-/** Writes four numbers for each element: its stretch, its first width, and the velocities of its faces. */
+/** Writes six numbers for each element: its weight, its width, and the velocities and weights of its faces. */
 function sow(mesh: Mesh, t: number, seeds: Vector): void {
   const { faces, count } = mesh;
   let velocity = mesh.velocity(0, t);
+  let outer = mesh.faceWeight(0, t);
   for (let element = 0, at = 0; element < count; element++, at += POINTS) {
-    seeds[at] = mesh.stretch(element, t);
-    seeds[at + 1] = faces[element + 1] - faces[element];
+    seeds[at] = mesh.weight(element, t);
+    seeds[at + 1] = mesh.stretch(element, t) * (faces[element + 1] - faces[element]);
     seeds[at + 2] = velocity;
     velocity = mesh.velocity(element + 1, t);
     seeds[at + 3] = velocity;
+    seeds[at + 4] = outer;
+    outer = mesh.faceWeight(element + 1, t);
+    seeds[at + 5] = outer;
   }
 }
 
 /** The stores that fill tables from those numbers, which are in the slot after the tables. */
 function tableStores(): Store[] {
-  const [stretch, width, low, high] = [0, 1, 2, 3].map((offset) => load(TABLES, offset));
-  const scale = div(ONE, mul(stretch, width));
+  const [weight, width, low, high] = [0, 1, 2, 3].map((offset) => load(TABLES, offset));
+  const scale = div(ONE, width);
   return THETA.flatMap((theta, offset) => [
     { slot: SCALE.slot, offset, value: scale },
-    { slot: STRETCH.slot, offset, value: offset === 0 || offset === LAST ? ONE : stretch },
+    { slot: STRETCH.slot, offset, value: offset % LAST === 0 ? load(TABLES, 4 + offset / LAST) : weight },
     { slot: VELOCITY.slot, offset, value: add(low, scaled(theta, sub(high, low))) },
   ]);
 }

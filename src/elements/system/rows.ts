@@ -20,6 +20,8 @@ export type Frame =
   | 'resting'
   /** For unknowns q = stretch·u at points that move with a velocity v: q′ = stretch·(F + dx(v·u)). */
   | 'moving'
+  /** For the values at such points: u′ = F + v·u_x. */
+  | 'drifting'
   /** Weighed by the share of the domain that their element has, so that thin ones do not rule the residual's norm. */
   | 'steady';
 
@@ -27,6 +29,7 @@ function inFrame(frame: Frame, form: Form, index: number, rows: Expression, u: E
   const [low, high] = form.interval;
   if (frame === 'steady') return div(rows, scaled(high - low, SCALE));
   if (frame === 'resting' || form.equations[index].constraint) return rows;
+  if (frame === 'drifting') return add(rows, mul(VELOCITY, slope(u)));
   return mul(STRETCH, add(rows, slope(mul(VELOCITY, u))));
 }
 
@@ -167,7 +170,7 @@ export class Tangent {
     const weights = leaves(values, 'load').flatMap(({ slot }) => traces[slot]?.e ?? []);
     const read = [...changes, ...nodes, ...weights, ...traces.flatMap(({ e, held }) => (held ? [e] : []))];
     this.constant =
-      frame !== 'moving' &&
+      (frame === 'resting' || frame === 'steady') &&
       fieldsIn(read).length === 0 &&
       !read.some((e) => dependsOn(e, ON_TIME)) &&
       endRows.every((row) => row.constant || row.reads.some(({ trace }) => traces[trace].held));

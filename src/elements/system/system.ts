@@ -106,7 +106,7 @@ export class ElementSystem implements System {
     this.size = form.equations.length * pointsOf(faces);
     this.totalSize = this.size;
     this.workspace = context.workspace.scope();
-    this.frame = steady ? 'steady' : motion ? 'moving' : 'resting';
+    this.frame = steady ? 'steady' : !motion ? 'resting' : motion.conserves ? 'moving' : 'drifting';
     this.residual = machinery.residual(this.frame);
     this.points = pointsRead(form, faces);
     this.ends = this.points.map(elementsOf);
