@@ -12,7 +12,7 @@ import type { Attempt, MethodContext, Step, Stepper } from '../method.js';
 import { EventFinder } from './events.js';
 import type { Settings } from './options.js';
 import type { Recorder } from './recorder.js';
-import type { Segment } from './segment.js';
+import { finalRate, type Segment } from './segment.js';
 import { checkStart, firstStep } from './start.js';
 import { AdaptiveSteps, FixedSteps, type StepControl } from './step-control.js';
 import { Timeline } from './timeline.js';
@@ -135,7 +135,8 @@ export class Driver {
       control.reject(length, attempt, stepper.errorOrder, timeline);
       return false;
     }
-    if (this.adopt(this.space.marching?.refine(this.moment(end), step.next))) return false;
+    const rate = (out: Vector): void => finalRate(stepper.interpolant(step), step.h, system.workspace, out);
+    if (this.adopt(this.space.marching?.refine(this.moment(end), step.next, rate))) return false;
     const to = timeline.timeAt(end);
     const { reader } = this.settings;
     const segment = (): Segment => ({

@@ -1,6 +1,7 @@
 /** The dense output of one accepted step. */
 import type { Reader } from '../../src/core/reading.js';
 import { type Layout, State } from '../../src/core/state.js';
+import type { Vector, Workspace } from '../../src/core/workspace.js';
 import { PlainWorkspace } from '../../src/kernels/plain-workspace.js';
 import type { Interpolant } from '../method.js';
 
@@ -10,6 +11,9 @@ export interface Segment extends Interpolant {
   readonly layout: Layout;
   readonly reader?: Reader;
 }
+
+/** The step of a difference of the second order, as a share of the interpolant's. */
+const RATE_STEP = 2 ** -13;
 
 const plain = new PlainWorkspace();
 
@@ -27,4 +31,18 @@ export function stateAt(
 export function interpolate(segment: Segment, t: number): State {
   const { from, to } = segment;
   return stateAt(segment, from === to ? 1 : Math.min(1, Math.max(0, (t - from) / (to - from))), t);
+}
+
+/** The time derivative of an interpolant at the end of its step. Unlike F there, it does not magnify stiff errors. */
+export function finalRate(
+  { vectors, weights }: Interpolant,
+  h: number,
+  workspace: Workspace,
+  out: Vector,
+): void {
+  const [last, middle, first] = [0, 1, 2].map((back) => Array.from(weights(1 - back * RATE_STEP)));
+  const slopes = last.map(
+    (weight, j) => (3 * (weight - middle[j]) - (middle[j] - first[j])) / (2 * RATE_STEP * h),
+  );
+  workspace.combine(slopes, vectors, out);
 }

@@ -72,8 +72,8 @@ export class Handover implements Marching, Fitting {
     return this.elements?.marching.settle(moment, y);
   }
 
-  refine(moment: Moment, y: Vector): Resized | undefined {
-    if (this.elements) return this.elements.marching.refine(moment, y);
+  refine(moment: Moment, y: Vector, rate?: (out: Vector) => void): Resized | undefined {
+    if (this.elements) return this.elements.marching.refine(moment, y, rate);
     let resized: Resized | undefined;
     try {
       resized = this.follow(this.series.marching.refine(moment, y));

@@ -35,8 +35,8 @@ export interface Marching {
   restart(moment: Moment, y: Vector): Resized | undefined;
   /** After `restart`, for the state once it is consistent. It is called again until it returns nothing. */
   settle?(moment: Moment, y: Vector): Resized | undefined;
-  /** For the result of a step. If this returns a system, the step is redone on it. */
-  refine(moment: Moment, y: Vector): Resized | undefined;
+  /** For the result of a step. If this returns a system, the step is redone on it. `rate` writes y′ as the method has it. */
+  refine(moment: Moment, y: Vector, rate?: (out: Vector) => void): Resized | undefined;
   /** For an accepted state, before the next step. */
   adapt(moment: Moment, y: Vector): Resized | undefined;
   /** The longest step that the present system can serve. */

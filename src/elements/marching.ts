@@ -91,8 +91,10 @@ export class ElementMarching implements Marching {
     this.step = { t, first: true, count: mesh.count, redone: this.redone };
     accuracy.slack = undefined;
     if (remaining > 0) checkWellPosed(setting, t, state);
-    if (setting.radiates)
-      accuracy.expected.set(amplitudesOf(setting, t, remaining, state, space.rates(t, y)));
+    if (setting.radiates) {
+      space.system.rhs(t, y, space.rates);
+      accuracy.expected.set(amplitudesOf(setting, t, remaining, state, space.rates));
+    }
     const beginning = new Beginning(setting, state, moment, initial);
     this.beginning = beginning;
     accuracy.slack = beginning.slackAt(0);
@@ -116,11 +118,12 @@ export class ElementMarching implements Marching {
     return resized;
   }
 
-  refine(moment: Moment, y: Vector): Resized | undefined {
+  refine(moment: Moment, y: Vector, rate?: (out: Vector) => void): Resized | undefined {
     const { setting, space, step, concessions } = this;
     const { mesh } = space.system;
     const { t } = moment;
     const { state, excesses } = this.judge(t, y);
+    rate?.(space.rates);
     const worst = worstOf(excesses);
     if (excesses[worst] <= 1) return undefined;
     if (this.redone === step.redone + SUSPECT || mesh.count > 2 * this.checkedCount) {
@@ -151,7 +154,7 @@ export class ElementMarching implements Marching {
     accuracy.slack = this.beginning?.slackAt(moment.elapsed);
     if (!accuracy.slack) this.beginning = undefined;
     const { state, excesses, roaming } = this.paced(moment, y);
-    const motion = this.mover.plan(mesh, moment, state, () => space.rates(t, y), this.redone);
+    const motion = this.mover.plan(mesh, moment, state, space.rates, this.redone);
     const changed = this.follow(t, state);
 
     const crowding = mesh.count < rules.maxElements ? 1 : Math.max(1, excesses[worstOf(excesses)]);

@@ -123,7 +123,7 @@ function minimize(
 }
 
 /**
- * The motion from t on, at the faces of the state; nothing if it does not pay. `rates` is F on the present mesh, and
+ * The motion from t on, at the faces of the state; nothing if it does not pay. `rates` are those of the unknowns on the present mesh, and
  * the accuracy has surveyed the state.
  */
 export function motionFor(
@@ -141,7 +141,7 @@ export function motionFor(
       .map((stiffness) => minimize(sum, state.faces, setting.rules.pinned, stiffness))
       .find((trial) => sum.constant > gain * sumAt(sum, trial));
   };
-  const velocity = search(false, STIFFNESSES) ?? search(true, STIFFNESSES.slice(0, 1));
+  const velocity = search(false, STIFFNESSES) ?? search(true, STIFFNESSES);
   if (!velocity) return undefined;
   const acceleration = velocity.map((v, face) =>
     before && t !== before.since ? (v - before.velocity[face]) / (t - before.since) : 0,

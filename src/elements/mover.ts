@@ -32,13 +32,7 @@ export class Mover {
   }
 
   /** The motion for the next step. `redone` counts the steps that were thrown away for the sake of the mesh. */
-  plan(
-    mesh: Mesh,
-    moment: Moment,
-    state: Piecewise,
-    rates: () => Vector,
-    redone: number,
-  ): Motion | undefined {
+  plan(mesh: Mesh, moment: Moment, state: Piecewise, rates: Vector, redone: number): Motion | undefined {
     const failures = this.setting.context.stats.rejectedSteps - redone;
     this.growth += RECOVERY;
     this.ceiling = mesh.motion ? this.ceiling * this.growth : Infinity;
@@ -48,7 +42,7 @@ export class Mover {
     // The faces are placed by t, which must therefore be fine enough to tell the time since the piece began.
     const timed = moment.elapsed > TIMED * Math.abs(moment.t);
     return this.mobile && moment.oneStep && timed
-      ? motionFor(this.setting, mesh, moment, state, rates())
+      ? motionFor(this.setting, mesh, moment, state, rates)
       : undefined;
   }
 }

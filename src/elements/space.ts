@@ -31,10 +31,9 @@ export class ElementSpace {
     );
   }
 
-  /** F on the present mesh. The next call overwrites it. */
-  rates(t: number, y: Vector): Vector {
+  /** Room for the rates of the unknowns on the present mesh. */
+  get rates(): Vector {
     this.slopes ??= this.system.workspace.vector(this.system.size);
-    this.system.rhs(t, y, this.slopes);
     return this.slopes;
   }
 

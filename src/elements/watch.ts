@@ -8,7 +8,7 @@ import type { Setting } from './setting.js';
 /** A radicand that is negative by more than this share of its largest value so far is no undershoot. */
 const UNDERSHOOT = 0.05;
 /** A jump in a flux is spread over this share of the range of the fields that decide it. */
-const SOFTNESS = +(process.env.SO ?? 1e-3);
+const SOFTNESS = 1e-3;
 
 export class Watch {
   /** Emptied once one has switched. */
@@ -51,8 +51,8 @@ export class Watch {
       this.switches = [];
       this.setting.context.warn(
         'switch',
-        `The equations jump at a place that moves, first near x = ${brief(state.faces[crossing], 6)}. The error may then be some ` +
-          'tens of times the tolerance. Measure it with verify, or smooth the jump with tanh.',
+        `The equations jump at a place that moves, first near x = ${brief(state.faces[crossing], 6)}. The jump is spread out, so ` +
+          'the error may be some tens of times the tolerance, or 1e-3 of the field at a jump under dx. Smooth it with tanh.',
       );
     }
   }
