@@ -8,12 +8,17 @@ const onAxis = (space, boundary) => (rhs, initial) =>
 const SPACES = {
   ode: (rhs, initial) => ode({ equations: `y' = ${rhs}`, initial }),
   chebyshev: onAxis({ kind: 'chebyshev' }),
+  elements: onAxis({ kind: 'elements' }),
   fourier: onAxis({ kind: 'fourier', n: 4 }, { x: 'periodic' }),
   grid: onAxis({ kind: 'grid', n: 4 }),
 };
 const value = (state) => state.value('y', ...state.domain.map(() => 0));
 
-describe.each(METHOD_NAMES.flatMap((method) => Object.keys(SPACES).map((space) => [method, space])))(
+// The faces of elements have algebraic rows, which explicit methods refuse.
+const spacesFor = (method) =>
+  Object.keys(SPACES).filter((space) => space !== 'elements' || IMPLICIT_METHODS.includes(method));
+
+describe.each(METHOD_NAMES.flatMap((method) => spacesFor(method).map((space) => [method, space])))(
   '%s on %s',
   (method, space) => {
     const scalar = SPACES[space];

@@ -23,6 +23,7 @@ describe.each(IMPLICIT_METHODS)('%s on Chebyshev stays within 30 tolerances, bet
 /** Nonlinear and time-dependent problems that their space holds exactly, so that all the error is in time. */
 const EXACT_IN_SPACE = {
   chebyshev: parabola({ kind: 'chebyshev' }),
+  elements: parabola({ kind: 'elements' }),
   grid: parabola({ kind: 'grid', n: 50 }),
   fourier: pde({
     equations: 'u_t = (u_xx + sin(x)*sin(t))/20 - u*u_x + sin(x)*cos(t) + (1 + sin(x)*sin(t))*cos(x)*sin(t)',
@@ -59,7 +60,7 @@ const ORDERS = {
 
 describe.each(METHOD_NAMES)('%s', (method) => {
   const spaces = Object.entries(EXACT_IN_SPACE).filter(
-    ([space]) => space !== 'chebyshev' || IMPLICIT_METHODS.includes(method),
+    ([space]) => !['chebyshev', 'elements'].includes(space) || IMPLICIT_METHODS.includes(method),
   );
   const errorAt = (problem, options) =>
     nodalError(
@@ -81,6 +82,8 @@ describe.each(METHOD_NAMES)('%s', (method) => {
         ros2: 1 / 200,
         rkc: 1 / 800,
         bdf: 1 / 25,
+        // With longer steps the stiff errors that Gauss leaves undamped make the mesh grow.
+        gauss: problem === EXACT_IN_SPACE.elements ? 1 / 16 : 1 / 8,
         dopri5: problem === EXACT_IN_SPACE.grid ? 1 / 200 : 1 / 20,
       }[method] ?? 1 / 8;
     const [coarse, fine] = [step, step / 2].map((step) => errorAt(problem, { step, rtol: 1e-8 }));

@@ -80,7 +80,9 @@ export function discretizeBvp(
 ): Discretization {
   const options = { breaks: [], maxUnknowns: Math.min(DEFAULT_MAX_UNKNOWNS, maxLength) };
   const terms = surveyFor({ ...problem, initial: problem.initial.map(() => ZERO) }, options, context);
-  if (context.choices?.preconditioner !== undefined || !hasRoughTerms(terms, context))
+  // No face can follow a jump whose place depends on the parameter of a path.
+  const slides = terms.roaming.some(({ jumps }) => jumps);
+  if (context.choices?.preconditioner !== undefined || slides || !hasRoughTerms(terms, context))
     return discretizeChebyshev(problem, maxLength, context);
   const [[low, high]] = problem.domain;
   const initial = problem.initial.map((data) => {

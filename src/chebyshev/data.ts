@@ -40,7 +40,7 @@ export class SpatialData {
     );
     if (this.expansions(inner.flatMap(argumentsOf)).some((expansion) => expansion.jumps)) {
       throw new InputError(
-        `a term under dx(...) jumps in x, which a Chebyshev series cannot follow. Use space: { kind: 'elements' }, or smooth it with tanh.`,
+        `a term under dx(...) jumps in x, which a Chebyshev series cannot follow. Smooth it with tanh, or let elements take it: leave out space, a fixed step, a preconditioner and data at nodes, and keep its place fixed along a path.`,
       );
     }
   }

@@ -6,10 +6,11 @@ import { ElementFitting } from './fitting.js';
 import type { Viewer } from './layout.js';
 import { ElementMarching } from './marching.js';
 import type { Piecewise } from './piecewise.js';
-import { graded } from './remesh.js';
+import { graded, united } from './remesh.js';
 import type { Setting } from './setting.js';
 import { ElementSpace } from './space.js';
 import { type Curve, fitFaces } from './start/fit.js';
+import { outflowFaces } from './start/outflow.js';
 import { sample } from './start/survey.js';
 
 /** Another space's state is looked at in so many places besides the nodes. */
@@ -26,7 +27,10 @@ export function elementsOn(
   state: Piecewise,
   viewer?: Viewer,
   initial = false,
-  faces = graded(state.faces, setting.rules),
+  faces = graded(
+    united(state.faces, setting.context.choices ? outflowFaces(setting, state) : []),
+    setting.rules,
+  ),
 ): Elements {
   const space = new ElementSpace(setting, viewer);
   const { system, y } = space.take(state, faces);

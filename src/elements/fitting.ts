@@ -9,6 +9,7 @@ import { Mesh } from './mesh.js';
 import { graded, splitsOf, subdivided } from './remesh.js';
 import { Roaming } from './roaming.js';
 import type { ElementSpace } from './space.js';
+import { warnOfData } from './start/notices.js';
 
 /** A tail of this share of a field leaves an error near rounding. */
 const LEAST_TAIL = 2e-12;
@@ -20,6 +21,7 @@ export class ElementFitting implements Fitting {
 
   constructor(private readonly space: ElementSpace) {
     this.concessions = new Concessions(space);
+    if (space.setting.context.choices) warnOfData(space.setting);
   }
 
   fit(y: Vector, wanted: number, limit: number): Resized | undefined {

@@ -192,11 +192,12 @@ export class ElementMarching implements Marching {
     );
     if (overrun > 1 && concessions.widen()) return judged;
     const kink = overrun > 1 ? pace.kinkIn(judged.state, judged.excesses) : undefined;
-    if (overrun > 0) this.hopeless = overrun > HOPELESS && kink !== undefined ? this.hopeless + 1 : 0;
-    if (kink === undefined) return judged;
-    if (concessions.relieve(moment.t, judged.state, kink)) return this.judge(moment.t, y);
-    if (this.hopeless > PATIENCE) throw concessions.tooSteep(flawIn(this.setting, judged.state, kink));
-    return judged;
+    if (kink !== undefined && concessions.relieve(moment.t, judged.state, kink))
+      return this.judge(moment.t, y);
+    if (overrun > 0)
+      this.hopeless = overrun > HOPELESS && this.setting.accuracy.relief >= LOOSEST ? this.hopeless + 1 : 0;
+    if (this.hopeless <= PATIENCE) return judged;
+    throw concessions.tooSteep(flawIn(this.setting, judged.state, worstOf(judged.excesses)));
   }
 
   /** Fits the softened terms to the state that a step starts from. True if the run needs a new system for that. */

@@ -14,17 +14,19 @@ const [AFTER_FAILURE, RECOVERY] = [1.7, 0.015];
 const TIMED = 1e-6;
 
 export class Mover {
-  /** A field that does not diffuse would have to be carried through the faces, so then they stay. */
+  /** A field that does not diffuse would have to be carried through the faces, and waves have no one speed. */
   private readonly mobile: boolean;
   private ceiling = Infinity;
   private growth = 1;
   private failures = 0;
 
   constructor(private readonly setting: Setting) {
-    this.mobile = setting.evolving.every((field) => {
-      const closure = setting.form.closures[field];
-      return closure.kind === 'smooth' && closure.equation !== undefined;
-    });
+    this.mobile =
+      !setting.radiates &&
+      setting.evolving.every((field) => {
+        const closure = setting.form.closures[field];
+        return closure.kind === 'smooth' && closure.equation !== undefined;
+      });
   }
 
   longestStep(mesh: Mesh): number {

@@ -19,6 +19,8 @@ const MOVING_BUDGET = 4000;
 const CHEAP = 1e-6;
 /** What bends by no more than this many tolerances is the wake of a kink, or the kink itself. */
 const FAINT = 100;
+/** What bends by more than this share of its field is a front, however few elements it has. */
+const SLIGHT = 2e-3;
 /** From degree 3 to degree 7, a smooth solution's coefficients fall by far more than this. */
 const ROUGH_FALL = 60;
 /** Elements within so many of their widths of a pinned face are graded toward it, and stay where they are. */
@@ -60,21 +62,21 @@ export class Pace {
     const thin = free.filter((element) => width(element) <= THIN * least);
     const { accuracy } = setting;
     const bends = setting.form.fields.map((_, field) => {
-      let [middle, last, faint] = [0, 0, true];
+      let [middle, last, greatest, faint] = [0, 0, 0, true];
       for (const element of thin) {
         const offset = offsetOf(faces, field, element);
         const bend = Math.abs(coefficient(values, offset, 3)) + Math.abs(coefficient(values, offset, 4));
         faint &&=
           bend < FAINT * accuracy.allowed(field, largest(values, offset), faces[element], faces[element + 1]);
+        greatest = Math.max(greatest, bend);
         middle += bend;
         last += tail(values, offset);
       }
-      return {
-        faint,
-        slow: ROUGH_FALL * last > middle && last > 1e3 * Number.EPSILON * accuracy.peak(field),
-      };
+      const slow = ROUGH_FALL * last > middle && last > 1e3 * Number.EPSILON * accuracy.peak(field);
+      return { faint, slow, slight: greatest <= SLIGHT * accuracy.peak(field) };
     });
-    const rough = thin.length > 0 && (bends.some(({ slow }) => slow) || bends.every(({ faint }) => faint));
+    const slight = thin.length > 0 && bends.every((bend) => bend.slight);
+    const rough = slight && (bends.some(({ slow }) => slow) || bends.every(({ faint }) => faint));
     return rough ? thin.reduce((a, b) => (excesses[b] > excesses[a] ? b : a)) : undefined;
   }
 }

@@ -15,8 +15,7 @@ export const DEFAULT_MAX_UNKNOWNS = 2 ** 16;
 /** Under this, a tail is mostly rounding. The error is far smaller than the tail by then. */
 const LEAST_RTOL = 1e-13;
 const GUESS_RTOL = 1e-9;
-/** Errors that travel as waves reach every place, so a field counts as at least this share of its largest value. */
-const FLOOR_FOR_WAVES = 0.1;
+/** Errors that travel as waves reach every place, so there a field is measured by its largest value. Otherwise it counts as at least this share of that. */
 const FLOOR = 1e-32;
 /** Where the equations are asked how they treat waves, as shares of the interval. */
 const PLACES = [0.013, 0.27, 0.51, 0.73, 0.987];
@@ -84,7 +83,7 @@ export class Setting {
     });
     for (const field of problem.fields.keys()) {
       const rounding = noise[field] && (10 * noise[field]) / (tolerance.rtol * this.accuracy.peak(field));
-      this.accuracy.floors[field] = Math.max(this.radiates ? FLOOR_FOR_WAVES : FLOOR, rounding);
+      this.accuracy.floors[field] = Math.max(this.radiates ? 1 : FLOOR, rounding);
     }
   }
 

@@ -13,11 +13,13 @@ const SOFTNESS = 1e-3;
 export class Watch {
   /** Emptied once one has switched. */
   private switches: Sampler[];
-  private readonly radicands: { readonly sample: Sampler; largest: number }[];
+  private readonly radicands: { readonly field: string; readonly sample: Sampler; largest: number }[];
 
   constructor(private readonly setting: Setting) {
     this.switches = setting.form.switches.map(samplerOf);
-    this.radicands = setting.form.radicands.map((e) => ({ sample: samplerOf(e), largest: 0 }));
+    this.radicands = setting.form.fields.flatMap((field, index) =>
+      setting.form.radicands[index].map((e) => ({ field, sample: samplerOf(e), largest: 0 })),
+    );
   }
 
   /** For a state that stands. */
@@ -40,8 +42,8 @@ export class Watch {
       if (negative < 0) continue;
       throw new Failure(
         'not-finite',
-        `the equations take the root of a negative number near x = ${brief(state.faces[negative], 6)}. The solution has left the ` +
-          'range in which they are defined; look at the partial solution',
+        `the right-hand side for ${radicand.field} takes the root of a negative number near x = ${brief(state.faces[negative], 6)}. The solution has left the ` +
+          'range in which the equations are defined; look at the partial solution',
       );
     }
     for (const values of this.switches.map((sample) => sample(t, state))) {

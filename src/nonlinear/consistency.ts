@@ -15,6 +15,7 @@ export const HUGE_SHIFT = 1e60;
 const GOAL = 1e-3;
 /** A correction of this many tolerances has a factor σ in it: the rows do not determine what M leaves free. */
 const UNDETERMINED = 1e45;
+const DRIFT = 1e3;
 
 export class Projector implements DampedEquations {
   private readonly jacobian: Jacobian;
@@ -61,6 +62,10 @@ export class Projector implements DampedEquations {
     const size = this.solve(correction);
     if (size > UNDETERMINED && system.workspace.maxAbs(correction) > UNDETERMINED) return Infinity;
     if (!Number.isFinite(size)) return size;
+    // The differential rows still move the state by F/σ, which counts only against a tolerance of zero.
+    const { workspace } = system;
+    if (size > GOAL && HUGE_SHIFT * workspace.maxAbs(correction) <= DRIFT * workspace.maxAbs(this.residual))
+      return 0;
     // An algebraic unknown may start at zero, and is measured against the size that it gets.
     system.workspace.add(y, 1, correction, trial);
     system.errorWeights(y, trial, weights);

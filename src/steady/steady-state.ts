@@ -4,7 +4,9 @@ import type { Resized } from '../core/adaptivity.js';
 import { checkChoice, checkInteger, checkPositive, checkRecord, optional } from '../core/check.js';
 import { Failure, InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem } from '../core/problem.js';
+import type { Stats } from '../core/stats.js';
 import type { Vector } from '../core/workspace.js';
+import { Projector } from '../nonlinear/consistency.js';
 import { DESCENTS, Descent } from '../nonlinear/descent.js';
 import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
 import { pseudoTransient, regularized } from '../nonlinear/shifted-newton.js';
@@ -41,6 +43,21 @@ export interface SteadyOptions {
   readonly maxIterations?: number;
 }
 
+/**
+ * From data that break a condition on a flux, the first correction would let out what the evolution conserves. On
+ * elements, the data can meet the conditions first at no cost to any integral.
+ */
+function meetConditions({ system, y }: Discretization, t: number, stats: Stats): void {
+  const trial = system.workspace.vector(system.size);
+  system.workspace.copy(y, trial);
+  try {
+    new Projector(system, stats).project(t, trial);
+    system.workspace.copy(trial, y);
+  } catch (error) {
+    if (!(error instanceof Failure && error.code === 'inconsistent')) throw error;
+  }
+}
+
 /** Newton's method and, if that stalls, steps in pseudo-time that grow as the residual falls. */
 function byNewton(
   run: SteadyRun,
@@ -49,6 +66,7 @@ function byNewton(
   tolerance: number | undefined,
 ): void {
   const { stats, span } = run.context;
+  if (start.system.layout.resolution.kind === 'elements') meetConditions(start, span[0], stats);
   const equations = new SteadyEquations(
     start,
     span[0],

@@ -56,6 +56,13 @@ function fluxTerms(rhs: Expression): { factor: Expression; flux: Expression }[] 
   }));
 }
 
+/** What the fluxes of an equation differentiate. */
+function innerArguments(rhs: Expression): Expression[] {
+  return nodes(fluxTerms(rhs).map(({ flux }) => flux)).flatMap((node) =>
+    node.kind === 'derivative' ? node.args : [],
+  );
+}
+
 /** Whether no factor on a flux of diffusion depends on the state, so that diffusion conserves an integral. */
 export function conserves(rhs: Expression): boolean {
   return fluxTerms(rhs).every(
@@ -75,11 +82,15 @@ export function diffusivityOf(
   return !constraint && plain && conserves(rhs) ? diffusivity : undefined;
 }
 
+/** Whether a flux differentiates more than a field, as in dx(dx(u^3)). Continuous slopes then leave it a small jump. */
+function isCompound(rhs: Expression): boolean {
+  return innerArguments(rhs).some((e) => e.kind !== 'field' && dependsOn(e, ON_STATE));
+}
+
 /** What is continuous in the place of a field: u/K in dx(k·dx(u/K)), where a layer holds more than its neighbour. */
 export function potentialOf(rhs: Expression, index: number): Expression {
-  const inner = nodes(fluxTerms(rhs).map(({ flux }) => flux)).filter((node) => node.kind === 'derivative');
   const holds = (e: Expression): boolean => fieldsIn([e]).some((leaf) => leaf.index === index);
-  const first = inner.flatMap(argumentsOf).find(holds);
+  const first = innerArguments(rhs).find(holds);
   return first && contains(first, 'coordinate') ? first : field(index);
 }
 
@@ -144,6 +155,14 @@ export class FaceWriter {
    */
   private smooth(index: number, equation: number | undefined): Expression {
     const kink = this.jump(slope(field(index)));
+    if (
+      equation !== undefined &&
+      !this.options.degenerate &&
+      isCompound(this.lowered.equations[equation].rhs)
+    ) {
+      const conducts = add(...this.sides(apply('abs', this.coefficient(equation, index, 2)), true));
+      return apply('if', conducts, this.flux(equation), kink);
+    }
     const diffusivity = equation === index ? diffusivityOf(this.lowered, this.coefficient, index) : undefined;
     if (this.options.degenerate || !diffusivity || diffusivity.kind === 'constant') return kink;
     const weight = add(...this.sides(diffusivity));

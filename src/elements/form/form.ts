@@ -35,8 +35,8 @@ export interface Form extends Lowered {
   readonly potentials: readonly Expression[];
   /** In terms of the user's fields, what changes sign where the equations jump at a place that moves. */
   readonly switches: readonly Expression[];
-  /** Likewise, the arguments of roots, which count as zero where they are negative. */
-  readonly radicands: readonly Expression[];
+  /** For each of the user's equations, the arguments of its roots, which count as zero where they are negative. */
+  readonly radicands: readonly (readonly Expression[])[];
   /** Whether the diffusion of some field conserves an integral. */
   readonly conserves: boolean;
   /** For each field, the range of values over which such a jump in a flux is spread. */
@@ -93,7 +93,7 @@ export function formOf(
         ? scaled(direction, smeared(clipped(own), ranges, true).e)
         : undefined;
     }),
-    radicands: sides.flatMap(radicandsOf),
+    radicands: sides.map(radicandsOf),
     potentials: closures.map((closure, index) =>
       closure.kind === 'smooth' && closure.equation !== undefined
         ? potentialOf(lowered.equations[closure.equation].rhs, index)

@@ -23,6 +23,8 @@ const MOST_KINKS = 32;
 const SINGULAR_END = 1e-8;
 /** Where every moment can be read, by dense output or by events, the solution counts as wanted this much sooner. */
 const WATCHED = 1e-6;
+/** The slack is found for a time this much later, and serves until then. */
+const AHEAD = 1.15;
 /** The faces of a layer, in widths from its jump. */
 const LAYER_FACES = [1, 2, 4, 7, 12, 20, 40];
 
@@ -33,6 +35,7 @@ export class Beginning {
   lasting: Layer | undefined;
   private readonly layers: Layer[] = [];
   private readonly zones: Zone[] = [];
+  private granted: { readonly until: number; readonly slack: Slack | undefined } | undefined;
   private readonly horizon: number;
   private readonly length: number;
   /** Whether the equations or conditions depend on t, and whether they are linear. */
@@ -82,7 +85,14 @@ export class Beginning {
 
   slackAt(elapsed: number): Slack | undefined {
     const { waves, accuracy } = this.setting;
-    return slackAt(this.zones, elapsed, this.forced, accuracy.tolerance.rtol, waves);
+    if (!this.granted || elapsed > this.granted.until) {
+      const until = AHEAD * elapsed;
+      this.granted = {
+        until,
+        slack: slackAt(this.zones, until, this.forced, accuracy.tolerance.rtol, waves),
+      };
+    }
+    return this.granted.slack;
   }
 
   private meetConditions({ list }: Conditions, end: 0 | 1): void {
