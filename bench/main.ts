@@ -6,6 +6,7 @@ import { botchev } from './botchev.js';
 import { bvp } from './bvp.js';
 import { chebyshev } from './chebyshev.js';
 import { footprint } from './footprint.js';
+import { front } from './front.js';
 import { grids, scaling } from './grids.js';
 import { methods } from './methods.js';
 import { mpi } from './mpi.js';
@@ -15,6 +16,7 @@ import { workspace } from './workspace.js';
 
 const BENCHMARKS = {
   chebyshev,
+  front,
   workspace,
   bvp,
   torus,

@@ -51,7 +51,7 @@ export class Accuracy {
     public tolerance: Tolerance,
     private readonly meanings: readonly Jet[],
     /** For each of the user's fields, whether its two top coefficients show its error. */
-    private readonly fullDegree: readonly boolean[],
+    readonly fullDegree: readonly boolean[],
     /** For each of the user's fields, the derivatives that a constraint makes it from. */
     private readonly derivations: readonly (readonly Derivation[])[],
   ) {

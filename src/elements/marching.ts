@@ -91,10 +91,7 @@ export class ElementMarching implements Marching {
     this.step = { t, first: true, count: mesh.count, redone: this.redone };
     accuracy.slack = undefined;
     if (remaining > 0) checkWellPosed(setting, t, state);
-    if (setting.radiates) {
-      space.system.rhs(t, y, space.rates);
-      accuracy.expected.set(amplitudesOf(setting, t, remaining, state, space.rates));
-    }
+    this.expect(moment, state, y);
     const beginning = new Beginning(setting, state, moment, initial);
     this.beginning = beginning;
     accuracy.slack = beginning.slackAt(0);
@@ -149,6 +146,8 @@ export class ElementMarching implements Marching {
     const { accuracy, rules } = setting;
     const { mesh } = space.system;
     const { t } = moment;
+    // The run has come from another space, and has had no restart here.
+    if (this.step.count === 0) this.expect(moment, mesh.read(t, y), y);
     this.initial = false;
     this.step = { t, first: false, count: mesh.count, redone: this.redone };
     accuracy.slack = this.beginning?.slackAt(moment.elapsed);
@@ -180,6 +179,13 @@ export class ElementMarching implements Marching {
     const excesses = this.setting.accuracy.excesses(state);
     for (const raise of this.conduction) raise(t, state, excesses);
     return { state, excesses, roaming: new Roaming(this.setting, t, state.faces, excesses) };
+  }
+
+  private expect({ t, remaining }: Moment, state: Piecewise, y: Vector): void {
+    const { setting, space } = this;
+    if (!setting.radiates) return;
+    space.system.rhs(t, y, space.rates);
+    setting.accuracy.expected.set(amplitudesOf(setting, t, remaining, state, space.rates));
   }
 
   /** Judges an accepted state, more mildly if the run crawls after a kink. */

@@ -11,6 +11,9 @@ const FAR_OVER = 3e3;
 const GRADING = 7;
 const MERGED_GRADING = 4;
 
+/** A field that does not diffuse keeps the errors of the past as noise, so a merge may change it this much more. */
+const FROZEN = 10;
+
 /** What a mesh must keep to. */
 export interface Rules {
   /** The faces that stay, and those among them at which the equations jump or kink. */
@@ -99,7 +102,8 @@ function mergedExcess(state: Piecewise, element: number, accuracy: Accuracy, bou
       error = Math.max(error, Math.abs(below), Math.abs(above));
     }
     const size = Math.min(largest(values, offset), largest(values, offset + POINTS));
-    excess = Math.max(excess, error / accuracy.allowed(field, size, low, high));
+    const room = accuracy.fullDegree[field] ? 1 : FROZEN;
+    excess = Math.max(excess, error / (room * accuracy.allowed(field, size, low, high)));
   }
   return excess;
 }
@@ -118,6 +122,7 @@ export function needless(
 ): Set<number> {
   const { faces } = state;
   const dropped = new Set<number>();
+  const hope = (accuracy.fullDegree.includes(false) ? FROZEN : 1) * (bound / 2);
   const fits = (width: number, face: number, beyond: number): boolean =>
     beyond < 0 ||
     beyond >= faces.length ||
@@ -125,7 +130,7 @@ export function needless(
     width <= MERGED_GRADING * Math.abs(faces[beyond] - faces[face]);
   for (let face = 1; face < faces.length - 1; face++) {
     const [low, high] = [faces[face - 1], faces[face + 1]];
-    const hopeful = Math.max(excesses[face - 1], excesses[face]) < bound / 2;
+    const hopeful = Math.max(excesses[face - 1], excesses[face]) < hope;
     if (!hopeful || rules.pinned.has(faces[face]) || dropped.has(low)) continue;
     if (!fits(high - low, face - 1, face - 2) || !fits(high - low, face + 1, face + 2)) continue;
     if (mergedExcess(state, face - 1, accuracy, bound) < bound && !objects?.(low, high))
