@@ -21,7 +21,7 @@ export interface RunOptions extends ThreadedOptions, CheckpointOptions {
   readonly out?: string | readonly string[];
   /** The evenly spaced times written to them, unless `saveAt` lists the times. */
   readonly snapshots?: number;
-  /** The evenly spaced points at which a Chebyshev series is sampled for them. */
+  /** The evenly spaced points at which an adaptive space is sampled for them. */
   readonly points?: number;
   readonly title?: string;
 }

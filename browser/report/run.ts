@@ -49,7 +49,7 @@ function showComponents(page: HTMLElement, { frames, fields }: RunData): void {
     );
 }
 
-function showSteps(page: HTMLElement, { steps }: RunData): void {
+function showSteps(page: HTMLElement, { steps, elements }: RunData): void {
   if (steps.length === 0) return;
   const [x, sizes, lengths] = [0, 1, 2].map((column) => steps.map((step) => step[column]));
   const cards = addRow(page, 'cards');
@@ -58,7 +58,7 @@ function showSteps(page: HTMLElement, { steps }: RunData): void {
     lines: [{ label: 'step size', x, y: sizes }],
   });
   if (lengths.every((length) => length === lengths[0])) return;
-  addHistory(addCard(cards, 'Chebyshev length'), {
+  addHistory(addCard(cards, elements ? 'Unknowns' : 'Chebyshev length'), {
     up: { name: 'unknowns per field' },
     lines: [{ label: 'length', x, y: lengths }],
   });

@@ -16,7 +16,7 @@ export function explicitSlope({ system }: MethodContext, method: string): Slope 
   if (system.mass === 'singular') {
     throw new InputError(
       `${method} is explicit, and cannot serve a singular mass matrix: constraints, or boundary conditions on the ` +
-        "Chebyshev space. Use 'radau' or 'bdf', or for boundary conditions a grid.",
+        "Chebyshev space, or the faces of elements. Use 'radau' or 'bdf', or for boundary conditions a grid.",
     );
   }
   // At a huge σ, a solve with σM − J is one with M alone.

@@ -17,7 +17,7 @@ import { loadInitial } from './initial-file.js';
 
 export interface FileOverrides {
   readonly parameters?: Readonly<Record<string, number>>;
-  /** The nodes along each axis. A problem on the Chebyshev space moves to a grid. */
+  /** The nodes along each axis. A problem on an adaptive space moves to a grid. */
   readonly n?: number | readonly number[];
 }
 

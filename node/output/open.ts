@@ -25,7 +25,7 @@ const FORMATS = new Map<string, OpenSink>([
   ['.png', openPng],
 ]);
 
-/** A Chebyshev series is sampled at this many evenly spaced points by default. */
+/** An adaptive space is sampled at this many evenly spaced points by default. */
 export const DEFAULT_POINTS = 501;
 
 /** A number of points or of snapshots. */

@@ -10,7 +10,7 @@ export interface SaveOptions {
   readonly title?: string;
   /** Shown in a report, and kept in a NetCDF file. */
   readonly equations?: readonly string[];
-  /** The number of evenly spaced points at which a Chebyshev series is sampled. */
+  /** The number of evenly spaced points at which an adaptive space is sampled. */
   readonly points?: number;
 }
 

@@ -10,7 +10,7 @@ export interface RunInfo {
   readonly equations: readonly string[];
   readonly fields: readonly string[];
   /**
-   * The coordinates of every snapshot along x, y and z. A Chebyshev run is sampled on one fixed set of points. An
+   * The coordinates of every snapshot along x, y and z. An adaptive run is sampled on one fixed set of points. An
    * ODE as text has no axes, and one as a function has the indices of its components.
    */
   readonly axes: readonly Float64Array[];

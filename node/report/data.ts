@@ -24,6 +24,8 @@ export interface RunData {
   readonly periodic: readonly boolean[];
   readonly frames: readonly PackedFrame[];
   readonly steps: readonly StepRecord[];
+  /** Whether any state was on elements, whose unknowns are no length of a series. */
+  readonly elements: boolean;
   readonly stats: readonly (readonly [name: string, value: string])[];
   readonly warnings: readonly string[];
   readonly failure?: string;

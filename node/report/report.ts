@@ -92,11 +92,13 @@ const openPage: OpenSink = (path, info) => {
   const frames = new Thinned<Kept>(Math.max(2, Math.min(MOST_FRAMES[dimension], room)));
   const steps = new Thinned<StepRecord>(MOST_STEPS);
   let previous: number | undefined;
+  let elements = false;
   return {
     write({ t, values, state }) {
       frames.add({ t, state, fields: values.map((field) => pack(field, offsets)) });
     },
-    step({ t }, unknowns) {
+    step({ t, space }, unknowns) {
+      elements ||= space.kind === 'elements';
       if (previous !== undefined) steps.add([t, Math.abs(t - previous), unknowns / fields.length]);
       previous = t;
     },
@@ -112,6 +114,7 @@ const openPage: OpenSink = (path, info) => {
         periodic,
         frames: pictures.frames,
         steps: steps.items,
+        elements,
         stats: listStats(stats),
         warnings,
         failure,

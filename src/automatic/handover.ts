@@ -11,6 +11,7 @@ import { checkWellPosed } from '../elements/flaws.js';
 import type { Viewer } from '../elements/layout.js';
 import { type Piecewise, pointsOf } from '../elements/piecewise.js';
 import type { Setting } from '../elements/setting.js';
+import { fieldOrders } from '../equation/evolution.js';
 import { switchesOnState } from './signs.js';
 
 /** From this length on, elements take over if they need at most the given share of the unknowns. */
@@ -130,8 +131,10 @@ export class Handover implements Marching, Fitting {
     const { t } = (this.accepted as Accepted).moment;
     const state = this.present(setting);
     checkWellPosed(setting, t, state);
-    if (pointsOf(state.faces) <= ECONOMY * length || (switches && setting.smooths(t, state, [])))
-      return this.handOver(setting, state);
+    // A beam's slope would not survive the move, and nothing damps what that stirs up.
+    const beam = setting.radiates && fieldOrders(setting.problem, 0).includes(4) && !this.untouched;
+    const pays = pointsOf(state.faces) <= ECONOMY * length || (switches && setting.smooths(t, state, []));
+    if (pays && !beam) return this.handOver(setting, state);
     this.declined = length;
     return undefined;
   }
