@@ -38,7 +38,7 @@ export interface Sink {
   /** Takes a snapshot. Memory must not grow with their number. */
   write(frame: Frame): void;
   /** Takes note of an accepted step: where it ended, and the unknowns there. */
-  step?(state: Pick<State, 't'>, unknowns: number): void;
+  step?(state: Pick<State, 't' | 'space'>, unknowns: number): void;
   /** Called once, also after a failure, and perhaps before any snapshot. */
   close(end: RunEnd): void;
 }
