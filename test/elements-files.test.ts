@@ -113,10 +113,9 @@ describe('verify', () => {
   });
 
   test('it does not vouch for a run that had too few unknowns', () => {
-    const { error, final } = solved({ ...LAYER, space: { kind: 'auto', maxUnknowns: 50 } }, 1, {
-      verify: true,
-    });
-    expect(error.u).toBeGreaterThan(layerError(final) / 3);
+    const { error, warnings } = solved({ ...LAYER, space: { kind: 'auto', maxUnknowns: 50 } }, 1, { verify: true });
+    expect(error.u).toBeGreaterThan(1e-2);
+    expect(warnings.at(-1)).toMatch(/estimated error may be too small.*maxUnknowns = 50/);
   });
 });
 
@@ -143,11 +142,11 @@ solve = { tspan = [0, 2000] }
       .slice(1)
       .map((line) => line.split(',').map(Number));
 
-  test('run names the space, and writes data at 501 even points', () => {
+  test('run prints values, and writes data at 501 even points', () => {
     const { folder, file } = wallFile();
     const out = join(folder, 'wall.csv');
     const { status, stdout, stderr } = marchline('run', file, '--out', out, '--snapshots', '3');
-    expect([status, stdout]).toEqual([0, expect.stringMatching(/elements/)]);
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/u\(0\.5\) = 0\.21098/)]);
     expect(stderr).not.toMatch(/warning/i);
     const rows = rowsOf(out);
     expect(rows.length).toBe(3 * 501);
