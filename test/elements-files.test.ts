@@ -113,7 +113,9 @@ describe('verify', () => {
   });
 
   test('it does not vouch for a run that had too few unknowns', () => {
-    const { error, warnings } = solved({ ...LAYER, space: { kind: 'auto', maxUnknowns: 50 } }, 1, { verify: true });
+    const { error, warnings } = solved({ ...LAYER, space: { kind: 'auto', maxUnknowns: 50 } }, 1, {
+      verify: true,
+    });
     expect(error.u).toBeGreaterThan(1e-2);
     expect(warnings.at(-1)).toMatch(/estimated error may be too small.*maxUnknowns = 50/);
   });

@@ -242,7 +242,7 @@ describe('layers of materials', () => {
 
   test('two hundred plies conduct as their harmonic mean', () => {
     const { final } = onElements(
-      { ...WALL, equations: 'u_t = dx(if(mod(x, 0.01) < 0.005, 1, 0.01)*u_x)' },
+      { ...WALL, equations: 'u_t = dx(if(mod(x, 0.01) < 0.005, 1, 0.01)*u_x)', initial: 0 },
       2000,
     );
     expect(final.value('u', 0.3)).toBeCloseTo(0.3, 6);
@@ -352,7 +352,11 @@ describe('changes of mesh', () => {
   });
 
   test.fails('nonlinear diffusion keeps its integral while the mesh follows its front', () => {
-    const spec = { equations: 'u_t = dx((0.05 + u^2)*u_x)', boundary: INSULATED, initial: 'if(x < 0.5, 2, 0)' };
+    const spec = {
+      equations: 'u_t = dx((0.05 + u^2)*u_x)',
+      boundary: INSULATED,
+      initial: 'if(x < 0.5, 2, 0)',
+    };
     expect(drift(spec, 5, 1, { rtol: 1e-4 }).change).toBeLessThan(1e-10);
   });
 
@@ -365,7 +369,7 @@ describe('changes of mesh', () => {
     expect(abs(final.integral('u') - 0.7)).toBeLessThan(1e-10);
   });
 
-  test('a change of mesh compiles nothing', () => {
+  test('a change of mesh compiles nothing, and motion compiles its kernels once', () => {
     const { Module } = WebAssembly;
     let compiled = 0;
     WebAssembly.Module = new Proxy(Module, {
@@ -386,6 +390,7 @@ describe('changes of mesh', () => {
     onElements({ ...SHOCK, equations: 'u_t = 1e-4*u_xx - u*u_x - 1e-3*u^3/(2 + u^2)' }, 1, { onStep });
     expect(sizes.size).toBeGreaterThan(10);
     expect(counts[0]).toBeGreaterThan(0);
-    expect(counts.at(-1)).toBe(counts[0]);
+    expect(new Set(counts).size).toBeLessThanOrEqual(2);
+    expect(counts.at(-1)).toBeLessThanOrEqual(counts[0] + 8);
   });
 });

@@ -6,7 +6,10 @@ import { doubts, INSULATED, solved, ZERO_ENDS } from './interval-support.js';
 const { abs, exp, log, sqrt, PI } = Math;
 const YEAR = 3.156e7;
 const normal = (z) => erfc(-z / Math.SQRT2) / 2;
-const over = (low, high, ...x) => ({ domain: { x: [low, high] }, boundary: x.length > 0 ? { x } : INSULATED });
+const over = (low, high, ...x) => ({
+  domain: { x: [low, high] },
+  boundary: x.length > 0 ? { x } : INSULATED,
+});
 
 /** The final state of a run that ends within a bound on its work. */
 function finalOf(spec, end, options = {}) {
@@ -25,7 +28,8 @@ function expectNear(value, exact, share = 1e-5) {
 describe('layers and narrow sources', () => {
   test('the electrolyte of a cell polarizes across its three porous layers', () => {
     const spec = {
-      equations: 'eps*u_t = dx(2.5e-10*eps^1.5*u_x) + 2e-4*if(x < 80e-6, 1/80e-6, if(x > 105e-6, -1/70e-6, 0))',
+      equations:
+        'eps*u_t = dx(2.5e-10*eps^1.5*u_x) + 2e-4*if(x < 80e-6, 1/80e-6, if(x > 105e-6, -1/70e-6, 0))',
       definitions: { eps: 'if(x < 80e-6, 0.3, if(x < 105e-6, 0.45, 0.25))' },
       ...over(0, 175e-6),
       initial: 1000,
@@ -36,32 +40,51 @@ describe('layers and narrow sources', () => {
   });
 
   test('a dopant enters a tenth of a micron of a wafer', () => {
-    const final = finalOf({ equations: 'u_t = 1e-18*u_xx', ...over(0, 5e-4, 'u = 1e26', 'u_x = 0'), initial: 1e21 }, 3600);
+    const final = finalOf(
+      { equations: 'u_t = 1e-18*u_xx', ...over(0, 5e-4, 'u = 1e26', 'u_x = 0'), initial: 1e21 },
+      3600,
+    );
     for (const x of [1e-7, 4e-7]) expectNear(final.value('u', x), 1e21 + (1e26 - 1e21) * erfc(x / 1.2e-7));
   });
 
   test('a digital option, solved backward from its expiry, has the price of Black and Scholes', () => {
     const equations = 'u_t = -0.02*x^2*u_xx - 0.05*x*u_x + 0.05*u';
-    const solution = solved({ equations, ...over(0, 500, 'u = 0', 'u = exp(0.05*t)'), initial: 'x > 100' }, -0.25);
+    const solution = solved(
+      { equations, ...over(0, 500, 'u = 0', 'u = exp(0.05*t)'), initial: 'x > 100' },
+      -0.25,
+    );
     expectNear(solution.final.value('u', 95), exp(-0.0125) * normal((log(0.95) + 0.0075) / 0.1));
     expect(doubts(solution)).toEqual([]);
   });
 
   test('a column keeps all of a short injection', () => {
     const ends = over(0, 0.25, '2e-3*u - 1e-8*u_x = 2e-3*(t < 1)', 'u_x = 0');
-    expectNear(finalOf({ equations: '3*u_t = 1e-8*u_xx - 2e-3*u_x', ...ends, initial: 0 }, 200).integral('3*u'), 2e-3);
+    expectNear(
+      finalOf({ equations: '3*u_t = 1e-8*u_xx - 2e-3*u_x', ...ends, initial: 0 }, 200).integral('3*u'),
+      2e-3,
+    );
   });
 
   test('a drug leaves a thin coating for the tissue', () => {
     const equations = 'u_t = dx(if(x < 1e-5, 1e-16, 1e-11)*u_x)';
-    const final = finalOf({ equations, ...over(0, 1e-3, 'u_x = 0', 'u = 0'), initial: '100*(x < 1e-5)' }, 1e4);
+    const final = finalOf(
+      { equations, ...over(0, 1e-3, 'u_x = 0', 'u = 0'), initial: '100*(x < 1e-5)' },
+      1e4,
+    );
     expectNear(final.value('u', 9e-6), 100 - (100 / (1 + sqrt(1e-5))) * erfc(0.5));
   });
 
   test('an ice sheet reaches the basal temperature of Robin', () => {
-    const spec = { equations: `u_t = 1.1e-6*u_xx + 0.1/${YEAR}*x/3000*u_x`, ...over(0, 3000, '-2.1*u_x = 0.05', 'u = 243'), initial: 243 };
+    const spec = {
+      equations: `u_t = 1.1e-6*u_xx + 0.1/${YEAR}*x/3000*u_x`,
+      ...over(0, 3000, '-2.1*u_x = 0.05', 'u = 243'),
+      initial: 243,
+    };
     const scale = sqrt((2 * 1.1e-6 * 3000 * YEAR) / 0.1);
-    expectNear(finalOf(spec, 3e6 * YEAR).value('u', 0), 243 + (0.05 / 4.2) * sqrt(PI) * scale * erf(3000 / scale));
+    expectNear(
+      finalOf(spec, 3e6 * YEAR).value('u', 0),
+      243 + (0.05 / 4.2) * sqrt(PI) * scale * erf(3000 / scale),
+    );
   });
 
   test('an acid and a base meet in a sheet', () => {
@@ -75,12 +98,21 @@ describe('layers and narrow sources', () => {
   });
 
   test.fails('a spill of a microgram in a litre has its peak downstream, with no atol given', () => {
-    const spec = { equations: 'u_t = 5*u_xx - 0.5*u_x', ...over(0, 2e5, 'u = 0', 'u_x = 0'), initial: 'if(1000 < x < 1001, 1e-6, 0)' };
+    const spec = {
+      equations: 'u_t = 5*u_xx - 0.5*u_x',
+      ...over(0, 2e5, 'u = 0', 'u_x = 0'),
+      initial: 'if(1000 < x < 1001, 1e-6, 0)',
+    };
     expectNear(finalOf(spec, 1e5).value('u', 51000.5), 1e-6 / sqrt(2e6 * PI), 1e-2);
   });
 
   test.fails('carriers settle across a step of the potential in the ratio of Boltzmann', () => {
-    const spec = { equations: 'u_t = dx(u_x + u*V_x)', definitions: { V: 'if(x < 0.5, 0, 2)' }, boundary: INSULATED, initial: 1 };
+    const spec = {
+      equations: 'u_t = dx(u_x + u*V_x)',
+      definitions: { V: 'if(x < 0.5, 0, 2)' },
+      boundary: INSULATED,
+      initial: 1,
+    };
     expectNear(finalOf(spec, 50).value('u', 0.2), 2 / (1 + exp(-2)));
   });
 
@@ -107,7 +139,11 @@ describe('layers and narrow sources', () => {
   });
 
   test.fails('a density contracts into a narrow well', () => {
-    const spec = { equations: 'u_t = dx(1e-10*u_x + x*u)', ...over(-1, 1, ...ZERO_ENDS.x), initial: 'exp(-((x - 0.5)/0.05)^2)/(0.05*sqrt(pi))' };
+    const spec = {
+      equations: 'u_t = dx(1e-10*u_x + x*u)',
+      ...over(-1, 1, ...ZERO_ENDS.x),
+      initial: 'exp(-((x - 0.5)/0.05)^2)/(0.05*sqrt(pi))',
+    };
     expectNear(finalOf(spec, 30).value('u', 0), 1 / sqrt(2e-10 * PI));
   });
 });
@@ -124,31 +160,46 @@ describe('fronts and free boundaries', () => {
     return finalOf(spec, 7776000).value('u', 0.5) - melting;
   }
   /** Neumann's solution for a sharp front, whose constant solves exp(−λ²)·(10/erf λ − 2/erfc λ) = 50·λ·√π. */
-  const FROZEN = -10 + (10 * erf(0.25 / sqrt(7.776))) / erf(0.29241860);
+  const FROZEN = -10 + (10 * erf(0.25 / sqrt(7.776))) / erf(0.2924186);
 
   test("soil freezes as Neumann's solution says", () => expectNear(frost(0), FROZEN, 1e-3));
 
   test.fails('it does so in kelvin too', () => expectNear(frost(273.15), FROZEN, 1e-3));
 
   test.fails('the tail of a traffic jam moves at the speed of Rankine and Hugoniot', () => {
-    const spec = { equations: 'u_t = 5*u_xx - dx(30*u*(1 - u/0.15))', ...over(0, 1e4, 'u = 0.04', 'u = 0.15'), initial: 'if(x < 8000, 0.04, 0.15)' };
+    const spec = {
+      equations: 'u_t = 5*u_xx - dx(30*u*(1 - u/0.15))',
+      ...over(0, 1e4, 'u = 0.04', 'u = 0.15'),
+      initial: 'if(x < 8000, 0.04, 0.15)',
+    };
     expectNear(finalOf(spec, 600).value('u', 3200), 0.095, 2e-5);
   });
 
   test.fails('a thin front crosses the domain at a loose tolerance with little work', () => {
-    const spec = { equations: 'u_t = 2.5e-4*u_xx - u*u_x', ...over(0, 1, 'u = 1', 'u = 0'), initial: '(1 - tanh((x - 0.2)/1e-3))/2' };
+    const spec = {
+      equations: 'u_t = 2.5e-4*u_xx - u*u_x',
+      ...over(0, 1, 'u = 1', 'u = 0'),
+      initial: '(1 - tanh((x - 0.2)/1e-3))/2',
+    };
     const onStep = ({ space }) => expect(space.unknowns).toBeLessThan(1000);
     expectNear(solved(spec, 1, { rtol: 1e-3, onStep }).final.value('u', 0.7), 0.5, 2e-2);
   });
 
   test.fails('a population invades empty land at under twice the root of growth times diffusivity', () => {
-    const final = finalOf({ equations: 'u_t = 1e-3*u_xx + u*(1 - u)', ...over(0, 10), initial: 'x < 0.1' }, 100);
+    const final = finalOf(
+      { equations: 'u_t = 1e-3*u_xx + u*(1 - u)', ...over(0, 10), initial: 'x < 0.1' },
+      100,
+    );
     expectNear(final.value('u', 5), 1, 1e-3);
     expect(abs(final.value('u', 7))).toBeLessThan(1e-3);
   });
 
   test.fails('a biofilm takes up oxygen as the first integral of Monod kinetics says', () => {
-    const spec = { equations: 'u_t = 2e-9*u_xx - 0.01*u/(1e-6 + u)', ...over(0, 1e-3, 'u = 0.2', 'u_x = 0'), initial: 0.2 };
+    const spec = {
+      equations: 'u_t = 2e-9*u_xx - 0.01*u/(1e-6 + u)',
+      ...over(0, 1e-3, 'u = 0.2', 'u_x = 0'),
+      initial: 0.2,
+    };
     expectNear(finalOf(spec, 1e4).value('u_x', 0), -sqrt(1e7 * (0.2 - 1e-6 * log(1 + 2e5))), 1e-2);
   });
 
@@ -165,11 +216,15 @@ describe('fronts and free boundaries', () => {
       ...over(0, 400, 'u = 100', 'u = 0'),
       initial: 'payoff',
     };
-    expectNear(finalOf(spec, 1).value('u', 100), 6.090, 1e-3);
+    expectNear(finalOf(spec, 1).value('u', 100), 6.09, 1e-3);
   });
 
   test.fails("an ice cap spreads as Halfar's solution says", () => {
-    const spec = { equations: 'u_t = dx(9e-13*u^5*abs(u_x)^2*u_x)', ...over(0, 1.2e6), initial: '3000*max(0, 1 - (x/7.5e5)^(4/3))^(3/7)' };
+    const spec = {
+      equations: 'u_t = dx(9e-13*u^5*abs(u_x)^2*u_x)',
+      ...over(0, 1.2e6),
+      initial: '3000*max(0, 1 - (x/7.5e5)^(4/3))^(3/7)',
+    };
     const age = (1.75 ** 3 * 7.5e5 ** 4) / (3000 ** 7 * 11 * 9e-13);
     expectNear(finalOf(spec, 1e11).value('u', 0), 3000 * (age / (age + 1e11)) ** (1 / 11), 1e-2);
   });

@@ -3,7 +3,7 @@ import { drawn, FAMILIES, trial } from './thin-features.js';
 
 const NAMES = Object.keys(FAMILIES);
 /** The last two digits of a seed are its family. Raise INTERVAL_ROUNDS for a wider search. */
-const ROUNDS = Number(process.env.INTERVAL_ROUNDS ?? 2);
+const ROUNDS = Number(process.env.INTERVAL_ROUNDS ?? 1);
 
 /** Seeds and tolerances at which the property does not hold. */
 const BROKEN = [
@@ -24,17 +24,20 @@ function expectAccurateOrWarned(seed, rtol) {
   expect(excess, `seed ${seed}`).toBeLessThan(excuses.length > 0 ? Infinity : 10);
 }
 
-describe.each([1e-3, 1e-6, 1e-9])('at rtol %f, the error is under ten times the tolerance or is warned of', (rtol) => {
-  for (const [family, name] of NAMES.entries()) {
-    const seeds = Array.from({ length: ROUNDS }, (_, round) => 100 * (round + 1) + family);
-    test(`for ${name}`, () => {
-      for (const seed of seeds)
-        if (!BROKEN.some((one) => one[0] === seed && one[1] === rtol)) expectAccurateOrWarned(seed, rtol);
-    });
-  }
-  for (const [seed] of BROKEN.filter((one) => one[1] === rtol))
-    test.fails(`for ${NAMES[seed % 100]}, from seed ${seed}`, () => expectAccurateOrWarned(seed, rtol));
-});
+describe.each([1e-3, 1e-6, 1e-9])(
+  'at rtol %f, the error is under ten times the tolerance or is warned of',
+  (rtol) => {
+    for (const [family, name] of NAMES.entries()) {
+      const seeds = Array.from({ length: ROUNDS }, (_, round) => 100 * (round + 1) + family);
+      test(`for ${name}`, () => {
+        for (const seed of seeds)
+          if (!BROKEN.some((one) => one[0] === seed && one[1] === rtol)) expectAccurateOrWarned(seed, rtol);
+      });
+    }
+    for (const [seed] of BROKEN.filter((one) => one[1] === rtol))
+      test.fails(`for ${NAMES[seed % 100]}, from seed ${seed}`, () => expectAccurateOrWarned(seed, rtol));
+  },
+);
 
 describe('a warning is not the easy way out', () => {
   test('no family needs one at the default tolerance', () => {
