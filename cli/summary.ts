@@ -48,7 +48,7 @@ function summary(name: string, outcome: Outcome): string {
       : [...final.fields.map((field) => `  ${field} = ${rounded(final.value(field))}`), ''];
   const errors = Object.entries(error ?? {}).map(([field, size]) => `${size.toPrecision(2)} in ${field}`);
   return [
-    `${name} ${where}, ${final.space.unknowns} unknowns`,
+    `${name} ${where}, ${final.space.unknowns} unknowns${final.space.kind === 'elements' ? ' on elements' : ''}`,
     '',
     ...values,
     ...(error ? [`Estimated largest error: ${errors.join(', ')}`] : []),

@@ -181,6 +181,7 @@ export function checkOptions(model: Model, options: SolveOptions): Settings {
     tolerance: {
       rtol: Math.max(rtol, MIN_RTOL),
       atol: Float64Array.from(atol, (a) => Math.max(a, MIN_ATOL)),
+      byDefault: options.atol === undefined,
     },
     ...checkSteps(options, method.stepScales?.longest ?? 1, interval[1] - interval[0]),
     saveAt: checkSaveAt(options.saveAt ?? span, span),

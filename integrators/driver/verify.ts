@@ -34,6 +34,7 @@ export function finerSettings(settings: Settings, end: number): Settings {
     span: [span[0], end],
     method,
     tolerance: {
+      ...tolerance,
       rtol: Math.max(MIN_RTOL, tolerance.rtol / TIGHTER),
       atol: tolerance.atol.map((atol) => atol / TIGHTER),
     },

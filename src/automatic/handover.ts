@@ -1,9 +1,9 @@
 /** A run that begins on a Chebyshev series, and moves to elements when a series stops being the better choice. */
 import { brokenCondition } from '../chebyshev/rough-start.js';
+import type { SeriesDiscretization } from '../chebyshev/space.js';
 import type { ChebyshevSystem } from '../chebyshev/system.js';
 import type { Fitting, Marching, Moment, Resized } from '../core/adaptivity.js';
 import { Failure } from '../core/errors.js';
-import type { Discretization } from '../core/problem.js';
 import type { Layout } from '../core/state.js';
 import type { Vector } from '../core/workspace.js';
 import { type Elements, elementsOn, piecewiseOf } from '../elements/elements.js';
@@ -18,6 +18,8 @@ import { switchesOnState } from './signs.js';
 const [LONG, ECONOMY] = [320, 0.8];
 /** From this length on they take over anyway, if the equations switch on the state: the series would converge slowly. */
 const LONG_WITH_SWITCHES = 112;
+/** From this length on they take over anyway, unless there are waves. The ripples of a series hide what they would save. */
+const VERY_LONG = 1280;
 /** A series leaves errors of one size everywhere, which elements are not to chase. */
 const FLOOR = 0.3;
 
@@ -42,14 +44,15 @@ export class Handover implements Marching, Fitting {
   private declined = 0;
 
   constructor(
-    private readonly series: Required<Pick<Discretization, 'system' | 'marching' | 'fitting' | 'inspect'>>,
+    private readonly series: SeriesDiscretization,
     /** Nothing if elements cannot serve the problem. */
     private readonly setting: () => Setting | undefined,
     private readonly viewer: Viewer,
-    resumed: boolean,
+    /** What the run starts from. */
+    private readonly start: 'smooth' | 'narrow' | 'resumed',
   ) {
     this.system = series.system as ChebyshevSystem;
-    this.untouched = !resumed;
+    this.untouched = start !== 'resumed';
   }
 
   get longestStep(): number | undefined {
@@ -59,14 +62,13 @@ export class Handover implements Marching, Fitting {
   restart(moment: Moment, y: Vector): Resized | undefined {
     if (this.elements) return this.elements.marching.restart(moment, y);
     this.accepted = { moment, y: y.slice(), layout: this.system.layout };
-    const setting = brokenCondition(this.system, moment.t, y) && this.setting();
-    if (setting) {
-      const state = this.present(setting);
-      if (setting.smooths(moment.t, state, setting.form.interval)) return this.handOver(setting, state);
-    }
-    return (
-      (this.untouched ? this.better() : undefined) ?? this.follow(this.series.marching.restart(moment, y))
-    );
+    const plain = !(this.untouched && this.start === 'narrow') && !brokenCondition(this.system, moment.t, y);
+    const early = (plain ? undefined : this.smoothing()) ?? (this.untouched ? this.better() : undefined);
+    if (early) return early;
+    const resized = this.follow(this.series.marching.restart(moment, y));
+    const late = plain && this.series.marching.holding ? this.smoothing() : undefined;
+    if (late) resized?.system.workspace.release();
+    return late ?? resized;
   }
 
   settle(moment: Moment, y: Vector): Resized | undefined {
@@ -122,6 +124,15 @@ export class Handover implements Marching, Fitting {
     return resized;
   }
 
+  /** For a rough state. Elements take it if the equations smooth it. */
+  private smoothing(): Resized | undefined {
+    const setting = this.setting();
+    if (!setting) return undefined;
+    const state = this.present(setting);
+    const { t } = (this.accepted as Accepted).moment;
+    return setting.smooths(t, state, setting.form.interval) ? this.handOver(setting, state) : undefined;
+  }
+
   /** For a series that begins or has just grown. */
   private better(): Resized | undefined {
     const { length } = this.system;
@@ -133,7 +144,10 @@ export class Handover implements Marching, Fitting {
     checkWellPosed(setting, t, state);
     // A beam's slope would not survive the move, and nothing damps what that stirs up.
     const beam = setting.radiates && fieldOrders(setting.problem, 0).includes(4) && !this.untouched;
-    const pays = pointsOf(state.faces) <= ECONOMY * length || (switches && setting.smooths(t, state, []));
+    const pays =
+      pointsOf(state.faces) <= ECONOMY * length ||
+      (length >= VERY_LONG && !setting.radiates) ||
+      (switches && setting.smooths(t, state, []));
     if (pays && !beam) return this.handOver(setting, state);
     this.declined = length;
     return undefined;

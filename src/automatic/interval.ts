@@ -1,21 +1,25 @@
 /** The automatic space on an interval: a Chebyshev series where one serves, and adaptive elements otherwise. */
 
 import { evaluate, interpolateSecondKind } from '../chebyshev/series.js';
-import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
+import { DEFAULT_MAX_LENGTH, discretizeChebyshev, type SeriesDiscretization } from '../chebyshev/space.js';
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { discretizeElements } from '../elements/elements.js';
 import type { IntervalProblem } from '../elements/form/form.js';
 import { radicandsOf } from '../elements/form/roots.js';
+import { POINTS } from '../elements/reference.js';
 import { DEFAULT_MAX_UNKNOWNS, Setting, surveyFor } from '../elements/setting.js';
 import { call, coordinate, ZERO } from '../equation/expression.js';
 import { UserFunction } from '../equation/user-function.js';
 import { Handover } from './handover.js';
-import { hasFaintGrowth, hasRoughTerms, isLocal } from './signs.js';
+import { hasRoughTerms, isLocal } from './signs.js';
 import { seriesViewer } from './view.js';
 
 /** Initial data that need elements under this share of the interval may slip between the samples of a series. */
 const UNSEEN = 1 / 1500;
+
+/** The data are first fitted with at most so many unknowns. */
+const FIRST_LOOK = 9000;
 
 /** The setting, made when it is first asked for; nothing if elements cannot serve the problem. */
 function lazily(make: () => Setting): () => Setting | undefined {
@@ -31,24 +35,36 @@ function lazily(make: () => Setting): () => Setting | undefined {
   };
 }
 
+/** A series differentiates a root by the chain rule, which fails where a field starts at zero. */
+function failsOnRoot({ equations }: IntervalProblem, { system, y }: Discretization, t: number): boolean {
+  if (equations.every(({ rhs }) => radicandsOf(rhs).length === 0)) return false;
+  const rates = system.workspace.vector(system.size);
+  system.rhs(t, y, rates);
+  return !(system.workspace.maxAbs(rates) < Infinity);
+}
+
 export function discretizeInterval(
   problem: IntervalProblem,
   maxUnknowns: number,
   context: RunContext,
 ): Discretization {
   const { stored, fixed, choices, span, tolerance } = context;
-  const onSeries = (): Discretization =>
-    discretizeChebyshev(problem, Math.min(DEFAULT_MAX_LENGTH, maxUnknowns), context);
+  const onSeries = (own = context): SeriesDiscretization =>
+    discretizeChebyshev(problem, Math.min(DEFAULT_MAX_LENGTH, maxUnknowns), own);
   const nodal = problem.initial.some((data) => 'values' in data);
   const keeps = fixed || nodal || stored?.fixedKind || choices?.preconditioner !== undefined;
   if (keeps && stored?.kind !== 'elements') return onSeries();
 
   const options = { breaks: [], maxUnknowns };
-  const survey = surveyFor(problem, options, context);
+  const survey = surveyFor(problem, { ...options, maxUnknowns: Math.min(maxUnknowns, FIRST_LOOK) }, context);
   const viewer = seriesViewer(tolerance);
-  const make = (): Setting => new Setting(problem, options, context, survey);
-  if (stored ? stored.kind === 'elements' : hasRoughTerms(survey, context))
-    return discretizeElements(make(), viewer);
+  const whole = survey.shortfall === undefined || maxUnknowns <= FIRST_LOOK;
+  const make = (): Setting => new Setting(problem, options, context, whole ? survey : undefined);
+  const crammed = !whole && POINTS * survey.pinned.size >= FIRST_LOOK;
+  const layered = crammed ? survey.breaks.size > 0 : hasRoughTerms(problem, survey, context);
+  if (stored ? stored.kind === 'elements' : layered) return discretizeElements(make(), viewer);
+  // Data with detail everywhere, such as noise, are a series' to smooth.
+  if (!whole && !stored) return onSeries();
 
   const setting = lazily(make);
   const rough = survey.rough.flat();
@@ -56,19 +72,26 @@ export function discretizeInterval(
   const { faces } = survey.initial;
   const suits =
     rough.length > 0 ? setting()?.smooths(span[0], survey.initial, rough) : isLocal(faces, UNSEEN);
-  const chosen = !stored && (suits || hasFaintGrowth(problem, survey, context)) && setting();
+  const chosen = !stored && (suits || survey.growth.some((power) => power > 0)) && setting();
   if (chosen) return discretizeElements(chosen, viewer);
 
-  const series = onSeries() as Required<Discretization>;
-  const { system, y } = series;
-  // A series differentiates a root by the chain rule, which fails where a field starts at zero.
-  if (!stored && !choices && problem.equations.some(({ rhs }) => radicandsOf(rhs).length > 0)) {
-    const rates = system.workspace.vector(system.size);
-    system.rhs(span[0], y, rates);
-    const rescue = !(system.workspace.maxAbs(rates) < Infinity) && setting();
-    if (rescue) return discretizeElements(rescue, viewer);
-  }
-  const handover = new Handover(series, setting, viewer, stored !== undefined);
+  // While it is set up, a series warns only of terms that are not smooth.
+  let doubts: Parameters<RunContext['warn']>[] | undefined = [];
+  const series = onSeries({
+    ...context,
+    warn: (...warning) => (doubts ? doubts.push(warning) : context.warn(...warning)),
+  });
+  const rescue =
+    !stored && (doubts.length > 0 || (!choices && failsOnRoot(problem, series, span[0]))) && setting();
+  if (rescue) return discretizeElements(rescue, viewer);
+  for (const warning of doubts) context.warn(...warning);
+  doubts = undefined;
+  const handover = new Handover(
+    series,
+    setting,
+    viewer,
+    stored ? 'resumed' : isLocal(faces) ? 'narrow' : 'smooth',
+  );
   return { ...series, marching: handover, fitting: handover, inspect: handover.inspect };
 }
 
@@ -82,7 +105,7 @@ export function discretizeBvp(
   const terms = surveyFor({ ...problem, initial: problem.initial.map(() => ZERO) }, options, context);
   // No face can follow a jump whose place depends on the parameter of a path.
   const slides = terms.roaming.some(({ jumps }) => jumps);
-  if (context.choices?.preconditioner !== undefined || slides || !hasRoughTerms(terms, context))
+  if (context.choices?.preconditioner !== undefined || slides || !hasRoughTerms(problem, terms, context))
     return discretizeChebyshev(problem, maxLength, context);
   const [[low, high]] = problem.domain;
   const initial = problem.initial.map((data) => {

@@ -44,6 +44,13 @@ type SeriesProblem = Equations & {
   readonly conditions: readonly PointCondition[];
 };
 
+export interface SeriesDiscretization extends Discretization {
+  /** `holding` is set while a rough start holds the length, and the tolerance is not looked after. */
+  readonly marching: Marching & { readonly holding: boolean };
+  readonly fitting: Fitting;
+  readonly inspect: NonNullable<Discretization['inspect']>;
+}
+
 class ChebyshevSpace implements Marching, Fitting {
   private readonly data: SpatialData;
   private readonly form: Form;
@@ -79,7 +86,11 @@ class ChebyshevSpace implements Marching, Fitting {
       : this.systemOf(Math.max(this.shortest, this.lengthOf(this.data.initial)));
   }
 
-  discretize(): Discretization {
+  get holding(): boolean {
+    return this.grace !== undefined;
+  }
+
+  discretize(): SeriesDiscretization {
     const { system } = this;
     const y = system.workspace.vector(system.size);
     this.initialize(y);
@@ -168,7 +179,7 @@ class ChebyshevSpace implements Marching, Fitting {
     this.context.warn(
       'unresolved',
       `At t = ${t}, ${field} is too rough for ${this.system.length} Chebyshev coefficients, so its error exceeds the ` +
-        "tolerance. Smooth the data, or use space: { kind: 'grid', n: ... }.",
+        "tolerance. Smooth the data, or use space: { kind: 'elements' } or a grid.",
     );
   }
 
@@ -244,6 +255,6 @@ export function discretizeChebyshev(
   evolution: SeriesProblem,
   maxLength: number,
   context: RunContext,
-): Discretization {
+): SeriesDiscretization {
   return new ChebyshevSpace(evolution, maxLength, context).discretize();
 }

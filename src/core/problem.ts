@@ -12,6 +12,8 @@ export interface Tolerance {
   readonly rtol: number;
   /** One value for each field, or for each component of an ODE. */
   readonly atol: Float64Array;
+  /** Set where the user gave no `atol`, so that a space may fit it to the fields. */
+  readonly byDefault?: boolean;
 }
 
 /** What the user of a steady solver asks of the linear algebra. Each space heeds what applies to it. */

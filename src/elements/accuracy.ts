@@ -13,7 +13,7 @@ export const LOOSEST = 1e-3;
 /** Rounding in a tail, relative to the values. */
 const NOISE = 30 * Number.EPSILON;
 /** An error in time is measured as a mean over at most this many points, so that a thin front is not diluted. */
-const MEAN_OVER = 1024;
+const MEAN_OVER = 400;
 /** The next coefficients, which are the error, are smaller than the tail by more than this. */
 const TAIL_SHARE = 0.3;
 /** A companion is a derivative, whose errors are larger by about this over the width for each order. */
@@ -29,6 +29,12 @@ export interface Derivation {
   readonly gain: number;
 }
 
+/** The tail e^(−kx) of a front that invades, and the share of the field's largest value that counts there. */
+export interface Tail {
+  readonly k: number;
+  floor(low: number, high: number): number;
+}
+
 /** What is granted to the element between two faces. */
 export interface Slack {
   /** On its tolerance; at least 1. */
@@ -40,12 +46,17 @@ export interface Slack {
 export class Accuracy {
   /** For each field, the share of its largest value under which it counts as that large. */
   readonly floors: Float64Array;
+  /** For a field whose faint values grow, a further floor that falls with the distance from its bulk. */
+  readonly tails: (Tail | undefined)[] = [];
   /** For each field, a size that it is expected to reach. Its largest value counts as at least that. */
   readonly expected: Float64Array;
-  /** An error of this share of a field's largest value is allowed anywhere. */
+  /** An error of this share of a field's range is allowed anywhere. */
   relief = 0;
+  /** Whether the sign of a small value matters, so that neither slack nor relief may blur it. */
+  signed = false;
   slack: Slack | undefined;
   private readonly peaks: Float64Array;
+  private readonly ranges: Float64Array;
 
   constructor(
     public tolerance: Tolerance,
@@ -57,6 +68,7 @@ export class Accuracy {
   ) {
     this.floors = new Float64Array(fullDegree.length);
     this.expected = new Float64Array(fullDegree.length);
+    this.ranges = new Float64Array(fullDegree.length);
     this.peaks = new Float64Array(fullDegree.length);
   }
 
@@ -68,27 +80,43 @@ export class Accuracy {
   survey({ faces, values }: Piecewise, others = values): void {
     const length = pointsOf(faces);
     for (let field = 0; field < this.fields; field++) {
-      let peak = this.expected[field];
+      let [least, most] = [Infinity, -Infinity];
       for (let at = field * length; at < (field + 1) * length; at++) {
-        peak = Math.max(peak, Math.abs(values[at]), Math.abs(others[at]));
+        least = Math.min(least, values[at], others[at]);
+        most = Math.max(most, values[at], others[at]);
       }
-      this.peaks[field] = peak;
+      this.peaks[field] = Math.max(this.expected[field], most, -least);
+      this.ranges[field] = Math.max(this.expected[field], most - least);
     }
+  }
+
+  range(field: number): number {
+    return this.ranges[field];
   }
 
   peak(field: number): number {
     return this.peaks[field];
   }
 
+  /** The share of its largest value that a field counts as having at the least, between two faces. */
+  floorAt(field: number, low: number, high: number): number {
+    return this.floors[field] + (this.tails[field]?.floor(low, high) ?? 0);
+  }
+
   /** The error allowed between two faces, where a field has a size. */
   allowed(field: number, size: number, low: number, high: number, inTime = false): number {
     const { rtol, atol } = this.tolerance;
     const peak = this.peaks[field];
-    const own = atol[field] + Math.max(rtol, NOISE) * Math.max(size, this.floors[field] * peak);
+    const own = atol[field] + Math.max(rtol, NOISE) * Math.max(size, this.floorAt(field, low, high) * peak);
     let rounding = 0;
     for (const { source, order, gain } of this.derivations[field])
       rounding += NOISE * gain * this.peaks[source] * (SLOPE_NOISE / (high - low)) ** order;
-    return Math.max(rounding + own * (this.slack?.factor(low, high, inTime) ?? 1), this.relief * peak);
+    const range = this.ranges[field];
+    const reach = this.signed ? Math.min(size, range) : range;
+    const slack = this.slack?.factor(low, high, inTime) ?? 1;
+    // An offset, as of a temperature in kelvin, earns no slack.
+    const loosened = slack > 1 ? slack * Math.min(own, (this.signed ? 0 : atol[field]) + rtol * reach) : 0;
+    return rounding + Math.max(own, loosened, this.relief * reach);
   }
 
   /** An estimate of the error in the values of one element. */

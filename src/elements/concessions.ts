@@ -90,7 +90,7 @@ export class Concessions {
     const { rtol } = accuracy.tolerance;
     const share = Math.min(LOOSEST, 10 * Math.max(accuracy.relief, Math.min(flaw.share, rtol), rtol / 100));
     const error =
-      (this.setting.radiates ? ACCUMULATION : 1) * share * accuracy.peak(form.fields.indexOf(flaw.field));
+      (this.setting.radiates ? ACCUMULATION : 1) * share * accuracy.range(form.fields.indexOf(flaw.field));
     accuracy.relief = share;
     if (share > rtol) {
       const remedy = `Smooth the term or the data that cause it, ${MEASURE}`;

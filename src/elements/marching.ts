@@ -4,6 +4,7 @@ import type { Vector } from '../core/workspace.js';
 import { LOOSEST } from './accuracy.js';
 import { Concessions } from './concessions.js';
 import { conductionJudge } from './conduction.js';
+import { flushFaint, followTails, narrowAtCutoff, warnOfCutoff } from './faint.js';
 import { checkWellPosed, flawIn, worstOf } from './flaws.js';
 import { Mesh } from './mesh.js';
 import { motionAt } from './motion.js';
@@ -17,6 +18,7 @@ import type { ElementSpace } from './space.js';
 import { amplitudesOf } from './start/amplitudes.js';
 import { Beginning } from './start/beginning.js';
 import { warnOfData, warnOfJump } from './start/notices.js';
+import { Steepness } from './steepness.js';
 import { Watch } from './watch.js';
 
 /** A step is redone where the excess is over 1. Elements are split before that, and merge only well under it. */
@@ -44,6 +46,7 @@ export class ElementMarching implements Marching {
   private readonly setting: Setting;
   private readonly concessions: Concessions;
   private readonly pace: Pace;
+  private readonly steepness: Steepness;
   private readonly watch: Watch;
   private readonly mover: Mover;
   private readonly conduction: ReturnType<typeof conductionJudge>[];
@@ -67,6 +70,7 @@ export class ElementMarching implements Marching {
     this.setting = setting;
     this.concessions = new Concessions(space);
     this.watch = new Watch(setting);
+    this.steepness = new Steepness(setting);
     this.pace = new Pace(setting);
     this.conduction = diffusivities.flatMap((diffusivity) =>
       diffusivity ? [conductionJudge(diffusivity)] : [],
@@ -96,6 +100,7 @@ export class ElementMarching implements Marching {
     this.beginning = beginning;
     accuracy.slack = beginning.slackAt(0);
     if (initial) warnOfData(setting, beginning.broken);
+    if (initial) warnOfCutoff(setting);
     if (beginning.lasting) {
       accuracy.relief = Math.max(accuracy.relief, LOOSEST / 10);
       warnOfJump(setting, beginning.lasting);
@@ -135,6 +140,7 @@ export class ElementMarching implements Marching {
       concessions.meet(t, state, excesses);
       return undefined;
     }
+    if (mesh.motion && this.redone > step.redone) this.mover.shorten(Math.abs(t - step.t));
     this.redone++;
     const faces = graded(subdivided(mesh.faces, parts), setting.rules);
     const next = new Mesh(faces, mesh.motion && motionAt(mesh.motion, mesh.faces, faces));
@@ -152,8 +158,10 @@ export class ElementMarching implements Marching {
     this.step = { t, first: false, count: mesh.count, redone: this.redone };
     accuracy.slack = this.beginning?.slackAt(moment.elapsed);
     if (!accuracy.slack) this.beginning = undefined;
+    flushFaint(setting, mesh, y);
     const { state, excesses, roaming } = this.paced(moment, y);
     const motion = this.mover.plan(mesh, moment, state, space.rates, this.redone);
+    this.steepness.look(mesh, t, state);
     const changed = this.follow(t, state);
 
     const crowding = mesh.count < rules.maxElements ? 1 : Math.max(1, excesses[worstOf(excesses)]);
@@ -170,13 +178,15 @@ export class ElementMarching implements Marching {
       rules,
     );
     const next = new Mesh(faces, motion && motionAt(motion, state.faces, faces));
-    const consistent = dropped.size === 0 && (this.splitsExactly || next.count === mesh.count);
+    const intact = dropped.size === 0 && !(mesh.motion && this.mover.blurs(faces));
+    const consistent = intact && (this.splitsExactly || next.count === mesh.count);
     return { ...space.resize(t, next), consistent };
   }
 
   private judge(t: number, y: Vector): Judged {
     const state = this.space.system.mesh.read(t, y);
     const excesses = this.setting.accuracy.excesses(state);
+    narrowAtCutoff(this.setting, state, excesses);
     for (const raise of this.conduction) raise(t, state, excesses);
     return { state, excesses, roaming: new Roaming(this.setting, t, state.faces, excesses) };
   }
@@ -209,6 +219,7 @@ export class ElementMarching implements Marching {
   /** Fits the softened terms to the state that a step starts from. True if the run needs a new system for that. */
   private follow(t: number, state: Piecewise): boolean {
     this.watch.look(t, state);
+    followTails(this.setting, t, state);
     return this.concessions.follow(t, state);
   }
 

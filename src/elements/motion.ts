@@ -48,7 +48,7 @@ function unbend(values: Float64Array): number {
 
 /** With `bends`, only the change in each element's departure from a straight line counts, relative to that departure. */
 function squares(
-  { evolving, accuracy }: Setting,
+  { evolving, accuracy, form }: Setting,
   mesh: Mesh,
   t: number,
   state: Piecewise,
@@ -59,7 +59,8 @@ function squares(
   const { rtol, atol } = accuracy.tolerance;
   const [diagonal, upper, linear] = [0, 1, 2].map(() => new Float64Array(faces.length));
   let constant = 0;
-  for (let element = 0; element < mesh.count; element++) {
+  const resting = form.conserves ? 1 : 0;
+  for (let element = resting; element < mesh.count - resting; element++) {
     const width = faces[element + 1] - faces[element];
     const speed = mesh.velocity(element, t);
     const spread = mesh.velocity(element + 1, t) - speed;
@@ -74,10 +75,12 @@ function squares(
         BELOW[j] = (1 - THETA[j]) * slopes[j];
         ABOVE[j] = THETA[j] * slopes[j];
       }
-      let size = atol[field] / rtol + Math.max(largest(values, offset), 1e-3 * accuracy.peak(field));
+      const height = Math.max(largest(values, offset), 1e-3 * accuracy.peak(field));
+      const allowed = atol[field] + Math.max(rtol, accuracy.relief) * height;
+      let size = atol[field] / rtol + Math.min(height, accuracy.range(field) + FAINT * allowed);
       if (bends) {
         for (const column of [RATE, BELOW, ABOVE]) unbend(column);
-        size = unbend(values.slice(offset, offset + POINTS)) + FAINT * Math.max(rtol, accuracy.relief) * size;
+        size = unbend(values.slice(offset, offset + POINTS)) + FAINT * allowed;
       }
       for (let j = 1; j <= NODES; j++) {
         const weight = WEIGHTS[j] / size / size;
@@ -101,18 +104,18 @@ function sumAt({ diagonal, upper, linear, constant }: Quadratic, velocity: Float
   );
 }
 
-/** The minimum, with the penalty, and with the pinned faces at rest. The matrix is positive definite. */
+/** The minimum, with the penalty, and with some faces at rest. The matrix is positive definite. */
 function minimize(
   { diagonal, upper, linear }: Quadratic,
   faces: Float64Array,
-  pinned: ReadonlySet<number>,
+  rests: (face: number) => boolean,
   stiffness: number,
 ): Float64Array {
   const velocity = new Float64Array(faces.length);
   const ratios = new Float64Array(faces.length);
   const spring = (element: number): number => stiffness / (faces[element + 1] - faces[element]) ** 2;
   for (let face = 1; face < faces.length - 1; face++) {
-    if (pinned.has(faces[face])) continue;
+    if (rests(faces[face])) continue;
     const below = upper[face - 1] - spring(face - 1);
     const pivot = diagonal[face] + spring(face - 1) + spring(face) - below * ratios[face - 1];
     ratios[face] = (upper[face] - spring(face)) / pivot;
@@ -134,14 +137,20 @@ export function motionFor(
   rates: Float64Array,
 ): Motion | undefined {
   const before = mesh.motion;
-  const search = (bends: boolean, stiffnesses: readonly number[]): Float64Array | undefined => {
+  const { faces } = state;
+  // With the end elements at rest, the rows of the conditions do not change during a step, and nothing leaks past them.
+  const ends = setting.form.conserves ? [faces[1], faces[mesh.count - 1]] : [];
+  const rests = (x: number): boolean => setting.rules.pinned.has(x) || ends.includes(x);
+  const search = (bends: boolean, trials: readonly number[]): Float64Array | undefined => {
     const sum = squares(setting, mesh, t, state, rates, bends);
     const gain = before ? GO_ON : BEGIN;
-    return stiffnesses
-      .map((stiffness) => minimize(sum, state.faces, setting.rules.pinned, stiffness))
+    return trials
+      .map((stiffness) => minimize(sum, faces, rests, stiffness))
       .find((trial) => sum.constant > gain * sumAt(sum, trial));
   };
-  const velocity = search(false, STIFFNESSES) ?? search(true, STIFFNESSES);
+  // In a linear problem, what spreads grows smooth, and is cheaper to follow at rest.
+  const stiffnesses = STIFFNESSES.slice(0, setting.linear ? 1 : 2);
+  const velocity = search(false, stiffnesses) ?? search(true, stiffnesses);
   if (!velocity) return undefined;
   const acceleration = velocity.map((v, face) =>
     before && t !== before.since ? (v - before.velocity[face]) / (t - before.since) : 0,

@@ -3,6 +3,7 @@ import type { Moment } from '../core/adaptivity.js';
 import type { Vector } from '../core/workspace.js';
 import type { Mesh, Motion } from './mesh.js';
 import { lifetimeOf, motionFor } from './motion.js';
+import { stepsFor } from './pace.js';
 import type { Piecewise } from './piecewise.js';
 import type { Setting } from './setting.js';
 
@@ -11,6 +12,11 @@ import type { Setting } from './setting.js';
  * stay under this multiple of the one that worked, and the bound then grows ever faster, by this much more each step.
  */
 const [AFTER_FAILURE, RECOVERY] = [1.7, 0.015];
+/** The share of the tolerance that such rounding may take. */
+const SHARP = 1e-4;
+const SHORTER = 0.7;
+/** A mesh begins to move only once the time gone is this many steps, since what merely spreads needs no motion. */
+const SLOW = 8;
 const TIMED = 1e-6;
 
 export class Mover {
@@ -19,6 +25,7 @@ export class Mover {
   private ceiling = Infinity;
   private growth = 1;
   private failures = 0;
+  private elapsed = 0;
 
   constructor(private readonly setting: Setting) {
     this.mobile =
@@ -33,6 +40,17 @@ export class Mover {
     return mesh.motion ? Math.min(this.ceiling, lifetimeOf(mesh)) : Infinity;
   }
 
+  /** A step's error in time has kinks where the faces' velocities do, and splitting there would never end. */
+  shorten(step: number): void {
+    [this.ceiling, this.growth] = [SHORTER * step, 1];
+  }
+
+  /** Whether rounding the faces to their new places changes an element's width enough to show. */
+  blurs(faces: Float64Array): boolean {
+    const least = Number.EPSILON / (SHARP * this.setting.accuracy.tolerance.rtol);
+    return faces.some((x, face) => x - faces[face - 1] < least * Math.abs(x));
+  }
+
   /** The motion for the next step. `redone` counts the steps that were thrown away for the sake of the mesh. */
   plan(mesh: Mesh, moment: Moment, state: Piecewise, rates: Vector, redone: number): Motion | undefined {
     const failures = this.setting.context.stats.rejectedSteps - redone;
@@ -43,7 +61,10 @@ export class Mover {
     this.failures = failures;
     // The faces are placed by t, which must therefore be fine enough to tell the time since the piece began.
     const timed = moment.elapsed > TIMED * Math.abs(moment.t);
-    return this.mobile && moment.oneStep && timed
+    const step = moment.elapsed - this.elapsed;
+    this.elapsed = moment.elapsed;
+    const slow = mesh.motion || moment.elapsed > SLOW * stepsFor(this.setting.accuracy.tolerance.rtol) * step;
+    return this.mobile && moment.oneStep && timed && slow
       ? motionFor(this.setting, mesh, moment, state, rates)
       : undefined;
   }

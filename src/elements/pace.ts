@@ -12,9 +12,9 @@ import type { Setting } from './setting.js';
 /** Progress is measured over this many attempts at a step. */
 const WINDOW = 30;
 /** A run crawls if it needs more attempts than this, even with steps that grow in proportion to the time. */
-const BUDGET = 1200;
+const BUDGET = 3000;
 /** A mesh that moves has hold of its front, which is then worth following. */
-const MOVING_BUDGET = 4000;
+const MOVING_BUDGET = 6000;
 /** The budget grows once the relief has passed this, since digits are then worth more. */
 const CHEAP = 1e-6;
 /** What bends by no more than this many tolerances is the wake of a kink, or the kink itself. */
@@ -27,6 +27,11 @@ const ROUGH_FALL = 60;
 const NEAR_PINNED = 6;
 /** The elements up to this many times the least width count as the thinnest. */
 const THIN = 4;
+
+/** How many times as many steps a smooth run takes at a tolerance as at the default. */
+export function stepsFor(rtol: number): number {
+  return Math.max(1, 1e-6 / rtol) ** (1 / 6);
+}
 
 export class Pace {
   private attempts = 0;
@@ -46,7 +51,12 @@ export class Pace {
     [this.attempts, this.elapsed] = [steps + rejectedSteps, elapsed];
     const budget =
       (moving ? MOVING_BUDGET : BUDGET) * Math.sqrt(Math.max(1, this.setting.accuracy.relief / CHEAP));
-    return progress > 0 ? (attempts * Math.log1p(remaining / elapsed)) / progress / budget : 0;
+    return progress > 0
+      ? (attempts * Math.log1p(remaining / elapsed)) /
+          progress /
+          budget /
+          stepsFor(this.setting.accuracy.tolerance.rtol)
+      : 0;
   }
 
   /** The worst of the thinnest elements, if they hold something that is not smooth. */
@@ -73,7 +83,7 @@ export class Pace {
         last += tail(values, offset);
       }
       const slow = ROUGH_FALL * last > middle && last > 1e3 * Number.EPSILON * accuracy.peak(field);
-      return { faint, slow, slight: greatest <= SLIGHT * accuracy.peak(field) };
+      return { faint, slow, slight: greatest <= SLIGHT * accuracy.range(field) };
     });
     const slight = thin.length > 0 && bends.every((bend) => bend.slight);
     const rough = slight && (bends.some(({ slow }) => slow) || bends.every(({ faint }) => faint));

@@ -24,7 +24,7 @@ export interface Rules {
 
 /** The least width at which rounding leaves an element its distinct points. */
 export function thinnest(low: number, high: number, length: number): number {
-  return Math.max(2048 * Number.EPSILON * Math.max(Math.abs(low), Math.abs(high)), 1e-20 * length);
+  return Math.max(512 * Number.EPSILON * Math.max(Math.abs(low), Math.abs(high)), 1e-20 * length);
 }
 
 export function canSplit(faces: Float64Array, element: number): boolean {

@@ -2,11 +2,15 @@
 import { InputError } from '../core/errors.js';
 import type { RunContext, Tolerance } from '../core/problem.js';
 import { directionOf } from '../core/state.js';
+import { linearize } from '../equation/derivative.js';
+import { fieldsIn } from '../equation/traverse.js';
 import { Accuracy } from './accuracy.js';
 import { type Form, formOf, type IntervalProblem } from './form/form.js';
+import { hasPoles } from './form/roots.js';
 import { type Piecewise, valueAt } from './piecewise.js';
 import { POINTS } from './reference.js';
 import type { Rules } from './remesh.js';
+import { checkDeltas } from './start/deltas.js';
 import { derivationsOf } from './start/derivations.js';
 import { type Survey, survey } from './start/survey.js';
 import { type Dispersion, Waves } from './start/waves.js';
@@ -17,6 +21,10 @@ const LEAST_RTOL = 1e-13;
 const GUESS_RTOL = 1e-9;
 /** Errors that travel as waves reach every place, so there a field is measured by its largest value. Otherwise it counts as at least this share of that. */
 const FLOOR = 1e-32;
+/** The same without a given `atol`, so that a field of great size is not followed far down its tails. */
+const DEFAULT_FLOOR = 1e-4;
+/** The rounding of the largest values shows in the small ones too, unless an `atol` under the second share asks for those. */
+const [ROUNDING, DEEP] = [3e-14, 1e-20];
 /** Where the equations are asked how they treat waves, as shares of the interval. */
 const PLACES = [0.013, 0.27, 0.51, 0.73, 0.987];
 
@@ -52,6 +60,8 @@ export class Setting {
   readonly evolving: readonly number[];
   /** Whether short waves travel far before they fade, so that every error reaches every place. */
   readonly radiates: boolean;
+  /** Whether the equations are linear in the fields. */
+  readonly linear: boolean;
 
   constructor(
     readonly problem: IntervalProblem,
@@ -60,9 +70,8 @@ export class Setting {
     readonly survey: Survey = surveyFor(problem, options, context),
   ) {
     const { span } = context;
-    const tolerance = toleranceOf(context);
     const maxElements = Math.floor(options.maxUnknowns / POINTS);
-    const { breaks, pinned, initial, noise } = this.survey;
+    const { breaks, pinned, initial, noise, growth, tolerance } = this.survey;
     if (breaks.size >= maxElements) {
       throw new InputError(
         `the equations jump or kink at ${breaks.size} places, too many for maxUnknowns = ${options.maxUnknowns}. ` +
@@ -71,19 +80,27 @@ export class Setting {
     }
     this.rules = { breaks, pinned, maxElements };
     this.form = formOf(problem, breaks.size > 0, span);
+    checkDeltas(problem, this.form, breaks, span[0]);
     const { closures, meanings, interval } = this.form;
     this.evolving = [...problem.fields.keys()].filter((field) => !problem.equations[field].constraint);
+    this.linear = fieldsIn(problem.equations.map(({ rhs }) => linearize(rhs))).length === 0;
     this.waves = new Waves(problem.equations, directionOf(span), interval[1] - interval[0]);
     const fullDegree = problem.fields.map((_, field) => closures[field].kind === 'smooth');
     this.accuracy = new Accuracy(tolerance, meanings, fullDegree, derivationsOf(problem, span[0], initial));
     this.accuracy.survey(initial);
+    this.accuracy.signed = problem.equations.some(({ rhs }) => hasPoles(rhs));
     this.radiates = this.dispersions(span[0], initial).some(({ dispersion }) => {
       const { damping, frequency } = dispersion(this.waves.highest);
       return frequency > 3 * Math.abs(damping);
     });
     for (const field of problem.fields.keys()) {
+      const deep = tolerance.atol[field] < DEEP * this.accuracy.peak(field);
+      const least = Math.max(
+        tolerance.byDefault ? DEFAULT_FLOOR : FLOOR,
+        deep && !tolerance.byDefault ? 0 : ROUNDING / tolerance.rtol,
+      );
       const rounding = noise[field] && (10 * noise[field]) / (tolerance.rtol * this.accuracy.peak(field));
-      this.accuracy.floors[field] = Math.max(this.radiates ? 1 : FLOOR, rounding);
+      this.accuracy.floors[field] = Math.max(this.radiates ? 1 : growth[field] > 0 ? 0 : least, rounding);
     }
   }
 

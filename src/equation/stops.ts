@@ -34,8 +34,14 @@ export function switchOf(node: Expression): [argument: Expression, branch: Expre
 }
 
 /** Adds the places between two times where `branch` changes, to the last bit. */
-export function bisect(branch: (t: number) => number, start: number, end: number, found: Set<number>): void {
-  for (let from = start; !Object.is(branch(from) + 0, branch(end) + 0); ) {
+export function bisect(
+  branch: (t: number) => number,
+  start: number,
+  end: number,
+  found: Set<number>,
+  enough = Infinity,
+): void {
+  for (let from = start; found.size < enough && !Object.is(branch(from) + 0, branch(end) + 0); ) {
     const before = branch(from) + 0;
     let [low, high] = [from, end];
     for (let i = 0; i < MAX_HALVINGS; i++) {
@@ -53,11 +59,12 @@ export function bisect(branch: (t: number) => number, start: number, end: number
   }
 }
 
-/** The values of a variable, inside an interval and in increasing order, at which terms in it alone switch. */
+/** The values of a variable, inside an interval and in increasing order, at which terms in it alone switch; or enough of them. */
 export function findStops(
   expressions: readonly Expression[],
   [start, end]: Interval,
   variable: Leaf = TIME,
+  enough = Infinity,
 ): number[] {
   const roots = shareCommonTerms(expressions);
   const bitsOf = dependencies(roots);
@@ -75,7 +82,7 @@ export function findStops(
     );
     const times = [...samples, ...sides.filter((t) => t > start && t < end), end].sort((a, b) => a - b);
     const evaluate = scalarFunction(branch, [variable]);
-    for (let i = 1; i < times.length; i++) bisect(evaluate, times[i - 1], times[i], found);
+    for (let i = 1; i < times.length; i++) bisect(evaluate, times[i - 1], times[i], found, enough);
   }
   return [...found].sort((a, b) => a - b);
 }

@@ -43,7 +43,7 @@ import type { Traces } from './traces.js';
 export type FaceRows = readonly [Expression, Expression];
 
 /** The outermost dx(…) of an equation, each with its factor. */
-function fluxTerms(rhs: Expression): { factor: Expression; flux: Expression }[] {
+export function fluxTerms(rhs: Expression): { factor: Expression; flux: Expression }[] {
   const found: Expression[] = [];
   const marked = fold<Expression>(rhs, (node, args) =>
     node.kind === 'derivative' ? load(found.push(node) - 1) : withArguments(node, args),
@@ -85,6 +85,11 @@ export function diffusivityOf(
 /** Whether a flux differentiates more than a field, as in dx(dx(u^3)). Continuous slopes then leave it a small jump. */
 function isCompound(rhs: Expression): boolean {
   return innerArguments(rhs).some((e) => e.kind !== 'field' && dependsOn(e, ON_STATE));
+}
+
+/** The c in u_t = c·dx(k·u_x), which is 1 over the capacity. */
+export function outerFactor(rhs: Expression): Expression {
+  return fluxTerms(rhs).find(({ flux }) => contains(flux, 'derivative'))?.factor ?? ONE;
 }
 
 /** What is continuous in the place of a field: u/K in dx(k·dx(u/K)), where a layer holds more than its neighbour. */

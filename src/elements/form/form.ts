@@ -3,12 +3,14 @@
  * hold at the nodes, and algebraic rows tie the elements together and impose the conditions.
  */
 import { directionOf, type Interval } from '../../core/state.js';
+import { expandDerivatives } from '../../equation/derivative.js';
 import type { Equations } from '../../equation/evolution.js';
 import {
   add,
   type Expression,
   field,
   mul,
+  ONE,
   type Parameter,
   parameter,
   scaled,
@@ -18,7 +20,14 @@ import type { PointCondition } from '../../equation/point-conditions.js';
 import { dependsOn, ON_STATE } from '../../equation/traverse.js';
 import { type Closure, closuresOf, coefficientsOf } from './closures.js';
 import { type EndRow, endRows, lowerConditions } from './end-rows.js';
-import { conserves, diffusivityOf, type FaceRows, FaceWriter, potentialOf } from './face-rows.js';
+import {
+  conserves,
+  diffusivityOf,
+  type FaceRows,
+  FaceWriter,
+  outerFactor,
+  potentialOf,
+} from './face-rows.js';
 import { type Lowered, lower, slope } from './lowering.js';
 import { clipped, radicandsOf } from './roots.js';
 import { smeared } from './smearing.js';
@@ -26,13 +35,21 @@ import { type Trace, Traces } from './traces.js';
 
 export type IntervalProblem = Equations & { readonly conditions: readonly PointCondition[] };
 
+/** How a field behaves on one side of a break. */
+export interface Material {
+  /** What is continuous in its place. */
+  readonly potential: Expression;
+  /** The c in u_t = c·dx(k·u_x), and c·k. */
+  readonly factor: Expression;
+  readonly diffusivity: Expression;
+}
+
 export interface Form extends Lowered {
   /** The user's fields. Companions follow them among the unknowns. */
   readonly fields: readonly string[];
   readonly interval: Interval;
   readonly closures: readonly Closure[];
-  /** For each field, what is continuous in its place at a break. */
-  readonly potentials: readonly Expression[];
+  readonly materials: readonly Material[];
   /** In terms of the user's fields, what changes sign where the equations jump at a place that moves. */
   readonly switches: readonly Expression[];
   /** For each of the user's equations, the arguments of its roots, which count as zero where they are negative. */
@@ -94,11 +111,14 @@ export function formOf(
         : undefined;
     }),
     radicands: sides.map(radicandsOf),
-    potentials: closures.map((closure, index) =>
-      closure.kind === 'smooth' && closure.equation !== undefined
-        ? potentialOf(lowered.equations[closure.equation].rhs, index)
-        : field(index),
-    ),
+    materials: closures.map((closure, index) => {
+      const equation = closure.kind === 'smooth' ? closure.equation : undefined;
+      if (equation === undefined) return { potential: field(index), factor: ONE, diffusivity: ONE };
+      const { rhs } = lowered.equations[equation];
+      const [factor, diffusivity] =
+        equation === index ? [expandDerivatives(outerFactor(rhs)), coefficient(index, index, 2)] : [ONE, ONE];
+      return { potential: potentialOf(rhs, index), factor, diffusivity };
+    }),
     faceRows: closures.map((closure, index) => faces.rows(index, closure)),
     endRows: endRows(lowered, closures, conditions, { coefficient, traces, direction }),
     traces: traces.list.map(({ e, held }) => ({

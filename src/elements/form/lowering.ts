@@ -7,6 +7,7 @@ import { expandDerivatives } from '../../equation/derivative.js';
 import { type Equation, fieldOrders } from '../../equation/evolution.js';
 import { derivative, type Expression, field, sub, withArguments } from '../../equation/expression.js';
 import { fold, substitute } from '../../equation/traverse.js';
+import { inFluxForm } from './fluxes.js';
 
 /** A derivative of a field. */
 export interface Jet {
@@ -90,7 +91,10 @@ export function lower(fields: readonly string[], equations: readonly Equation[])
   });
   return {
     equations: [
-      ...equations.map(({ rhs, constraint }) => ({ rhs: withCompanions(rhs, given, meanings), constraint })),
+      ...equations.map(({ rhs, constraint }, index) => ({
+        rhs: withCompanions(given[index] === 2 ? inFluxForm(rhs, index) : rhs, given, meanings),
+        constraint,
+      })),
       ...definitions,
     ],
     orders: meanings.map(({ field: index }) => [0, 1, 2, 1, 2][given[index]]),

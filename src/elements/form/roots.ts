@@ -33,3 +33,16 @@ export function clipped(e: Expression): Expression {
     withArguments(node, roots.has(node) ? args.with(0, apply('max', args[0], ZERO)) : args),
   );
 }
+
+/** Whether a field stands in a denominator, a logarithm or a negative power, so that an undershoot may cross a pole. */
+export function hasPoles(e: Expression): boolean {
+  const bitsOf = dependencies([e]);
+  return nodes([e]).some((node) => {
+    const [a, b] = argumentsOf(node);
+    if (isOperation(node, 'div')) return bitsOf(b) & ON_STATE && !isOperation(b, 'if');
+    return (
+      (isOperation(node, 'log') || (isOperation(node, 'pow') && (constantValue(b) ?? 0) < 0)) &&
+      bitsOf(a) & ON_STATE
+    );
+  });
+}

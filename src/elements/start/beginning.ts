@@ -1,8 +1,7 @@
 /** The state where a run begins, or goes on after a stop. Its jumps become layers, each with a zone of grace. */
 import type { Moment } from '../../core/adaptivity.js';
-import { linearize } from '../../equation/derivative.js';
 import { Conditions } from '../../equation/point-conditions.js';
-import { dependsOn, fieldsIn, ON_TIME } from '../../equation/traverse.js';
+import { dependsOn, ON_TIME } from '../../equation/traverse.js';
 import type { Slack } from '../accuracy.js';
 import { sideOf } from '../form/closures.js';
 import { carried, derivativeIn, elementAt, offsetOf, type Piecewise, placeOf } from '../piecewise.js';
@@ -18,7 +17,7 @@ const TRIAL_WIDTH = 1e-3;
 /** A condition is broken if meeting it changes the state by more than this many tolerances. */
 const BROKEN = 10;
 /** Kinks get zones only if there are at most this many. */
-const MOST_KINKS = 32;
+const MOST_KINKS = 1000;
 /** An end is singular if the terms in x have graded the mesh down to this share of the interval. */
 const SINGULAR_END = 1e-8;
 /** Where every moment can be read, by dense output or by events, the solution counts as wanted this much sooner. */
@@ -57,7 +56,7 @@ export class Beginning {
     this.forced = [...sides, ...conditions.list.map(({ residual }) => residual)].some((e) =>
       dependsOn(e, ON_TIME),
     );
-    this.linear = conditions.constant && fieldsIn(sides.map(linearize)).length === 0;
+    this.linear = conditions.constant && setting.linear;
     accuracy.survey(state);
     for (const end of [0, 1] as const) this.meetConditions(conditions, end);
     for (const field of form.fields.keys()) this.closeJumps(field);
@@ -125,9 +124,9 @@ export class Beginning {
       if (atBreak && kind !== 'smooth') continue;
       const layers = find(state, face, moment.t, atBreak);
       if (!layers.some((layer) => this.matters(layer))) continue;
-      // Spreading a jump evenly conserves the field, but not what a capacity or another material makes of it.
-      const width = this.widthFor(layers, this.linear && !atBreak ? Math.sqrt(rtol) : rtol);
-      if (width) this.layers.push(...layers.map((layer) => ({ ...layer, width })));
+      // The layers conserve the field, but not what a capacity that depends on it makes of it.
+      const width = this.widthFor(layers, this.linear ? Math.sqrt(rtol) : rtol);
+      if (width) this.layers.push(...layers.map((layer) => ({ ...layer, width: width * layer.width })));
     }
   }
 

@@ -178,6 +178,8 @@ export function fitFaces(start: Float64Array, curves: readonly Curve[], maxEleme
 export function fitAround(start: Float64Array, curves: readonly Curve[], maxElements: number): Fit {
   const first = fitFaces(start, curves, maxElements);
   const found = first.breaks.flat();
+  // What fills every element allowed is noise, and has no breaks to speak of.
+  if (first.faces.length > maxElements) return { ...first, breaks: curves.map(() => []) };
   if (found.length === 0) return first;
   const second = fitFaces(Float64Array.from(new Set([...start, ...found])).sort(), curves, maxElements);
   return { ...second, breaks: first.breaks.map((list, c) => [...new Set([...list, ...second.breaks[c]])]) };

@@ -4,6 +4,8 @@ import type { Dispersion, Waves } from './waves.js';
 
 /** The slack reaches this many lengths of diffusion from a jump, and as far as waves have travelled. */
 const REACH = 12;
+/** More zones than this count as one. */
+const MOST_ZONES = 12;
 /** What a forcing puts in does not fade. The methods' estimates leave about this much room. */
 const MOST_FORCED = 1000;
 /** A jump that is left as it is starts short waves of about this size, which need not be followed. */
@@ -15,10 +17,19 @@ export interface Zone {
   /** The slack reaches at least so far, and ends at this time. */
   readonly radius: number;
   readonly until: number;
-  /** Elements of this width are not split. */
+  /** Within `core` of x, elements as narrow as `floor` are not split. */
+  readonly core: number;
   readonly floor: number;
   /** What is thinner than this has faded when the solution is wanted. Missing where waves ring: the slack is then in time alone. */
   readonly fading?: number;
+}
+
+/** The least that all the zones grant, from the first of them to the last. */
+function asOne(zones: readonly Zone[]): Zone {
+  const places = zones.map(({ x }) => x).sort((a, b) => a - b);
+  const half = (places[places.length - 1] - places[0]) / 2;
+  const slowest = zones.reduce((a, b) => ((b.fading ?? b.floor) < (a.fading ?? a.floor) ? b : a));
+  return { ...slowest, x: places[0] + half, radius: half + slowest.radius, core: half + slowest.core };
 }
 
 /**
@@ -32,7 +43,7 @@ export function slackAt(
   rtol: number,
   waves: Waves,
 ): Slack | undefined {
-  const live = zones
+  const live = (zones.length > MOST_ZONES ? [asOne(zones)] : zones)
     .filter(({ until }) => elapsed < until)
     .map((zone) => {
       const { dispersion, radius, until, fading } = zone;
@@ -58,8 +69,8 @@ export function slackAt(
     },
     spares: (low, high) =>
       live.some(
-        ({ x, reach, floor, fading }) =>
-          high - low <= floor && Math.max(low - x, x - high) < (fading ? 4 * floor : reach),
+        ({ x, reach, core, floor, fading }) =>
+          high - low <= floor && Math.max(low - x, x - high) < (fading ? core : reach),
       ),
   };
 }

@@ -2,7 +2,7 @@
  * No mesh resolves a jump, whether inside the data or between them and a boundary condition. So each jump is spread
  * over a monotone layer, too thin to matter by the time that the solution is wanted.
  */
-import { partial } from '../../equation/derivative.js';
+import { expandDerivatives, partial } from '../../equation/derivative.js';
 import { coordinate, field as fieldLeaf, TIME } from '../../equation/expression.js';
 import type { Condition } from '../../equation/point-conditions.js';
 import { erfc } from '../../equation/special.js';
@@ -15,6 +15,8 @@ import { derivativeIn, offsetOf, type Piecewise, placeOf } from '../piecewise.js
 import { LAST, POINTS, THETA } from '../reference.js';
 
 const MAX_ITERATIONS = 60;
+/** So many widths away, a layer is under any tolerance. */
+const GONE = 350;
 
 /** Adds height·shape(distance/width) to a field, on one side of a face. */
 export interface Layer {
@@ -34,44 +36,53 @@ export function addLayer(
 ): void {
   for (let element = 0; element < faces.length - 1; element++) {
     const [low, high] = [faces[element], faces[element + 1]];
-    if (side > 0 ? low < x : high > x) continue;
+    const distance = side > 0 ? low - x : x - high;
+    if (distance < 0 || distance > GONE * width) continue;
     for (let j = 0, at = offsetOf(faces, field, element); j < POINTS; j++) {
       values[at + j] += height * shape(Math.abs(low - x + THETA[j] * (high - low)) / width);
     }
   }
 }
 
-/** The layers, of no width yet, that close a field's jump at a face. At a break, what must not jump is its potential. */
+/**
+ * The layers that close a field's jump at a face, with their widths as multiples of the narrower one. They are the
+ * contact of two bodies at an early time, so they keep the heat and have one flux.
+ */
 export function jumpFinder(
   form: Form,
   field: number,
 ): (state: Piecewise, face: number, t: number, atBreak: boolean) => Layer[] {
-  const potential = form.potentials[field];
-  const leaves = fieldsIn([potential]);
-  const tape = new Tape([potential, partial(potential, fieldLeaf(field))], [TIME, coordinate(0), ...leaves]);
-  return ({ faces, values }, face, t, atBreak) => {
+  const { potential, factor, diffusivity } = form.materials[field];
+  const outputs = [expandDerivatives(potential), partial(potential, fieldLeaf(field)), factor, diffusivity];
+  const leaves = fieldsIn(outputs);
+  const tape = new Tape(outputs, [TIME, coordinate(0), ...leaves]);
+  return (state, face, t, atBreak) => {
+    const { faces } = state;
     const sides = [-1, 1].map((side) => {
-      const [element, point] = side < 0 ? [face - 1, LAST] : [face, 0];
-      const value = (index: number): number => values[offsetOf(faces, index, element) + point];
-      if (!atBreak) return { side, potential: value(field), gain: 1 };
-      tape.registers.set([
-        t,
-        placeOf(faces[element], faces[element + 1], point),
-        ...leaves.map(({ index }) => value(index)),
-      ]);
+      const [element, end] = side < 0 ? [face - 1, 1] : [face, 0];
+      const jet = (index: number, order = 0): number => derivativeIn(state, index, element, end, order);
+      if (!atBreak) return { side, potential: jet(field), gain: 1, spread: 1, uptake: 1 };
+      const x = placeOf(faces[element], faces[element + 1], end * LAST);
+      tape.registers.set([t, x, ...leaves.map(({ index, orders }) => jet(index, orders[0]))]);
       tape.run();
-      return { side, potential: tape.result(0), gain: tape.result(1) };
+      const [gain, spread] = [tape.result(1), Math.sqrt(Math.abs(tape.result(3)))];
+      return {
+        side,
+        potential: tape.result(0),
+        gain,
+        spread,
+        uptake: Math.abs(spread / (gain * tape.result(2))),
+      };
     });
+    const alike = !sides.every(({ uptake }) => uptake > 0 && uptake < Infinity);
     const jump = sides[1].potential - sides[0].potential;
     return sides
-      .map(({ side, gain }) => ({
-        field,
-        x: faces[face],
-        side,
-        height: (-side * jump) / (2 * gain),
-        width: 0,
-        shape: erfc,
-      }))
+      .map(({ side, gain, spread }, i) => {
+        const other = sides[1 - i];
+        const share = alike ? 0.5 : other.uptake / (sides[0].uptake + sides[1].uptake);
+        const width = alike ? 1 : Math.max(1, spread / other.spread);
+        return { field, x: faces[face], side, height: (-side * share * jump) / gain, width, shape: erfc };
+      })
       .filter(({ height }) => Number.isFinite(height));
   };
 }

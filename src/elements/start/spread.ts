@@ -47,7 +47,14 @@ export function spreadOf(
   if (ringing) {
     const fading = fadingBy(ringing, Math.log(1 / accuracy.tolerance.rtol) / 2);
     const floor = Math.min(RADIANS * fading, length / 8);
-    const zone = { x, dispersion: ringing, radius: 20 * floor, until: RINGING_GRACE * horizon, floor };
+    const zone = {
+      x,
+      dispersion: ringing,
+      radius: 20 * floor,
+      core: floor,
+      until: RINGING_GRACE * horizon,
+      floor,
+    };
     return { zones: [zone], lasts: false };
   }
   const fronts = damped.map((dispersion) => {
@@ -58,8 +65,14 @@ export function spreadOf(
   });
   const front = Math.min(length, ...fronts);
   const wanted = MARGIN * share * front;
-  const width = Math.max(wanted, 4 * thinnest(x, x, length));
-  const zone = { x, radius: RADIUS * width, until: GRACE * horizon, floor: LEAST_ELEMENT * width };
+  const width = Math.max(wanted, 20 * thinnest(x, x, length));
+  const zone = {
+    x,
+    radius: RADIUS * width,
+    until: GRACE * horizon,
+    floor: LEAST_ELEMENT * width,
+    core: width,
+  };
   return {
     width,
     zones: damped.map((dispersion) => ({ ...zone, dispersion, fading: fadingBy(dispersion, 1) })),

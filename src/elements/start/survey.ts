@@ -1,6 +1,6 @@
 /** What the text says about x, found before any step: where faces must be, and the initial data on them. */
 import { InputError } from '../../core/errors.js';
-import type { RunContext } from '../../core/problem.js';
+import type { RunContext, Tolerance } from '../../core/problem.js';
 import type { Interval } from '../../core/state.js';
 import { expandDerivatives } from '../../equation/derivative.js';
 import { argumentsOf, coordinate, type Expression } from '../../equation/expression.js';
@@ -11,7 +11,8 @@ import { smeared } from '../form/smearing.js';
 import { elementAt, offsetOf, type Piecewise, placeOf, pointsOf } from '../piecewise.js';
 import { POINTS } from '../reference.js';
 import { thinnest } from '../remesh.js';
-import { type Curve, fitAround, judge } from './fit.js';
+import { type Curve, type Fit, fitAround, judge } from './fit.js';
+import { deepened, growthOf } from './growth.js';
 import { type Profile, polesOf, profilesOf, termCurve, termsOf } from './terms.js';
 
 /** The share of the tolerance that the initial data may be off by. */
@@ -34,6 +35,9 @@ export interface Survey {
   initialOn(faces: Float64Array): Piecewise;
   /** For each field, the places where its initial data jump or kink. */
   readonly rough: readonly (readonly number[])[];
+  /** For each field, the power of e by which its faint values grow, and the tolerance that allows for that. */
+  readonly growth: readonly number[];
+  readonly tolerance: Tolerance;
   /** For each field, the rounding in its initial data. */
   readonly noise: readonly number[];
   /** A place that the most elements allowed do not resolve. */
@@ -105,18 +109,26 @@ export function sample(names: readonly string[], curves: readonly Curve[], faces
 
 /** The initial data are all expressions. `asked` are the user's own breaks. */
 export function survey(
-  { fields, domain: [interval], equations, conditions, initial }: IntervalProblem,
+  problem: IntervalProblem,
   asked: readonly number[],
   maxElements: number,
-  { tolerance: { rtol, atol }, span }: Pick<RunContext, 'tolerance' | 'span'>,
+  { tolerance: given, span }: Pick<RunContext, 'tolerance' | 'span'>,
 ): Survey {
+  const {
+    fields,
+    domain: [interval],
+    equations,
+    conditions,
+    initial,
+  } = problem;
+  const { rtol } = given;
   const [low, high] = interval;
   const sides = equations.map(({ rhs }) => rhs);
   const data = initial as readonly Expression[];
   const terms = termsOf(sides);
   const { curves, poles } = curvesOf(terms.fixed, interval, rtol);
   const certain = including(interval, [...poles, ...asked]);
-  const written = including(certain, findStops(sides, interval, coordinate(0)));
+  const written = including(certain, findStops(sides, interval, coordinate(0), maxElements));
   const read = conditions.flatMap(({ reads }) => reads.map(({ xi }) => xi)).filter((xi) => Math.abs(xi) < 1);
   const base = fitAround(
     including(
@@ -127,12 +139,22 @@ export function survey(
     maxElements,
   );
 
-  const shapes = data.map((e, field): Curve => {
-    const allowed = (size: number): number => INITIAL_SHARE * (atol[field] + rtol * size);
-    return { ...profilesOf(e, interval)(span[0]), allowed };
-  });
-  const switches = data.map((e) => findStops([e], interval, coordinate(0)));
-  const start = fitAround(including(base.faces, switches.flat()), shapes, maxElements);
+  const profiles = data.map((e) => profilesOf(e, interval)(span[0]));
+  const found = data.map((e) => findStops([e], interval, coordinate(0), maxElements));
+  const countless = found.flat().length >= maxElements;
+  const switches = found.map((list) => (countless ? [] : list));
+  const fitInitial = ({ atol }: Tolerance): Fit & { shapes: Curve[] } => {
+    const shapes = profiles.map((profile, field) => ({
+      ...profile,
+      allowed: (size: number): number => INITIAL_SHARE * (atol[field] + rtol * size),
+    }));
+    return { ...fitAround(including(base.faces, switches.flat()), shapes, maxElements), shapes };
+  };
+  const first = fitInitial(given);
+  const growth = growthOf(problem, sample(fields, first.shapes, first.faces), given, span);
+  const tolerance = deepened(given, growth);
+  const start = given.byDefault && growth.some((power) => power > 0) ? fitInitial(tolerance) : first;
+  const { shapes } = start;
   const inside = (x: number): boolean => x > low && x < high;
   const rough = switches.map((list, field) =>
     roughAmong([...list, ...start.breaks[field]], [shapes[field]], start.faces),
@@ -155,7 +177,9 @@ export function survey(
     initial: sample(fields, shapes, start.faces),
     initialOn: (faces) => sample(fields, shapes, faces),
     rough,
+    growth,
+    tolerance,
     noise: start.noise,
-    shortfall: base.shortfall ?? start.shortfall,
+    shortfall: base.shortfall ?? start.shortfall ?? (countless ? found.flat()[0] : undefined),
   };
 }
