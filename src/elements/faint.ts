@@ -8,6 +8,7 @@ import type { Setting } from './setting.js';
 
 /** Values under this many times `atol` are noise; those of the wrong sign, under the second. */
 const [NOISE, WRONG_SIGN] = [1, 1000];
+const UNFELT = 0.01;
 /** The bulk is where a field is over this share of its largest value. Beside it, the floor is the second share. */
 const [BULK, NEAR_FLOOR] = [0.1, 1e-3];
 /** The floor falls this much faster than the tail, to be safe. */
@@ -24,18 +25,23 @@ function igniting({ survey, accuracy }: Setting, field: number): boolean {
   );
 }
 
-/** Sets to zero the elements that hold nothing but such noise, and the noise that has the other sign than the field. */
-export function flushFaint(setting: Setting, { faces, count }: Mesh, y: Vector): void {
+/** Sets to zero the elements that hold nothing but such noise, and the noise that has the other sign than the field. True if the algebraic rows will feel that. */
+export function flushFaint(setting: Setting, { faces, count }: Mesh, y: Vector): boolean {
   const { atol } = setting.accuracy.tolerance;
+  let removed = 0;
   for (const field of setting.evolving.filter((index) => igniting(setting, index))) {
     const own = y.subarray(offsetOf(faces, field, 0), offsetOf(faces, field + 1, 0));
     const sign = Math.sign(own.reduce((sum, value) => sum + value));
     for (let offset = 0; offset < count * POINTS; offset += POINTS) {
       const size = largest(own, offset) / atol[field];
-      for (let at = offset; at < offset + POINTS && size < WRONG_SIGN; at++)
-        if (size < NOISE || own[at] * sign < 0) own[at] = 0;
+      for (let at = offset; at < offset + POINTS && size < WRONG_SIGN; at++) {
+        if (size >= NOISE && own[at] * sign >= 0) continue;
+        removed = Math.max(removed, Math.abs(own[at]) / atol[field]);
+        own[at] = 0;
+      }
     }
   }
+  return removed > UNFELT;
 }
 
 /**

@@ -73,7 +73,7 @@ export class ElementMarching implements Marching {
     this.steepness = new Steepness(setting);
     this.pace = new Pace(setting);
     this.conduction = diffusivities.flatMap((diffusivity) =>
-      diffusivity ? [conductionJudge(diffusivity)] : [],
+      diffusivity ? [conductionJudge(diffusivity.e)] : [],
     );
     this.mover = new Mover(setting);
     this.splitsExactly = equations.every(
@@ -158,11 +158,11 @@ export class ElementMarching implements Marching {
     this.step = { t, first: false, count: mesh.count, redone: this.redone };
     accuracy.slack = this.beginning?.slackAt(moment.elapsed);
     if (!accuracy.slack) this.beginning = undefined;
-    flushFaint(setting, mesh, y);
+    const flushed = flushFaint(setting, mesh, y);
     const { state, excesses, roaming } = this.paced(moment, y);
     const motion = this.mover.plan(mesh, moment, state, space.rates, this.redone);
     this.steepness.look(mesh, t, state);
-    const changed = this.follow(t, state);
+    const changed = this.follow(t, state) || flushed;
 
     const crowding = mesh.count < rules.maxElements ? 1 : Math.max(1, excesses[worstOf(excesses)]);
     const bound = crowding * (setting.radiates ? MERGE_WAVES : MERGE);
@@ -178,7 +178,7 @@ export class ElementMarching implements Marching {
       rules,
     );
     const next = new Mesh(faces, motion && motionAt(motion, state.faces, faces));
-    const intact = dropped.size === 0 && !(mesh.motion && this.mover.blurs(faces));
+    const intact = dropped.size === 0 && !flushed;
     const consistent = intact && (this.splitsExactly || next.count === mesh.count);
     return { ...space.resize(t, next), consistent };
   }

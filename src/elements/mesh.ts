@@ -3,7 +3,7 @@
  * its element, so that the integral stays a fixed sum of the unknowns, which every method conserves.
  */
 import { offsetOf, type Piecewise, pointsOf } from './piecewise.js';
-import { LAST, NODES } from './reference.js';
+import { LAST, NODES, slopeOf, THETA } from './reference.js';
 
 /** Each face is at its place + velocity·τ + acceleration·τ²/2, where τ = t − since. */
 export interface Motion {
@@ -12,6 +12,16 @@ export interface Motion {
   readonly acceleration: Float64Array;
   /** Whether the unknowns carry the stretch. Where nothing is conserved they need not, and Newton's method does better. */
   readonly conserves: boolean;
+}
+
+/** A slip of under this share of an element's width changes no value by more than rounding does. */
+const UNFELT = 1e-14;
+
+/** Reads an element's values where rounding has put its faces, which is a slip away from where they came to. */
+function nudge(values: Float64Array, offset: number, width: number, low: number, high: number): void {
+  if (Math.abs(low) + Math.abs(high) < UNFELT * width) return;
+  const slopes = slopeOf(values, offset, width);
+  for (let j = 0; j <= LAST; j++) values[offset + j] += (low + THETA[j] * (high - low)) * slopes[j];
 }
 
 export class Mesh {
@@ -60,6 +70,7 @@ export class Mesh {
   read(t: number, y: Float64Array): Piecewise {
     if (!this.motion) return { faces: this.faces, values: y };
     const faces = this.faces.map((x, face) => x + this.shift(face, t));
+    const slips = faces.map((x, face) => x - this.faces[face] - this.shift(face, t));
     const values = y.slice();
     for (let element = 0; element < this.count; element++) {
       const weight = this.weight(element, t);
@@ -68,6 +79,7 @@ export class Mesh {
         for (let j = at + 1; j <= at + NODES; j++) values[j] /= weight;
         values[at] /= low;
         values[at + LAST] /= high;
+        nudge(values, at, faces[element + 1] - faces[element], slips[element], slips[element + 1]);
       }
     }
     return { faces, values };

@@ -12,8 +12,7 @@ import type { Setting } from './setting.js';
  * stay under this multiple of the one that worked, and the bound then grows ever faster, by this much more each step.
  */
 const [AFTER_FAILURE, RECOVERY] = [1.7, 0.015];
-/** The share of the tolerance that such rounding may take. */
-const SHARP = 1e-4;
+/** A step that has been redone twice is cut to this share. */
 const SHORTER = 0.7;
 /** A mesh begins to move only once the time gone is this many steps, since what merely spreads needs no motion. */
 const SLOW = 8;
@@ -42,13 +41,7 @@ export class Mover {
 
   /** A step's error in time has kinks where the faces' velocities do, and splitting there would never end. */
   shorten(step: number): void {
-    [this.ceiling, this.growth] = [SHORTER * step, 1];
-  }
-
-  /** Whether rounding the faces to their new places changes an element's width enough to show. */
-  blurs(faces: Float64Array): boolean {
-    const least = Number.EPSILON / (SHARP * this.setting.accuracy.tolerance.rtol);
-    return faces.some((x, face) => x - faces[face - 1] < least * Math.abs(x));
+    [this.ceiling, this.growth] = [SHORTER * step, 1.1];
   }
 
   /** The motion for the next step. `redone` counts the steps that were thrown away for the sake of the mesh. */

@@ -44,8 +44,8 @@ export class Viscosity {
       const speed = parameter(`the speed of ${index}`, 0);
       const forFlow = mul(speed, SPACING);
       this.flows.push({ speed, sample: samplerOf(coefficient(index, index, 1)) });
-      const own = form.diffusivities[index];
-      if (!own) return forFlow;
+      const { e: own, inFlux } = form.diffusivities[index] ?? {};
+      if (!own || !inFlux) return forFlow;
       const leaves = fieldsIn([own]);
       const held = leaves.map((leaf) => ({
         leaf: parameter(`${leafKey(leaf)} for ${index}`, 0),

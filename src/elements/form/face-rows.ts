@@ -71,7 +71,7 @@ export function conserves(rhs: Expression): boolean {
 }
 
 /** The k of a field that evolves by dx(k·u_x), where k depends on no derivative. */
-export function diffusivityOf(
+function diffusivityOf(
   { equations }: Lowered,
   coefficient: Coefficients,
   index: number,

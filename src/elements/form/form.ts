@@ -17,17 +17,10 @@ import {
   ZERO,
 } from '../../equation/expression.js';
 import type { PointCondition } from '../../equation/point-conditions.js';
-import { dependsOn, ON_STATE } from '../../equation/traverse.js';
+import { fieldsIn } from '../../equation/traverse.js';
 import { type Closure, closuresOf, coefficientsOf } from './closures.js';
 import { type EndRow, endRows, lowerConditions } from './end-rows.js';
-import {
-  conserves,
-  diffusivityOf,
-  type FaceRows,
-  FaceWriter,
-  outerFactor,
-  potentialOf,
-} from './face-rows.js';
+import { conserves, type FaceRows, FaceWriter, outerFactor, potentialOf } from './face-rows.js';
 import { type Lowered, lower, slope } from './lowering.js';
 import { clipped, radicandsOf } from './roots.js';
 import { smeared } from './smearing.js';
@@ -58,8 +51,8 @@ export interface Form extends Lowered {
   readonly conserves: boolean;
   /** For each field, the range of values over which such a jump in a flux is spread. */
   readonly ranges: readonly Parameter[];
-  /** For each of the user's fields, the k of its dx(k·u_x) if that depends on the values of the fields. */
-  readonly diffusivities: readonly (Expression | undefined)[];
+  /** For each of the user's fields, its diffusivity if that depends on the values of the fields. */
+  readonly diffusivities: readonly ({ readonly e: Expression; readonly inFlux: boolean } | undefined)[];
   readonly faceRows: readonly FaceRows[];
   readonly endRows: readonly EndRow[];
   readonly traces: readonly Trace[];
@@ -102,13 +95,15 @@ export function formOf(
     ranges,
     diffusivities: problem.fields.map((_, index) => {
       const closure = closures[index];
-      const own =
-        closure.kind === 'smooth' && closure.equation === index
-          ? diffusivityOf(lowered, coefficient, index)
-          : undefined;
-      return own && dependsOn(own, ON_STATE)
-        ? scaled(direction, smeared(clipped(own), ranges, true).e)
-        : undefined;
+      const { rhs, constraint } = lowered.equations[index];
+      const e = coefficient(index, index, 2);
+      const leaves = fieldsIn([e]);
+      const own = closure.kind === 'smooth' && closure.equation === index && !constraint;
+      const ofValues =
+        leaves.length > 0 && leaves.every((leaf) => leaf.orders[0] === 0 && leaf.index < sides.length);
+      // A jump outside a flux is spread by the mesh, and so can never be resolved.
+      if (!own || !ofValues || (!conserves(rhs) && smeared(e).switches.length > 0)) return undefined;
+      return { e: scaled(direction, smeared(clipped(e), ranges, true).e), inFlux: conserves(rhs) };
     }),
     radicands: sides.map(radicandsOf),
     materials: closures.map((closure, index) => {
