@@ -72,7 +72,7 @@ export function discretizeInterval(
   const { faces } = survey.initial;
   const suits =
     rough.length > 0 ? setting()?.smooths(span[0], survey.initial, rough) : isLocal(faces, UNSEEN);
-  const chosen = !stored && (suits || survey.growth.some((power) => power > 0)) && setting();
+  const chosen = !stored && (suits || survey.growth.some(({ power }) => power > 0)) && setting();
   if (chosen) return discretizeElements(chosen, viewer);
 
   // While it is set up, a series warns only of terms that are not smooth.

@@ -48,6 +48,8 @@ export class Accuracy {
   readonly floors: Float64Array;
   /** For a field whose faint values grow, a further floor that falls with the distance from its bulk. */
   readonly tails: (Tail | undefined)[] = [];
+  /** For each field, the values besides 0 from which its size is measured. */
+  readonly origins: (readonly number[])[];
   /** For each field, a size that it is expected to reach. Its largest value counts as at least that. */
   readonly expected: Float64Array;
   /** An error of this share of a field's range is allowed anywhere. */
@@ -67,6 +69,7 @@ export class Accuracy {
     private readonly derivations: readonly (readonly Derivation[])[],
   ) {
     this.floors = new Float64Array(fullDegree.length);
+    this.origins = fullDegree.map(() => []);
     this.expected = new Float64Array(fullDegree.length);
     this.ranges = new Float64Array(fullDegree.length);
     this.peaks = new Float64Array(fullDegree.length);
@@ -96,6 +99,17 @@ export class Accuracy {
 
   peak(field: number): number {
     return this.peaks[field];
+  }
+
+  /** The size of a field in one element: its distance from the nearest origin, as far as rounding lets that be known. */
+  size(field: number, values: ArrayLike<number>, offset: number): number {
+    let size = largest(values, offset);
+    for (const origin of this.origins[field])
+      size = Math.min(
+        size,
+        largest(values, offset, origin) + (NOISE * Math.abs(origin)) / this.tolerance.rtol,
+      );
+    return size;
   }
 
   /** The share of its largest value that a field counts as having at the least, between two faces. */
@@ -135,7 +149,12 @@ export class Accuracy {
       for (let element = 0; element < excesses.length; element++) {
         if (this.slack?.spares(faces[element], faces[element + 1])) continue;
         const offset = offsetOf(faces, field, element);
-        const allowed = this.allowed(field, largest(values, offset), faces[element], faces[element + 1]);
+        const allowed = this.allowed(
+          field,
+          this.size(field, values, offset),
+          faces[element],
+          faces[element + 1],
+        );
         excesses[element] = Math.max(excesses[element], this.error(field, values, offset) / allowed);
       }
     }
@@ -149,7 +168,7 @@ export class Accuracy {
       const { field, order } = this.meanings[index];
       for (let element = 0; element < faces.length - 1; element++) {
         const own = offsetOf(faces, field, element);
-        const size = Math.max(largest(from, own), largest(to, own));
+        const size = Math.max(this.size(field, from, own), this.size(field, to, own));
         const gain = order === 0 ? 1 : (DERIVATIVE_GAIN / (faces[element + 1] - faces[element])) ** order;
         const weight =
           1 / (root * gain * this.allowed(field, size, faces[element], faces[element + 1], true));

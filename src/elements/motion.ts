@@ -5,7 +5,7 @@
 import type { Moment } from '../core/adaptivity.js';
 import type { Mesh, Motion } from './mesh.js';
 import { elementAt, offsetOf, type Piecewise } from './piecewise.js';
-import { largest, NODES, POINTS, slopeOf, THETA, WEIGHTS } from './reference.js';
+import { NODES, POINTS, slopeOf, THETA, WEIGHTS } from './reference.js';
 import type { Setting } from './setting.js';
 
 /**
@@ -75,7 +75,7 @@ function squares(
         BELOW[j] = (1 - THETA[j]) * slopes[j];
         ABOVE[j] = THETA[j] * slopes[j];
       }
-      const height = Math.max(largest(values, offset), 1e-3 * accuracy.peak(field));
+      const height = Math.max(accuracy.size(field, values, offset), 1e-3 * accuracy.range(field));
       const allowed = atol[field] + Math.max(rtol, accuracy.relief) * height;
       let size = atol[field] / rtol + Math.min(height, accuracy.range(field) + FAINT * allowed);
       if (bends) {
@@ -138,8 +138,10 @@ export function motionFor(
 ): Motion | undefined {
   const before = mesh.motion;
   const { faces } = state;
+  // Weighted unknowns disturb a constant a little, which an unstable one must not be.
+  const conserves = setting.form.conserves && setting.survey.growth.every(({ origin }) => origin === 0);
   // With the end elements at rest, the rows of the conditions do not change during a step, and nothing leaks past them.
-  const ends = setting.form.conserves ? [faces[1], faces[mesh.count - 1]] : [];
+  const ends = conserves ? [faces[1], faces[mesh.count - 1]] : [];
   const rests = (x: number): boolean => setting.rules.pinned.has(x) || ends.includes(x);
   const search = (bends: boolean, trials: readonly number[]): Float64Array | undefined => {
     const sum = squares(setting, mesh, t, state, rates, bends);
@@ -155,7 +157,7 @@ export function motionFor(
   const acceleration = velocity.map((v, face) =>
     before && t !== before.since ? (v - before.velocity[face]) / (t - before.since) : 0,
   );
-  return { since: t, velocity, acceleration, conserves: setting.form.conserves };
+  return { since: t, velocity, acceleration, conserves };
 }
 
 /** The same motion, at other faces. Both lists are at its starting time. */

@@ -6,7 +6,7 @@
 import type { Moment } from '../core/adaptivity.js';
 import { firstIndex } from '../core/bisection.js';
 import { offsetOf, type Piecewise } from './piecewise.js';
-import { coefficient, largest, tail } from './reference.js';
+import { coefficient, tail } from './reference.js';
 import type { Setting } from './setting.js';
 
 /** Progress is measured over this many attempts at a step. */
@@ -77,7 +77,9 @@ export class Pace {
         const offset = offsetOf(faces, field, element);
         const bend = Math.abs(coefficient(values, offset, 3)) + Math.abs(coefficient(values, offset, 4));
         faint &&=
-          bend < FAINT * accuracy.allowed(field, largest(values, offset), faces[element], faces[element + 1]);
+          bend <
+          FAINT *
+            accuracy.allowed(field, accuracy.size(field, values, offset), faces[element], faces[element + 1]);
         greatest = Math.max(greatest, bend);
         middle += bend;
         last += tail(values, offset);

@@ -95,9 +95,9 @@ export function tail(values: ArrayLike<number>, offset: number): number {
 }
 
 /** The largest magnitude among an element's values. */
-export function largest(values: ArrayLike<number>, offset: number): number {
+export function largest(values: ArrayLike<number>, offset: number, origin = 0): number {
   let size = 0;
-  for (let j = 0; j < POINTS; j++) size = Math.max(size, Math.abs(values[offset + j]));
+  for (let j = 0; j < POINTS; j++) size = Math.max(size, Math.abs(values[offset + j] - origin));
   return size;
 }
 

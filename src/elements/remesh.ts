@@ -1,7 +1,7 @@
 /** Chooses new faces: splits the elements whose error is too large, and merges neighbours that one would serve. */
 import type { Accuracy } from './accuracy.js';
 import { offsetOf, type Piecewise, restrict } from './piecewise.js';
-import { interpolate, largest, POINTS, THETA } from './reference.js';
+import { interpolate, POINTS, THETA } from './reference.js';
 
 /** An unresolved element spoils its neighbours, so only those within this factor of the worst are split at once. */
 const WORST = 1e-2;
@@ -101,7 +101,10 @@ function mergedExcess(state: Piecewise, element: number, accuracy: Accuracy, bou
       const above = interpolate(joined, 0, share + (1 - share) * THETA[j]) - values[offset + POINTS + j];
       error = Math.max(error, Math.abs(below), Math.abs(above));
     }
-    const size = Math.min(largest(values, offset), largest(values, offset + POINTS));
+    const size = Math.min(
+      accuracy.size(field, values, offset),
+      accuracy.size(field, values, offset + POINTS),
+    );
     const room = accuracy.fullDegree[field] ? 1 : FROZEN;
     excess = Math.max(excess, error / (room * accuracy.allowed(field, size, low, high)));
   }

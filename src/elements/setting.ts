@@ -12,6 +12,7 @@ import { POINTS } from './reference.js';
 import type { Rules } from './remesh.js';
 import { checkDeltas } from './start/deltas.js';
 import { derivationsOf } from './start/derivations.js';
+import { originsIn } from './start/origins.js';
 import { type Survey, survey } from './start/survey.js';
 import { type Dispersion, Waves } from './start/waves.js';
 
@@ -94,13 +95,19 @@ export class Setting {
       return frequency > 3 * Math.abs(damping);
     });
     for (const field of problem.fields.keys()) {
+      const { power, origin } = growth[field];
       const deep = tolerance.atol[field] < DEEP * this.accuracy.peak(field);
       const least = Math.max(
         tolerance.byDefault ? DEFAULT_FLOOR : FLOOR,
         deep && !tolerance.byDefault ? 0 : ROUNDING / tolerance.rtol,
       );
       const rounding = noise[field] && (10 * noise[field]) / (tolerance.rtol * this.accuracy.peak(field));
-      this.accuracy.floors[field] = Math.max(this.radiates ? 1 : growth[field] > 0 ? 0 : least, rounding);
+      this.accuracy.floors[field] = Math.max(this.radiates ? 1 : power > 0 ? 0 : least, rounding);
+      const diffusivity = this.form.diffusivities[field]?.e;
+      this.accuracy.origins[field] = [
+        ...(origin ? [origin] : []),
+        ...(diffusivity ? originsIn(diffusivity, field) : []),
+      ];
     }
   }
 

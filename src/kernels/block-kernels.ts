@@ -27,6 +27,7 @@ export interface BlockKernels {
     elements: number,
     blocks: Address,
     mass: Address,
+    units: Address,
     records: Address,
     sigma: number,
   ): number;
@@ -35,6 +36,7 @@ export interface BlockKernels {
     elements: number,
     blocks: Address,
     mass: Address,
+    units: Address,
     records: Address,
     re: number,
     im: number,

@@ -4,8 +4,9 @@ import { Conditions } from '../../equation/point-conditions.js';
 import { dependsOn, ON_TIME } from '../../equation/traverse.js';
 import type { Slack } from '../accuracy.js';
 import { sideOf } from '../form/closures.js';
+import { conserves } from '../form/face-rows.js';
 import { carried, derivativeIn, elementAt, offsetOf, type Piecewise, placeOf } from '../piecewise.js';
-import { LAST, largest } from '../reference.js';
+import { LAST } from '../reference.js';
 import type { Setting } from '../setting.js';
 import { slackAt, type Zone } from './grace.js';
 import { addLayer, endLayers, jumpFinder, type Layer } from './layers.js';
@@ -37,9 +38,8 @@ export class Beginning {
   private granted: { readonly until: number; readonly slack: Slack | undefined } | undefined;
   private readonly horizon: number;
   private readonly length: number;
-  /** Whether the equations or conditions depend on t, and whether they are linear. */
+  /** Whether the equations or conditions depend on t. */
   private readonly forced: boolean;
-  private readonly linear: boolean;
 
   /** The state must be a copy. If it is the initial data, finer meshes take their values from those. */
   constructor(
@@ -56,7 +56,6 @@ export class Beginning {
     this.forced = [...sides, ...conditions.list.map(({ residual }) => residual)].some((e) =>
       dependsOn(e, ON_TIME),
     );
-    this.linear = conditions.constant && setting.linear;
     accuracy.survey(state);
     for (const end of [0, 1] as const) this.meetConditions(conditions, end);
     for (const field of form.fields.keys()) this.closeJumps(field);
@@ -125,7 +124,7 @@ export class Beginning {
       const layers = find(state, face, moment.t, atBreak);
       if (!layers.some((layer) => this.matters(layer))) continue;
       // The layers conserve the field, but not what a capacity that depends on it makes of it.
-      const width = this.widthFor(layers, this.linear ? Math.sqrt(rtol) : rtol);
+      const width = this.widthFor(layers, conserves(form.equations[field].rhs) ? Math.sqrt(rtol) : rtol);
       if (width) this.layers.push(...layers.map((layer) => ({ ...layer, width: width * layer.width })));
     }
   }
@@ -138,7 +137,7 @@ export class Beginning {
   private matters(layer: Layer): boolean {
     const { faces, values } = this.state;
     const element = this.elementOf(layer);
-    const size = largest(values, offsetOf(faces, layer.field, element));
+    const size = this.setting.accuracy.size(layer.field, values, offsetOf(faces, layer.field, element));
     return (
       Math.abs(layer.height) >
       this.setting.accuracy.allowed(layer.field, size, faces[element], faces[element + 1])

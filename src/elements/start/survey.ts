@@ -12,7 +12,7 @@ import { elementAt, offsetOf, type Piecewise, placeOf, pointsOf } from '../piece
 import { POINTS } from '../reference.js';
 import { thinnest } from '../remesh.js';
 import { type Curve, type Fit, fitAround, judge } from './fit.js';
-import { deepened, growthOf } from './growth.js';
+import { deepened, type Growth, growthOf } from './growth.js';
 import { type Profile, polesOf, profilesOf, termCurve, termsOf } from './terms.js';
 
 /** The share of the tolerance that the initial data may be off by. */
@@ -35,8 +35,8 @@ export interface Survey {
   initialOn(faces: Float64Array): Piecewise;
   /** For each field, the places where its initial data jump or kink. */
   readonly rough: readonly (readonly number[])[];
-  /** For each field, the power of e by which its faint values grow, and the tolerance that allows for that. */
-  readonly growth: readonly number[];
+  /** For each field, how its faint values grow, and the tolerance that allows for that. */
+  readonly growth: readonly Growth[];
   readonly tolerance: Tolerance;
   /** For each field, the rounding in its initial data. */
   readonly noise: readonly number[];
@@ -153,7 +153,7 @@ export function survey(
   const first = fitInitial(given);
   const growth = growthOf(problem, sample(fields, first.shapes, first.faces), given, span);
   const tolerance = deepened(given, growth);
-  const start = given.byDefault && growth.some((power) => power > 0) ? fitInitial(tolerance) : first;
+  const start = given.byDefault && growth.some(({ power }) => power > 0) ? fitInitial(tolerance) : first;
   const { shapes } = start;
   const inside = (x: number): boolean => x > low && x < high;
   const rough = switches.map((list, field) =>

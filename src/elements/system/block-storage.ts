@@ -4,7 +4,7 @@
  */
 import type { Stats } from '../../core/stats.js';
 import type { ComplexSolver, Preconditioner, SparseEntries } from '../../core/system.js';
-import type { Vector } from '../../core/workspace.js';
+import { parts, type Vector } from '../../core/workspace.js';
 import type { BlockKernels } from '../../kernels/block-kernels.js';
 import type { SimdWorkspace } from '../../kernels/simd-workspace.js';
 import type { SparseMatrix } from '../../linear/sparse.js';
@@ -20,6 +20,8 @@ export class BlockStorage implements Storage {
   private readonly kernels: BlockKernels;
   private readonly elements: number;
   private readonly blocks: Vector;
+  /** For each column of a block, the size of its field. */
+  private readonly units: Vector;
   private scratch: Vector | undefined;
   /** A copy of the blocks, which exists once it has been asked for. */
   private sparse: SparseMatrix | undefined;
@@ -33,6 +35,7 @@ export class BlockStorage implements Storage {
     this.kernels = workspace.arena.kernels;
     this.elements = diagonal.length / (fields * POINTS);
     this.blocks = workspace.vector(diagonal.length * fields * ROW_POINTS);
+    this.units = workspace.vector(fields * POINTS).fill(1);
   }
 
   gather(tangent: Tangent, moved: number, point: number): void {
@@ -57,7 +60,16 @@ export class BlockStorage implements Storage {
     this.blocks[this.indexOf(side * (this.elements - 1), row >> 1, side * LAST, moved, point)] = value;
   }
 
-  finish(): void {
+  finish(y: Vector): void {
+    const { fields, units } = this;
+    for (const [field, values] of fields > 1 ? parts(y, fields).entries() : []) {
+      const size = this.workspace.maxAbs(values) || 1;
+      for (let column = field; column < units.length; column += fields) units[column] = size;
+    }
+    this.copyEntries();
+  }
+
+  private copyEntries(): void {
     const length = this.elements * POINTS;
     this.sparse?.assign((i, j) => {
       const element = Math.floor((j % length) / POINTS);
@@ -82,7 +94,7 @@ export class BlockStorage implements Storage {
   entries(): SparseEntries {
     if (!this.sparse) {
       this.sparse = this.pattern().matrix.like();
-      this.finish();
+      this.copyEntries();
     }
     return this.sparse;
   }
@@ -93,7 +105,15 @@ export class BlockStorage implements Storage {
     return {
       exact: true,
       factor: (sigma) =>
-        kernels.factorReal(fields, elements, blocks.byteOffset, diagonal.byteOffset, records, sigma) !== 0,
+        kernels.factorReal(
+          fields,
+          elements,
+          blocks.byteOffset,
+          diagonal.byteOffset,
+          this.units.byteOffset,
+          records,
+          sigma,
+        ) !== 0,
       precondition: (b, out) => kernels.solveReal(fields, elements, records, b.byteOffset, out.byteOffset),
     };
   }
@@ -106,8 +126,16 @@ export class BlockStorage implements Storage {
       factor: (re, im) => {
         stats.factorizations++;
         return (
-          kernels.factorComplex(fields, elements, blocks.byteOffset, diagonal.byteOffset, records, re, im) !==
-          0
+          kernels.factorComplex(
+            fields,
+            elements,
+            blocks.byteOffset,
+            diagonal.byteOffset,
+            this.units.byteOffset,
+            records,
+            re,
+            im,
+          ) !== 0
         );
       },
       solve: (b, out, scale) => {

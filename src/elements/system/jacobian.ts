@@ -46,7 +46,7 @@ export class ElementJacobian implements Jacobian {
       storage.gather(tangent, moved, point);
       for (let i = 0; i < endRows.length; i++) this.gatherEnd(i, moved, point);
     });
-    storage.finish?.();
+    storage.finish?.(y);
   }
 
   apply(sigma: number, v: Vector, out: Vector): void {

@@ -9,8 +9,8 @@ export interface Storage {
   gather(tangent: Tangent, moved: number, point: number): void;
   /** Sets the entry of an end row for a point of a field, in the k-th of the elements that the row reads. */
   setEnd(row: number, k: number, moved: number, point: number, value: number): void;
-  /** Follows the last entry of an update. */
-  finish?(): void;
+  /** Follows the last entry of an update at a state. */
+  finish?(y: Vector): void;
   /** out −= J v */
   subtractProduct(v: Vector, out: Vector): void;
   entries(): SparseEntries;

@@ -6,8 +6,8 @@
 // panel has the element's 9n unknowns and the 2n of z as its columns, and all fill stays within them. Eliminating the
 // unknowns leaves n rows in z alone, which B turns into the first rows of the next panel.
 //
-// The pivots are those that a band solver could choose. The choice within a column does not depend on its scale, and
-// no part of the matrix but the whole needs to be regular.
+// The pivots are those that a band solver could choose. A row's size counts each unknown in the unit of its field, so
+// the choice does not depend on the user's units. No part of the matrix but the whole needs to be regular.
 import { blockBytes, POINTS, rowBytes } from './blocks';
 import {
   absoluteSum,
@@ -96,6 +96,7 @@ function assemble<T>(
   block: usize,
   mass: usize,
   fieldBytes: usize,
+  units: usize,
   sigma: T,
   panel: usize,
   weights: usize,
@@ -107,15 +108,15 @@ function assemble<T>(
       const i = point * n + field;
       const source = block + (n + i) * rowBytes(n);
       const row = panel + i * strideOf<T>(n);
-      let size = absoluteSum(source, columns);
+      let size = absoluteSum(source, units, columns);
       copyRow<T>(n, source, row);
       if (i >= face && to > POINTS) {
         store<T>(row + (i + n) * sizeof<T>(), scalar<T>(1, 0));
-        size += absoluteSum(block + blockBytes(n) + (i - face) * rowBytes(n), columns);
+        size += absoluteSum(block + blockBytes(n) + (i - face) * rowBytes(n), units, columns);
       } else {
         const shift = times<T>(scalar<T>(load<f64>(mass + field * fieldBytes + 8 * point), 0), sigma);
         store<T>(row + i * sizeof<T>(), minus<T>(load<T>(row + i * sizeof<T>()), shift));
-        size += magnitude<T>(shift);
+        size += magnitude<T>(shift) * load<f64>(units + 8 * field);
       }
       if (!(size > 0 && size < Infinity)) return false;
       store<f64>(weights + 8 * i, 1 / size);
@@ -168,7 +169,15 @@ function eliminate<T>(n: usize, rows: usize, panel: usize, weights: usize): bool
   return true;
 }
 
-function factor<T>(n: usize, elements: usize, blocks: usize, mass: usize, records: usize, sigma: T): bool {
+function factor<T>(
+  n: usize,
+  elements: usize,
+  blocks: usize,
+  mass: usize,
+  units: usize,
+  records: usize,
+  sigma: T,
+): bool {
   const weights = records + elements * recordBytes<T>(n);
   const fieldBytes = POINTS * 8 * elements;
   for (let element: usize = 0; element < elements; element++) {
@@ -183,7 +192,9 @@ function factor<T>(n: usize, elements: usize, blocks: usize, mass: usize, record
       carryOver<T>(n, panel, weights);
     }
     const diagonal = mass + POINTS * 8 * element;
-    if (!assemble<T>(n, element > 0 ? 1 : 0, points, block, diagonal, fieldBytes, sigma, panel, weights))
+    if (
+      !assemble<T>(n, element > 0 ? 1 : 0, points, block, diagonal, fieldBytes, units, sigma, panel, weights)
+    )
       return false;
     if (!eliminate<T>(n, points * n, panel, weights)) return false;
   }
@@ -272,10 +283,11 @@ export function factorReal(
   elements: usize,
   blocks: usize,
   mass: usize,
+  units: usize,
   records: usize,
   sigma: f64,
 ): bool {
-  return factor<f64>(n, elements, blocks, mass, records, sigma);
+  return factor<f64>(n, elements, blocks, mass, units, records, sigma);
 }
 
 export function factorComplex(
@@ -283,11 +295,12 @@ export function factorComplex(
   elements: usize,
   blocks: usize,
   mass: usize,
+  units: usize,
   records: usize,
   re: f64,
   im: f64,
 ): bool {
-  return factor<v128>(n, elements, blocks, mass, records, scalar<v128>(re, im));
+  return factor<v128>(n, elements, blocks, mass, units, records, scalar<v128>(re, im));
 }
 
 export function solveReal(n: usize, elements: usize, records: usize, b: usize, out: usize): void {

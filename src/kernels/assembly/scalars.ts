@@ -114,10 +114,11 @@ export function realDot<T>(a: usize, x: usize, count: usize): T {
   return dot<T>(a, x, 8 * count);
 }
 
-/** Σ |a| over so many real entries. It is not finite if one of them is not. */
-export function absoluteSum(a: usize, count: usize): f64 {
+/** Σ |a·units| over so many real entries. It is not finite if one of them is not. */
+export function absoluteSum(a: usize, units: usize, count: usize): f64 {
   let sum = f64x2.splat(0);
   let j: usize = 0;
-  for (; j + 2 <= count; j += 2) sum = f64x2.add(sum, f64x2.abs(load2(a + 8 * j)));
-  return laneSum(sum) + (j < count ? abs(load<f64>(a + 8 * j)) : 0);
+  for (; j + 2 <= count; j += 2)
+    sum = f64x2.add(sum, f64x2.abs(f64x2.mul(load2(a + 8 * j), load2(units + 8 * j))));
+  return laneSum(sum) + (j < count ? abs(load<f64>(a + 8 * j) * load<f64>(units + 8 * j)) : 0);
 }
