@@ -5,10 +5,9 @@ const NAMES = Object.keys(FAMILIES);
 /** The last two digits of a seed are its family. Raise INTERVAL_ROUNDS for a wider search. */
 const ROUNDS = Number(process.env.INTERVAL_ROUNDS ?? 1);
 
-/** Seeds and tolerances at which the property does not hold. */
-const BROKEN = [
+/** Seeds and tolerances that a wider search has found to be hard. */
+const HARD = [
   [201, 1e-9],
-  [205, 1e-9],
   [407, 1e-3],
   [413, 1e-9],
   [606, 1e-3],
@@ -30,12 +29,11 @@ describe.each([1e-3, 1e-6, 1e-9])(
     for (const [family, name] of NAMES.entries()) {
       const seeds = Array.from({ length: ROUNDS }, (_, round) => 100 * (round + 1) + family);
       test(`for ${name}`, () => {
-        for (const seed of seeds)
-          if (!BROKEN.some((one) => one[0] === seed && one[1] === rtol)) expectAccurateOrWarned(seed, rtol);
+        for (const seed of seeds) expectAccurateOrWarned(seed, rtol);
       });
     }
-    for (const [seed] of BROKEN.filter((one) => one[1] === rtol))
-      test.fails(`for ${NAMES[seed % 100]}, from seed ${seed}`, () => expectAccurateOrWarned(seed, rtol));
+    for (const [seed] of HARD.filter((one) => one[1] === rtol))
+      test(`for ${NAMES[seed % 100]}, from seed ${seed}`, () => expectAccurateOrWarned(seed, rtol));
   },
 );
 
@@ -44,11 +42,11 @@ describe('a warning is not the easy way out', () => {
     expect(NAMES.flatMap((_, family) => trialOf(100 + family, 1e-6).excuses)).toEqual([]);
   });
 
-  test.fails('two materials that touch in a very thin layer need none', () => {
+  test('two materials that touch in a very thin layer need none', () => {
     expect(trialOf(1003, 1e-6).excuses).toEqual([]);
   });
 
-  test.fails('plain conduction needs none at a tight tolerance', () => {
+  test('plain conduction needs none at a tight tolerance', () => {
     expect(trialOf(200, 1e-9).excuses).toEqual([]);
   });
 });

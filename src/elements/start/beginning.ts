@@ -106,7 +106,9 @@ export class Beginning {
     this.broken ??= own.find(
       ({ field }, i) => Math.abs(trial[i].height) > BROKEN * (atol[field] + rtol * accuracy.peak(field)),
     )?.text;
-    const width = this.widthFor(rough, Math.sqrt(rtol));
+    // Where a condition ties the fluxes of two fields, what the layers hold stays in the domain as an error.
+    const tied = own.some(({ field, reads }) => reads.some((read) => read.field !== field && read.order > 0));
+    const width = this.widthFor(rough, tied ? rtol : Math.sqrt(rtol));
     if (width) this.layers.push(...endLayers(state, own, end, moment.t, width));
   }
 
