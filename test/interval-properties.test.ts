@@ -8,6 +8,7 @@ const ROUNDS = Number(process.env.INTERVAL_ROUNDS ?? 1);
 /** Seeds and tolerances that a wider search has found to be hard. */
 const HARD = [
   [201, 1e-9],
+  [305, 1e-9],
   [407, 1e-3],
   [413, 1e-9],
   [606, 1e-3],

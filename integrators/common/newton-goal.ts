@@ -14,6 +14,7 @@ export function newtonGoal({ system, rtol, fixed }: MethodContext, scale = 1): C
     target,
     acceptable,
     rounding,
+    leastRate: system.demands.leastRate,
     maxIterations: fixed ? 30 : 8,
     loosestForcing: fixed ? 1e-3 : system.demands.loosestForcing,
     linearError: system.demands.newtonShare * target,

@@ -117,11 +117,7 @@ export class StageEquations implements NewtonEquations {
   private reweigh(): number {
     const { system, scheme, stage, weights } = this;
     const last = scheme.schur.q[scheme.stages - 1];
-    system.workspace.combine(
-      [1, ...last.toReversed()],
-      [stage, ...this.massSources.slice(scheme.stages)],
-      stage,
-    );
+    system.workspace.combine([1, ...last, ...last.toReversed()], [this.step.y, ...this.massSources], stage);
     system.errorWeights(this.step.y, stage, weights);
     return system.workspace.norm(this.correction, weights);
   }

@@ -2,7 +2,7 @@
 
 import { PointwiseMap } from '../codegen/pointwise.js';
 import type { RunContext } from '../core/problem.js';
-import type { Jacobian, JacobianOptions, LinearDemands, System } from '../core/system.js';
+import type { Demands, Jacobian, JacobianOptions, System } from '../core/system.js';
 import type { Vector, Workspace } from '../core/workspace.js';
 import { isZero } from '../equation/expression.js';
 import { Basis } from './basis.js';
@@ -12,7 +12,7 @@ import { ChebyshevLayout } from './layout.js';
 import { partNorm } from './series.js';
 
 /** σM − J is so far from normal that a preconditioned residual may understate the error. */
-const DEMANDS: LinearDemands = { loosestForcing: 1e-3, newtonShare: 0.1, uncorrected: 0.03 };
+const DEMANDS: Demands = { leastRate: 0, loosestForcing: 1e-3, newtonShare: 0.1, uncorrected: 0.03 };
 
 export class ChebyshevSystem implements System {
   readonly size: number;

@@ -12,8 +12,10 @@ export interface JacobianOptions {
   readonly splitting?: Splitting;
 }
 
-/** How closely a space needs its linear systems solved, given how well a residual shows its errors. */
-export interface LinearDemands {
+/** How closely a space needs its equations solved, given how well a residual shows its errors. */
+export interface Demands {
+  /** Newton's iteration in a time step counts as contracting no faster than this, whatever its first corrections say. */
+  readonly leastRate: number;
   /** The least relative accuracy of a solve inside Newton's iteration. */
   readonly loosestForcing: number;
   /** The share of Newton's target that such a solve may leave. */
@@ -23,7 +25,12 @@ export interface LinearDemands {
 }
 
 /** For a space whose preconditioned residuals are about as large as the errors. */
-export const USUAL_DEMANDS: LinearDemands = { loosestForcing: 0.01, newtonShare: 0.3, uncorrected: 1 };
+export const USUAL_DEMANDS: Demands = {
+  leastRate: 0,
+  loosestForcing: 0.01,
+  newtonShare: 0.3,
+  uncorrected: 1,
+};
 
 /** M y' = F(t, y), at one resolution. */
 export interface System {
@@ -35,7 +42,7 @@ export interface System {
   readonly layout: Layout;
   /** 'singular' means that M has zero rows: boundary conditions or constraints. */
   readonly mass: 'identity' | 'regular' | 'singular';
-  readonly demands: LinearDemands;
+  readonly demands: Demands;
 
   rhs(t: number, y: Vector, out: Vector): void;
   /** out += scale·M v */

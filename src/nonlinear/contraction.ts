@@ -15,6 +15,8 @@ export interface ContractionGoal {
   readonly acceptable: number;
   /** The size of a correction that is all rounding. */
   readonly rounding: number;
+  /** The error is estimated with a rate of at least this. */
+  readonly leastRate: number;
   readonly maxIterations: number;
   /** The least accuracy to ask of a linear solve, and the error that it may always leave. */
   readonly loosestForcing: number;
@@ -49,7 +51,7 @@ export class Contraction implements NewtonStrategy<NewtonEquations> {
   }
 
   step(equations: NewtonEquations, size: number, iteration: number): NewtonOutcome | undefined {
-    const { target, acceptable, rounding } = this.goal;
+    const { target, acceptable, rounding, leastRate } = this.goal;
     const { previous } = this;
     this.previous = size;
     this.iterations = iteration + 1;
@@ -60,10 +62,10 @@ export class Contraction implements NewtonStrategy<NewtonEquations> {
     }
     equations.advance(1);
     if (size === 0) return 'converged';
-    if (iteration === 0)
-      return this.fresh && size * this.rate <= target * (1 - this.rate) ? 'converged' : undefined;
-    this.rate = size / previous;
-    const error = (size * this.rate) / (1 - this.rate);
+    if (iteration > 0) this.rate = size / previous;
+    const assumed = Math.max(this.rate, leastRate);
+    const error = (size * assumed) / (1 - assumed);
+    if (iteration === 0) return this.fresh && error <= target ? 'converged' : undefined;
     if (error <= target) return 'converged';
     const left = this.maxIterations - this.iterations;
     if (error * this.rate ** left > acceptable) return 'no-convergence';

@@ -1,6 +1,7 @@
 /** M y′ = F(t, y) on one mesh. M is diagonal, with zeros at the faces and for constraints. */
 import type { RunContext } from '../../core/problem.js';
 import {
+  type Demands,
   type Jacobian,
   type JacobianOptions,
   type Splitting,
@@ -24,6 +25,8 @@ import type { Storage } from './storage.js';
 
 /** So many patterns are kept, since a run comes back to the same few counts of elements. */
 const PATTERNS = 8;
+/** On a moving mesh, Newton's first correction hides slow errors at the faces, for which the mesh would be refined. */
+const MOVING_DEMANDS: Demands = { ...USUAL_DEMANDS, leastRate: 0.1 };
 
 /** Fills the weights of the error norm on a mesh. */
 export type Weigher = (mesh: Mesh, from: Vector, to: Vector, out: Vector) => void;
@@ -85,7 +88,7 @@ export class ElementSystem implements System {
   readonly totalSize: number;
   readonly workspace: Workspace;
   readonly mass = 'singular';
-  readonly demands = USUAL_DEMANDS;
+  readonly demands: Demands;
   readonly mesh: Mesh;
   /** The diagonal of M. */
   readonly diagonal: Vector;
@@ -107,6 +110,7 @@ export class ElementSystem implements System {
     this.totalSize = this.size;
     this.workspace = context.workspace.scope();
     this.frame = steady ? 'steady' : !motion ? 'resting' : motion.conserves ? 'moving' : 'drifting';
+    this.demands = motion ? MOVING_DEMANDS : USUAL_DEMANDS;
     this.residual = machinery.residual(this.frame);
     this.points = pointsRead(form, faces);
     this.ends = this.points.map(elementsOf);
