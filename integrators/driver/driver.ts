@@ -2,7 +2,7 @@
 
 import type { Moment, Resized } from '../../src/core/adaptivity.js';
 import { show } from '../../src/core/check.js';
-import { callbackFailure, Failure } from '../../src/core/errors.js';
+import { callbackFailure, Failure, type FailureCode } from '../../src/core/errors.js';
 import type { Discretization, Model } from '../../src/core/problem.js';
 import { State } from '../../src/core/state.js';
 import type { System } from '../../src/core/system.js';
@@ -16,6 +16,9 @@ import { finalRate, type Segment } from './segment.js';
 import { checkStart, firstStep } from './start.js';
 import { AdaptiveSteps, FixedSteps, type StepControl } from './step-control.js';
 import { Timeline } from './timeline.js';
+
+/** The failures of steps, which the space may explain or get around. */
+const STUCK: readonly FailureCode[] = ['step-too-small', 'no-convergence', 'not-finite'];
 
 export class Driver {
   private readonly timeline: Timeline;
@@ -88,8 +91,7 @@ export class Driver {
     } else if (timeline.offset > 0) {
       this.adopt(this.space.marching?.adapt(this.moment(timeline.offset), this.y));
     }
-    this.control ??= this.startControl();
-    while (!this.tryStep(this.control)) recorder.stats.rejectedSteps++;
+    while (!this.tryOrRescue()) recorder.stats.rejectedSteps++;
     recorder.stats.steps++;
     if (this.stopped) this.space.inspect?.(this.stopped.t, State.unknownsOf(this.stopped));
     else if (this.finished) this.space.inspect?.(timeline.t, this.y);
@@ -118,6 +120,18 @@ export class Driver {
       (settings.method.stepScales?.first ?? 1) *
         firstStep(system, timeline.inside(0), this.y, timeline.length);
     return new AdaptiveSteps(first, settings.maxStep);
+  }
+
+  private tryOrRescue(): boolean {
+    this.control ??= this.startControl();
+    try {
+      return this.tryStep(this.control);
+    } catch (error) {
+      const stuck = error instanceof Failure && STUCK.includes(error.code);
+      if (!(stuck && this.adopt(this.space.rescue?.(error, this.timeline.t, this.y)))) throw error;
+      this.control = undefined;
+      return false;
+    }
   }
 
   /** False if the step was thrown away. */

@@ -4,6 +4,7 @@ import type { SeriesDiscretization } from '../chebyshev/space.js';
 import type { ChebyshevSystem } from '../chebyshev/system.js';
 import type { Fitting, Marching, Moment, Resized } from '../core/adaptivity.js';
 import { Failure } from '../core/errors.js';
+import type { Discretization } from '../core/problem.js';
 import type { Layout } from '../core/state.js';
 import type { Vector } from '../core/workspace.js';
 import { type Elements, elementsOn, piecewiseOf } from '../elements/elements.js';
@@ -118,6 +119,8 @@ export class Handover implements Marching, Fitting {
   readonly inspect = (t: number, y: Vector): void => {
     if (!this.elements) this.series.inspect(t, y);
   };
+
+  readonly rescue: Discretization['rescue'] = (...args) => this.elements?.rescue?.(...args);
 
   private follow(resized: Resized | undefined): Resized | undefined {
     if (resized) this.system = resized.system as ChebyshevSystem;

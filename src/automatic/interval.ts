@@ -92,7 +92,13 @@ export function discretizeInterval(
     viewer,
     stored ? 'resumed' : isLocal(faces) ? 'narrow' : 'smooth',
   );
-  return { ...series, marching: handover, fitting: handover, inspect: handover.inspect };
+  return {
+    ...series,
+    marching: handover,
+    fitting: handover,
+    inspect: handover.inspect,
+    rescue: handover.rescue,
+  };
 }
 
 /** A boundary value problem goes to elements only for the sake of its terms in x. A guess may be rough at no cost. */

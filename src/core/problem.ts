@@ -1,6 +1,7 @@
 /** What the driver knows of a problem: enough to turn it into a System, and nothing of its space. */
 import type { Fitting, Marching, Resized } from './adaptivity.js';
 import { expected } from './check.js';
+import type { Failure } from './errors.js';
 import type { Reader } from './reading.js';
 import type { StoredResolution } from './resolution.js';
 import type { Interval, Layout } from './state.js';
@@ -53,6 +54,11 @@ export interface Discretization {
   readonly fitting?: Fitting;
   /** Looks at a state that the user will get, and warns if the space does not resolve it. `y` may be any array. */
   readonly inspect?: (t: number, y: Vector) => void;
+  /**
+   * For the last state, when no step from it succeeds. It may throw a failure that names the cause better, or return a
+   * system on which the run can go on.
+   */
+  readonly rescue?: (failure: Failure, t: number, y: Vector) => Resized | undefined;
   /** The same problem with fewer unknowns, with y carried to it, and the `transfer` back. */
   readonly coarser?: (y: Vector) => (Discretization & Resized) | undefined;
   /** The names of the preconditioners that it offers. */

@@ -34,7 +34,8 @@ export function elementsOn(
 ): Elements {
   const space = new ElementSpace(setting, viewer);
   const { system, y } = space.take(state, faces);
-  return { system, y, marching: new ElementMarching(space, initial), fitting: new ElementFitting(space) };
+  const marching = new ElementMarching(space, initial);
+  return { system, y, marching, fitting: new ElementFitting(space), rescue: marching.rescue.bind(marching) };
 }
 
 export function discretizeElements(setting: Setting, viewer?: Viewer): Discretization {

@@ -36,24 +36,29 @@ export function flawIn({ accuracy, form }: Setting, { faces, values }: Piecewise
   return flaws.reduce((a, b) => (b.share > a.share ? b : a));
 }
 
-/** Throws if the equations make short waves grow without bound, at one of the places or at large. */
-export function checkWellPosed(
+/** The failure to report if the equations make short waves grow without bound, at one of the places or at large. */
+export function illPosed(
   setting: Setting,
   t: number,
   state: Piecewise,
   places: readonly number[] = [],
-): void {
+): Failure | undefined {
   const found = setting
     .dispersions(t, state, places)
     .map((one) => ({ ...one, damping: setting.waves.ultimate(one.dispersion) }));
   const growing = found.find(({ field, damping }) =>
     found.every((other) => other.field !== field || -damping > UNDERSHOOT * Math.max(0, other.damping)),
   );
-  if (!growing) return;
-  throw new Failure(
+  if (!growing) return undefined;
+  return new Failure(
     'unresolved',
     `the problem is ill-posed near x = ${brief(growing.x, 6)}: the shorter a wave of ${setting.form.fields[growing.field]}, the ` +
       'faster it grows, so no resolution can follow it. Check the sign of the highest derivative and the direction of tspan, ' +
       'or add a term that damps short waves',
   );
+}
+
+export function checkWellPosed(...args: Parameters<typeof illPosed>): void {
+  const failure = illPosed(...args);
+  if (failure) throw failure;
 }

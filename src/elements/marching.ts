@@ -1,11 +1,12 @@
 /** Keeps the mesh fitted to the solution of a run in time. */
 import type { Marching, Moment, Resized } from '../core/adaptivity.js';
+import type { Failure } from '../core/errors.js';
 import type { Vector } from '../core/workspace.js';
 import { LOOSEST } from './accuracy.js';
 import { Concessions } from './concessions.js';
 import { conductionJudge } from './conduction.js';
 import { flushFaint, followTails, narrowAtCutoff, warnOfCutoff } from './faint.js';
-import { checkWellPosed, flawIn, worstOf } from './flaws.js';
+import { checkWellPosed, flawIn, illPosed, worstOf } from './flaws.js';
 import { Mesh } from './mesh.js';
 import { motionAt } from './motion.js';
 import { Mover } from './mover.js';
@@ -36,6 +37,9 @@ const [RUNAWAY, FEW] = [8, 32];
 /** A run that is this many times over its budget for so many windows, with nothing left to give up, is ended. */
 const [HOPELESS, PATIENCE] = [10, 30];
 
+/** An element under this share of the interval has closed in on a point. */
+const COLLAPSED = 1e-8;
+
 interface Judged {
   readonly state: Piecewise;
   readonly excesses: Float64Array;
@@ -59,6 +63,7 @@ export class ElementMarching implements Marching {
   private redone = 0;
   private checkedCount = 0;
   private hopeless = 0;
+  private cautiousStep = Infinity;
 
   constructor(
     private readonly space: ElementSpace,
@@ -82,7 +87,7 @@ export class ElementMarching implements Marching {
   }
 
   get longestStep(): number {
-    return this.mover.longestStep(this.space.system.mesh);
+    return Math.min(this.cautiousStep, this.mover.longestStep(this.space.system.mesh));
   }
 
   restart(moment: Moment, y: Vector): Resized | undefined {
@@ -130,7 +135,13 @@ export class ElementMarching implements Marching {
     if (excesses[worst] <= 1) return undefined;
     if (this.redone === step.redone + SUSPECT || mesh.count > 2 * this.checkedCount) {
       this.checkedCount = mesh.count;
-      checkWellPosed(setting, t, state, [(state.faces[worst] + state.faces[worst + 1]) / 2]);
+      const places = [(state.faces[worst] + state.faces[worst + 1]) / 2];
+      if (illPosed(setting, t, state, places)) {
+        // The equations may turn ill-posed inside this step, and what comes before that is worth having.
+        checkWellPosed(setting, step.t, state, places);
+        this.cautiousStep = Math.abs(t - step.t) / 2;
+        return space.resize(step.t, mesh);
+      }
     }
     const runaway =
       mesh.count > RUNAWAY * Math.max(step.count, FEW) && this.pace.kinkIn(state, excesses) !== undefined;
@@ -181,6 +192,15 @@ export class ElementMarching implements Marching {
     const intact = dropped.size === 0 && !flushed;
     const consistent = intact && (this.splitsExactly || next.count === mesh.count);
     return { ...space.resize(t, next), consistent };
+  }
+
+  /** Where the mesh has closed in on a point, that is why the steps fail. */
+  rescue(failure: Failure, t: number, y: Vector): undefined {
+    const { faces, values } = this.space.system.mesh.read(t, y);
+    const thinnest = worstOf(faces.subarray(1).map((high, element) => faces[element] - high));
+    const share = (faces[thinnest + 1] - faces[thinnest]) / (faces[faces.length - 1] - faces[0]);
+    if (failure.code !== 'no-convergence' || share > COLLAPSED || this.beginning) return undefined;
+    throw this.concessions.tooSteep(flawIn(this.setting, { faces, values }, thinnest));
   }
 
   private judge(t: number, y: Vector): Judged {
