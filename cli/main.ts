@@ -63,7 +63,10 @@ function evolvingCommand(name: string, description: string, example: string): Co
       '--snapshots <count>',
       'evenly spaced times in the files (default: 101 in 1D, 51 in 2D, 11 in 3D)',
     )
-    .option('--points <count>', 'points at which an adaptive run is sampled for the files (default: 501)')
+    .option(
+      '--points <count>',
+      'points along each axis at which an adaptive run is sampled for the files (default: 501 on an interval)',
+    )
     .option('--verify', 'repeat the run more finely, to estimate the error of its final state');
 }
 

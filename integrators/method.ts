@@ -7,6 +7,8 @@ export interface Method {
   readonly name: string;
   /** For a method whose steps are long: multiples of the driver's default first and longest step. */
   readonly stepScales?: { readonly first: number; readonly longest: number };
+  /** Set where stability bounds the steps. A space that adapts then stops refining sooner. */
+  readonly explicit?: boolean;
   /** Sets up for one system: at the start of a run, and whenever the resolution changes. */
   start(context: MethodContext): Stepper;
 }

@@ -15,6 +15,7 @@ import {
   type Resolution,
   sameResolution,
 } from '../src/core/resolution.js';
+import { volume } from '../src/core/shape.js';
 
 export interface Header {
   readonly fingerprint: string;
@@ -32,9 +33,14 @@ function checkIncreasing(value: unknown, name: string): number[] {
 }
 
 function checkAxis(value: unknown, name: string): AxisMesh {
-  const { count, faces } = checkRecord(value, name, ['count', 'faces']);
-  if (faces !== undefined) return { faces: checkIncreasing(faces, `${name}.faces`) };
-  return { count: checkInteger(count, `${name}.count`, 2, Number.MAX_SAFE_INTEGER) };
+  const given = checkRecord(value, name, ['count', 'faces', 'counts']);
+  if (given.faces === undefined)
+    return { count: checkInteger(given.count, `${name}.count`, 2, Number.MAX_SAFE_INTEGER) };
+  const faces = checkIncreasing(given.faces, `${name}.faces`);
+  if (given.counts === undefined) return { faces };
+  const counts = checkNumbers(given.counts, `${name}.counts`);
+  if (counts.length === faces.length - 1) return { faces, counts };
+  throw expected(`${name}.counts`, 'one number for each element', counts);
 }
 
 function checkResolution(value: unknown, unknowns: number): Resolution {
@@ -47,9 +53,11 @@ function checkResolution(value: unknown, unknowns: number): Resolution {
     throw expected('resolution.offsets', `whole numbers from 0 to ${unknowns}`, offsets);
   const resolution = { kind, axes, offsets };
   const counts = axes.flatMap((axis) => ('count' in axis ? [axis.count] : []));
+  const nodes = axes.map((axis) => ('count' in axis ? axis.count : axis.counts?.reduce((a, b) => a + b)));
   const fits =
     kind === 'elements'
-      ? counts.length < axes.length
+      ? counts.length < axes.length &&
+        (nodes.every((count) => count !== undefined) ? volume(nodes) === offsets[1] : axes.length === 1)
       : sameResolution(resolution, countedResolution(kind, counts, offsets.length - 1));
   if (fits) return resolution;
   throw new InputError('the kind, the axes and the offsets of its resolution do not agree');

@@ -5,6 +5,7 @@ import { InputError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
 import {
   countedResolution,
+  KINDS,
   type Resolution,
   type StoredResolution,
   sameResolution,
@@ -55,11 +56,13 @@ export function writeCheckpoint(path: string, fingerprint: string, state: State,
   replaceFile(path, bytes, `${path}.partial`);
 }
 
-/** Format 1 has only the number of unknowns. Of its spaces, Chebyshev alone has more than one resolution. */
+/** Format 1 has only the number of unknowns. Of its spaces, Chebyshev alone has more than one resolution, and the names of the others hold theirs. */
 function resolutionOf(problem: Problem, unknowns: number): StoredResolution | undefined {
   const { description, fields } = Problem.modelOf(problem);
-  if (description.space !== 'chebyshev') return undefined;
-  return { ...countedResolution('chebyshev', [unknowns / fields.length], fields.length), fixedKind: true };
+  const [name, shape] = description.space.split(' ');
+  const kind = KINDS.find((known) => known === name && known !== 'ode');
+  const counts = shape?.split(',').map(Number) ?? [unknowns / fields.length];
+  return kind && { ...countedResolution(kind, counts, fields.length), fixedKind: true };
 }
 
 function damaged(path: string, cause: string): InputError {

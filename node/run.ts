@@ -12,7 +12,7 @@ import { emptyStats } from '../src/core/stats.js';
 import { type Checkpoint, unknownsFor } from './checkpoint.js';
 import { type Checkpointer, type CheckpointOptions, checkpointer, resumed } from './checkpointing.js';
 import { checkPath } from './files.js';
-import { checkOutputs, checkSamples, DEFAULT_POINTS, Outputs, setAside } from './output/open.js';
+import { checkOutputs, checkSamples, Outputs, setAside } from './output/open.js';
 import { ALONE, type Party } from './party.js';
 import { type ThreadedOptions, withThreads } from './solve.js';
 
@@ -21,7 +21,7 @@ export interface RunOptions extends ThreadedOptions, CheckpointOptions {
   readonly out?: string | readonly string[];
   /** The evenly spaced times written to them, unless `saveAt` lists the times. */
   readonly snapshots?: number;
-  /** The evenly spaced points at which an adaptive space is sampled for them. */
+  /** The evenly spaced points at which an adaptive space is sampled for them, along each axis. */
   readonly points?: number;
   readonly title?: string;
 }
@@ -86,7 +86,7 @@ class Run {
     const {
       out = [],
       snapshots,
-      points = DEFAULT_POINTS,
+      points,
       title = 'marchline',
       checkpoint,
       checkpointEvery,
@@ -95,7 +95,7 @@ class Run {
     } = options;
     const paths = [out].flat().map((path) => checkPath(path, 'out'));
     if (party.leads) checkOutputs(paths);
-    checkSamples(points, 'points');
+    optional(points, 'points', checkSamples);
     if (rest.verify) checkRepeatable(party, resume);
     const from = resumed(party, problem, resume);
     const { tspan, saveAt } = schedule(problem, options, from);

@@ -31,7 +31,8 @@ export function withThreads(
 ): [SolveOptions, Required<Pick<Hooks, 'workspace'>>] {
   checkRecord(options, 'the options', [...OPTION_KEYS, 'threads']);
   const { threads, ...rest } = options;
-  const useful = Math.floor(Problem.modelOf(problem).description.gridNodes / NODES_PER_THREAD);
+  const { gridNodes, likelyNodes = gridNodes } = Problem.modelOf(problem).description;
+  const useful = Math.floor(likelyNodes / NODES_PER_THREAD);
   const count = checkThreads(threads) ?? Math.min(useful, MAX_DEFAULT_THREADS, availableParallelism());
   return [rest, { workspace: () => borrowWorkspace(count > 1 ? teamOf(count) : undefined) }];
 }

@@ -6,7 +6,7 @@ import ts from 'typescript';
 const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
 const COMPILER = ['src/equation', 'src/codegen'];
 const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
-const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode'];
+const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode', 'src/tensor'];
 const LIBRARY = [...SHARED, ...SPACES, 'src/automatic', 'src/problem', 'src/steady', 'integrators', 'models'];
 /** The files of a report that need neither Node nor a page, and so serve PNG files and browsers alike. */
 const DRAWING = /^node\/report\/(colour-map|data|figure|raster|scale)\.[jt]s$/;
@@ -18,6 +18,7 @@ const ALLOWED = {
   'src/codegen': ['src/core', 'src/kernels', 'src/equation'],
   'src/multigrid': ['src/core', ...COMPILER],
   ...Object.fromEntries(SPACES.map((space) => [space, SHARED])),
+  'src/tensor': [...SHARED, 'src/elements'],
   'src/automatic': [...NUMERICS, ...COMPILER, ...SPACES],
   'src/problem': [...NUMERICS, ...COMPILER, ...SPACES, 'src/automatic'],
   'src/steady': [...NUMERICS, 'src/problem'],

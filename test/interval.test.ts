@@ -400,15 +400,8 @@ describe('bad options of the space', () => {
     expect(refusal(() => onInterval({ ...ROD, space }))).toMatch(message);
   });
 
-  test('elements refuse a periodic axis, a second axis and data at nodes', () => {
+  test('elements refuse data at nodes', () => {
     const refused = (spec) => refusal(() => onInterval({ ...ROD, ...spec, space: { kind: 'elements' } }));
-    const square = {
-      domain: { x: [0, 1], y: [0, 1] },
-      boundary: { ...INSULATED, y: ZERO_ENDS.x },
-      equations: 'u_t = lap(u)',
-    };
-    expect(refused({ boundary: { x: 'periodic' } })).toMatch(/one axis that is not periodic/);
-    expect(refused(square)).toMatch(/one axis/);
     expect(refused({ initial: solve(onInterval(ROD), { tspan: [0, 0] }).final.field('u') })).toMatch(
       /no fixed nodes/,
     );

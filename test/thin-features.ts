@@ -12,7 +12,7 @@ const COLD = ['u = 0', 'u = 0'];
 /** A run of this many diffusion times of the whole domain has reached its steady state. */
 const SETTLED = 100;
 
-function settingOf(seed) {
+export function settingOf(seed) {
   const next = random(Math.imul(seed ^ (seed << 13), 0x9e3779b1) >>> 0);
   const between = (low, high) => low + ((high - low) * (next() + 1)) / 2;
   const decades = (low, high) => 10 ** between(low, high);
@@ -208,7 +208,7 @@ export const FAMILIES = {
 };
 
 /** Points all over the domain, and at every scale on both sides of each place. */
-function probes({ a, b, w, L }, places) {
+export function probes({ a, b, w, L }, places) {
   const offsets = Array.from({ length: 90 }, (_, i) => w * 10 ** (i / 20 - 3));
   const near = places.flatMap((x) => [x, ...offsets.flatMap((offset) => [x - offset, x + offset])]);
   return [...Array.from({ length: 101 }, (_, i) => a + (L * i) / 100), ...near].filter(
@@ -237,8 +237,8 @@ export function drawn(family, seed, rtol) {
 /** The largest error over atol + rtol·max|u|, and the warnings that excuse it. */
 export function trial({ spec, options, exact, points }, more = {}) {
   const { final, warnings, stats } = solve(pde(spec), { ...options, maxSteps: 20_000, ...more });
-  const error = max(...points.map((x) => abs(final.value('u', x) - exact(x))));
-  const size = max(...points.map((x) => abs(exact(x))));
+  const error = max(...points.map((x) => abs(final.value('u', ...[x].flat()) - exact(...[x].flat()))));
+  const size = max(...points.map((x) => abs(exact(...[x].flat()))));
   return {
     excess: error / (options.atol + options.rtol * size),
     excuses: warnings.filter((warning) => !/initial data do not meet/.test(warning)),

@@ -9,6 +9,7 @@ import {
 } from '../../src/core/check.js';
 import { InputError, SolveError } from '../../src/core/errors.js';
 import { Problem } from '../../src/core/problem.js';
+import { sampleField } from '../../src/core/reading.js';
 import { sameResolution } from '../../src/core/resolution.js';
 import type { Solution } from '../../src/core/solution.js';
 import { State } from '../../src/core/state.js';
@@ -56,10 +57,10 @@ const NO_REPEAT_SECONDS = 2;
 function valuesLike(state: State, model: State): number[] {
   const [own, other] = [State.layoutOf(state), State.layoutOf(model)];
   const same = sameResolution(own.resolution, other.resolution);
-  const [points] = other.axes();
-  return state.fields.flatMap((field) =>
-    same ? [...State.nodalOf(state, field)] : [...points].map((x) => state.value(field, x)),
-  );
+  const snapshot = { t: state.t, y: State.unknownsOf(state) };
+  return state.fields.flatMap((name, field) => [
+    ...(same ? State.nodalOf(state, name) : sampleField(own, snapshot, field, other.axes())),
+  ]);
 }
 
 /** The relative 2-norm; the absolute one if the reference is zero. */

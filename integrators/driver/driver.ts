@@ -50,6 +50,7 @@ export class Driver {
       stored,
       warn,
       fixed: settings.step !== undefined,
+      explicit: settings.method.explicit,
     });
     this.space = space;
     this.system = system;

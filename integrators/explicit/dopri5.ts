@@ -112,5 +112,5 @@ class Dopri5Stepper implements Stepper {
 
 export function dopri5(options: Record<string, never> = {}): Method {
   checkRecord(options, 'the options of dopri5', []);
-  return { name: 'dopri5', start: (context) => new Dopri5Stepper(context) };
+  return { name: 'dopri5', explicit: true, start: (context) => new Dopri5Stepper(context) };
 }

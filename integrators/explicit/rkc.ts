@@ -148,5 +148,5 @@ class RkcStepper implements Stepper {
 
 export function rkc(options: Record<string, never> = {}): Method {
   checkRecord(options, 'the options of rkc', []);
-  return { name: 'rkc', start: (context) => new RkcStepper(context) };
+  return { name: 'rkc', explicit: true, start: (context) => new RkcStepper(context) };
 }

@@ -4,12 +4,13 @@ import { existsSync, renameSync } from 'node:fs';
 import { extname, resolve } from 'node:path';
 import { checkInteger, unknownName } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
-import { evenlySpaced, State } from '../../src/core/state.js';
+import { type Lattice, State } from '../../src/core/state.js';
 import { emptyStats } from '../../src/core/stats.js';
 import { checkWritable } from '../files.js';
 import { openPng } from '../report/png.js';
 import { openReport } from '../report/report.js';
 import { openCsv } from './csv.js';
+import { latticeFor, valuesOn } from './lattices.js';
 import { openNetcdf } from './netcdf.js';
 import { openNpz } from './npz.js';
 import type { OpenSink, RunEnd, RunInfo, Sink } from './sink.js';
@@ -25,8 +26,7 @@ const FORMATS = new Map<string, OpenSink>([
   ['.png', openPng],
 ]);
 
-/** An adaptive space is sampled at this many evenly spaced points by default. */
-export const DEFAULT_POINTS = 501;
+const PICTURES: readonly OpenSink[] = [openReport, openPng];
 
 /** A number of points or of snapshots. */
 export function checkSamples(count: unknown, name: string): number {
@@ -55,29 +55,31 @@ export function setAside(path: string): string {
 }
 
 interface OutputPlan extends Pick<RunInfo, 'title' | 'equations' | 'snapshots'> {
-  /** For a state whose own nodes change, the number of points at which to sample it. */
-  readonly points: number;
+  /** For a state whose own nodes change, the number of points along each axis at which to sample it. */
+  readonly points?: number;
 }
 
 export class Outputs {
   private readonly sinks: Sink[] = [];
-  private readonly samples: Float64Array | undefined;
+  /** Those that share a lattice: the files of data, and the pictures. */
+  private readonly groups: { readonly lattice: Lattice | undefined; readonly sinks: Sink[] }[];
   private last: number | undefined;
 
   /** Any state of the run shows what its snapshots look like. */
   constructor(paths: readonly string[], { points, ...plan }: OutputPlan, state: State) {
-    const { adaptive, periodic = state.domain.map(() => false) } = State.layoutOf(state);
-    if (adaptive && state.domain.length === 1)
-      this.samples = Float64Array.from(evenlySpaced(...state.domain[0], points));
-    const info = {
-      ...plan,
-      periodic,
-      fields: state.fields,
-      axes: this.samples ? [this.samples] : state.axes,
-    };
+    const { periodic = state.domain.map(() => false) } = State.layoutOf(state);
+    this.groups = [false, true].map((picture) => ({
+      lattice: latticeFor(state, points, picture),
+      sinks: [],
+    }));
     try {
-      for (const path of paths)
-        this.sinks.push((FORMATS.get(extname(path).toLowerCase()) as OpenSink)(path, info));
+      for (const path of paths) {
+        const open = FORMATS.get(extname(path).toLowerCase()) as OpenSink;
+        const { lattice, sinks } = this.groups[Number(PICTURES.includes(open))];
+        const sink = open(path, { ...plan, periodic, fields: state.fields, axes: lattice ?? state.axes });
+        sinks.push(sink);
+        this.sinks.push(sink);
+      }
     } catch (error) {
       this.close({ stats: emptyStats(), warnings: [] });
       throw error;
@@ -88,10 +90,14 @@ export class Outputs {
   write(state: State): void {
     if (this.sinks.length === 0 || state.t === this.last) return;
     this.last = state.t;
-    const values = state.fields.map(
-      (field) => this.samples?.map((x) => state.value(field, x)) ?? state.field(field).data,
-    );
-    for (const sink of this.sinks) sink.write({ t: state.t, values, state: this.samples && state });
+    for (const { lattice, sinks } of this.groups.filter((group) => group.sinks.length > 0)) {
+      const frame = {
+        t: state.t,
+        values: valuesOn(state, lattice),
+        state: lattice?.length === 1 ? state : undefined,
+      };
+      for (const sink of sinks) sink.write(frame);
+    }
   }
 
   step(state: State): void {

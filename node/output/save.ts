@@ -1,10 +1,10 @@
 /** Writes results that have been computed already. */
 
-import { checkRecord } from '../../src/core/check.js';
+import { checkRecord, optional } from '../../src/core/check.js';
 import type { Solution } from '../../src/core/solution.js';
 import type { State } from '../../src/core/state.js';
 import type { SteadyState } from '../../src/steady/result.js';
-import { checkOutputs, checkSamples, DEFAULT_POINTS, Outputs } from './open.js';
+import { checkOutputs, checkSamples, Outputs } from './open.js';
 
 export interface SaveOptions {
   readonly title?: string;
@@ -19,8 +19,8 @@ export function save(result: Solution | SteadyState, path: string, options: Save
   checkRecord(options, 'the options', ['title', 'equations', 'points']);
   checkOutputs([path]);
   const states: State[] = 'final' in result ? [...result.states, result.final] : [result];
-  const { title = 'marchline', equations = [], points = DEFAULT_POINTS } = options;
-  checkSamples(points, 'points');
+  const { title = 'marchline', equations = [], points } = options;
+  optional(points, 'points', checkSamples);
   const outputs = new Outputs([path], { title, equations, snapshots: states.length, points }, states[0]);
   for (const state of states) outputs.write(state);
   outputs.close(result);

@@ -98,7 +98,7 @@ const openPage: OpenSink = (path, info) => {
       frames.add({ t, state, fields: values.map((field) => pack(field, offsets)) });
     },
     step({ t, space }, unknowns) {
-      elements ||= space.kind === 'elements';
+      elements ||= space.kind !== 'chebyshev';
       if (previous !== undefined) steps.add([t, Math.abs(t - previous), unknowns / fields.length]);
       previous = t;
     },

@@ -3,9 +3,9 @@
 import { join } from 'node:path';
 import { InputError, messageOf, SolveError } from '../../src/core/errors.js';
 import type { Solution } from '../../src/core/solution.js';
-import { evenlySpaced, State } from '../../src/core/state.js';
+import { State } from '../../src/core/state.js';
 import { OdeLayout } from '../../src/ode/layout.js';
-import { DEFAULT_POINTS } from '../output/open.js';
+import { latticeFor, valuesOn } from '../output/lattices.js';
 import { run } from '../run.js';
 import { flushResult } from './folder.js';
 import type { SweepRow, Values } from './options.js';
@@ -25,11 +25,7 @@ export interface Outcome extends Pick<SweepRow, 't' | 'scalars' | 'stats' | 'war
 }
 
 /** The extremes are those of the values in the result file. */
-function scalarsOf(state: State, field: string, points: number): [string, number][] {
-  const values: number[] =
-    State.layoutOf(state).adaptive && state.domain.length === 1
-      ? evenlySpaced(...state.domain[0], points).map((x) => state.value(field, x))
-      : Array.from(state.field(field).data);
+function scalarsOf(state: State, field: string, values: Float64Array): [string, number][] {
   const isOde = State.layoutOf(state) instanceof OdeLayout;
   if (isOde && values.length === 1) return [[`final(${field})`, values[0]]];
   const extremes: [string, number][] = [
@@ -39,8 +35,9 @@ function scalarsOf(state: State, field: string, points: number): [string, number
   return isOde ? extremes : [...extremes, [`integral(${field})`, state.integral(field)]];
 }
 
-function outcomeOf({ final, stats, warnings, error = {} }: Solution, points = DEFAULT_POINTS): Outcome {
-  const scalars = final.fields.flatMap((field) => scalarsOf(final, field, points));
+function outcomeOf({ final, stats, warnings, error = {} }: Solution, points?: number): Outcome {
+  const values = valuesOn(final, latticeFor(final, points));
+  const scalars = final.fields.flatMap((field, i) => scalarsOf(final, field, values[i]));
   for (const [field, size] of Object.entries(error)) scalars.push([`error(${field})`, size]);
   // JSON has no other numbers.
   const finite = scalars.filter(([, value]) => Number.isFinite(value));

@@ -13,6 +13,7 @@ import type { Viewer } from '../elements/layout.js';
 import { type Piecewise, pointsOf } from '../elements/piecewise.js';
 import type { Setting } from '../elements/setting.js';
 import { fieldOrders } from '../equation/evolution.js';
+import { entering } from './entering.js';
 import { switchesOnState } from './signs.js';
 
 /** From this length on, elements take over if they need at most the given share of the unknowns. */
@@ -21,8 +22,6 @@ const [LONG, ECONOMY] = [320, 0.8];
 const LONG_WITH_SWITCHES = 112;
 /** From this length on they take over anyway, unless there are waves. The ripples of a series hide what they would save. */
 const VERY_LONG = 1280;
-/** A series leaves errors of one size everywhere, which elements are not to chase. */
-const FLOOR = 0.3;
 
 /** Where the next step starts. */
 interface Accepted {
@@ -162,23 +161,9 @@ export class Handover implements Marching, Fitting {
     return piecewiseOf(setting, (field, x) => layout.value({ t: moment.t, y }, field, [x]));
   }
 
-  /** The elements meet the state as the series last did: at the start of a piece, or after a step. */
   private handOver(setting: Setting, state: Piecewise): Resized {
     const { moment } = this.accepted as Accepted;
-    const { floors } = setting.accuracy;
-    if (!this.untouched) floors.set(floors.map((floor) => Math.max(floor, FLOOR)));
     this.elements = elementsOn(setting, state, this.viewer, this.untouched);
-    const { system, y, marching } = this.elements;
-    const next =
-      moment.elapsed === 0 ? marching.restart(moment, y) : marching.adapt({ ...moment, oneStep: false }, y);
-    return {
-      system: next?.system ?? system,
-      fresh: true,
-      transfer(_, out) {
-        if (!next) return out.set(y);
-        next.transfer(y, out);
-        system.workspace.release();
-      },
-    };
+    return entering(this.elements, setting, moment, !this.untouched);
   }
 }

@@ -6,7 +6,15 @@
 
 import { rowMajor, volume } from '../core/shape.js';
 import type { Vector, Workspace } from '../core/workspace.js';
-import { type Expression, isLeaf, load, type Parameter, withArguments } from '../equation/expression.js';
+import {
+  type Expression,
+  isLeaf,
+  type Leaf,
+  load,
+  type Parameter,
+  TIME,
+  withArguments,
+} from '../equation/expression.js';
 import { ARITHMETIC } from '../equation/operators.js';
 import {
   annotate,
@@ -20,20 +28,19 @@ import {
 import { SimdWorkspace } from '../kernels/simd-workspace.js';
 import { type CompiledLoop, interpretLoop, type Loop, type Store, type Triple } from './loop.js';
 import { separateGaussians } from './separate.js';
-import { compileSimdLoop } from './simd-loop.js';
+import { compileSimdLoop, isWritten } from './simd-loop.js';
 
-interface KernelSpec {
+interface KernelLattice {
   /** The coordinates of the points along each of one to three axes. */
   readonly axes: readonly Float64Array[];
   /** For each slot, its stride along each axis. */
   readonly strides: readonly (readonly number[])[];
-  readonly stores: readonly Store[];
   /** An axis along which points read what the one before has stored. It must not be the last. */
   readonly recurrence?: number;
 }
 
 /** Runs at a time, on one array for each slot. */
-type Kernel = (t: number, arrays: readonly Vector[]) => void;
+export type Kernel = (t: number, arrays: readonly Vector[]) => void;
 
 /** Compiling a loop costs about as much as interpreting it at this many points. */
 const COMPILE_AFTER = 2048;
@@ -53,10 +60,11 @@ export function compileLoop(loop: Loop, workspace: Workspace, patience = COMPILE
   let compiled: CompiledLoop | undefined;
   let visited = 0;
   return (arrays, length = loop.shape[2]) => {
-    if (visited <= patience) {
+    if (visited <= patience && !compiled) {
       visited += loop.shape[0] * loop.shape[1] * length;
       const hot =
-        visited > patience && nodes(loop.stores.map((store) => store.value)).length <= MAX_COMPILED_NODES;
+        isWritten(loop) ||
+        (visited > patience && nodes(loop.stores.map((store) => store.value)).length <= MAX_COMPILED_NODES);
       if (hot && workspace instanceof SimdWorkspace) compiled = compileSimdLoop(loop, workspace);
       else interpreted ??= interpretLoop(loop);
     }
@@ -64,100 +72,62 @@ export function compileLoop(loop: Loop, workspace: Workspace, patience = COMPILE
   };
 }
 
-/** The tables of one kernel. They take the slots after the caller's. */
+/** A loop over those axes of a lattice whose bit is set. */
+function loopOver(
+  { axes: points, strides: given, recurrence }: KernelLattice,
+  stores: readonly Store[],
+  bits: number,
+): Loop {
+  // Long inner loops are the fast ones: drop axes of one point, and join those that follow on in memory.
+  const fixed = recurrence !== undefined && points[points.length - 1].length === 1;
+  const axes: { extent: number; axis: number }[] = [];
+  for (const [axis, { length: extent }] of points.entries()) {
+    if (!(bits & (1 << axis)) || (extent === 1 && !fixed)) continue;
+    const outer = axes.at(-1);
+    const free = outer && !fixed && outer.axis !== recurrence && axis !== recurrence;
+    if (free && given.every((stride) => stride[outer.axis] === stride[axis] * extent))
+      axes[axes.length - 1] = { extent: outer.extent * extent, axis };
+    else axes.push({ extent, axis });
+  }
+  const shape = triple(
+    axes.map(({ extent }) => extent),
+    1,
+  );
+  const strides = given.map((stride) =>
+    triple(
+      axes.map(({ axis }) => stride[axis]),
+      0,
+    ),
+  );
+  const split = axes.findIndex(
+    ({ extent, axis }) =>
+      extent >= MIN_SPLIT && axis !== recurrence && stores.every(({ slot }) => given[slot][axis] !== 0),
+  );
+  return { shape, strides, stores, split: split < 0 ? undefined : split + 3 - axes.length };
+}
+
+/** A table over the axes whose bit is set. It holds t, a coordinate or a parameter, or what some stores compute. */
+type Table = { readonly bits: number } & ({ readonly leaf: Leaf } | { readonly stores: readonly Store[] });
+
+/** The tables of one kernel. They take the slots after the caller's, and t has the first. */
 class Tables {
-  readonly arrays: Vector[];
-  private readonly strides: (readonly number[])[];
-  private readonly shape: number[];
-  private readonly clock: Vector;
-  private readonly timeDependent: CompiledLoop[] = [];
-  private readonly parameters: { readonly leaf: Parameter; readonly cell: Vector }[] = [];
+  readonly list: Table[] = [];
   readonly time: Expression;
 
-  constructor(
-    private readonly spec: KernelSpec,
-    private readonly workspace: Workspace,
-  ) {
-    this.shape = spec.axes.map((axis) => axis.length);
-    this.strides = [...spec.strides];
-    this.arrays = spec.strides.map(() => new Float64Array(0));
-    this.time = load(this.allocate(0));
-    this.clock = this.arrays[spec.strides.length].fill(Number.NaN);
+  constructor(private readonly first: number) {
+    this.time = this.leaf(TIME);
   }
 
-  coordinate(axis: number): Expression {
-    const slot = this.allocate(1 << axis);
-    this.arrays[slot].set(this.spec.axes[axis]);
-    return load(slot);
-  }
-
-  parameter(leaf: Parameter): Expression {
-    const slot = this.allocate(0);
-    this.parameters.push({ leaf, cell: this.arrays[slot].fill(Number.NaN) });
-    return load(slot);
+  leaf(leaf: Leaf): Expression {
+    const bits = leaf.kind === 'coordinate' ? 1 << leaf.axis : 0;
+    return load(this.first + this.list.push({ bits, leaf }) - 1);
   }
 
   /** Tabulates a value, whose own tables exist already. */
   add(value: Expression, bits: number): Expression {
-    const slot = this.allocate(bits);
-    const repeated = (bits & ON_TIME) !== 0;
-    const fill = this.loop([{ slot, offset: 0, value }], bits);
-    if (repeated) this.timeDependent.push(fill);
-    else fill(this.arrays);
+    const slot = this.first + this.list.length;
+    this.list.push({ bits, stores: [{ slot, offset: 0, value }] });
     return load(slot);
-  }
-
-  /** A loop over those axes whose bit is set. */
-  loop(stores: readonly Store[], bits: number): CompiledLoop {
-    const last = this.shape.length - 1;
-    // Long inner loops are the fast ones: drop axes of one point, and join those that follow on in memory.
-    const { recurrence } = this.spec;
-    const fixed = recurrence !== undefined && this.shape[last] === 1;
-    const axes: { extent: number; axis: number }[] = [];
-    for (const [axis, extent] of this.shape.entries()) {
-      if (!(bits & (1 << axis)) || (extent === 1 && !fixed)) continue;
-      const outer = axes.at(-1);
-      const free = outer && !fixed && outer.axis !== recurrence && axis !== recurrence;
-      if (free && this.strides.every((stride) => stride[outer.axis] === stride[axis] * extent))
-        axes[axes.length - 1] = { extent: outer.extent * extent, axis };
-      else axes.push({ extent, axis });
-    }
-    const shape = triple(
-      axes.map(({ extent }) => extent),
-      1,
-    );
-    const strides = this.strides.map((stride) =>
-      triple(
-        axes.map(({ axis }) => stride[axis]),
-        0,
-      ),
-    );
-    const split = axes.findIndex(
-      ({ extent, axis }) =>
-        extent >= MIN_SPLIT &&
-        axis !== recurrence &&
-        stores.every(({ slot }) => this.strides[slot][axis] !== 0),
-    );
-    return compileLoop(
-      { shape, strides, stores, split: split < 0 ? undefined : split + 3 - axes.length },
-      this.workspace,
-    );
-  }
-
-  advanceTo(t: number): void {
-    let changed = t !== this.clock[0];
-    this.clock[0] = t;
-    for (const { leaf, cell } of this.parameters) {
-      changed ||= leaf.value !== cell[0];
-      cell[0] = leaf.value;
-    }
-    if (changed) for (const fill of this.timeDependent) fill(this.arrays);
-  }
-
-  private allocate(bits: number): number {
-    const extents = this.shape.map((extent, axis) => (bits & (1 << axis) ? extent : 1));
-    this.strides.push(rowMajor(extents).map((stride, axis) => (bits & (1 << axis) ? stride : 0)));
-    return this.arrays.push(this.workspace.vector(volume(extents))) - 1;
   }
 }
 
@@ -187,8 +157,7 @@ function hoist(values: readonly Expression[], dimensions: number, tables: Tables
   };
   const rewrittenOf = annotate<Expression>(roots, (node, args) => {
     if (node.kind === 'time') return tables.time;
-    if (node.kind === 'parameter') return tables.parameter(node);
-    if (node.kind === 'coordinate') return tables.coordinate(node.axis);
+    if (node.kind === 'parameter' || node.kind === 'coordinate') return tables.leaf(node);
     if (isLeaf(node)) return node;
     const operands = node.args.map((arg, i) => seenFrom(bitsOf(node), arg, args[i]));
     return withArguments(node, operands);
@@ -196,15 +165,60 @@ function hoist(values: readonly Expression[], dimensions: number, tables: Tables
   return roots.map((root) => seenFrom(ON_STATE, root, rewrittenOf(root)));
 }
 
-export function compileKernel(spec: KernelSpec, workspace: Workspace): Kernel {
-  const tables = new Tables(spec, workspace);
-  const given = spec.stores.map((store) => store.value);
-  const values = hoist(spec.axes.length > 1 ? separateGaussians(given) : given, spec.axes.length, tables);
-  const stores = spec.stores.map((store, i) => ({ ...store, value: values[i] }));
-  const run = tables.loop(stores, ON_SPACE);
-  return (t, arrays) => {
-    for (let slot = 0; slot < spec.strides.length; slot++) tables.arrays[slot] = arrays[slot];
-    tables.advanceTo(t);
-    run(tables.arrays);
-  };
+/** All of a kernel that does not depend on the extents of its lattice, so that a new mesh compiles nothing. */
+export class KernelPlan {
+  private readonly tables: readonly Table[];
+  private readonly stores: readonly Store[];
+
+  constructor(stores: readonly Store[], dimensions: number, slots: number) {
+    const tables = new Tables(slots);
+    const given = stores.map((store) => store.value);
+    const values = hoist(dimensions > 1 ? separateGaussians(given) : given, dimensions, tables);
+    this.tables = tables.list;
+    this.stores = stores.map((store, i) => ({ ...store, value: values[i] }));
+  }
+
+  on(given: KernelLattice, workspace: Workspace, patience = COMPILE_AFTER): Kernel {
+    const slots = given.strides.length;
+    const strides = [...given.strides];
+    const arrays: Vector[] = strides.map(() => new Float64Array(0));
+    for (const { bits } of this.tables) {
+      const extents = given.axes.map(({ length }, axis) => (bits & (1 << axis) ? length : 1));
+      strides.push(rowMajor(extents).map((stride, axis) => (bits & (1 << axis) ? stride : 0)));
+      arrays.push(workspace.vector(volume(extents)));
+    }
+    const lattice = { ...given, strides };
+    const timeDependent: CompiledLoop[] = [];
+    const parameters: { readonly leaf: Parameter; readonly cell: Vector }[] = [];
+    for (const [i, table] of this.tables.entries()) {
+      const array = arrays[slots + i];
+      if ('stores' in table) {
+        const fill = compileLoop(loopOver(lattice, table.stores, table.bits), workspace);
+        if (table.bits & ON_TIME) timeDependent.push(fill);
+        else fill(arrays);
+      } else if (table.leaf.kind === 'coordinate') array.set(given.axes[table.leaf.axis]);
+      else if (table.leaf.kind === 'parameter')
+        parameters.push({ leaf: table.leaf, cell: array.fill(Number.NaN) });
+    }
+    const clock = arrays[slots].fill(Number.NaN);
+    const run = compileLoop(loopOver(lattice, this.stores, ON_SPACE), workspace, patience);
+    return (t, own) => {
+      for (let slot = 0; slot < slots; slot++) arrays[slot] = own[slot];
+      let changed = t !== clock[0];
+      clock[0] = t;
+      for (const { leaf, cell } of parameters) {
+        changed ||= leaf.value !== cell[0];
+        cell[0] = leaf.value;
+      }
+      if (changed) for (const fill of timeDependent) fill(arrays);
+      run(arrays);
+    };
+  }
+}
+
+export function compileKernel(
+  { stores, ...lattice }: KernelLattice & { readonly stores: readonly Store[] },
+  workspace: Workspace,
+): Kernel {
+  return new KernelPlan(stores, lattice.axes.length, lattice.strides.length).on(lattice, workspace);
 }

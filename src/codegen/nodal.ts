@@ -13,7 +13,7 @@ import { compileKernel } from './kernel.js';
 export function sampleInitial(
   { initial }: Evolution,
   layout: NodalLayout & Pick<Layout, 'part'>,
-  { workspace, span }: RunContext,
+  { workspace, span }: Pick<RunContext, 'workspace' | 'span'>,
 ): Vector {
   const axes = layout.nodes;
   const shape = axes.map((axis) => axis.length);

@@ -1,6 +1,6 @@
 /**
- * Compiles a loop to one fused WebAssembly SIMD function. Extents, addresses and constants are read from a
- * block of arguments, so one module serves every length and every value of the parameters.
+ * Compiles a loop to one fused WebAssembly SIMD function. Extents, addresses, outer strides and constants are read
+ * from a block of arguments, so one module serves every shape and every value of the parameters.
  */
 
 import { type Expression, isLeaf } from '../equation/expression.js';
@@ -17,8 +17,9 @@ import { type Code, countUp, encodeModule, f64x2, I32, i32, local, V128, when } 
 const CACHED_MODULES = 256;
 const modules = new Map<string, WebAssembly.Module>();
 
-/** The block of arguments holds 32-bit words, the three extents and then the addresses, and then constants. */
+/** The block of arguments holds 32-bit words, the three extents and then an address and two strides for each slot, and then constants. */
 const FIRST_ADDRESS = 3;
+const SLOT_WORDS = 3;
 const [SHARE, SHARES, , ARGUMENTS] = [0, 1, 2, 3].map(local.get);
 const PARAMETERS = 4;
 
@@ -44,7 +45,7 @@ class LoopWriter implements Emitter {
     for (const { slot, offset } of [...leaves(this.roots, 'load'), ...loop.stores]) {
       this.origins.set(slot, Math.min(offset, this.origins.get(slot) ?? offset));
     }
-    this.constantsAt = Math.ceil((FIRST_ADDRESS + this.origins.size) / 2);
+    this.constantsAt = Math.ceil((FIRST_ADDRESS + SLOT_WORDS * this.origins.size) / 2);
   }
 
   constant(value: number): Code {
@@ -81,11 +82,11 @@ class LoopWriter implements Emitter {
       return i32.div(i32.mul(word(index), i32.add(SHARE, i32.constant(share))), SHARES);
     };
     const findRows = [...this.origins.keys()].map((slot, position) => {
-      const [across, down] = this.loop.strides[slot].map((stride) => i32.constant(8 * stride));
+      const [address, across, down] = [0, 1, 2].map((i) => word(FIRST_ADDRESS + SLOT_WORDS * position + i));
       const shift = i32.add(i32.mul(local.get(plane), across), i32.mul(local.get(row), down));
       const index = this.newLocal(I32);
       this.rows.set(slot, index);
-      return local.set(index, i32.add(word(FIRST_ADDRESS + position), shift));
+      return local.set(index, i32.add(address, shift));
     });
     const varies = annotate<boolean>(this.roots, (node, args) =>
       node.kind === 'load' ? this.loop.strides[node.slot][2] !== 0 : args.includes(true),
@@ -183,9 +184,31 @@ function cachedModule(key: string): WebAssembly.Module {
   return module;
 }
 
+/** For the stores that are still in use, what has been written for each kind of loop. */
+const written = new WeakMap<Loop['stores'], Map<string, [LoopWriter, WebAssembly.Module]>>();
+
+function kindOf({ strides, split }: Loop): string {
+  return `${split} ${strides.map((stride) => stride[2])}`;
+}
+
+/** Whether the same stores have been compiled for another shape, so that compiling costs next to nothing. */
+export function isWritten(loop: Loop): boolean {
+  return written.get(loop.stores)?.has(kindOf(loop)) ?? false;
+}
+
+function write(loop: Loop): [LoopWriter, WebAssembly.Module] {
+  const kinds = written.get(loop.stores) ?? new Map<string, [LoopWriter, WebAssembly.Module]>();
+  let result = kinds.get(kindOf(loop));
+  if (!result) {
+    const writer = new LoopWriter(loop);
+    result = [writer, cachedModule(writer.encode())];
+    written.set(loop.stores, kinds.set(kindOf(loop), result));
+  }
+  return result;
+}
+
 export function compileSimdLoop(loop: Loop, workspace: SimdWorkspace): CompiledLoop {
-  const writer = new LoopWriter(loop);
-  const module = cachedModule(writer.encode());
+  const [writer, module] = write(loop);
   const imports = writer.imports.map(({ f }) => f);
   // Other threads cannot call this one's JavaScript.
   const shared = imports.length === 0 ? workspace.arena.routine(module, 'run') : undefined;
@@ -197,11 +220,13 @@ export function compileSimdLoop(loop: Loop, workspace: SimdWorkspace): CompiledL
   words.set(loop.shape);
   const slots = [...writer.origins.keys()];
   const origins = [...writer.origins.values()];
+  for (const [i, slot] of slots.entries())
+    words.set([8 * loop.strides[slot][0], 8 * loop.strides[slot][1]], FIRST_ADDRESS + SLOT_WORDS * i + 1);
   return (arrays, length = loop.shape[2]) => {
     const points = loop.shape[0] * loop.shape[1] * length;
     words[2] = length;
     for (let i = 0; i < slots.length; i++) {
-      words[FIRST_ADDRESS + i] = arrays[slots[i]].byteOffset + 8 * origins[i];
+      words[FIRST_ADDRESS + SLOT_WORDS * i] = arrays[slots[i]].byteOffset + 8 * origins[i];
     }
     if (shared && loop.split !== undefined) workspace.launch(shared, points, block.byteOffset);
     else run(0, 1, points, block.byteOffset);

@@ -25,6 +25,8 @@ export interface SolverChoices {
   readonly preconditionerFactor?: number;
   /** Whether products may be in single precision. */
   readonly single?: boolean;
+  /** Whether the solver needs unknowns that stay, or the entries or the transpose of J. */
+  readonly plain?: boolean;
 }
 
 /** What a run lends to the space that serves it. */
@@ -40,6 +42,8 @@ export interface RunContext {
   readonly choices?: SolverChoices;
   /** Whether the steps are fixed. */
   readonly fixed?: boolean;
+  /** Whether the method is explicit, so that a finer mesh shortens its steps. */
+  readonly explicit?: boolean;
   /** Adds a warning to the solution. Of those with one topic, the first is kept, unless a later one revises it. */
   warn(topic: string, message: string, revised?: boolean): void;
 }
@@ -75,6 +79,8 @@ export interface Description {
   readonly space: string;
   /** The nodes of a finite-difference grid in 2D or 3D, whose work can be split; otherwise 0. */
   readonly gridNodes: number;
+  /** For a space that adapts, the nodes to plan threads for. */
+  readonly likelyNodes?: number;
   /** A text that two problems share exactly if a state of one is a state of the other's run. */
   identity(): string;
 }

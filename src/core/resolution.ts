@@ -1,8 +1,9 @@
 /** The small value that says what the numbers of a state mean. Checkpoints store it as JSON. */
 import { volume } from './shape.js';
 
-/** Along one axis: so many nodes or coefficients, or elements between these faces. */
-export type AxisMesh = { readonly count: number } | { readonly faces: readonly number[] };
+/** Along one axis: so many nodes or coefficients, or elements between these faces. In a box, each element has its own count. */
+export type AxisMesh =
+  { readonly count: number } | { readonly faces: readonly number[]; readonly counts?: readonly number[] };
 
 export const KINDS = ['ode', 'chebyshev', 'grid', 'fourier', 'elements'] as const;
 
@@ -36,7 +37,7 @@ export function sameResolution(a: Resolution, b: Resolution): boolean {
   const key = ({ kind, axes, offsets }: Resolution): string =>
     JSON.stringify([
       kind,
-      axes.map((axis) => ('faces' in axis ? [...axis.faces] : axis.count)),
+      axes.map((axis) => ('faces' in axis ? [[...axis.faces], axis.counts ?? []] : axis.count)),
       [...offsets],
     ]);
   return key(a) === key(b);

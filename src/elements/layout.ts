@@ -19,6 +19,7 @@ export class ElementLayout implements Layout {
     /** What each field of the unknowns stands for. */
     private readonly meanings: readonly Jet[],
     private readonly viewer?: Viewer,
+    readonly periodic?: readonly boolean[],
   ) {
     this.view = viewer && ((snapshot) => viewer(this, snapshot));
   }
@@ -36,7 +37,10 @@ export class ElementLayout implements Layout {
   halted({ t, y }: Snapshot): { y: Float64Array; layout: Layout } | undefined {
     if (!this.mesh.motion) return undefined;
     const { faces, values } = this.mesh.read(t, y);
-    return { y: values, layout: new ElementLayout(this.fields, new Mesh(faces), this.meanings, this.viewer) };
+    return {
+      y: values,
+      layout: new ElementLayout(this.fields, new Mesh(faces), this.meanings, this.viewer, this.periodic),
+    };
   }
 
   /** The nodes and the faces, each once. */

@@ -40,7 +40,13 @@ export class ElementSpace {
   /** Goes on to a mesh. */
   enter(mesh: Mesh): ElementSystem {
     const { form, context } = this.setting;
-    const layout = new ElementLayout(form.fields, mesh, form.meanings, this.viewer);
+    const layout = new ElementLayout(
+      form.fields,
+      mesh,
+      form.meanings,
+      this.viewer,
+      this.setting.problem.periodic,
+    );
     this.system = new ElementSystem(this.machinery, layout, context.choices !== undefined);
     this.slopes = undefined;
     return this.system;

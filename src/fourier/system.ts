@@ -2,12 +2,14 @@
 
 import { sampleInitial } from '../codegen/nodal.js';
 import type { Resized } from '../core/adaptivity.js';
+import { Failure } from '../core/errors.js';
 import { NodalSystem } from '../core/nodal.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { directionOf } from '../core/state.js';
 import type { Jacobian, JacobianOptions, System } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
+import { periodicNodes } from '../kernels/trigonometric.js';
 import { jacobianOf } from '../linear/shifted.js';
 import { compileProgram, type Evaluate, type Lattice } from './evaluator.js';
 import { FourierLayout } from './layout.js';
@@ -20,6 +22,8 @@ import { Spectrum } from './spectrum.js';
 const COARSEST = 40;
 /** The highest modes may hold this many tolerances before they get a warning. */
 const TAIL = 3;
+/** Highest modes over this share of a field can make a run fail. */
+const RINGING = 1e-4;
 /** A steady problem has no tolerance for its size, and is held to this one. */
 const STEADY_RTOL = 1e-6;
 
@@ -33,9 +37,7 @@ class FourierSystem extends NodalSystem implements System {
     context: RunContext,
   ) {
     const { domain, equations } = evolution;
-    const nodes = domain.map(([low, high], axis) =>
-      new Float64Array(shape[axis]).map((_, i) => low + (i * (high - low)) / shape[axis]),
-    );
+    const nodes = domain.map((interval, axis) => periodicNodes(interval, shape[axis]));
     super(new FourierLayout('fourier', evolution, nodes), equations, context);
     this.lattice = { spectrum: new Spectrum(shape, this.workspace), nodes, fields: equations.length };
     const { outputs, added } = flatten(
@@ -63,7 +65,13 @@ class FourierSystem extends NodalSystem implements System {
   }
 
   from(y: Vector): Discretization {
-    return { system: this, y, inspect: this.inspect.bind(this), coarser: this.coarser.bind(this) };
+    return {
+      system: this,
+      y,
+      inspect: this.inspect.bind(this),
+      rescue: this.blame.bind(this),
+      coarser: this.coarser.bind(this),
+    };
   }
 
   inspect(t: number, y: Float64Array): void {
@@ -83,6 +91,21 @@ class FourierSystem extends NodalSystem implements System {
     }
   }
 
+  /** Where the highest modes have grown large, that is why the steps fail. */
+  private blame(_failure: Failure, _t: number, y: Vector): undefined {
+    const { spectrum } = this.lattice;
+    for (const [field, values] of this.split(y).entries()) {
+      const tail = spectrum.tail(values);
+      if (!(tail > RINGING * this.workspace.maxAbs(values))) continue;
+      throw new Failure(
+        'unresolved',
+        `the steps fail because n = ${this.shape.join(' × ')} does not resolve ${this.layout.fields[field]}, whose highest modes have grown ` +
+          `to ${tail.toPrecision(2)}. Raise n, or leave out space and step to have it chosen`,
+      );
+    }
+    return undefined;
+  }
+
   private coarser(y: Vector): (Discretization & Resized) | undefined {
     const shape = this.shape.map((n) => (n > COARSEST ? Math.ceil(n / 2) : n));
     if (`${shape}` === `${this.shape}`) return undefined;
@@ -98,6 +121,10 @@ class FourierSystem extends NodalSystem implements System {
     carry(this, system)(y, start);
     return { ...system.from(start), transfer: carry(system, this) };
   }
+}
+
+export function fourierSystem(evolution: Evolution, shape: readonly number[], context: RunContext): System {
+  return new FourierSystem(evolution, shape, context);
 }
 
 export function discretizeFourier(

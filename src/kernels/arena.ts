@@ -30,7 +30,17 @@ type FftKernel = (
 ) => void;
 
 /** The exports of assembly/ that threads can share. */
-const ROUTINES = ['fill', 'scale', 'add', 'multiply', 'combine', 'errorWeights', 'dots', 'maxAbs'] as const;
+const ROUTINES = [
+  'fill',
+  'scale',
+  'add',
+  'multiply',
+  'combine',
+  'errorWeights',
+  'dots',
+  'maxAbs',
+  'multiplyAlong',
+] as const;
 
 /** The other exports. */
 interface Kernels extends BlockKernels {

@@ -77,6 +77,7 @@ export function pde(spec: PdeSpec): Problem {
       dimensions: domain.length,
       space: space.name,
       gridNodes: space.gridNodes ?? 0,
+      likelyNodes: space.likelyNodes,
       identity: () => identityOf(kept, fields, space.name),
     },
     fields,

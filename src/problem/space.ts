@@ -1,17 +1,29 @@
 /** Chooses and checks the space of a PDE. */
 
+import { discretizeBox, settingFor } from '../automatic/box.js';
 import { discretizeInterval } from '../automatic/interval.js';
+import { DEFAULT_NODES } from '../automatic/lattice-view.js';
 import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
-import { checkChoice, checkInteger, checkNumbers, checkRecord, expected, isList } from '../core/check.js';
+import {
+  checkChoice,
+  checkInteger,
+  checkNumbers,
+  checkRecord,
+  expected,
+  isList,
+  optional,
+} from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { volume } from '../core/shape.js';
+import { AXIS_NAMES } from '../core/state.js';
 import { discretizeElements } from '../elements/elements.js';
 import { DEFAULT_MAX_UNKNOWNS, Setting } from '../elements/setting.js';
 import type { Equations, Evolution } from '../equation/evolution.js';
 import { atEnds } from '../equation/point-conditions.js';
 import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
+import { discretizeTensor } from '../tensor/tensor.js';
 import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
 
@@ -20,7 +32,7 @@ export type SpaceSpec =
   | { readonly kind: 'auto'; readonly maxUnknowns?: number }
   | {
       readonly kind: 'elements';
-      readonly breaks?: { readonly x?: readonly number[] };
+      readonly breaks?: { readonly [axis in (typeof AXIS_NAMES)[number]]?: readonly number[] };
       readonly maxUnknowns?: number;
     }
   | { readonly kind: 'chebyshev'; readonly maxLength?: number }
@@ -30,13 +42,14 @@ interface Discretizer {
   /** The kind of space, and its nodes. */
   readonly name: string;
   readonly gridNodes?: number;
+  readonly likelyNodes?: number;
   discretize(evolution: Evolution, context: RunContext): Discretization;
 }
 
 const LONGEST_SERIES = 2 ** 20;
 const [FEWEST_UNKNOWNS, MOST_UNKNOWNS] = [18, 2 ** 22];
-/** The default nodes along each axis in 1D, 2D and 3D. */
-const DEFAULT_NODES = [256, 64, 32];
+/** By the number of axes, from one: the nodes that a space which adapts may well reach. */
+const LIKELY_NODES = [0, 2 ** 15, 2 ** 17];
 
 function chebyshev(space: Record<string, unknown>, { domain, periodic }: Equations): Discretizer {
   checkRecord(space, 'a Chebyshev space', ['kind', 'maxLength']);
@@ -53,8 +66,21 @@ function chebyshev(space: Record<string, unknown>, { domain, periodic }: Equatio
   };
 }
 
-function readMaxUnknowns({ maxUnknowns = DEFAULT_MAX_UNKNOWNS }: Record<string, unknown>): number {
-  return checkInteger(maxUnknowns, 'space.maxUnknowns', FEWEST_UNKNOWNS, MOST_UNKNOWNS);
+function readMaxUnknowns({ maxUnknowns }: Record<string, unknown>): number | undefined {
+  return optional(maxUnknowns, 'space.maxUnknowns', (value, name) =>
+    checkInteger(value, name, FEWEST_UNKNOWNS, MOST_UNKNOWNS),
+  );
+}
+
+function readBreaks(value: unknown, domain: Equations['domain']): number[][] {
+  const given = checkRecord(value ?? {}, 'space.breaks', AXIS_NAMES.slice(0, domain.length));
+  return domain.map(([low, high], axis) => {
+    const name = `space.breaks.${AXIS_NAMES[axis]}`;
+    const breaks = checkNumbers(given[AXIS_NAMES[axis]] ?? [], name);
+    const outside = breaks.find((x) => x < low || x > high);
+    if (outside === undefined) return breaks;
+    throw new InputError(`${name} holds ${outside}, outside the domain [${low}, ${high}]. Drop it.`);
+  });
 }
 
 function elements(
@@ -62,25 +88,22 @@ function elements(
   { domain, periodic, fields, initial }: Equations,
 ): Discretizer {
   checkRecord(space, 'a space of elements', ['kind', 'breaks', 'maxUnknowns']);
-  if (domain.length > 1 || periodic[0])
-    throw new InputError(
-      "elements serve one axis that is not periodic. Leave space out, or use kind: 'grid'.",
-    );
   const nodal = initial.findIndex((data) => 'values' in data);
   if (nodal >= 0) {
     throw new InputError(
       `elements have no fixed nodes, so the initial data of ${fields[nodal]} cannot be a list of values. Give text or a function.`,
     );
   }
-  const [[low, high]] = domain;
-  const breaks = checkNumbers(
-    checkRecord(space.breaks ?? {}, 'space.breaks', ['x']).x ?? [],
-    'space.breaks.x',
-  );
-  const outside = breaks.find((x) => x < low || x > high);
-  if (outside !== undefined)
-    throw new InputError(`space.breaks.x holds ${outside}, outside the domain [${low}, ${high}]. Drop it.`);
-  const options = { breaks, maxUnknowns: readMaxUnknowns(space) };
+  const [breaks, maxUnknowns] = [readBreaks(space.breaks, domain), readMaxUnknowns(space)];
+  if (domain.length > 1 || periodic[0]) {
+    return {
+      name: 'elements',
+      likelyNodes: LIKELY_NODES[domain.length - 1],
+      discretize: (evolution, context) =>
+        discretizeTensor(settingFor(evolution, { breaks, maxUnknowns }, context)),
+    };
+  }
+  const options = { breaks: breaks[0], maxUnknowns: maxUnknowns ?? DEFAULT_MAX_UNKNOWNS };
   return {
     name: 'elements',
     discretize: (evolution, context) =>
@@ -88,16 +111,47 @@ function elements(
   };
 }
 
-/** Only an interval has a choice. It keeps the name of the series that it starts from, and that `y` shows. */
+/** Whether a run must keep the default grid or Fourier space, since its resolution may not change. */
+function keepsLattice(problem: Equations, { fixed, stored, workspace, choices }: RunContext): boolean {
+  const demanded =
+    Boolean(workspace.split || choices?.plain) || problem.initial.some((data) => 'values' in data);
+  if (!stored) return demanded || Boolean(fixed);
+  const usual = stored.axes.every(
+    (axis) => 'count' in axis && axis.count === DEFAULT_NODES[stored.axes.length - 1],
+  );
+  if (workspace.split && !usual)
+    throw new InputError(
+      'the checkpoint is of a run that chose its own resolution, and MPI needs a fixed grid. Resume without --mpi.',
+    );
+  return demanded || Boolean(stored.fixedKind) || (usual && (Boolean(fixed) || stored.kind === 'grid'));
+}
+
+/** It keeps the name of the space whose form `y` shows. */
 function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   checkRecord(space, 'the automatic space', ['kind', 'maxUnknowns']);
   const maxUnknowns = readMaxUnknowns(space);
   const kind = naturalKind(problem, false);
-  if (kind !== 'chebyshev') return SPACES[kind]({}, problem);
+  if (kind !== 'chebyshev') {
+    const lattice = SPACES[kind]({}, problem);
+    return {
+      ...lattice,
+      likelyNodes: LIKELY_NODES[problem.domain.length - 1],
+      discretize(evolution, context) {
+        const fixed = (): Discretization => lattice.discretize(evolution, context);
+        return keepsLattice(problem, context)
+          ? fixed()
+          : discretizeBox(evolution, maxUnknowns, context, fixed);
+      },
+    };
+  }
   return {
     name: kind,
     discretize: (evolution, context) =>
-      discretizeInterval({ ...evolution, conditions: atEnds(evolution) }, maxUnknowns, context),
+      discretizeInterval(
+        { ...evolution, conditions: atEnds(evolution) },
+        maxUnknowns ?? DEFAULT_MAX_UNKNOWNS,
+        context,
+      ),
   };
 }
 

@@ -66,7 +66,8 @@ function byNewton(
   tolerance: number | undefined,
 ): void {
   const { stats, span } = run.context;
-  if (start.system.layout.resolution.kind === 'elements') meetConditions(start, span[0], stats);
+  const { kind, axes } = start.system.layout.resolution;
+  if (kind === 'elements' && axes.length === 1) meetConditions(start, span[0], stats);
   const equations = new SteadyEquations(
     start,
     span[0],
@@ -152,7 +153,12 @@ export function solveSteady(model: Model, options: SteadyOptions): SteadyState {
   );
   const t = model.tspan?.[0] ?? 0;
   const asked = linear.preconditioner ?? options.preconditioner ?? (method === 'newton' ? 'auto' : 'none');
-  const choices = choicesOf({ ...linear, preconditioner: asked });
+  const plain =
+    method !== 'newton' ||
+    asked !== 'auto' ||
+    options.krylov !== undefined ||
+    preconditionerFactor !== undefined;
+  const choices = { ...choicesOf({ ...linear, preconditioner: asked }), plain };
   const { components, small, reader } = model;
   const run = new SteadyRun({ span: [t, t], components, tolerance, choices, small, reader });
   return run.perform(() => {

@@ -79,7 +79,11 @@ function curvesOf(
 }
 
 /** Those of the places, inside and among the faces, that one polynomial cannot bridge. A switch may change nothing. */
-function roughAmong(places: readonly number[], curves: readonly Curve[], faces: Float64Array): number[] {
+export function roughAmong(
+  places: readonly number[],
+  curves: readonly Curve[],
+  faces: Float64Array,
+): number[] {
   return places.filter((x) => {
     const face = elementAt(faces, x);
     if (face === 0 || faces[face] !== x) return false;

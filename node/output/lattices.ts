@@ -1,0 +1,36 @@
+/** The points at which the states of a run are written. */
+import { sampleField } from '../../src/core/reading.js';
+import { evenlySpaced, type Lattice, State } from '../../src/core/state.js';
+import { periodicNodes } from '../../src/kernels/trigonometric.js';
+
+/** An adaptive space on an interval with ends is sampled at this many evenly spaced points by default. */
+const DEFAULT_POINTS = 501;
+/** By the number of axes, from one: the points along each for a box or a periodic axis that has no default lattice, and for pictures. */
+const BOX_POINTS = [256, 64, 32];
+const PICTURE_POINTS = [1024, 256, 44];
+
+/** Nothing where a state's own `axes` serve. Any state of the run shows what its snapshots look like. */
+export function latticeFor(state: State, points: number | undefined, picture = false): Lattice | undefined {
+  const { adaptive, view, domain, periodic } = State.layoutOf(state);
+  const interval = domain.length === 1 && !periodic?.[0];
+  const usual = interval
+    ? DEFAULT_POINTS
+    : picture
+      ? PICTURE_POINTS[domain.length - 1]
+      : view
+        ? undefined
+        : BOX_POINTS[domain.length - 1];
+  const count = points ?? usual;
+  if (!(adaptive || view) || count === undefined) return undefined;
+  return domain.map((ends, axis) =>
+    periodic?.[axis] ? periodicNodes(ends, count) : Float64Array.from(evenlySpaced(...ends, count)),
+  );
+}
+
+/** The values of each field, in row-major order. */
+export function valuesOn(state: State, lattice: Lattice | undefined): Float64Array[] {
+  const snapshot = { t: state.t, y: State.unknownsOf(state) };
+  return state.fields.map((name, field) =>
+    lattice ? sampleField(State.layoutOf(state), snapshot, field, lattice) : state.field(name).data,
+  );
+}

@@ -1,0 +1,136 @@
+/** The automatic space in a box: a tensor product of elements and Fourier series, and a grid where that cannot serve. */
+import type { Marching, Moment, Resized } from '../core/adaptivity.js';
+import { type Failure, InputError } from '../core/errors.js';
+import type { Discretization, RunContext } from '../core/problem.js';
+import { volume } from '../core/shape.js';
+import type { Vector } from '../core/workspace.js';
+import type { Evolution } from '../equation/evolution.js';
+import { fourierSystem } from '../fourier/system.js';
+import { Setting } from '../tensor/setting.js';
+import { survey } from '../tensor/start/survey.js';
+import { discretizeTensor, type Tensor } from '../tensor/tensor.js';
+import { fallbackGrid, onto } from './fallback.js';
+import { defaultShape, latticeViewer } from './lattice-view.js';
+import { Ring } from './ring.js';
+
+/** By the number of axes, from one: the nodes along each axis of the grid that a run falls back on. */
+const FALLBACK_NODES = [1024, 128, 48];
+
+/** Leads the tensor product until it meets an obstacle, and then leaves the run on a grid. */
+class Retreat implements Marching {
+  private grid: Discretization | undefined;
+
+  constructor(
+    private readonly tensor: Tensor,
+    private readonly gridFor: (reason: string) => Discretization,
+  ) {}
+
+  restart(moment: Moment, y: Vector): Resized | undefined {
+    return this.grid ? undefined : this.tensor.marching.restart(moment, y);
+  }
+
+  settle(moment: Moment, y: Vector): Resized | undefined {
+    return this.grid ? undefined : (this.leave(moment.t, y) ?? this.tensor.marching.settle(moment, y));
+  }
+
+  refine(moment: Moment, y: Vector): Resized | undefined {
+    return this.grid ? undefined : this.tensor.marching.refine(moment, y);
+  }
+
+  adapt(moment: Moment, y: Vector): Resized | undefined {
+    if (this.grid) return undefined;
+    this.tensor.space.untouched = false;
+    return this.leave(moment.t, y) ?? this.tensor.marching.adapt(moment, y);
+  }
+
+  readonly inspect = (t: number, y: Vector): void => this.grid?.inspect?.(t, y);
+
+  /** Where the mesh resolves the state, the failure is the problem's own. */
+  readonly rescue = (failure: Failure, t: number, y: Vector): Resized | undefined => {
+    const { marching } = this.tensor;
+    if (this.grid || !(marching.strained || failure.code === 'not-finite')) return undefined;
+    marching.obstacle ??= 'the steps failed on polynomials';
+    return this.leave(t, y);
+  };
+
+  private leave(t: number, y: Vector): Resized | undefined {
+    const { marching, space } = this.tensor;
+    if (!marching.obstacle) return undefined;
+    this.grid = this.gridFor(marching.obstacle);
+    return onto(this.grid, space.untouched ? undefined : { layout: space.system.layout, snapshot: { t, y } });
+  }
+}
+
+export function settingFor(
+  evolution: Evolution,
+  options: { maxUnknowns?: number; breaks?: readonly (readonly number[])[]; viewed?: boolean },
+  context: RunContext,
+): Setting {
+  return new Setting(
+    evolution,
+    survey(evolution, options.breaks ?? [], context.span),
+    {
+      maxUnknowns: options.maxUnknowns,
+      viewer: options.viewed ? latticeViewer(evolution, context) : undefined,
+      transforms: (shape, own) => fourierSystem(evolution, shape, own),
+    },
+    context,
+  );
+}
+
+/** Why the tensor product cannot even start, if it cannot. */
+function obstacleOf(setting: Setting): string | undefined {
+  if (setting.survey.obstacle || setting.transforms) return setting.survey.obstacle;
+  try {
+    return setting.program && undefined;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return 'elements do not take a third derivative or such boundary conditions';
+  }
+}
+
+function isFiniteAt({ system, y }: Discretization, t: number): boolean {
+  const rates = system.workspace.vector(system.size);
+  system.rhs(t, y, rates);
+  return system.workspace.maxAbs(rates) < Infinity;
+}
+
+/** `fixed` gives the default space that does not adapt. */
+export function discretizeBox(
+  evolution: Evolution,
+  maxUnknowns: number | undefined,
+  context: RunContext,
+  fixed: () => Discretization,
+): Discretization {
+  const { stored, span, choices, explicit } = context;
+  const viewer = latticeViewer(evolution, context);
+  const gridFor = (reason: string, plain = explicit): Discretization => {
+    const finer = evolution.domain.map(() => FALLBACK_NODES[evolution.domain.length - 1]);
+    const usual = plain || volume(finer) > (maxUnknowns ?? Infinity) ? defaultShape(evolution) : finer;
+    const counts =
+      stored?.kind === 'grid' ? stored.axes.flatMap((axis) => ('count' in axis ? [axis.count] : [])) : usual;
+    return fallbackGrid(evolution, counts, reason, viewer, context);
+  };
+  if (stored?.kind === 'grid') return gridFor('the checkpoint was written on it');
+  const [first] = stored?.axes ?? [];
+  if (evolution.domain.length === 1 && first && 'faces' in first && !first.counts)
+    return Ring.resumed(evolution, maxUnknowns, viewer, context);
+  const setting = settingFor(evolution, { maxUnknowns, viewed: true }, context);
+  const obstacle = stored ? undefined : obstacleOf(setting);
+  // Noise has no finer detail to find, and is sampled where it always was.
+  if (obstacle && setting.survey.noisy)
+    return evolution.periodic.includes(false) ? gridFor(obstacle, true) : fixed();
+  if (obstacle) return gridFor(obstacle);
+  const tensor = discretizeTensor(setting);
+  const late = stored
+    ? undefined
+    : isFiniteAt(tensor, span[0])
+      ? choices && tensor.marching.obstacleAt(span[0], tensor.y)
+      : 'the equations are not finite on polynomials';
+  if (late) return gridFor(late);
+  const retreat = new Retreat(tensor, gridFor);
+  const led = { ...tensor, marching: retreat, inspect: retreat.inspect, rescue: retreat.rescue };
+  if (evolution.domain.length > 1 || !setting.transforms) return led;
+  const ring = new Ring(led, evolution, maxUnknowns, viewer, context);
+  return { ...tensor, marching: ring, inspect: ring.inspect, rescue: ring.rescue };
+}

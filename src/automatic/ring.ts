@@ -1,0 +1,113 @@
+/**
+ * The automatic space on one periodic axis. It is a Fourier series, until a front grows so thin that the elements of an
+ * interval, whose mesh moves with it, do better. Conditions then join their two ends.
+ */
+import type { Marching, Moment, Resized } from '../core/adaptivity.js';
+import { InputError } from '../core/errors.js';
+import type { Discretization, RunContext } from '../core/problem.js';
+import type { Layout } from '../core/state.js';
+import type { Vector } from '../core/workspace.js';
+import { discretizeElements, type Elements, elementsOn, piecewiseOf } from '../elements/elements.js';
+import { pointsOf } from '../elements/piecewise.js';
+import { DEFAULT_MAX_UNKNOWNS, Setting } from '../elements/setting.js';
+import { type Evolution, fieldOrders } from '../equation/evolution.js';
+import { load, sub } from '../equation/expression.js';
+import type { Viewer } from '../tensor/layout.js';
+import { entering } from './entering.js';
+
+/** From this length on, elements take over if they need at most the given share of the unknowns. */
+const [LONG, ECONOMY] = [700, 0.5];
+
+function ringSetting(evolution: Evolution, maxUnknowns: number | undefined, context: RunContext): Setting {
+  const conditions = fieldOrders(evolution, 0).flatMap((orders, field) =>
+    Array.from({ length: orders }, (_, order) => ({
+      residual: sub(load(0), load(1)),
+      reads: (order % 2 === 0 ? [-1, 1] : [1, -1]).map((xi) => ({ field, order, xi })),
+      field,
+      text: 'periodic',
+    })),
+  );
+  return new Setting(
+    { ...evolution, conditions },
+    { breaks: [], maxUnknowns: maxUnknowns ?? DEFAULT_MAX_UNKNOWNS },
+    context,
+  );
+}
+
+export class Ring implements Marching {
+  private elements: Elements | undefined;
+  private layout: Layout;
+  private setting: Setting | undefined;
+  /** The length at which elements were last found not to pay. */
+  private declined = 0;
+
+  constructor(
+    private readonly series: Discretization & { readonly marching: Marching },
+    private readonly evolution: Evolution,
+    private readonly maxUnknowns: number | undefined,
+    private readonly viewer: Viewer,
+    private readonly context: RunContext,
+  ) {
+    this.layout = series.system.layout;
+  }
+
+  /** For a checkpoint that was written after the move. */
+  static resumed(
+    evolution: Evolution,
+    maxUnknowns: number | undefined,
+    viewer: Viewer,
+    context: RunContext,
+  ): Discretization {
+    return discretizeElements(ringSetting(evolution, maxUnknowns, context), viewer);
+  }
+
+  get longestStep(): number | undefined {
+    return this.elements?.marching.longestStep;
+  }
+
+  restart(moment: Moment, y: Vector): Resized | undefined {
+    return this.follow((this.elements ?? this.series).marching.restart(moment, y));
+  }
+
+  settle(moment: Moment, y: Vector): Resized | undefined {
+    return this.follow((this.elements ?? this.series).marching.settle?.(moment, y));
+  }
+
+  refine(moment: Moment, y: Vector, rate?: (out: Vector) => void): Resized | undefined {
+    return this.follow((this.elements ?? this.series).marching.refine(moment, y, rate));
+  }
+
+  adapt(moment: Moment, y: Vector): Resized | undefined {
+    if (this.elements) return this.elements.marching.adapt(moment, y);
+    return this.better(moment, y) ?? this.follow(this.series.marching.adapt(moment, y));
+  }
+
+  readonly inspect: Discretization['inspect'] = (t, y) => (this.elements ?? this.series).inspect?.(t, y);
+
+  readonly rescue: Discretization['rescue'] = (...args) =>
+    this.follow((this.elements ?? this.series).rescue?.(...args));
+
+  private follow(resized: Resized | undefined): Resized | undefined {
+    if (resized) this.layout = resized.system.layout;
+    return resized;
+  }
+
+  private better(moment: Moment, y: Vector): Resized | undefined {
+    const { layout, evolution } = this;
+    const length = y.length / evolution.fields.length;
+    if (layout.resolution.kind !== 'fourier' || length < LONG || length <= this.declined) return undefined;
+    this.declined = length;
+    try {
+      this.setting ??= ringSetting(evolution, this.maxUnknowns, this.context);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.declined = Infinity;
+      return undefined;
+    }
+    const { setting } = this;
+    const state = piecewiseOf(setting, (field, x) => layout.value({ t: moment.t, y }, field, [x]));
+    if (pointsOf(state.faces) > ECONOMY * length || !setting.smooths(moment.t, state, [])) return undefined;
+    this.elements = elementsOn(setting, state, this.viewer);
+    return entering(this.elements, setting, moment, true);
+  }
+}

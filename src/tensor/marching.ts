@@ -1,0 +1,197 @@
+/** The mesh during a run in time. Each axis refines before its error reaches the tolerance, and coarsens well under it. */
+import type { Marching, Moment, Resized } from '../core/adaptivity.js';
+import { volume } from '../core/shape.js';
+import type { Lattice } from '../core/state.js';
+import type { Vector } from '../core/workspace.js';
+import { LEAST_RTOL } from './accuracy.js';
+import { Bar } from './bar.js';
+import { type Mesh, shapeOf } from './basis/axis.js';
+import { Concession } from './concession.js';
+import type { Judgement } from './mesh/judgement.js';
+import { Pace } from './pace.js';
+import type { Setting } from './setting.js';
+import type { TensorSpace } from './space.js';
+import { amplitudesOf } from './start/amplitudes.js';
+import { dissipates, graceOf, shareFor } from './start/grace.js';
+import { ScaleReader, type Scales } from './start/scales.js';
+import { meshSeeing } from './start/seed.js';
+import { faintGrowth, obstacleIn } from './start/signs.js';
+
+/** As shares of the bar: an excess that refines the mesh before the next step, and one that has a step done again. */
+const [AHEAD, REDO] = [0.6, 2];
+/** From this excess on, a state relaxes to its new mesh. */
+const RELAX = 2;
+/** The mesh is looked at for coarsening every so many steps, and changes for that alone if it keeps under this share. */
+const [PATIENCE, WORTH] = [4, 0.75];
+/** The nodes of the default grid in 2D and 3D, and the passes over as many that each step of a rough run may take at the default `rtol`. */
+const LATTICE = [64 ** 2, 32 ** 3];
+const [PER_STEP, USUAL_RTOL] = [60, 1e-6];
+/** With a relative error over this, polynomials ring too much for a flux that is not linear; and a run hurries no further. */
+const RINGING = 2e-2;
+/** Faint values count from this growth on, in powers of e. Beyond the second, rounding would outgrow them. */
+const [GROWS, OUTGROWS] = [4, 27];
+
+export class TensorMarching implements Marching {
+  /** Why the run would do better on another space, once it would: a clause for a message. */
+  obstacle: string | undefined;
+  private readonly setting: Setting;
+  private readonly concession: Concession;
+  private readonly pace: Pace;
+  private readonly bar = new Bar();
+  /** Of the last step that was not done again. */
+  private judgement: Judgement | undefined;
+  private idle = 0;
+  /** The time of the last state that stands, and that at which the step last judged began. */
+  private now = 0;
+  private before = 0;
+
+  constructor(private readonly space: TensorSpace) {
+    this.setting = space.setting;
+    this.concession = new Concession(this.setting);
+    this.pace = new Pace(this.setting.context.stats);
+  }
+
+  /** Whether the mesh falls short of the solution, now or earlier. */
+  get strained(): boolean {
+    return this.bar.fading || this.concession.excess > 0 || this.bar.hurry > 1;
+  }
+
+  obstacleAt(t: number, y: Vector): string | undefined {
+    this.look(t, y);
+    return this.obstacle;
+  }
+
+  restart(moment: Moment, y: Vector): Resized | undefined {
+    const { setting, space } = this;
+    const { accuracy, evolution, survey } = setting;
+    const { scales, lattice } = this.look(moment.t, y);
+    [this.now, this.before] = [moment.t, moment.t];
+    const recorded = scales.fields.some(({ moves }) => !moves) ? 'reactions' : undefined;
+    this.bar.begin(
+      graceOf(
+        scales,
+        lattice,
+        evolution.domain,
+        moment,
+        shareFor(setting.nonlinear ?? recorded, accuracy.rtol),
+      ),
+    );
+    accuracy.lasting = !dissipates(scales);
+    if (accuracy.lasting) accuracy.expect(amplitudesOf(space.system, moment, y));
+    for (const [i, powers] of faintGrowth(scales, evolution.domain, moment.remaining).entries()) {
+      if (powers > GROWS)
+        accuracy.floors[scales.fields[i].field] = Math.max(LEAST_RTOL, Math.exp(GROWS - powers));
+      if (powers > OUTGROWS)
+        this.obstacle ??= 'a front invades values so faint that rounding would outgrow them';
+    }
+    if (space.untouched || survey.roaming.length === 0) return undefined;
+    return space.resize(meshSeeing(space.system.mesh, setting.roamingAt(moment.t)));
+  }
+
+  settle(moment: Moment, y: Vector): Resized | undefined {
+    const judgement = this.judge(moment, y);
+    return this.bar.isOver(judgement, AHEAD)
+      ? this.space.resize(this.plan(judgement, true, false))
+      : undefined;
+  }
+
+  refine(moment: Moment, y: Vector): Resized | undefined {
+    const { bar } = this;
+    this.before = this.now;
+    const judgement = this.judge(moment, y);
+    if (bar.isOver(judgement, REDO) && bar.pays(judgement)) {
+      const mesh = this.plan(judgement, true, false);
+      const resized = bar.isOver(judgement, REDO) ? this.move(mesh, moment.t, judgement) : undefined;
+      if (resized) return resized;
+    }
+    this.judgement = judgement;
+    this.concession.note(
+      moment.t,
+      judgement,
+      bar.lasting,
+      bar.hurry > 1 || this.budget(judgement) < this.setting.budget,
+    );
+    return undefined;
+  }
+
+  adapt(moment: Moment, y: Vector): Resized | undefined {
+    const { setting, space, bar } = this;
+    const { accuracy } = setting;
+    const { system } = space;
+    const judgement = this.judgement ?? this.judge(moment, y);
+    space.untouched = false;
+    this.now = moment.t;
+    accuracy.remember(system.workspace, y);
+    this.keepPace(moment);
+    bar.accept(judgement);
+    const due = ++this.idle >= PATIENCE;
+    if (due) {
+      this.idle = 0;
+      bar.lower();
+      if (setting.nonlinear) this.look(moment.t, y);
+    }
+    accuracy.slack = bar.slack;
+    const refines = bar.isOver(judgement, AHEAD) && bar.pays(judgement);
+    const coarsens = !bar.fading && (due || refines);
+    const mesh = refines || coarsens ? this.plan(judgement, refines, coarsens) : system.mesh;
+    const needed = refines && bar.isOver(judgement, AHEAD);
+    return needed || volume(shapeOf(mesh)) < WORTH * volume(shapeOf(system.mesh))
+      ? this.move(mesh, moment.t, judgement)
+      : undefined;
+  }
+
+  private judge({ t, elapsed }: Moment, y: Vector): Judgement {
+    this.judgement = undefined;
+    return this.space.judge(t, y, this.bar.graceAt(elapsed));
+  }
+
+  /** Where the solution is rough, each digit costs too much to go on to `maxUnknowns` unless the user has set that. */
+  private budget({ singular }: Judgement): number {
+    const { budget, rough, options, accuracy, axes, evolution } = this.setting;
+    if (options.maxUnknowns !== undefined || axes.length === 1 || !(rough || singular || this.bar.layered))
+      return budget;
+    const [fields, lattice] = [evolution.fields.length, LATTICE[axes.length - 2]];
+    const digits = Math.sqrt(Math.max(1, USUAL_RTOL / accuracy.rtol));
+    return Math.min(
+      budget,
+      Math.max(1.5 * lattice, (digits * this.pace.affordable(PER_STEP * lattice * fields)) / fields),
+    );
+  }
+
+  private plan(judgement: Judgement, refines: boolean, coarsens: boolean): Mesh {
+    const wanted = this.bar.height(judgement);
+    const { mesh, bar } = judgement.plan(wanted, this.budget(judgement), { refines, coarsens });
+    if (bar > wanted) this.bar.level = bar;
+    return mesh;
+  }
+
+  /** `t` is where the step that was judged ends. */
+  private move(mesh: Mesh, t: number, { excess }: Judgement): Resized | undefined {
+    const { space, setting, before } = this;
+    const relaxes =
+      space.system.mass === 'singular' ||
+      (excess > RELAX && !setting.context.explicit && !setting.accuracy.lasting);
+    const resized = space.resize(mesh, relaxes && t !== before ? { t: this.now, h: t - before } : undefined);
+    if (resized) this.pace.changed();
+    return resized;
+  }
+
+  private look(t: number, y: Vector): { scales: Scales; lattice: Lattice } {
+    const { scales: reader, survey } = this.setting;
+    const { mesh, layout } = this.space.system;
+    const lattice = ScaleReader.latticeOf(mesh);
+    const scales = reader.read(layout, { t, y }, lattice);
+    this.obstacle ??= obstacleIn(scales, reader.symbolic, survey.breaks.flat().length > 0);
+    return { scales, lattice };
+  }
+
+  private keepPace(moment: Moment): void {
+    const { accuracy, options, nonlinear, axes } = this.setting;
+    const most = RINGING / accuracy.rtol;
+    const overrun = this.pace.overrun(moment, this.space.system.size);
+    if (overrun > 1 && options.maxUnknowns === undefined && !axes.every(({ fourier }) => fourier))
+      this.bar.hurry = Math.max(1, Math.min(most, this.bar.hurry * Math.min(100, 10 * overrun)));
+    if (nonlinear === 'fluxes' && this.concession.excess > 2 * most)
+      this.obstacle ??= 'a front is too steep for polynomials';
+  }
+}

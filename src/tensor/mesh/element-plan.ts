@@ -1,0 +1,184 @@
+/** An element gains nodes while its Legendre coefficients fall fast, and otherwise splits. It loses nodes, or merges, when it can. */
+import { addProduct, block } from '../../kernels/axis-product.js';
+import type { Axis } from '../basis/axis.js';
+import { type Element, ElementAxis, type Placed } from '../basis/elements.js';
+import type { Envelope, Gauge, Signal } from './gauge.js';
+import { type Aim, type Bounds, GOAL, type Planner, type Verdict } from './plan.js';
+import { projection } from './transfer.js';
+
+export const [FEWEST, MOST] = [4, 20];
+/** The nodes are far more accurate than the next coefficients, and the places between them somewhat more. */
+const CAUTION = 0.3;
+/** With fewer nodes, the coefficients say too little of how they fall. */
+const TELLING = 8;
+/** Over two degrees, coefficients that keep more than this are better served by a split. */
+const SLOW = 0.4;
+/** An error that leans this far toward an end or a break comes from there, and this share is split off. */
+const [LEANS, GRADING] = [0.5, 0.25];
+/** An element that is unresolved spoils its neighbours, if they are this much better. */
+const SPOILS = 30;
+/** A corner counts as singular if it leaves this many tolerances in an element that is small enough to get slack. */
+const SINGULAR = 10;
+/** A merged element is at most this many times as wide as a neighbour, so that fronts find it ready. */
+const MERGED_GRADING = 6;
+
+function even(count: number): number {
+  return 2 * Math.ceil(count / 2);
+}
+
+/** From the sizes of the coefficients under `count`: the next two, which are the error, and how much two degrees keep. */
+function extrapolate(sizes: Float64Array, first: number, count: number): { error: number; fall: number } {
+  const pair = (end: number): number => sizes[first + end - 1] + sizes[first + end - 2];
+  const kept = pair(count) / pair(count - 2);
+  const fall =
+    count === FEWEST
+      ? 1
+      : Math.max(0.03, Math.min(1, Math.max(kept, Math.sqrt(pair(count) / pair(count - 4)) / 2))) || 1;
+  return { error: CAUTION * pair(count) * Math.min(1, fall / (1 - fall) ** 0.5), fall };
+}
+
+export class ElementPlanner implements Planner {
+  readonly verdicts: readonly (Verdict & { readonly fall: number })[];
+  private readonly leans: number[] = [];
+
+  constructor(
+    private readonly basis: ElementAxis,
+    private readonly envelope: Envelope,
+    private readonly bounds: Bounds,
+    private readonly source: {
+      readonly gauge: Gauge;
+      readonly signals: readonly Signal[];
+      readonly axis: number;
+    },
+  ) {
+    this.verdicts = basis.elements.map(({ low, high, first, count, width }) => {
+      const { error: excess, fall } = extrapolate(envelope.eased, first, count);
+      const raw = extrapolate(envelope.sizes, first, count).error;
+      const singular = raw > SINGULAR && raw > 2 * excess;
+      return { first, count, excess, fall, singular, stuck: width / (count + 2) < bounds.spacing(low, high) };
+    });
+  }
+
+  next({ bar, urgent, coarsens }: Aim): Axis {
+    const { basis, verdicts } = this;
+    const sources = verdicts.flatMap(({ excess, stuck }, i) =>
+      excess > urgent && !stuck ? [this.sourceOf(i)] : [],
+    );
+    const wanted = verdicts.map(({ stuck }, i) => !stuck && sources.includes(i));
+    const counts = basis.elements.map((element) =>
+      coarsens ? this.enough(element, GOAL * bar) : element.count,
+    );
+    const spare = verdicts.map(({ excess }, i) => coarsens && !wanted[i] && excess < 4 * GOAL * bar);
+    const merges = this.merges(spare, counts, GOAL * bar);
+    const elements = basis.elements.flatMap((element, i): Element[] => {
+      if (wanted[i]) return this.refined(i, GOAL * bar);
+      return merges.has(i - 1) ? [] : [merges.get(i) ?? { ...element, count: counts[i] }];
+    });
+    const same =
+      elements.length === counts.length &&
+      elements.every(({ high, count }, i) => high === basis.faces[i + 1] && count === verdicts[i].count);
+    return same ? basis : new ElementAxis(elements, basis.periodic);
+  }
+
+  /** The element whose error an element shows: its own, or that of a neighbour which is far worse. */
+  private sourceOf(index: number): number {
+    const raw = (i: number): number => {
+      const verdict = this.verdicts[i];
+      return verdict ? extrapolate(this.envelope.sizes, verdict.first, verdict.count).error : 0;
+    };
+    const worse = raw(index - 1) > raw(index + 1) ? index - 1 : index + 1;
+    return raw(worse) > SPOILS * raw(index) && this.verdicts[worse].fall > SLOW
+      ? this.sourceOf(worse)
+      : index;
+  }
+
+  private refined(index: number, goal: number): Element[] {
+    const { low, high, width, count } = this.basis.elements[index];
+    const { excess, fall } = this.verdicts[index];
+    const most = Math.min(MOST, 2 * Math.floor(width / this.bounds.spacing(low, high) / 2));
+    const needed =
+      count + 2 * Math.ceil(Math.log(Math.max(2, excess / goal)) / -Math.log(Math.min(0.99, fall)));
+    if (excess > goal && fall < SLOW && needed <= most) return [{ low, high, count: needed }];
+    const side = this.singularSide(index);
+    const promising = (count < TELLING && side === 0) || (side === 0 && count <= 12 && fall < 2 * SLOW);
+    const share = 0.5 + side * (0.5 - GRADING);
+    const children = Math.max(TELLING, Math.min(14, even(0.7 * Math.min(needed, count + 2))));
+    const fits = (part: number, nodes: number): boolean =>
+      (part * width) / nodes >= this.bounds.spacing(low, high);
+    if (promising || !fits(0.5, TELLING))
+      return [{ low, high, count: Math.max(count, Math.min(most, count + 4)) }];
+    const middle = low + (fits(Math.min(share, 1 - share), TELLING) ? share : 0.5) * width;
+    const counts = side === 0 ? [children, children] : [TELLING - 2, Math.max(count, TELLING)];
+    const [below, above] = side > 0 ? counts.reverse() : counts;
+    return [
+      { low, high: middle, count: below },
+      { low: middle, high, count: above },
+    ];
+  }
+
+  /** −1 or 1 if the error of an element comes from an end or a break on that side; otherwise 0. */
+  private singularSide(index: number): number {
+    const { gauge, signals, axis } = this.source;
+    const element = this.basis.elements[index];
+    const [low, high] = [element.low, element.high].map((x) => this.bounds.pinned.includes(x));
+    if (!(low || high)) return 0;
+    this.leans[index] ??= gauge.worst(signals, axis, element).lean;
+    return low && this.leans[index] < -LEANS ? -1 : high && this.leans[index] > LEANS ? 1 : 0;
+  }
+
+  /** The fewest nodes that keep an element's error under the goal, both as it is and as it would be judged. */
+  private enough({ first, count }: Placed, goal: number): number {
+    const { eased: sizes } = this.envelope;
+    let [fewest, dropped] = [count, 0];
+    for (; fewest > FEWEST; fewest -= 2) {
+      dropped += sizes[first + fewest - 1] + sizes[first + fewest - 2];
+      if (Math.max(dropped, extrapolate(sizes, first, fewest - 2).error) > goal) break;
+    }
+    return fewest;
+  }
+
+  /** The elements that take the place of two, by the index of the lower. Each is tried on the signals. */
+  private merges(spare: readonly boolean[], counts: readonly number[], goal: number): Map<number, Element> {
+    const { basis, bounds } = this;
+    const { elements } = basis;
+    const merges = new Map<number, Element>();
+    const graded = (width: number, face: number, beyond: Placed | undefined): boolean =>
+      !beyond || bounds.pinned.includes(face) || width <= MERGED_GRADING * beyond.width;
+    for (const parity of [0, 1]) {
+      const trials = new Map<number, Element>();
+      for (let i = parity; i + 1 < elements.length; i += 2) {
+        const [{ low }, { low: face, high }] = [elements[i], elements[i + 1]];
+        const free =
+          spare[i] &&
+          spare[i + 1] &&
+          !merges.has(i - 1) &&
+          !merges.has(i + 1) &&
+          !bounds.pinned.includes(face);
+        if (free && graded(high - low, low, elements[i - 1]) && graded(high - low, high, elements[i + 2]))
+          trials.set(i, { low, high, count: Math.min(MOST, counts[i] + counts[i + 1] - 2) });
+      }
+      const losses = this.losses(trials);
+      for (const [k, [i, element]] of [...trials].entries()) if (losses[k] < 2 * goal) merges.set(i, element);
+    }
+    return merges;
+  }
+
+  /** What each pair would lose as one element with two nodes to spare. */
+  private losses(trials: ReadonlyMap<number, Element>): number[] {
+    const { gauge, signals, axis } = this.source;
+    const { elements, nodes } = this.basis;
+    const blocks = [...trials].map(([i, element]) => {
+      const pair = new ElementAxis(elements.slice(i, i + 2), false);
+      const one = new ElementAxis([{ ...element, count: Math.max(FEWEST, element.count - 2) }], false);
+      const size = pair.nodes.length;
+      const loss = block(elements[i].first, elements[i].first, size, size, (j, k) => (j === k ? -1 : 0));
+      const joined = new Float64Array(one.nodes.length * size);
+      addProduct(projection(pair, one), loss.values.map(Math.abs), joined, 1, size);
+      addProduct(projection(one, pair), joined, loss.values, 1, size);
+      return loss;
+    });
+    if (blocks.length === 0) return [];
+    const groups = blocks.map(({ row, rows }) => ({ first: row, count: rows }));
+    return gauge.largest(signals, axis, { rows: nodes.length, columns: nodes.length, blocks }, groups);
+  }
+}

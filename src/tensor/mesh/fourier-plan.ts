@@ -1,0 +1,82 @@
+/** A periodic axis grows and shrinks by the tail of its spectrum. */
+import type { Axis } from '../basis/axis.js';
+import { FourierAxis, goodLength } from '../basis/fourier.js';
+import { type Aim, type Bounds, GOAL, type Planner, type Verdict } from './plan.js';
+
+/** The tail is this share of the modes, and at least two. */
+const BAND = 0.15;
+/** Aliasing doubles the error of the modes that are cut off, and errors at the highest modes add up in time. */
+const ALIASING = 2;
+/** A length that is cheap aims this much lower, since a flow that is unstable magnifies small errors. */
+const SPARE = 1e4;
+/** Over one band, a spectrum that falls like a low power of the wavenumber keeps more than this. */
+const SLOW = 0.6;
+/** Beyond this length, refining such a spectrum does not pay. */
+const LONG = 1024;
+
+export class FourierPlanner implements Planner {
+  readonly verdicts: readonly Verdict[];
+  readonly eager: boolean;
+  /** By how much the spectrum falls over the last band. */
+  private readonly fall: number;
+  /** The length that leaves room for the products of the large modes. */
+  private readonly roomy: number;
+
+  constructor(
+    private readonly axis: FourierAxis,
+    private readonly sizes: Float64Array,
+    private readonly bounds: Bounds,
+  ) {
+    const { count } = axis;
+    const { excess, fall } = this.judge(count);
+    // A few large modes may skip the tail with their harmonics, and come back as aliases.
+    const top = Math.log(sizes.subarray(1).reduce((most, size) => Math.max(most, size), Math.E));
+    const reach = sizes.reduce(
+      (most, size, k) =>
+        size > 1 ? Math.max(most, k * (1 + 2 * Math.min(1, Math.log(size) / top) ** 2)) : most,
+      0,
+    );
+    this.fall = fall;
+    this.roomy = bounds.mixes ? Math.floor(2 * reach) : 0;
+    const stuck = goodLength(count + 1) > this.longest || (count >= LONG && fall > SLOW);
+    this.verdicts = [{ first: 0, count, excess, stuck }];
+    this.eager = !stuck && (this.roomy > count || this.gainAt(count) * excess > Math.max(1, excess));
+  }
+
+  private get longest(): number {
+    const [low, high] = this.axis.interval;
+    return goodLength(Math.min(2 ** 24, (high - low) / this.bounds.spacing(low, high)));
+  }
+
+  next({ bar, urgent, coarsens, generous }: Aim): Axis {
+    const { axis } = this;
+    const [{ excess, stuck }] = this.verdicts;
+    const goalAt = (length: number): number => (GOAL * bar) / (generous ? this.gainAt(length) : 1);
+    let length = axis.count;
+    if ((excess > urgent && !stuck) || (generous && this.eager)) {
+      const bands = Math.log(excess / goalAt(length)) / -Math.log(Math.min(0.9, this.fall));
+      length = Math.min(this.longest, goodLength(length * Math.max(1.2, Math.min(2, 1 + BAND * bands))));
+    } else if (coarsens) {
+      const least = generous ? 1.1 * this.roomy : 0;
+      for (let trial = goodLength(Math.max(least, length / 8)); trial < length; trial = goodLength(trial + 1))
+        if (this.judge(trial).excess + this.sum(trial / 2, Infinity) < goalAt(trial)) length = trial;
+    }
+    return length === axis.count ? axis : new FourierAxis(axis.interval, length);
+  }
+
+  private gainAt(length: number): number {
+    return length < this.bounds.cheap ? SPARE : 1;
+  }
+
+  /** The error at a length, from the two last bands that it holds. */
+  private judge(length: number): { excess: number; fall: number } {
+    const [end, band] = [length / 2 + 1, Math.max(2, Math.round((BAND * length) / 2))];
+    const tail = this.sum(end - band, end);
+    const fall = Math.max(0.03, Math.min(1, tail / this.sum(Math.max(1, end - 2 * band), end - band))) || 1;
+    return { excess: (ALIASING * tail * fall) / (1 - Math.min(0.75, fall)), fall };
+  }
+
+  private sum(from: number, to: number): number {
+    return this.sizes.subarray(from, to).reduce((total, size) => total + size, 0);
+  }
+}

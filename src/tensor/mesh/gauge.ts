@@ -1,0 +1,210 @@
+/** Measures how well a mesh resolves some arrays: along each axis, the largest size of each coefficient over all lines. */
+import { volume } from '../../core/shape.js';
+import { type Vector, vectors } from '../../core/workspace.js';
+import { type AxisProduct, AxisProducts, type BlockMatrix } from '../../kernels/axis-product.js';
+import { planTransform, type Transform } from '../../kernels/fft.js';
+import { shapeOf } from '../basis/axis.js';
+import { ElementAxis } from '../basis/elements.js';
+import type { Stage } from '../program/runner.js';
+import type { Corners } from './corners.js';
+
+/** Where a line is measured by its own size in an element, that counts as at least this share of its largest value there. */
+const LEAST_SHARE = 1e-3;
+
+/** Values at the nodes, and the error that they may have. */
+export interface Signal {
+  readonly name: string;
+  readonly values: Vector;
+  readonly allowed: number;
+  /** If present, `allowed` is the least, and so much of the local size comes on top. */
+  readonly relative?: number;
+  /** Set for a term of the equations, whose error counts only by its square. */
+  readonly term?: true;
+}
+
+/** Along one axis, in units of what is allowed: by degree within each element, or by wavenumber. */
+export interface Envelope {
+  readonly sizes: Float64Array;
+  /** The same, with the slack that is granted near corners. */
+  readonly eased: Float64Array;
+}
+
+/** A run of nodes along an axis. */
+interface Group {
+  readonly first: number;
+  readonly count: number;
+}
+
+export function merged(a: Envelope, b: Envelope): Envelope {
+  const larger = (key: keyof Envelope): Float64Array => a[key].map((size, i) => Math.max(size, b[key][i]));
+  return { sizes: larger('sizes'), eased: larger('eased') };
+}
+
+export class Gauge {
+  readonly shape: readonly number[];
+  private readonly re: Vector;
+  private readonly im: Vector;
+  private readonly analyses: AxisProduct[] = [];
+  private readonly transforms: Transform[] = [];
+  private readonly slacks: ReturnType<Corners['weights']>[] = [];
+
+  constructor(
+    readonly stage: Stage,
+    private readonly corners: Corners,
+  ) {
+    this.shape = shapeOf(stage.mesh);
+    [this.re, this.im] = vectors(stage.workspace, 2, volume(this.shape));
+  }
+
+  envelope(signals: readonly Signal[], axis: number): Envelope {
+    const basis = this.stage.mesh[axis];
+    const length = basis instanceof ElementAxis ? this.shape[axis] : this.shape[axis] / 2 + 1;
+    const envelope = { sizes: new Float64Array(length), eased: new Float64Array(length) };
+    for (const signal of signals) {
+      this.analyze(signal.values, axis);
+      if (basis instanceof ElementAxis) this.gather(signal, axis, basis.elements, envelope);
+      else this.gatherModes(signal, axis, envelope.sizes);
+    }
+    if (!(basis instanceof ElementAxis)) envelope.eased.set(envelope.sizes);
+    return envelope;
+  }
+
+  /** The largest entry of a matrix times the signals, in each of some groups. */
+  largest(signals: readonly Signal[], axis: number, matrix: BlockMatrix, groups: readonly Group[]): number[] {
+    const scope = this.stage.workspace.scope();
+    const product = new AxisProducts(scope).plan(this.shape, axis, [matrix]);
+    const sizes = new Float64Array(this.shape[axis]);
+    for (const signal of signals) {
+      product([signal.values], this.re);
+      this.gather(signal, axis, groups, { sizes, eased: sizes });
+    }
+    scope.release();
+    return groups.map(({ first, count }) => Math.max(...sizes.subarray(first, first + count)));
+  }
+
+  /**
+   * The line on which the top coefficients of some nodes are largest: its index among all nodes, its signal, and
+   * where the error lies, from −1 at the low end to 1 at the high one.
+   */
+  worst(
+    signals: readonly Signal[],
+    axis: number,
+    { first, count }: Group,
+  ): { at: number; signal: Signal; lean: number } {
+    const { re, shape } = this;
+    const inner = volume(shape.slice(axis + 1));
+    const basis = this.stage.mesh[axis];
+    let found = { at: first * inner, signal: signals[0], lean: 0, size: 0 };
+    for (const signal of signals) {
+      if (basis instanceof ElementAxis) this.analyze(signal.values, axis);
+      else this.roughness(signal.values, axis);
+      const lines = this.slack(axis)?.lines;
+      for (let line = 0; line < re.length / shape[axis]; line++) {
+        const start = (Math.floor(line / inner) * shape[axis] + first) * inner + (line % inner);
+        const top = start + (count - 1) * inner;
+        for (let at = basis instanceof ElementAxis ? top - inner : start; at <= top; at += inner) {
+          const share = Math.abs(re[at]) / signal.allowed;
+          const size = (signal.term ? share ** 2 : share) * (lines ? Math.max(lines[line], 1e-3) : 1);
+          if (!(size > found.size)) continue;
+          const [even, odd] = [re[top - inner] + re[top - 3 * inner], re[top] + re[top - 2 * inner]];
+          const [high, low] = [Math.abs(even + odd), Math.abs(even - odd)];
+          const place = basis instanceof ElementAxis ? start + (count >> 1) * inner : at;
+          found = { at: place, signal, lean: (high - low) / (high + low), size };
+        }
+      }
+    }
+    return found;
+  }
+
+  private analyze(values: Vector, axis: number): void {
+    const { re, im, shape } = this;
+    const { mesh, products, workspace } = this.stage;
+    const basis = mesh[axis];
+    if (basis instanceof ElementAxis) {
+      this.analyses[axis] ??= products.plan(shape, axis, [
+        basis.diagonal(({ reference }, k, j) => reference.analysis[k][j]),
+      ]);
+      this.analyses[axis]([values], re);
+      return;
+    }
+    this.transforms[axis] ??= planTransform(
+      workspace,
+      shape[axis],
+      volume(shape.slice(axis + 1)),
+      volume(shape.slice(0, axis)),
+    );
+    workspace.copy(values, re);
+    workspace.fill(im, 0);
+    this.transforms[axis](re, im);
+  }
+
+  /** Leaves the part of some values that lies in the upper half of the modes. */
+  private roughness(values: Vector, axis: number): void {
+    const { re, im, shape } = this;
+    const [count, inner] = [shape[axis], volume(shape.slice(axis + 1))];
+    this.analyze(values, axis);
+    for (let at = 0; at < re.length; at++) {
+      const k = Math.floor(at / inner) % count;
+      const factor = 4 * Math.min(k, count - k) > count ? 1 / count : 0;
+      re[at] *= factor;
+      im[at] *= factor;
+    }
+    this.transforms[axis](im, re);
+  }
+
+  private slack(axis: number): ReturnType<Corners['weights']> {
+    if (!(axis in this.slacks)) this.slacks[axis] = this.corners.weights(this.stage.mesh, axis);
+    return this.slacks[axis];
+  }
+
+  private gather(signal: Signal, axis: number, groups: readonly Group[], { sizes, eased }: Envelope): void {
+    const { re, shape } = this;
+    const { values, allowed, relative, term } = signal;
+    const inner = volume(shape.slice(axis + 1));
+    const slack = term || sizes === eased ? undefined : this.slack(axis);
+    const outer = re.length / (inner * shape[axis]);
+    for (let g = 0; g < groups.length; g++) {
+      const { first, count } = groups[g];
+      const own = slack ? slack.elements[g] : 1;
+      for (let slab = 0; slab < outer; slab++) {
+        for (let k = 0; k < inner; k++) {
+          const start = (slab * shape[axis] + first) * inner + k;
+          const weight =
+            1 / (relative ? allowed + relative * localSize(values, start, inner, count) : allowed);
+          const easing = slack && own < 1 ? Math.max(own, slack.lines[slab * inner + k]) : 1;
+          for (let i = first, at = start; i < first + count; i++, at += inner) {
+            let size = Math.abs(re[at]) * weight;
+            if (term) size *= size;
+            if (size > sizes[i]) sizes[i] = size;
+            if (easing * size > eased[i]) eased[i] = easing * size;
+          }
+        }
+      }
+    }
+  }
+
+  private gatherModes({ allowed, term }: Signal, axis: number, sizes: Float64Array): void {
+    const { re, im, shape } = this;
+    const inner = volume(shape.slice(axis + 1));
+    for (let k = 0; k < sizes.length; k++) {
+      let most = 0;
+      for (let start = k * inner; start < re.length; start += inner * shape[axis]) {
+        for (let at = start; at < start + inner; at++) {
+          const square = (re[at] / allowed) ** 2 + (im[at] / allowed) ** 2;
+          if (square > most) most = square;
+        }
+      }
+      sizes[k] = Math.max(sizes[k], ((2 * Math.sqrt(most)) / shape[axis]) ** (term ? 2 : 1));
+    }
+  }
+}
+
+/** The size of a line in one element, at its fainter end. */
+function localSize(values: Vector, start: number, stride: number, count: number): number {
+  let most = 0;
+  for (let i = 0; i < count; i++) most = Math.max(most, Math.abs(values[start + i * stride]));
+  return Math.max(
+    LEAST_SHARE * most,
+    Math.min(Math.abs(values[start]), Math.abs(values[start + (count - 1) * stride])),
+  );
+}

@@ -1,0 +1,203 @@
+/** All that a tensor product knows of one run before it has a state. */
+import type { RunContext } from '../core/problem.js';
+import { directionOf, type Interval } from '../core/state.js';
+import { expandDerivatives, linearize, partial } from '../equation/derivative.js';
+import { type Evolution, fieldOrders } from '../equation/evolution.js';
+import { isZero, totalOrder } from '../equation/expression.js';
+import { switchOf } from '../equation/stops.js';
+import { dependsOn, fieldsIn, nodes, ON_SPACE, ON_STATE } from '../equation/traverse.js';
+import { Accuracy } from './accuracy.js';
+import { heldValues } from './held.js';
+import type { Held, Viewer } from './layout.js';
+import { Corners } from './mesh/corners.js';
+import { Program } from './program/program.js';
+import { ScaleReader } from './start/scales.js';
+import { lengthFor, type SeedAxis, smoothCells } from './start/seed.js';
+import { Shapes } from './start/shapes.js';
+import { planesOf, type Survey, type Surveyed, surveyed } from './start/survey.js';
+import type { Engine } from './system.js';
+
+/** By the number of axes, from one: the most unknowns of a field. */
+export const MAX_UNKNOWNS = [2 ** 16, 2 ** 16, 2 ** 18];
+/** By the same: a periodic axis whose features need more nodes than this gets elements, if they are narrow. */
+const LONG = [4096, 256, 96];
+/** The least distance between nodes, as a share of the axis: for any field, and for one of order 4. */
+const [FINEST, FINEST_BEAM] = [1e-12, 1e-4];
+/** The same, by the number of axes, where nothing damps short waves; and where the data jump too. */
+const UNDAMPED = [0, 1 / 1000, 1 / 200];
+const UNDAMPED_ROUGH = [1 / 1024, 1 / 128, 1 / 48];
+/** The same for an explicit method, whose steps shrink with it; and on a periodic axis, whose matrices are dense. */
+const EXPLICIT = [0, 1 / 80, 1 / 48];
+const DENSE = 1 / 1024;
+
+/** A field that is made of second derivatives, as the velocity of a wave is, shows the errors of the others this much larger. */
+const DERIVED = 20;
+/** The same where a constraint makes it so. It then has no error of its own, in space or in time. */
+const SLAVED = 300;
+
+export interface TensorOptions {
+  /** For each field. Missing unless the user gave it. */
+  readonly maxUnknowns?: number;
+  readonly viewer?: Viewer;
+  /** F and J by fast transforms, for a mesh that is periodic and even along every axis. */
+  readonly transforms?: (shape: readonly number[], context: RunContext) => Engine;
+}
+
+export class Setting {
+  readonly axes: readonly SeedAxis[];
+  /** What the first mesh must see. */
+  readonly seen: readonly Surveyed[];
+  readonly shapes: Shapes;
+  readonly accuracy: Accuracy;
+  readonly corners: Corners;
+  readonly scales: ScaleReader;
+  readonly held: Held;
+  readonly transforms: TensorOptions['transforms'];
+  readonly nonlinear: 'fluxes' | 'reactions' | undefined;
+  /** Whether products in the equations make waves shorter than those of the fields. */
+  readonly mixes: boolean;
+  /** The most unknowns of a field. */
+  readonly budget: number;
+  /** Whether the text shows that refining will gain only a low power: a term jumps along a curve, or kinks at a value of the fields. */
+  readonly rough: boolean;
+  /** For each axis, the least distance between nodes. */
+  readonly spacings: readonly number[];
+  private built: Program | undefined;
+
+  constructor(
+    readonly evolution: Evolution,
+    readonly survey: Survey,
+    readonly options: TensorOptions,
+    readonly context: RunContext,
+  ) {
+    const { domain, equations, conditions, fields } = evolution;
+    const orders = domain.map((_, axis) => fieldOrders(evolution, axis));
+    const sides = [...equations.map(({ rhs }) => rhs), ...conditions.map(({ residual }) => residual)];
+    const expanded = equations.map(({ rhs }) => expandDerivatives(rhs));
+    const slopes = expanded.flatMap((e) =>
+      fieldsIn([e])
+        .filter((leaf) => totalOrder(leaf) > 0)
+        .map((leaf) => partial(e, leaf)),
+    );
+    const linear = fieldsIn(sides.map(linearize)).length === 0;
+    this.nonlinear = linear ? undefined : fieldsIn(slopes).length > 0 ? 'fluxes' : 'reactions';
+    this.mixes = !linear || sides.some((e) => dependsOn(e, ON_SPACE));
+    this.seen = [...survey.data, ...survey.fixed, ...this.roamingAt(context.span[0])];
+    this.axes = domain.map((_, axis) => this.seedAxis(axis, orders[axis]));
+    this.shapes = new Shapes(survey, domain.length, context);
+    this.accuracy = new Accuracy(context.tolerance, fields);
+    for (const [field, e] of expanded.entries()) {
+      const high = fieldsIn([e]).filter((leaf) => totalOrder(leaf) > 1);
+      if (high.length === 0 || high.some(({ index }) => index === field)) continue;
+      if (equations[field].constraint) this.accuracy.slaved[field] = SLAVED;
+      else if (orders.every((along) => along[field] === 0)) this.accuracy.leeway[field] = DERIVED;
+    }
+    this.scales = new ScaleReader(evolution, directionOf(context.span));
+    this.held = heldValues(evolution, orders);
+    this.transforms =
+      this.axes.every(({ fourier }) => fourier) && survey.curved.length === 0
+        ? options.transforms
+        : undefined;
+    this.corners = new Corners(
+      this.axes.map((_, axis) => this.pinned(axis)),
+      domain.map((interval, axis) =>
+        widthNear(
+          smoothCells(
+            this.seen.filter(({ curved }) => !curved),
+            axis,
+            interval,
+          ),
+        ),
+      ),
+    );
+    const kinks = nodes(sides).some((node) => switchOf(node) && dependsOn(node, ON_STATE));
+    this.rough = kinks || survey.fixed.some(({ curved }) => curved) || (this.undamped && this.roughData);
+    this.budget = options.maxUnknowns ?? MAX_UNKNOWNS[domain.length - 1];
+    this.spacings = domain.map((_, axis) => this.leastSpacing(axis, orders[axis]));
+  }
+
+  /** Throws `InputError` if elements cannot take the equations. */
+  get program(): Program {
+    const { evolution, survey, context } = this;
+    this.built ??= new Program(
+      evolution,
+      survey.curved.map(({ e }) => e),
+      directionOf(context.span),
+    );
+    return this.built;
+  }
+
+  /** Whether a field has derivatives in its equation, but none that damp. */
+  private get undamped(): boolean {
+    const movers = this.scales.symbolic.fields.filter(({ moves }) => moves);
+    return !this.context.choices && movers.some(({ axes }) => axes.every(({ damping }) => isZero(damping)));
+  }
+
+  private get roughData(): boolean {
+    return this.survey.data.some(
+      (data) => data.curved || this.axes.some((_, axis) => planesOf([data], axis).length > 0),
+    );
+  }
+
+  /** The ends and the breaks of an axis. */
+  pinned(axis: number): number[] {
+    const { interval, periodic, fourier, breaks } = this.axes[axis];
+    return fourier || (periodic && breaks.length === 0) ? [] : [interval[0], ...breaks, interval[1]];
+  }
+
+  roamingAt(t: number): Surveyed[] {
+    return this.survey.roaming.map((e) => surveyed(e, this.evolution.domain, t));
+  }
+
+  /** A periodic axis gets elements where a term jumps on it or a feature is narrow, unless a third derivative rules them out. */
+  private seedAxis(axis: number, orders: readonly number[]): SeedAxis {
+    const { domain, periodic } = this.evolution;
+    const { survey, context } = this;
+    const [interval, breaks] = [domain[axis], survey.breaks[axis]];
+    const cells = smoothCells(this.seen, axis, interval);
+    const length = lengthFor(interval, cells);
+    const fine = cells.filter((cell) => 4 * lengthFor(interval, [cell]) > length);
+    const narrow = length > LONG[domain.length - 1] && new Set(fine.map(([low]) => low)).size < length / 20;
+    const jumps =
+      breaks.length > 0 || survey.fixed.some(({ parts }) => parts.some((part) => part[axis].seam));
+    const local = !orders.includes(3) && (jumps || narrow);
+    const stored = context.stored?.axes[axis];
+    return {
+      interval,
+      breaks,
+      periodic: periodic[axis],
+      fourier: periodic[axis] && (stored ? 'count' in stored : !local),
+    };
+  }
+
+  private leastSpacing(axis: number, orders: readonly number[]): number {
+    const { context, options, undamped, roughData: rough } = this;
+    const { interval, fourier } = this.axes[axis];
+    const [low, high] = interval;
+    const rank = this.axes.length - 1;
+    const feature = Math.min(
+      ...smoothCells(this.seen, axis, interval).map(([a, b]) => (b - a) / (high - low)),
+    );
+    const shares = [
+      orders.includes(4) && !fourier ? FINEST_BEAM : FINEST,
+      fourier && !this.transforms ? DENSE : 0,
+    ];
+    if (options.maxUnknowns === undefined) {
+      if (undamped)
+        shares.push(
+          rough ? Math.min(UNDAMPED_ROUGH[rank], feature / 8) : Math.min(UNDAMPED[rank], feature / 30),
+        );
+      if (context.explicit && !fourier) shares.push(EXPLICIT[rank]);
+    }
+    return Math.max(Math.max(...shares) * (high - low), 1e3 * Number.EPSILON * Math.max(-low, high));
+  }
+}
+
+/** The width of the narrowest cell that lies within its own width of a place. */
+function widthNear(cells: readonly Interval[]): (x: number) => number {
+  return (x) =>
+    cells.reduce(
+      (least, [a, b]) => (Math.max(a - x, x - b) <= b - a ? Math.min(least, (b - a) / 4) : least),
+      Infinity,
+    );
+}

@@ -1,0 +1,172 @@
+/** J on a tensor product: products by the tangent of the program, and preconditioners from a model of its coefficients. */
+
+import { volume } from '../../core/shape.js';
+import type { Stats } from '../../core/stats.js';
+import type { ComplexSolver, Jacobian, Preconditioner } from '../../core/system.js';
+import { parts, splitter, type Vector, vectors } from '../../core/workspace.js';
+import { jacobianOf } from '../../linear/shifted.js';
+import { shapeOf } from '../basis/axis.js';
+import { DIRECTION, STATE } from '../program/graph.js';
+import type { Program } from '../program/program.js';
+import { Runner, type Stage } from '../program/runner.js';
+import { FieldBlocks, FieldSolver } from './by-field.js';
+import { Choice, fitsModes, isUniform, needsModes } from './choice.js';
+import { ModalSolver } from './modal.js';
+import { Model, modelledArrays } from './model.js';
+import { ModalTransform } from './transform.js';
+
+/** Modes count as exact if they undo a product to this. */
+const EXACT = 1e-7;
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+class Linearization {
+  readonly constant: boolean;
+  readonly size: number;
+  readonly runner: Runner;
+  private readonly state: Vector;
+  private readonly split: (stack: Vector) => Vector[];
+  private t = 0;
+  private known: { model: Model; choice?: Choice } | undefined;
+
+  constructor(
+    readonly program: Program,
+    readonly stage: Stage,
+  ) {
+    const { fields, graph, tangent } = program;
+    const { directions, products } = tangent;
+    this.constant = tangent.constant;
+    this.size = fields.length * volume(shapeOf(stage.mesh));
+    this.state = stage.workspace.vector(this.size);
+    this.split = splitter(fields.length);
+    this.runner = new Runner(
+      graph,
+      stage,
+      [...products, ...modelledArrays(program)],
+      [...fields, ...directions, ...products],
+    );
+    this.runner.set(fields, parts(this.state, fields.length));
+  }
+
+  get model(): Model {
+    this.known ??= { model: new Model(this.program, this.stage.mesh, this.runner.arrays) };
+    return this.known.model;
+  }
+
+  get choice(): Choice {
+    const { model } = this;
+    this.known = { model, choice: this.known?.choice ?? new Choice(model) };
+    return this.known.choice as Choice;
+  }
+
+  update(t: number, y: Vector): void {
+    this.t = t;
+    this.stage.workspace.copy(y, this.state);
+    this.runner.run(STATE, t);
+    if (!this.constant) this.known = undefined;
+  }
+
+  apply(sigma: number, v: Vector, out: Vector): void {
+    const { program, runner } = this;
+    program.shift.value = sigma;
+    runner.set(program.tangent.directions, this.split(v));
+    runner.set(program.tangent.products, this.split(out));
+    runner.run(DIRECTION, this.t);
+  }
+}
+
+/** The solvers of one Jacobian, and what they share. */
+class Solvers {
+  private readonly transform: ModalTransform;
+  private readonly coupled: boolean;
+  private modes: ModalSolver | undefined;
+  private blocks: FieldBlocks | undefined;
+  private proved: boolean | undefined;
+
+  constructor(private readonly linearization: Linearization) {
+    this.transform = new ModalTransform(linearization.stage);
+    this.coupled = needsModes(linearization.program);
+  }
+
+  /** Whether the modes invert σM − J. They may where its coefficients are constant, and one trial tells. */
+  get exact(): boolean {
+    const { constant, program, stage, size } = this.linearization;
+    if (this.proved !== undefined || !(constant && isUniform(program))) return this.proved ?? false;
+    const scope = stage.workspace.scope();
+    const [v, product, back] = vectors(scope, 3, size);
+    for (let i = 0; i < size; i++) v[i] = 1 + ((i * GOLDEN) % 1);
+    const modal = fitsModes(stage.mesh) ? this.modal() : undefined;
+    if (modal) {
+      const shift = scope.vector(1).fill(program.direction * modal.slowestRate);
+      this.linearization.apply(shift[0], v, product);
+      modal.solve(shift, product, back);
+    }
+    scope.add(back, -1, v, back);
+    this.proved = scope.maxAbs(back) < EXACT;
+    scope.release();
+    return this.proved;
+  }
+
+  real(): Preconditioner {
+    const { linearization, coupled } = this;
+    const { program, stage, runner } = linearization;
+    const shift = stage.workspace.vector(1);
+    let byField: FieldSolver | undefined;
+    let chosen: ModalSolver | FieldSolver | undefined;
+    const preconditioner = {
+      exact: false,
+      factor: (sigma: number): boolean => {
+        shift[0] = sigma;
+        preconditioner.exact = sigma !== 0 && this.exact;
+        const axes = coupled || this.exact ? undefined : linearization.choice.modalAxes(sigma);
+        const even = axes?.every(({ length }) => length === stage.mesh.length);
+        if (!axes || (even && linearization.choice.sharesModes(sigma))) chosen = this.modal();
+        else {
+          this.blocks ??= new FieldBlocks(program, stage, this.transform, runner.arrays);
+          byField ??= new FieldSolver(this.blocks);
+          byField.factor(linearization.model, sigma, axes);
+          chosen = byField;
+        }
+        return true;
+      },
+      precondition: (b: Vector, out: Vector): void => chosen?.solve(shift, b, out),
+    };
+    return preconditioner;
+  }
+
+  complex(stats: Stats): ComplexSolver {
+    const shift = this.linearization.stage.workspace.vector(3);
+    const isExact = (): boolean => this.exact;
+    return {
+      get exact(): boolean {
+        return isExact();
+      },
+      factor(re, im) {
+        stats.factorizations++;
+        shift.set([re, im]);
+        return true;
+      },
+      solve: (b, out, scale) => {
+        stats.linearSolves++;
+        shift[2] = scale;
+        this.modal().solveComplex(shift, b, out);
+      },
+    };
+  }
+
+  private modal(): ModalSolver {
+    const { program, stage, model } = this.linearization;
+    this.modes ??= new ModalSolver(program, stage, this.transform);
+    this.modes.follow(model);
+    return this.modes;
+  }
+}
+
+export function tensorJacobian(program: Program, stage: Stage, stats: Stats): Jacobian {
+  const linearization = new Linearization(program, stage);
+  const solvers = new Solvers(linearization);
+  const system = { size: linearization.size, workspace: stage.workspace };
+  return {
+    ...jacobianOf(linearization, system, stats, () => () => solvers.real()),
+    shiftedComplex: linearization.constant && isUniform(program) ? () => solvers.complex(stats) : undefined,
+  };
+}

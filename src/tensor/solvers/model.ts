@@ -1,0 +1,96 @@
+/** The coefficients of J at one state, as preconditioners and the choice of mesh read them. */
+import type { Vector } from '../../core/workspace.js';
+import type { Load } from '../../equation/expression.js';
+import { type Mesh, shapeOf } from '../basis/axis.js';
+import type { Coefficient, Program } from '../program/program.js';
+import { isAlong, type Term } from '../program/terms.js';
+import { type Grip, type Modes, modesOf } from './modes.js';
+import { combined, meanOf, type Values } from './values.js';
+
+/** The arrays of a program that a model reads. */
+export function modelledArrays({ terms, holds }: Program): Load[] {
+  return [
+    ...terms.flatMap(({ outer, inner }) => [outer, inner]),
+    ...holds.flat(2).map(({ leak }) => leak),
+  ].filter((coefficient) => typeof coefficient !== 'number');
+}
+
+export class Model {
+  readonly shape: readonly number[];
+  readonly weights: readonly Float64Array[];
+  readonly terms: readonly Term<Values>[];
+  private readonly sums = new Map<string, Values>();
+
+  constructor(
+    readonly program: Program,
+    readonly mesh: Mesh,
+    private readonly arrays: readonly Vector[],
+  ) {
+    this.shape = shapeOf(mesh);
+    this.weights = mesh.map(({ weights }) => weights);
+    this.terms = program.terms.map((term) => ({
+      ...term,
+      outer: this.read(term.outer),
+      inner: this.read(term.inner),
+    }));
+  }
+
+  /** The terms of one equation in one field, with so many derivatives along an axis and none along the others. */
+  termsAlong(row: number, column: number, axis: number, order: number): Term<Values>[] {
+    return this.terms.filter(
+      (term) => term.row === row && term.column === column && isAlong(term, axis, order),
+    );
+  }
+
+  /** The coefficient of those together. */
+  coefficient(row: number, column: number, axis = 0, order = 0): Values {
+    const key = `${row} ${column} ${order && axis} ${order}`;
+    if (!this.sums.has(key)) {
+      const [first = 0, ...others] = this.termsAlong(row, column, axis, order).map(productOf);
+      this.sums.set(
+        key,
+        others.reduce((sum, values) => combined(sum, values, (a, b) => a + b), first),
+      );
+    }
+    return this.sums.get(key) as Values;
+  }
+
+  mean(values: Values): number {
+    return meanOf(values, this.weights);
+  }
+
+  /** Over the points of one end. */
+  leak(field: number, axis: number, side: number): Values {
+    return this.read(this.program.holds[axis][side][field].leak);
+  }
+
+  grip(field: number, axis: number, side: number): Grip {
+    const { conditions } = this.program.holds[axis][side][field];
+    const leak = Math.max(
+      0,
+      meanOf(this.leak(field, axis, side), this.weights.with(axis, Float64Array.of(1))),
+    );
+    if (!conditions.some(({ joint }) => joint)) return { levels: conditions.map(({ level }) => level), leak };
+    return leak > this.mesh[axis].operators.ends[side].gain / 2
+      ? { levels: [0], leak: 0 }
+      : { levels: [1], leak };
+  }
+
+  /** A field that does not diffuse along the axis goes with the first that does. */
+  modes(field: number, axis: number): Modes {
+    const orders = this.program.orders[axis];
+    const leader = orders[field] >= 2 ? field : orders.findIndex((order) => order >= 2);
+    const grips = this.program.holds[axis].map((_, side) =>
+      leader < 0 ? { levels: [1], leak: 0 } : this.grip(leader, axis, side),
+    );
+    return modesOf(this.mesh[axis], grips);
+  }
+
+  private read(coefficient: Coefficient): Values {
+    return typeof coefficient === 'number' ? coefficient : this.arrays[coefficient.slot];
+  }
+}
+
+export function productOf({ outer, inner }: Term<Values>): Values {
+  return inner === 1 ? outer : outer === 1 ? inner : combined(outer, inner, (a, b) => a * b);
+}

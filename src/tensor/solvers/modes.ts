@@ -1,0 +1,125 @@
+/** The eigenvectors of the second derivative along one axis, or of the fourth where its conditions give it others. */
+import { addProduct, type BlockMatrix, denseMatrix } from '../../kernels/axis-product.js';
+import { symmetricEigensystem } from '../../linear/symmetric.js';
+import type { Axis } from '../basis/axis.js';
+import { FourierAxis } from '../basis/fourier.js';
+import { CLAMP } from '../program/lowering.js';
+
+/** Modes serve a leak that is within this factor of their own. */
+const ALIKE = 1.3;
+
+/** How an end holds a field: the orders of the normal derivatives that are given, and the slope for each unit of value. */
+export interface Grip {
+  readonly levels: readonly number[];
+  readonly leak: number;
+}
+
+export interface Modes {
+  readonly grips: readonly Grip[];
+  readonly analysis: BlockMatrix;
+  readonly synthesis: BlockMatrix;
+  /** What minus the second derivative and the fourth derivative do to each mode. */
+  readonly second: Float64Array;
+  readonly fourth: Float64Array;
+}
+
+const known = new WeakMap<Axis, Modes[]>();
+
+function hartley({ count, interval: [low, high] }: FourierAxis): Modes {
+  const cas = new Float64Array(count).map(
+    (_, i) => Math.SQRT2 * Math.sin(Math.PI * (0.25 + (2 * i) / count)),
+  );
+  const matrix = denseMatrix(count, count, (i, j) => cas[(i * j) % count] / Math.sqrt(count));
+  const second = cas.map((_, k) => ((2 * Math.PI * Math.min(k, count - k)) / (high - low)) ** 2);
+  return {
+    grips: [],
+    analysis: matrix,
+    synthesis: matrix,
+    second,
+    fourth: second.map((value) => value ** 2),
+  };
+}
+
+/** The matrices of the derivatives of orders 1 to `order`, as the equations take them with a coefficient of 1. */
+function derivatives({ nodes, operators }: Axis, grips: readonly Grip[], order: number): Float64Array[] {
+  const n = nodes.length;
+  const times = (
+    matrix: BlockMatrix,
+    source: Float64Array,
+    out = new Float64Array(matrix.rows * n),
+  ): Float64Array => {
+    addProduct(matrix, source, out, 1, n);
+    return out;
+  };
+  const chain: Float64Array[] = [new Float64Array(n * n).map((_, i) => (i % (n + 1) === 0 ? 1 : 0))];
+  for (let level = 0; level < order; level++) {
+    const [values, odd] = [chain[level], level % 2 === 1];
+    const atJoints = times(odd ? operators.soft : operators.stiff, values);
+    const [below, above] = operators.stiffness;
+    for (const [i, jump] of odd ? times(operators.jump, chain[level - 1]).entries() : [])
+      atJoints[i] += jump / (1 / below[Math.floor(i / n)] + 1 / above[Math.floor(i / n)]);
+    const result = new Float64Array(n * n);
+    addProduct(operators.inner, values, result, 1, n);
+    addProduct(operators.lift, atJoints, result, 1, n);
+    for (const [side, end] of operators.ends.entries()) {
+      const { levels, leak } = grips[side];
+      const [own, lower, value] = [level, level - 1, 0].map((k) =>
+        times(end.trace(0), chain[Math.max(0, k)]),
+      );
+      const penalty = odd && levels.includes(level - 1) ? end.stiffness : 0;
+      const clamp = level === 3 && !levels.includes(2) ? CLAMP * end.stiffness ** 3 : 0;
+      const atEnd = own.map((free, j) =>
+        levels.includes(level)
+          ? (1 - 2 * side) * (level === 1 ? leak : 0) * value[j]
+          : free + (1 - 2 * side) * (penalty * lower[j] - clamp * value[j]),
+      );
+      addProduct(end.lift, atEnd, result, 1, n);
+    }
+    chain.push(result);
+  }
+  return chain;
+}
+
+function eigenmodes(axis: Axis, grips: readonly Grip[]): Modes {
+  const n = axis.nodes.length;
+  const roots = axis.weights.map(Math.sqrt);
+  // Conditions on two derivatives of even order, or two of odd order, make the fourth derivative the square of the second.
+  const square = grips.every(({ levels }) => levels.length < 2 || (levels[0] + levels[1]) % 2 === 0);
+  const chain = derivatives(axis, grips, square ? 2 : 4);
+  const symmetric = (matrix: Float64Array, sign: number): Float64Array =>
+    matrix.map((entry, at) => {
+      const [i, j] = [Math.floor(at / n), at % n];
+      return (sign * ((entry * roots[i]) / roots[j] + (matrix[j * n + i] * roots[j]) / roots[i])) / 2;
+    });
+  const { values, vectors } = symmetricEigensystem(
+    square ? symmetric(chain[2], -1) : symmetric(chain[4], 1),
+    n,
+  );
+  // What rounding leaves of a zero, or turns negative, is zero.
+  const [low, high] = axis.interval;
+  const held = grips.some(({ levels, leak }) => levels.includes(0) || leak > 0);
+  const sizes = values.map((value) =>
+    held || value * (high - low) ** (square ? 2 : 4) > 1 ? Math.max(0, value) : 0,
+  );
+  return {
+    grips,
+    analysis: denseMatrix(n, n, (k, j) => vectors[k * n + j] * roots[j]),
+    synthesis: denseMatrix(n, n, (i, k) => vectors[k * n + i] / roots[i]),
+    second: square ? sizes : sizes.map(Math.sqrt),
+    fourth: square ? sizes.map((value) => value ** 2) : sizes,
+  };
+}
+
+/** The same object for grips that are alike, for as long as the axis lasts. */
+export function modesOf(axis: Axis, grips: readonly Grip[]): Modes {
+  const list = known.get(axis) ?? [];
+  known.set(axis, list);
+  const alike = (a: Grip, b: Grip): boolean =>
+    `${a.levels}` === `${b.levels}` && a.leak <= ALIKE * b.leak && b.leak <= ALIKE * a.leak;
+  let modes = list.find((one) => one.grips.every((grip, side) => alike(grip, grips[side])));
+  if (!modes) {
+    modes = axis instanceof FourierAxis ? hartley(axis) : eigenmodes(axis, grips);
+    list.push(modes);
+  }
+  return modes;
+}

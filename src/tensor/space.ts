@@ -1,0 +1,88 @@
+/** The present mesh of a run: how well it serves a state, and the move to another. */
+import type { Resized } from '../core/adaptivity.js';
+import type { Vector } from '../core/workspace.js';
+import type { Mesh } from './basis/axis.js';
+import { type Envelope, Gauge, type Signal } from './mesh/gauge.js';
+import { Judgement } from './mesh/judgement.js';
+import { transfer } from './mesh/transfer.js';
+import { relaxing, type Stride } from './relax.js';
+import type { Setting } from './setting.js';
+import type { Grace } from './start/grace.js';
+import { TensorSystem } from './system.js';
+
+/** By the number of axes, from one: the length of a periodic axis that costs next to nothing. */
+const CHEAP = [256, 32, 0];
+
+interface Instruments {
+  readonly gauge: Gauge;
+  readonly standing: { readonly signals: readonly Signal[]; readonly envelopes: readonly Envelope[] };
+  readonly moving: (t: number) => Signal[];
+}
+
+export class TensorSpace {
+  system: TensorSystem;
+  /** Whether the state is still the initial data, which each new mesh then takes afresh. */
+  untouched: boolean;
+  private instruments: Instruments | undefined;
+
+  constructor(
+    readonly setting: Setting,
+    mesh: Mesh,
+  ) {
+    this.system = new TensorSystem(setting, mesh);
+    this.untouched = !setting.context.stored;
+  }
+
+  /** A new vector of the present system, with the initial data. */
+  initial(): Vector {
+    const { stage, layout, workspace, size } = this.system;
+    const y = workspace.vector(size);
+    this.setting.shapes.initial(stage, layout, y);
+    return y;
+  }
+
+  judge(t: number, y: Vector, grace?: Grace): Judgement {
+    const { setting, system } = this;
+    this.instruments ??= this.equip();
+    const { gauge, standing, moving } = this.instruments;
+    const bounds = setting.spacings.map((least, axis) => ({
+      pinned: setting.pinned(axis),
+      mixes: setting.mixes,
+      cheap: CHEAP[system.mesh.length - 1],
+      spacing: (low: number, high: number): number => Math.max(least, grace?.spacing(axis, low, high) ?? 0),
+    }));
+    return new Judgement(
+      gauge,
+      [...setting.accuracy.signals(system.workspace, y), ...moving(t)],
+      standing,
+      bounds,
+    );
+  }
+
+  /** Nothing if the mesh is the present one. With a stride, the state relaxes to the new mesh. */
+  resize(mesh: Mesh, stride?: Stride): Resized | undefined {
+    const { setting, system: old, untouched } = this;
+    if (mesh.every((axis, i) => axis === old.mesh[i])) return undefined;
+    const system = new TensorSystem(setting, mesh);
+    [this.system, this.instruments] = [system, undefined];
+    const carry = (v: Vector, out: Vector): void => transfer(system.workspace, old.mesh, mesh, v, out);
+    if (!untouched)
+      return stride
+        ? { system, transfer: relaxing(old, system, carry, stride), fresh: true }
+        : { system, transfer: carry };
+    return {
+      system,
+      fresh: true,
+      transfer: (_, out) => setting.shapes.initial(system.stage, system.layout, out),
+    };
+  }
+
+  private equip(): Instruments {
+    const { shapes, corners } = this.setting;
+    const { stage, mesh } = this.system;
+    const gauge = new Gauge(stage, corners);
+    const signals = shapes.standing(stage);
+    const envelopes = mesh.map((_, axis) => gauge.envelope(signals, axis));
+    return { gauge, standing: { signals, envelopes }, moving: shapes.moving(stage) };
+  }
+}

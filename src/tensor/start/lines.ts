@@ -1,0 +1,154 @@
+/** Looks at a function of the coordinates along lines that pass through its features. */
+import { evenlySpaced, type Interval } from '../../core/state.js';
+import { type Curve, fitAround } from '../../elements/start/fit.js';
+import { roughAmong } from '../../elements/start/survey.js';
+import { profilesOf } from '../../elements/start/terms.js';
+import { constant, coordinate, type Expression } from '../../equation/expression.js';
+import { landmarkFinder } from '../../equation/landmarks.js';
+import { findStops } from '../../equation/stops.js';
+import { scalarFunction } from '../../equation/tape.js';
+import { contains, dependsOn, substitute } from '../../equation/traverse.js';
+
+/** Lines pass through these shares of each axis, besides the landmarks. */
+const SHARES = [0.2371, 0.618, 0.8913];
+/** By the number of axes, from one: the most landmarks on an axis that lines pass through, and the samples along an axis of a user's function. */
+const LANDMARKS = [0, 24, 4];
+const SAMPLES = [0, 193, 41];
+/** Of the lines through those samples, so many of the roughest are looked at closely. */
+const ROUGHEST = 4;
+/** A line is fitted to this share of the function's range, with at most so many elements. */
+const [MISFIT, MOST_ELEMENTS] = [1e-3, 400];
+/** A jump lies in a plane if a line that is moved by this share of the domain meets it at the same place. */
+const SHIFT = 1e-4;
+
+/** What a function needs of one axis. */
+export interface Features {
+  /** Intervals on which it is about one polynomial. */
+  readonly cells: Interval[];
+  /** Where it jumps or kinks: in planes across the axis, and along curves or slanting planes. */
+  readonly planes: number[];
+  readonly curves: number[];
+  /** Whether its two ends differ. */
+  seam: boolean;
+  /** Whether it has detail everywhere, as noise has. */
+  noisy: boolean;
+}
+
+function combinations(lists: readonly (readonly number[])[]): number[][] {
+  return lists.reduce<number[][]>(
+    (heads, list) => heads.flatMap((head) => list.map((x) => [...head, x])),
+    [[]],
+  );
+}
+
+function thinned<T>(list: readonly T[], most: number): T[] {
+  return list.filter((_, i) => i % Math.ceil(list.length / most) === 0);
+}
+
+/** Points on the lines to look along. Their coordinate on the axis itself means nothing. */
+function linesOf(e: Expression, domain: readonly Interval[], axis: number): number[][] {
+  const usual = domain.map(([low, high]) => SHARES.map((share) => low + share * (high - low)));
+  const across = (list: (other: number) => readonly number[]): number[][] =>
+    combinations(
+      domain.map((_, other) =>
+        other !== axis && dependsOn(e, 1 << other) ? list(other) : [usual[other][1]],
+      ),
+    );
+  const coordinates = domain.map((_, i) => coordinate(i));
+  const lines = across((other) => {
+    const others = [...domain.keys()].filter((i) => i !== other);
+    const find = landmarkFinder([e], [other, ...others].map(coordinate));
+    const places = [
+      ...new Set([
+        domain[other][0],
+        ...find(domain[other], ...others.map((i) => usual[i][1])),
+        domain[other][1],
+      ]),
+    ];
+    // A box may lie between two landmarks, and a peak on an end.
+    const middles = places.slice(1).map((x, i) => (places[i] + x) / 2);
+    const some = [places, middles].flatMap((list) => thinned(list, LANDMARKS[domain.length - 1]));
+    return [...usual[other].slice(0, domain.length > 2 ? 1 : undefined), ...some];
+  });
+  if (!contains(e, 'call') || lines.length === 1) return lines;
+  const f = scalarFunction(e, coordinates);
+  const samples = domain.map(([low, high]) => evenlySpaced(low, high, SAMPLES[domain.length - 1]));
+  const bends = across((other) => samples[other]).map((point) => {
+    const values = samples[axis].map((x) => f(...point.with(axis, x)));
+    const bend = values
+      .slice(2)
+      .reduce((total, value, i) => total + Math.abs(value - 2 * values[i + 1] + values[i]), 0);
+    return { point, bend };
+  });
+  const rough = bends.filter(({ bend }) => bend > 0).sort((a, b) => b.bend - a.bend);
+  const chosen = [...rough.slice(0, ROUGHEST), ...thinned(rough, ROUGHEST)].map(({ point }) => point);
+  return [...chosen, ...thinned(lines, ROUGHEST)];
+}
+
+/** The function along one line, as an expression of the first coordinate. */
+function along(e: Expression, axis: number, point: readonly number[]): Expression {
+  return substitute(e, (leaf) =>
+    leaf.kind !== 'coordinate' ? undefined : leaf.axis === axis ? coordinate(0) : constant(point[leaf.axis]),
+  );
+}
+
+/** At one time. */
+export function featuresOf(
+  given: Expression,
+  domain: readonly Interval[],
+  axis: number,
+  t: number,
+): Features {
+  const features: Features = { cells: [], planes: [], curves: [], seam: false, noisy: false };
+  const e = substitute(given, (leaf) => (leaf.kind === 'time' ? constant(t) : undefined));
+  if (!dependsOn(e, 1 << axis)) return features;
+  const interval = domain[axis];
+  const [low, high] = interval;
+  const lines = linesOf(e, domain, axis).map((point) => {
+    const line = along(e, axis, point);
+    const profile = profilesOf(line, interval)(t);
+    const values = [...Array.from(profile.probes), ...evenlySpaced(low, high, 8)]
+      .map(profile.f)
+      .filter(Number.isFinite);
+    return { point, line, profile, range: Math.max(...values) - Math.min(...values) };
+  });
+  const allowed = MISFIT * Math.max(0, ...lines.map(({ range }) => range));
+  const fitted = (
+    line: Expression,
+    profile = profilesOf(line, interval)(t),
+  ): { faces: Float64Array; rough: number[]; full: boolean } => {
+    const curve: Curve = { ...profile, allowed: () => allowed, least: 1e-9 * (high - low) };
+    const stops = findStops([line], interval, coordinate(0), MOST_ELEMENTS);
+    const { faces, breaks } = fitAround(
+      Float64Array.from(new Set([low, ...stops, high])).sort(),
+      [curve],
+      MOST_ELEMENTS,
+    );
+    const strict = { ...curve, allowed: () => 1e-6 * allowed };
+    return {
+      faces,
+      rough: roughAmong([...stops, ...breaks[0]], [strict], faces),
+      full: faces.length > MOST_ELEMENTS,
+    };
+  };
+  const written = findStops([e], interval, coordinate(axis), MOST_ELEMENTS);
+  const among = (list: readonly number[], x: number): boolean =>
+    list.some((y) => Math.abs(x - y) <= 1e-12 * (high - low));
+  for (const { point, line, profile, range } of lines) {
+    const { faces, rough, full } = fitted(line, profile);
+    if (full) return { ...features, noisy: true };
+    const unsure = rough.some((x) => !among(written, x) && !among(features.planes, x));
+    const moved = point.map(
+      (x, i) => x + (2 * x < domain[i][0] + domain[i][1] ? SHIFT : -SHIFT) * (domain[i][1] - domain[i][0]),
+    );
+    const flat = [...written, ...features.planes, ...(unsure ? fitted(along(e, axis, moved)).rough : [])];
+    const curves = rough.filter((x) => !among(flat, x));
+    features.planes.push(...rough.filter((x) => among(flat, x) && !among(features.planes, x)));
+    features.curves.push(...curves);
+    if (curves.length === 0 && range > allowed)
+      features.cells.push(...Array.from(faces.subarray(1), (x, i): Interval => [faces[i], x]));
+    features.seam ||=
+      Math.abs(profile.f(high) - profile.f(low)) > 1e-3 * allowed + 1e-12 * Math.abs(profile.f(low));
+  }
+  return features;
+}

@@ -1,0 +1,127 @@
+/** Puts a function of the coordinates on a mesh: by its values at the nodes, or where it is rough by a fine quadrature. */
+import { KernelPlan } from '../../codegen/kernel.js';
+import { rowMajor, volume } from '../../core/shape.js';
+import type { Lattice } from '../../core/state.js';
+import type { Vector, Workspace } from '../../core/workspace.js';
+import type { Expression } from '../../equation/expression.js';
+import { contains } from '../../equation/traverse.js';
+import { AxisProducts, type BlockMatrix, block, denseMatrix } from '../../kernels/axis-product.js';
+import { type Axis, type Mesh, shapeOf } from '../basis/axis.js';
+import { ElementAxis } from '../basis/elements.js';
+import { gaussRule } from '../basis/reference.js';
+
+/** The points of the quadrature, in all; and for a user's function, which is slower. */
+const [POINTS, OPAQUE_POINTS] = [2 ** 22, 2 ** 20];
+/** The fewest and the most points for each node along an axis. */
+const [FEWEST, MOST] = [2, 16];
+
+/** Least squares keep more of what is smooth, and means over the cell of each node keep the bounds. */
+export type Fit = 'projection' | 'means';
+
+interface FineRule {
+  readonly points: Float64Array;
+  readonly matrix: BlockMatrix;
+}
+
+/** The share of the cell of each fine point that lies in the cell of each node, over the latter's weight. */
+function means(weights: readonly number[], fine: readonly number[]): (i: number, j: number) => number {
+  const [edges, fineEdges] = [weights, fine].map((list) => {
+    let total = 0;
+    return [0, ...list.map((weight) => (total += weight))];
+  });
+  return (i, j) =>
+    Math.max(0, Math.min(edges[i + 1], fineEdges[j + 1]) - Math.max(edges[i], fineEdges[j])) / weights[i];
+}
+
+function elementRule({ elements, nodes }: ElementAxis, each: number, fit: Fit): FineRule {
+  const points = new Float64Array(each * nodes.length);
+  const blocks = elements.map(({ low, width, first, count, reference }) => {
+    const fine = gaussRule(each * count);
+    points.set(
+      fine.nodes.map((theta) => low + theta * width),
+      each * first,
+    );
+    const values = fit === 'means' ? [] : fine.nodes.map((theta) => reference.at(theta));
+    const entry =
+      fit === 'means'
+        ? means(reference.weights, fine.weights)
+        : (i: number, j: number) => (fine.weights[j] * values[j][i]) / reference.weights[i];
+    return block(first, each * first, count, each * count, entry);
+  });
+  return { points, matrix: { rows: nodes.length, columns: points.length, blocks } };
+}
+
+/** Gauss's rule on the cell of each node, which is cut where the function jumps. */
+function fourierRule(
+  { nodes, weights: [step], interval: [low, high] }: Axis,
+  each: number,
+  fit: Fit,
+  planes: readonly number[],
+): FineRule {
+  const n = nodes.length;
+  const faces = [...new Set([low, ...nodes.map((x) => x + step / 2), ...planes, high])].sort((a, b) => a - b);
+  const rule = gaussRule(each);
+  const points = faces
+    .slice(1)
+    .flatMap((to, i) => rule.nodes.map((theta) => faces[i] + theta * (to - faces[i])));
+  const shares = faces
+    .slice(1)
+    .flatMap((to, i) => rule.weights.map((weight) => (weight * (to - faces[i])) / step));
+  const entry = (i: number, j: number): number => {
+    const away = (points[j] - nodes[i]) / step;
+    if (fit === 'means') return Math.round(away) % n === 0 ? shares[j] : 0;
+    const angle = (Math.PI * away) / n;
+    return (
+      (shares[j] * (Math.abs(Math.sin(angle)) < 1e-9 ? n - 1 : Math.sin((n - 1) * angle) / Math.sin(angle))) /
+      n
+    );
+  };
+  return { points: Float64Array.from(points), matrix: denseMatrix(n, points.length, entry) };
+}
+
+export class Sampler {
+  private readonly plan: KernelPlan;
+  private readonly points: number;
+
+  constructor(e: Expression, dimensions: number) {
+    this.plan = new KernelPlan([{ slot: 0, offset: 0, value: e }], dimensions, 1);
+    this.points = contains(e, 'call') ? OPAQUE_POINTS : POINTS;
+  }
+
+  on(axes: Lattice, workspace: Workspace): (t: number, out: Vector) => void {
+    const kernel = this.plan.on({ axes, strides: [rowMajor(axes.map(({ length }) => length))] }, workspace);
+    return (t, out) => kernel(t, [out]);
+  }
+
+  /** `planes` has the places on each axis where the function jumps. A `thinning` under 1 takes fewer points. */
+  fit(
+    mesh: Mesh,
+    t: number,
+    out: Vector,
+    workspace: Workspace,
+    how: { fit: Fit; planes: readonly (readonly number[])[]; thinning?: number },
+  ): void {
+    const scope = workspace.scope();
+    const wanted = shapeOf(mesh);
+    const affordable = Math.min(MOST, (this.points / out.length) ** (1 / mesh.length));
+    const each = Math.max(FEWEST, Math.floor((how.thinning ?? 1) * affordable));
+    const rules = mesh.map((basis, axis) =>
+      basis instanceof ElementAxis
+        ? elementRule(basis, each, how.fit)
+        : fourierRule(basis, each, how.fit, how.planes[axis]),
+    );
+    const shape = rules.map(({ points }) => points.length);
+    let values = scope.vector(volume(shape));
+    this.on(
+      rules.map(({ points }) => points),
+      scope,
+    )(t, values);
+    for (const [axis, { matrix }] of rules.entries()) {
+      shape[axis] = wanted[axis];
+      const next = axis === mesh.length - 1 ? out : scope.vector(volume(shape));
+      new AxisProducts(scope).plan(shape, axis, [matrix])([values], next);
+      values = next;
+    }
+    scope.release();
+  }
+}

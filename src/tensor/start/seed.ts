@@ -1,0 +1,129 @@
+/** The first mesh: just fine enough that its nodes see every feature which the survey has found. */
+import { volume } from '../../core/shape.js';
+import type { Interval } from '../../core/state.js';
+import { type Axis, type Mesh, shapeOf } from '../basis/axis.js';
+import { ElementAxis } from '../basis/elements.js';
+import { FourierAxis, goodLength } from '../basis/fourier.js';
+import { distinct, planesOf, type Surveyed } from './survey.js';
+
+/** An element may be this many times as wide as a cell, and so many times its distance from the cell wider still. */
+const [WIDER, GROWTH] = [1.6, 3];
+/** The nodes of an element, the later ones where the first are too many; and of a periodic axis for each cell. */
+const COUNTS = [10, 8, 6, 4];
+const PER_CELL = 5;
+/** Data with more jumps or kinks than this along an axis, as a table has, get no faces there. */
+const MOST_JUMPS = 12;
+/** A periodic axis grows no longer than this for a feature that appears during the run. */
+const LONGEST_SEEN = 512;
+
+/** The intervals along an axis on which some functions are about one polynomial. A curve has two across it. */
+export function cellsOf(list: readonly Surveyed[], axis: number): Interval[] {
+  return list.flatMap(({ parts }) =>
+    parts.flatMap((part): Interval[] => {
+      const { cells, curves } = part[axis];
+      const [low, high] = [Math.min(...curves), Math.max(...curves)];
+      return high > low ? [...cells, [low, (low + high) / 2], [(low + high) / 2, high]] : cells;
+    }),
+  );
+}
+
+/** Those of the cells that are narrow for a smooth function's sake, and not because two breaks are close. */
+export function smoothCells(list: readonly Surveyed[], axis: number, interval: Interval): Interval[] {
+  const faces = [...interval, ...planesOf(list, axis)];
+  return cellsOf(list, axis).filter((cell) => !cell.every((x) => faces.includes(x)));
+}
+
+/** Splits an interval until no element is too wide for a cell. */
+function split([low, high]: Interval, cells: readonly Interval[], slack: number): number[] {
+  const width = high - low;
+  const urgent = cells.filter(
+    ([a, b]) => width > slack * WIDER * (b - a) + GROWTH * Math.max(0, a - high, low - b),
+  );
+  if (urgent.length === 0) return [high];
+  const share = urgent.every(([, b]) => b < low + width / 4)
+    ? 0.25
+    : urgent.every(([a]) => a > high - width / 4)
+      ? 0.75
+      : 0.5;
+  return [
+    ...split([low, low + share * width], urgent, slack),
+    ...split([low + share * width, high], urgent, slack),
+  ];
+}
+
+/** The faces with more between them, where they are too far apart for the cells. */
+export function facesFor(faces: readonly number[], cells: readonly Interval[], slack = 1): number[] {
+  return [faces[0], ...faces.slice(1).flatMap((high, i) => split([faces[i], high], cells, slack))];
+}
+
+export function lengthFor([low, high]: Interval, cells: readonly Interval[], slack = 1): number {
+  return goodLength(
+    Math.min(
+      2 ** 24,
+      cells.reduce(
+        (most, [a, b]) => Math.max(most, (PER_CELL * (high - low)) / (slack * (b - a))),
+        16 / slack,
+      ),
+    ),
+  );
+}
+
+/** A mesh with more faces or modes, if it needs them to see some functions. */
+export function meshSeeing(mesh: Mesh, list: readonly Surveyed[]): Mesh {
+  return mesh.map((basis, axis) => {
+    const cells = smoothCells(list, axis, basis.interval);
+    if (!(basis instanceof ElementAxis)) {
+      const length = Math.min(LONGEST_SEEN, lengthFor(basis.interval, cells));
+      return length > basis.nodes.length ? new FourierAxis(basis.interval, length) : basis;
+    }
+    const elements = basis.elements.flatMap(({ low, high, count }) => {
+      const faces = facesFor([low, high], cells);
+      return faces.slice(1).map((to, i) => ({
+        low: faces[i],
+        high: to,
+        count: Math.max(count, faces.length > 2 ? COUNTS[0] : 0),
+      }));
+    });
+    return elements.length > basis.elements.length ? new ElementAxis(elements, basis.periodic) : basis;
+  });
+}
+
+export interface SeedAxis {
+  readonly interval: Interval;
+  readonly periodic: boolean;
+  readonly fourier: boolean;
+  readonly breaks: readonly number[];
+}
+
+/** `coarse` is set where the nodes allowed are too few to see all. */
+export function seedMesh(
+  axes: readonly SeedAxis[],
+  list: readonly Surveyed[],
+  budget: number,
+): { mesh: Mesh; coarse: boolean } {
+  const cells = axes.map(({ interval }, axis) => smoothCells(list, axis, interval));
+  for (let attempt = 0; ; attempt++) {
+    const count = COUNTS[Math.min(attempt, COUNTS.length - 1)];
+    const slack = 2 ** Math.max(0, attempt - 2);
+    const plans = axes.map(({ interval, fourier, breaks }, axis) => {
+      if (fourier) return lengthFor(interval, cells[axis], slack);
+      // A projection can do without faces at the jumps of the data.
+      const jumps = distinct(planesOf(list, axis), interval);
+      const planes = distinct(
+        [...breaks, ...(slack < 64 && jumps.length <= breaks.length + MOST_JUMPS ? jumps : [])],
+        interval,
+      );
+      const kept = planes.map((x) => breaks.find((y) => distinct([x, y], interval).length === 1) ?? x);
+      return facesFor([interval[0], ...kept, interval[1]], cells[axis], slack);
+    });
+    const size = volume(plans.map((plan) => (typeof plan === 'number' ? plan : count * (plan.length - 1))));
+    if (size > budget && attempt < 40) continue;
+    const mesh = plans.map((plan, axis): Axis => {
+      const { interval, periodic } = axes[axis];
+      return typeof plan === 'number'
+        ? new FourierAxis(interval, plan)
+        : ElementAxis.between(plan, plan.slice(1).fill(count), periodic);
+    });
+    return { mesh, coarse: slack > 2 || volume(shapeOf(mesh)) > budget };
+  }
+}

@@ -1,0 +1,76 @@
+/** M y′ = F(t, y) on one mesh. Boundary conditions act inside F, so M is the identity but for constraints. */
+import { NodalSystem } from '../core/nodal.js';
+import type { Jacobian, JacobianOptions, System } from '../core/system.js';
+import type { Vector } from '../core/workspace.js';
+import { AxisProducts } from '../kernels/axis-product.js';
+import { type Mesh, shapeOf } from './basis/axis.js';
+import { TensorLayout } from './layout.js';
+import { STATE } from './program/graph.js';
+import { Runner, type Stage } from './program/runner.js';
+import type { Setting } from './setting.js';
+import { tensorJacobian } from './solvers/jacobian.js';
+
+export type Engine = Pick<System, 'rhs' | 'jacobian'>;
+
+export class TensorSystem extends NodalSystem implements System {
+  readonly stage: Stage;
+  private readonly given = new Map<number, Vector>();
+  /** Made when it is first needed, since many meshes are only judged. */
+  private engine: Engine | undefined;
+  /** The weight of an error at each node; empty where no corner eases any. */
+  private easing: Vector | undefined;
+
+  constructor(
+    private readonly setting: Setting,
+    readonly mesh: Mesh,
+  ) {
+    const { evolution, context, held, options } = setting;
+    const own = { ...context, workspace: context.workspace.scope() };
+    super(new TensorLayout(evolution, mesh, held, options.viewer), evolution.equations, own);
+    this.stage = {
+      mesh,
+      workspace: this.workspace,
+      products: new AxisProducts(this.workspace),
+      given: this.given,
+    };
+  }
+
+  rhs(t: number, y: Vector, out: Vector): void {
+    this.engine ??= this.build();
+    this.engine.rhs(t, y, out);
+  }
+
+  jacobian(options?: JacobianOptions): Jacobian {
+    this.engine ??= this.build();
+    return this.engine.jacobian(options);
+  }
+
+  override errorWeights(from: Vector, to: Vector, out: Vector): void {
+    const { workspace, setting } = this;
+    setting.accuracy.weigh(workspace, from, to, out);
+    if (!this.easing) {
+      const weights = setting.corners.atNodes(this.mesh) ?? [];
+      this.easing = workspace.vector(weights.length);
+      this.easing.set(weights);
+    }
+    if (this.easing.length > 0) workspace.multiply(this.easing, out, out);
+  }
+
+  private build(): Engine {
+    const { setting, mesh, stage, context } = this;
+    if (setting.transforms) return setting.transforms(shapeOf(mesh), context);
+    const { program } = setting;
+    for (const [i, { slot }] of program.averaged.entries())
+      this.given.set(slot, setting.shapes.curvedTerm(i, stage));
+    const runner = new Runner(program.graph, stage, program.rates, [...program.fields, ...program.rates]);
+    return {
+      rhs: (t, y, out) => {
+        context.stats.rhsEvaluations++;
+        runner.set(program.fields, this.split(y));
+        runner.set(program.rates, this.split(out));
+        runner.run(STATE, t);
+      },
+      jacobian: () => tensorJacobian(program, stage, context.stats),
+    };
+  }
+}
