@@ -6,7 +6,6 @@ import {
   FRONT,
   front,
   frontError,
-  INSULATED,
   LATE_LAYER,
   onInterval,
   SHOCK,

@@ -132,7 +132,7 @@ export class TensorMarching implements Marching {
     }
     accuracy.slack = bar.slack;
     const refines = bar.isOver(judgement, AHEAD) && bar.pays(judgement);
-    const coarsens = !bar.fading && (due || refines);
+    const coarsens = bar.fading ? due && !refines : due || refines;
     const mesh = refines || coarsens ? this.plan(judgement, refines, coarsens) : system.mesh;
     const needed = refines && bar.isOver(judgement, AHEAD);
     return needed || volume(shapeOf(mesh)) < WORTH * volume(shapeOf(system.mesh))
@@ -159,7 +159,7 @@ export class TensorMarching implements Marching {
   }
 
   private plan(judgement: Judgement, refines: boolean, coarsens: boolean): Mesh {
-    const wanted = this.bar.height(judgement);
+    const wanted = this.bar.fading && !refines ? 1 : this.bar.height(judgement);
     const { mesh, bar } = judgement.plan(wanted, this.budget(judgement), { refines, coarsens });
     if (bar > wanted) this.bar.level = bar;
     return mesh;

@@ -51,12 +51,12 @@ export class TensorSpace {
       cheap: CHEAP[system.mesh.length - 1],
       spacing: (low: number, high: number): number => Math.max(least, grace?.spacing(axis, low, high) ?? 0),
     }));
-    return new Judgement(
-      gauge,
-      [...setting.accuracy.signals(system.workspace, y), ...moving(t)],
-      standing,
-      bounds,
-    );
+    const gaps = system.gaps(t, y);
+    const fields = setting.accuracy.signals(system.workspace, y).map((signal, field) => ({
+      ...signal,
+      gaps: gaps.flatMap(({ gap, values }) => (gap.field === field ? [{ ...gap.site, values }] : [])),
+    }));
+    return new Judgement(gauge, [...fields, ...moving(t)], standing, bounds);
   }
 
   /** Nothing if the mesh is the present one. With a stride, the state relaxes to the new mesh. */

@@ -4,7 +4,9 @@ import type { Jacobian, JacobianOptions, System } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
 import { AxisProducts } from '../kernels/axis-product.js';
 import { type Mesh, shapeOf } from './basis/axis.js';
+import { ElementAxis } from './basis/elements.js';
 import { TensorLayout } from './layout.js';
+import type { Gap } from './program/gaps.js';
 import { STATE } from './program/graph.js';
 import { Runner, type Stage } from './program/runner.js';
 import type { Setting } from './setting.js';
@@ -17,6 +19,7 @@ export class TensorSystem extends NodalSystem implements System {
   private readonly given = new Map<number, Vector>();
   /** Made when it is first needed, since many meshes are only judged. */
   private engine: Engine | undefined;
+  private prober: Runner | undefined;
   /** The weight of an error at each node; empty where no corner eases any. */
   private easing: Vector | undefined;
 
@@ -54,6 +57,24 @@ export class TensorSystem extends NodalSystem implements System {
       this.easing.set(weights);
     }
     if (this.easing.length > 0) workspace.multiply(this.easing, out, out);
+  }
+
+  /** The gaps of a state on the axes with elements, each with its values. */
+  gaps(t: number, y: Vector): { gap: Gap; values: Vector }[] {
+    if (this.setting.transforms) return [];
+    const { gaps, graph, fields } = this.setting.program;
+    const wanted = gaps.filter(({ site }) => this.mesh[site.axis] instanceof ElementAxis);
+    this.engine ??= this.build();
+    this.prober ??= new Runner(
+      graph,
+      this.stage,
+      wanted.map(({ array }) => array),
+      fields,
+    );
+    const { prober } = this;
+    prober.set(fields, this.split(y));
+    prober.run(STATE, t);
+    return wanted.map((gap) => ({ gap, values: prober.arrays[gap.array.slot] }));
   }
 
   private build(): Engine {

@@ -8,7 +8,7 @@ import type { Axis, End, Operators } from './axis.js';
 import { Reference } from './reference.js';
 
 /** The penalty on a jump, in units of count²/width. Less leaves a mode too weakly damped, and more only adds stiffness. */
-const PENALTY = 0.2;
+export const PENALTY = 0.2;
 
 export interface Element {
   readonly low: number;

@@ -19,6 +19,8 @@ const [LEANS, GRADING] = [0.5, 0.25];
 const SPOILS = 30;
 /** A corner counts as singular if it leaves this many tolerances in an element that is small enough to get slack. */
 const SINGULAR = 10;
+/** Unresolved coefficients leave a gap of up to this many times their estimate. Of a larger one, the second share is the error. */
+const [EXPLAINED, GAP_SHARE] = [20, 0.5];
 /** A merged element is at most this many times as wide as a neighbour, so that fronts find it ready. */
 const MERGED_GRADING = 6;
 
@@ -37,8 +39,16 @@ function extrapolate(sizes: Float64Array, first: number, count: number): { error
   return { error: CAUTION * pair(count) * Math.min(1, fall / (1 - fall) ** 0.5), fall };
 }
 
+interface ElementVerdict extends Verdict {
+  /** Its excess without the slack near corners, and how much two degrees keep of its coefficients. */
+  readonly raw: number;
+  readonly fall: number;
+  /** −1 or 1 where the excess is a gap on that side. */
+  readonly toward?: number;
+}
+
 export class ElementPlanner implements Planner {
-  readonly verdicts: readonly (Verdict & { readonly fall: number })[];
+  readonly verdicts: readonly ElementVerdict[];
   private readonly leans: number[] = [];
 
   constructor(
@@ -51,11 +61,42 @@ export class ElementPlanner implements Planner {
       readonly axis: number;
     },
   ) {
-    this.verdicts = basis.elements.map(({ low, high, first, count, width }) => {
-      const { error: excess, fall } = extrapolate(envelope.eased, first, count);
-      const raw = extrapolate(envelope.sizes, first, count).error;
-      const singular = raw > SINGULAR && raw > 2 * excess;
-      return { first, count, excess, fall, singular, stuck: width / (count + 2) < bounds.spacing(low, high) };
+    const gaps = source.gauge.gaps(source.signals, source.axis, basis);
+    const raws = basis.elements.map(({ first, count }) => extrapolate(envelope.sizes, first, count).error);
+    this.verdicts = basis.elements.map(({ low, high, first, count, width }, i) => {
+      const { error, fall } = extrapolate(envelope.eased, first, count);
+      // A gap that the coefficients on neither side explain is a layer too thin for both.
+      const hidden = [0, 1].map((side) => {
+        const beside =
+          raws.at(basis.periodic ? (i + 2 * side - 1) % raws.length : i + side > 0 ? i + 2 * side - 1 : i) ??
+          0;
+        return gaps[i + side].size > EXPLAINED * Math.max(raws[i], beside)
+          ? GAP_SHARE * gaps[i + side].eased
+          : 0;
+      });
+      const side = hidden[1] > hidden[0] ? 1 : 0;
+      const stuck = width / (count + 2) < bounds.spacing(low, high);
+      const raw = Math.max(raws[i], hidden[side]);
+      if (hidden[side] <= error)
+        return {
+          first,
+          count,
+          stuck,
+          raw,
+          fall,
+          excess: error,
+          singular: raw > Math.max(SINGULAR, 2 * error),
+        };
+      return {
+        first,
+        count,
+        stuck,
+        raw,
+        fall: 1,
+        excess: hidden[side],
+        gap: gaps[i + side],
+        toward: 2 * side - 1,
+      };
     });
   }
 
@@ -65,8 +106,8 @@ export class ElementPlanner implements Planner {
       excess > urgent && !stuck ? [this.sourceOf(i)] : [],
     );
     const wanted = verdicts.map(({ stuck }, i) => !stuck && sources.includes(i));
-    const counts = basis.elements.map((element) =>
-      coarsens ? this.enough(element, GOAL * bar) : element.count,
+    const counts = basis.elements.map((element, i) =>
+      coarsens && verdicts[i].excess < GOAL * bar ? this.enough(element, GOAL * bar) : element.count,
     );
     const spare = verdicts.map(({ excess }, i) => coarsens && !wanted[i] && excess < 4 * GOAL * bar);
     const merges = this.merges(spare, counts, GOAL * bar);
@@ -82,10 +123,7 @@ export class ElementPlanner implements Planner {
 
   /** The element whose error an element shows: its own, or that of a neighbour which is far worse. */
   private sourceOf(index: number): number {
-    const raw = (i: number): number => {
-      const verdict = this.verdicts[i];
-      return verdict ? extrapolate(this.envelope.sizes, verdict.first, verdict.count).error : 0;
-    };
+    const raw = (i: number): number => this.verdicts[i]?.raw ?? 0;
     const worse = raw(index - 1) > raw(index + 1) ? index - 1 : index + 1;
     return raw(worse) > SPOILS * raw(index) && this.verdicts[worse].fall > SLOW
       ? this.sourceOf(worse)
@@ -94,12 +132,12 @@ export class ElementPlanner implements Planner {
 
   private refined(index: number, goal: number): Element[] {
     const { low, high, width, count } = this.basis.elements[index];
-    const { excess, fall } = this.verdicts[index];
+    const { excess, fall, toward } = this.verdicts[index];
     const most = Math.min(MOST, 2 * Math.floor(width / this.bounds.spacing(low, high) / 2));
     const needed =
       count + 2 * Math.ceil(Math.log(Math.max(2, excess / goal)) / -Math.log(Math.min(0.99, fall)));
     if (excess > goal && fall < SLOW && needed <= most) return [{ low, high, count: needed }];
-    const side = this.singularSide(index);
+    const side = toward ?? this.singularSide(index);
     const promising = (count < TELLING && side === 0) || (side === 0 && count <= 12 && fall < 2 * SLOW);
     const share = 0.5 + side * (0.5 - GRADING);
     const children = Math.max(TELLING, Math.min(14, even(0.7 * Math.min(needed, count + 2))));

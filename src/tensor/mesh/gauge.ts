@@ -20,6 +20,12 @@ export interface Signal {
   readonly relative?: number;
   /** Set for a term of the equations, whose error counts only by its square. */
   readonly term?: true;
+  /** How far its polynomials are from meeting, at the joints or an end of an axis. */
+  readonly gaps?: readonly {
+    readonly axis: number;
+    readonly place: 'joints' | 0 | 1;
+    readonly values: Vector;
+  }[];
 }
 
 /** Along one axis, in units of what is allowed: by degree within each element, or by wavenumber. */
@@ -27,6 +33,14 @@ export interface Envelope {
   readonly sizes: Float64Array;
   /** The same, with the slack that is granted near corners. */
   readonly eased: Float64Array;
+}
+
+/** The largest gap at one face, in units of what is allowed: as it is, and eased. `at` is the nearest node. */
+export interface FaceGap {
+  size: number;
+  eased: number;
+  at: number;
+  signal?: Signal;
 }
 
 /** A run of nodes along an axis. */
@@ -67,6 +81,33 @@ export class Gauge {
     }
     if (!(basis instanceof ElementAxis)) envelope.eased.set(envelope.sizes);
     return envelope;
+  }
+
+  /** For each face of an axis with elements. On a periodic axis the first is the last. */
+  gaps(signals: readonly Signal[], axis: number, { elements, periodic }: ElementAxis): FaceGap[] {
+    const faces: FaceGap[] = Array.from({ length: elements.length + 1 }, () => ({
+      size: 0,
+      eased: 0,
+      at: 0,
+    }));
+    const inner = volume(this.shape.slice(axis + 1));
+    const slack = this.slack(axis);
+    for (const signal of signals) {
+      for (const { place, values } of signal.gaps?.filter((gap) => gap.axis === axis) ?? []) {
+        const count = (values.length * this.shape[axis]) / this.re.length;
+        for (let i = 0; i < values.length; i++) {
+          const [slab, k] = [Math.floor(i / (inner * count)), i % inner];
+          const face = place === 'joints' ? 1 + (Math.floor(i / inner) % count) : place * elements.length;
+          const at = (slab * this.shape[axis] + (elements[face]?.first ?? this.shape[axis] - 1)) * inner + k;
+          const size = values[i] / (signal.allowed + (signal.relative ?? 0) * Math.abs(signal.values[at]));
+          const own = slack ? Math.min(slack.elements[face - 1] ?? 1, slack.elements[face] ?? 1) : 1;
+          const eased = size * (slack ? Math.max(own, slack.lines[slab * inner + k]) : 1);
+          if (size > faces[face].size) faces[face].size = size;
+          if (eased > faces[face].eased) Object.assign(faces[face], { eased, at, signal });
+        }
+      }
+    }
+    return periodic ? faces.with(0, faces[elements.length]) : faces;
   }
 
   /** The largest entry of a matrix times the signals, in each of some groups. */

@@ -70,7 +70,7 @@ export class Judgement {
     );
     const { verdicts } = this.planners[axis];
     const verdict = verdicts.find(isWorst) ?? verdicts[0];
-    const { at, signal } = this.gauge.worst(this.signals, axis, verdict);
+    const { at, signal = this.signals[0] } = verdict.gap ?? this.gauge.worst(this.signals, axis, verdict);
     const strides = rowMajor(this.gauge.shape);
     const point = this.gauge.stage.mesh.map(
       ({ nodes }, i) => nodes[Math.floor(at / strides[i]) % nodes.length],

@@ -1,5 +1,6 @@
 /** What the two kinds of axis share in choosing their next mesh. */
 import type { Axis } from '../basis/axis.js';
+import type { FaceGap } from './gauge.js';
 
 /** What is over this share of the bar is refined with the worst. Refining and coarsening aim at the second. */
 export const [ALONG, GOAL] = [0.2, 0.04];
@@ -26,6 +27,8 @@ export interface Verdict {
   readonly stuck: boolean;
   /** Set where it holds a corner that is far from resolved. */
   readonly singular?: boolean;
+  /** Present where the excess is that of a gap at one of its faces. */
+  readonly gap?: FaceGap;
 }
 
 export interface Aim {

@@ -163,7 +163,7 @@ export class Lowering {
   }
 
   /** For a flux, the derivatives along its axis that it is made of, each with its diffusivity. */
-  private gradientsIn({ axis, values, level }: Derivative): [Derivative, Expression][] {
+  gradientsIn({ axis, values, level }: Derivative): [Derivative, Expression][] {
     return leaves([values], 'load').flatMap((array): [Derivative, Expression][] => {
       const inner = this.derivatives.get(array.slot);
       return level % 2 === 1 && inner?.axis === axis && inner.level % 2 === 0
@@ -172,7 +172,7 @@ export class Lowering {
     });
   }
 
-  private stiffness(axis: number, diffusivity: Expression): Expression[] {
+  stiffness(axis: number, diffusivity: Expression): Expression[] {
     return this.beside(axis, diffusivity).map((value, side) =>
       mul(
         value,

@@ -19,6 +19,7 @@ import {
 import { dependsOn, ON_TIME, shareCommonTerms } from '../../equation/traverse.js';
 import type { Condition } from './conditions.js';
 import type { EndValues } from './end.js';
+import { type Gap, gapsOf } from './gaps.js';
 import { DIRECTION, FIXED, type Graph, type Site, STATE } from './graph.js';
 import { Lowering } from './lowering.js';
 import { tangentsOf } from './tangent.js';
@@ -48,6 +49,7 @@ export class Program {
   readonly rates: readonly Load[];
   readonly orders: readonly (readonly number[])[];
   readonly terms: readonly Term<Coefficient>[];
+  readonly gaps: readonly Gap[];
   /** By axis, side and field. */
   readonly holds: readonly (readonly (readonly Hold[])[])[];
   /** The inputs that stand for the terms which no mesh resolves, by their place in that list. */
@@ -84,6 +86,7 @@ export class Program {
         : add(values, sum(domain.map((_, axis) => upwinding(lowering, terms, row, axis, direction)))),
     );
     this.rates = this.graph.storeAll('nodes', this.sides, STATE);
+    this.gaps = gapsOf(lowering, central);
     this.terms = terms.map((term) => ({
       ...term,
       outer: this.coefficient('nodes', term.outer),

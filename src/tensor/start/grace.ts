@@ -8,7 +8,7 @@ import type { Interval, Lattice } from '../../core/state.js';
 import { magnitudeOf, rangeOf } from '../solvers/values.js';
 import type { Scales } from './scales.js';
 
-/** The nodes may stay this share of the length of diffusion apart, where the equations are linear. */
+/** The nodes may stay this share of the length of diffusion apart, where the equations are linear; less under the default `rtol`. */
 const LINEAR = 0.2;
 /** The mesh follows a layer once its time is this many times that of diffusing from one node to the next. */
 const CAUGHT_UP = 2.5;
@@ -28,9 +28,10 @@ export interface Grace {
 
 /** Where the equations are not linear, what the mesh misses leaves an error: of the second order in a flux, and the third in a reaction. */
 export function shareFor(nonlinear: 'fluxes' | 'reactions' | undefined, rtol: number): number {
+  const linear = LINEAR * Math.min(1, rtol / 1e-6) ** (1 / 6);
   return Math.min(
-    LINEAR,
-    nonlinear === 'fluxes' ? 30 * Math.sqrt(rtol) : nonlinear ? 10 * Math.cbrt(rtol) : LINEAR,
+    linear,
+    nonlinear === 'fluxes' ? 30 * Math.sqrt(rtol) : nonlinear ? 10 * Math.cbrt(rtol) : linear,
   );
 }
 

@@ -1,5 +1,6 @@
 /** Looks at a function of the coordinates along lines that pass through its features. */
 import { evenlySpaced, type Interval } from '../../core/state.js';
+import { THETA } from '../../elements/reference.js';
 import { type Curve, fitAround } from '../../elements/start/fit.js';
 import { roughAmong } from '../../elements/start/survey.js';
 import { profilesOf } from '../../elements/start/terms.js';
@@ -92,6 +93,11 @@ function along(e: Expression, axis: number, point: readonly number[]): Expressio
   );
 }
 
+function variesIn(f: Curve['f'], [low, high]: Interval, least: number): boolean {
+  const values = THETA.slice(1, -1).map((theta) => f(low + theta * (high - low)));
+  return !(Math.max(...values) - Math.min(...values) < least);
+}
+
 /** At one time. */
 export function featuresOf(
   given: Expression,
@@ -146,7 +152,11 @@ export function featuresOf(
     features.planes.push(...rough.filter((x) => among(flat, x) && !among(features.planes, x)));
     features.curves.push(...curves);
     if (curves.length === 0 && range > allowed)
-      features.cells.push(...Array.from(faces.subarray(1), (x, i): Interval => [faces[i], x]));
+      features.cells.push(
+        ...Array.from(faces.subarray(1), (x, i): Interval => [faces[i], x]).filter((cell) =>
+          variesIn(profile.f, cell, allowed),
+        ),
+      );
     features.seam ||=
       Math.abs(profile.f(high) - profile.f(low)) > 1e-3 * allowed + 1e-12 * Math.abs(profile.f(low));
   }

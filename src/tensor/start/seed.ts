@@ -7,7 +7,7 @@ import { FourierAxis, goodLength } from '../basis/fourier.js';
 import { distinct, planesOf, type Surveyed } from './survey.js';
 
 /** An element may be this many times as wide as a cell, and so many times its distance from the cell wider still. */
-const [WIDER, GROWTH] = [1.6, 3];
+const [WIDER, GROWTH] = [1.6, 6];
 /** The nodes of an element, the later ones where the first are too many; and of a periodic axis for each cell. */
 const COUNTS = [10, 8, 6, 4];
 const PER_CELL = 5;
@@ -40,15 +40,13 @@ function split([low, high]: Interval, cells: readonly Interval[], slack: number)
     ([a, b]) => width > slack * WIDER * (b - a) + GROWTH * Math.max(0, a - high, low - b),
   );
   if (urgent.length === 0) return [high];
-  const share = urgent.every(([, b]) => b < low + width / 4)
-    ? 0.25
-    : urgent.every(([a]) => a > high - width / 4)
-      ? 0.75
-      : 0.5;
-  return [
-    ...split([low, low + share * width], urgent, slack),
-    ...split([low + share * width, high], urgent, slack),
-  ];
+  const [first, last] = [Math.min(...urgent.map(([a]) => a)), Math.max(...urgent.map(([, b]) => b))];
+  const [below, above] = [first - low, high - last];
+  // The widest piece that is far enough from those cells is cut off, if there is one worth the name.
+  const piece = (0.99 * GROWTH * Math.max(below, above)) / (GROWTH + 1);
+  const cut =
+    piece < width / 4 || piece > 0.9 * width ? low + width / 2 : below > above ? low + piece : high - piece;
+  return [...split([low, cut], urgent, slack), ...split([cut, high], urgent, slack)];
 }
 
 /** The faces with more between them, where they are too far apart for the cells. */
