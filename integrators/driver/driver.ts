@@ -226,7 +226,15 @@ export class Driver {
     const horizon = Math.min(timeline.length - elapsed, recorder.horizon(now));
     const watched = settings.dense || settings.events.length > 0;
     const oneStep = settings.step === undefined && !this.stepper?.resized;
-    return { t, elapsed, horizon, remaining: Math.abs(settings.span[1] - now), watched, oneStep };
+    return {
+      t,
+      inside: timeline.inside(elapsed),
+      elapsed,
+      horizon,
+      remaining: Math.abs(settings.span[1] - now),
+      watched,
+      oneStep,
+    };
   }
 
   /** Moves to another resolution, if one is given. */

@@ -1,20 +1,26 @@
 /** The automatic space in a box: a tensor product of elements and Fourier series, and a grid where that cannot serve. */
+
 import type { Marching, Moment, Resized } from '../core/adaptivity.js';
-import { type Failure, InputError } from '../core/errors.js';
+import { Failure, InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { volume } from '../core/shape.js';
+import { directionOf } from '../core/state.js';
 import type { Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
 import { fourierSystem } from '../fourier/system.js';
+import { FEWEST } from '../tensor/mesh/element-plan.js';
+import { OBSTACLES, type Obstacle } from '../tensor/obstacle.js';
 import { Setting } from '../tensor/setting.js';
 import { survey } from '../tensor/start/survey.js';
 import { discretizeTensor, type Tensor } from '../tensor/tensor.js';
-import { fallbackGrid, onto } from './fallback.js';
+import { fallbackGrid, gridStart, onto, withViscosity } from './fallback.js';
 import { defaultShape, latticeViewer } from './lattice-view.js';
 import { Ring } from './ring.js';
 
 /** By the number of axes, from one: the nodes along each axis of the grid that a run falls back on. */
 const FALLBACK_NODES = [1024, 128, 48];
+/** For any other obstacle the steps multiply with the nodes, or nothing is gained, and the grid is the default one. */
+const WORTH_FINER: readonly Obstacle[] = ['curved', 'vanishing', 'layers', 'steep'];
 
 /** Leads the tensor product until it meets an obstacle, and then leaves the run on a grid. */
 class Retreat implements Marching {
@@ -22,7 +28,7 @@ class Retreat implements Marching {
 
   constructor(
     private readonly tensor: Tensor,
-    private readonly gridFor: (reason: string) => Discretization,
+    private readonly gridFor: (reason: Obstacle, speeds?: readonly number[]) => Discretization,
   ) {}
 
   restart(moment: Moment, y: Vector): Resized | undefined {
@@ -30,7 +36,9 @@ class Retreat implements Marching {
   }
 
   settle(moment: Moment, y: Vector): Resized | undefined {
-    return this.grid ? undefined : (this.leave(moment.t, y) ?? this.tensor.marching.settle(moment, y));
+    return this.grid
+      ? undefined
+      : (this.leave(moment.t, y) ?? this.tensor.marching.settle(moment, y) ?? this.leave(moment.t, y));
   }
 
   refine(moment: Moment, y: Vector): Resized | undefined {
@@ -48,15 +56,24 @@ class Retreat implements Marching {
   /** Where the mesh resolves the state, the failure is the problem's own. */
   readonly rescue = (failure: Failure, t: number, y: Vector): Resized | undefined => {
     const { marching } = this.tensor;
+    if (this.grid && marching.obstacle === 'steep') {
+      throw new Failure(
+        'unresolved',
+        'a front has grown too steep to follow. It forms a shock or blows up. For a shock, add a little diffusion; otherwise look at the partial solution',
+      );
+    }
     if (this.grid || !(marching.strained || failure.code === 'not-finite')) return undefined;
-    marching.obstacle ??= 'the steps failed on polynomials';
+    marching.obstacle ??= 'failed';
     return this.leave(t, y);
   };
 
   private leave(t: number, y: Vector): Resized | undefined {
     const { marching, space } = this.tensor;
     if (!marching.obstacle) return undefined;
-    this.grid = this.gridFor(marching.obstacle);
+    this.grid = this.gridFor(
+      marching.obstacle,
+      marching.obstacle === 'steep' ? marching.speedsAt(t, y) : undefined,
+    );
     return onto(this.grid, space.untouched ? undefined : { layout: space.system.layout, snapshot: { t, y } });
   }
 }
@@ -79,13 +96,18 @@ export function settingFor(
 }
 
 /** Why the tensor product cannot even start, if it cannot. */
-function obstacleOf(setting: Setting): string | undefined {
+function obstacleOf(setting: Setting): Obstacle | undefined {
+  if (
+    volume(setting.axes.map(({ breaks }) => FEWEST * (breaks.length + 1))) > setting.budget &&
+    setting.survey.breaks.flat().length > 0
+  )
+    return 'layers';
   if (setting.survey.obstacle || setting.transforms) return setting.survey.obstacle;
   try {
     return setting.program && undefined;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return 'elements do not take a third derivative or such boundary conditions';
+    return 'form';
   }
 }
 
@@ -104,30 +126,48 @@ export function discretizeBox(
 ): Discretization {
   const { stored, span, choices, explicit } = context;
   const viewer = latticeViewer(evolution, context);
-  const gridFor = (reason: string, plain = explicit): Discretization => {
+  const gridFor = (reason: Obstacle, speeds?: readonly number[]): Discretization => {
     const finer = evolution.domain.map(() => FALLBACK_NODES[evolution.domain.length - 1]);
+    const plain = explicit || !WORTH_FINER.includes(reason);
     const usual = plain || volume(finer) > (maxUnknowns ?? Infinity) ? defaultShape(evolution) : finer;
     const counts =
       stored?.kind === 'grid' ? stored.axes.flatMap((axis) => ('count' in axis ? [axis.count] : [])) : usual;
-    return fallbackGrid(evolution, counts, reason, viewer, context);
+    return fallbackGrid(
+      speeds ? withViscosity(evolution, counts, speeds, directionOf(span)) : evolution,
+      counts,
+      reason,
+      viewer,
+      context,
+    );
   };
-  if (stored?.kind === 'grid') return gridFor('the checkpoint was written on it');
+  if (stored?.kind === 'grid') return gridFor('resumed');
   const [first] = stored?.axes ?? [];
   if (evolution.domain.length === 1 && first && 'faces' in first && !first.counts)
     return Ring.resumed(evolution, maxUnknowns, viewer, context);
+  if (choices?.retreated) return gridFor('failed');
   const setting = settingFor(evolution, { maxUnknowns, viewed: true }, context);
   const obstacle = stored ? undefined : obstacleOf(setting);
-  // Noise has no finer detail to find, and is sampled where it always was.
-  if (obstacle && setting.survey.noisy)
-    return evolution.periodic.includes(false) ? gridFor(obstacle, true) : fixed();
+  if (obstacle === 'noise' && !evolution.periodic.includes(false)) {
+    context.warn(
+      'noise',
+      `The run keeps ${defaultShape(evolution).join(' × ')} modes, since ${OBSTACLES.noise}. If they do not, give space.n.`,
+    );
+    return fixed();
+  }
   if (obstacle) return gridFor(obstacle);
   const tensor = discretizeTensor(setting);
   const late = stored
     ? undefined
     : isFiniteAt(tensor, span[0])
       ? choices && tensor.marching.obstacleAt(span[0], tensor.y)
-      : 'the equations are not finite on polynomials';
+      : 'failed';
   if (late) return gridFor(late);
+  if (choices)
+    return {
+      ...tensor,
+      coarser:
+        setting.transforms || setting.nonlinear !== 'fluxes' ? undefined : () => gridStart(tensor, context),
+    };
   const retreat = new Retreat(tensor, gridFor);
   const led = { ...tensor, marching: retreat, inspect: retreat.inspect, rescue: retreat.rescue };
   if (evolution.domain.length > 1 || !setting.transforms) return led;

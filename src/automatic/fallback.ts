@@ -7,12 +7,18 @@ import type { Layout, Snapshot } from '../core/state.js';
 import { parts } from '../core/workspace.js';
 import { brief } from '../elements/flaws.js';
 import type { Evolution } from '../equation/evolution.js';
+import { differentiated, field as fieldOf, scaled, sum } from '../equation/expression.js';
 import { discretizeGrid } from '../grid/system.js';
 import { placeOf } from '../tensor/concession.js';
 import type { Viewer } from '../tensor/layout.js';
+import { OBSTACLES, type Obstacle } from '../tensor/obstacle.js';
+import type { Tensor } from '../tensor/tensor.js';
 
 /** An undershoot of less than this share of a field is the ringing of polynomials. */
 const RINGING = 0.05;
+
+/** The nodes along each axis of the grid that finds a first guess. */
+const GUESS_NODES = 16;
 
 /** At a kink or a front, a grid errs by about half of the second difference. */
 function largestBend(
@@ -31,11 +37,10 @@ function largestBend(
   return { error, point: axes.map((nodes, axis) => nodes[Math.floor(worst / strides[axis]) % nodes.length]) };
 }
 
-/** `reason` is a clause. */
 export function fallbackGrid(
   evolution: Evolution,
   shape: readonly number[],
-  reason: string,
+  reason: Obstacle,
   viewer: Viewer,
   context: RunContext,
 ): Discretization {
@@ -58,7 +63,7 @@ export function fallbackGrid(
       reported = excess;
       warn(
         'resolution',
-        `The run is on a fixed grid of ${shape.join(' × ')} nodes, since ${reason}. The error in space is over the tolerance: about ` +
+        `The run is on a fixed grid of ${shape.join(' × ')} nodes, since ${OBSTACLES[reason]}. The error in space is over the tolerance: about ` +
           `${brief(error, 1)} in ${evolution.fields[field]}, near ${placeOf(point)}${choices ? '' : ` at t = ${brief(t, 4)}`}. ` +
           "Measure it with verify, and lower it with space: { kind: 'grid', n: ... }.",
         true,
@@ -83,4 +88,44 @@ export function onto({ system, y }: Discretization, from?: { layout: Layout; sna
       }
     },
   };
+}
+
+/** A coarse grid, for the first guess of a steady state. Far from the solution, Newton's method does better there. */
+export function gridStart({ space }: Tensor, context: RunContext): Discretization & Resized {
+  const { evolution } = space.setting;
+  const shape = evolution.domain.map(() => GUESS_NODES);
+  const grid = discretizeGrid(
+    evolution,
+    shape,
+    { ...context, workspace: context.workspace.scope() },
+    () => [],
+  );
+  return {
+    ...grid,
+    transfer(y, out) {
+      const nodes = space.system.layout.axes();
+      for (const [field, values] of parts(out, evolution.fields.length).entries())
+        values.set(sampleField(grid.system.layout, { t: context.span[0], y }, field, nodes));
+      space.untouched = false;
+    },
+  };
+}
+
+/** The equations with the least diffusion that keeps central differences from ringing at a shock. */
+export function withViscosity(
+  evolution: Evolution,
+  shape: readonly number[],
+  speeds: readonly number[],
+  direction: number,
+): Evolution {
+  const viscosities = evolution.domain.map(
+    ([low, high], axis) => (direction * speeds[axis] * (high - low)) / (2 * shape[axis]),
+  );
+  const equations = evolution.equations.map(({ rhs, constraint }, field) => {
+    const terms = viscosities.map((viscosity, axis) =>
+      scaled(viscosity, differentiated(fieldOf(field), axis, 2)),
+    );
+    return { constraint, rhs: constraint ? rhs : sum([rhs, ...terms]) };
+  });
+  return { ...evolution, equations };
 }

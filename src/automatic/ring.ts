@@ -6,7 +6,7 @@ import type { Marching, Moment, Resized } from '../core/adaptivity.js';
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import type { Layout } from '../core/state.js';
-import type { Vector } from '../core/workspace.js';
+import { parts, type Vector } from '../core/workspace.js';
 import { discretizeElements, type Elements, elementsOn, piecewiseOf } from '../elements/elements.js';
 import { pointsOf } from '../elements/piecewise.js';
 import { DEFAULT_MAX_UNKNOWNS, Setting } from '../elements/setting.js';
@@ -17,6 +17,17 @@ import { entering } from './entering.js';
 
 /** From this length on, elements take over if they need at most the given share of the unknowns. */
 const [LONG, ECONOMY] = [700, 0.5];
+
+/** The detail lies in fronts if under the first share of the nodes bend by over the second share of the most. */
+const [FEW, SHARP] = [0.05, 0.1];
+
+function hasFronts(y: Vector, fields: number): boolean {
+  return parts(y, fields).some((values) => {
+    const bends = values.subarray(2).map((value, i) => Math.abs(value - 2 * values[i + 1] + values[i]));
+    const most = bends.reduce((a, b) => Math.max(a, b));
+    return most > 0 && bends.filter((bend) => bend > SHARP * most).length < FEW * values.length;
+  });
+}
 
 function ringSetting(evolution: Evolution, maxUnknowns: number | undefined, context: RunContext): Setting {
   const conditions = fieldOrders(evolution, 0).flatMap((orders, field) =>
@@ -97,6 +108,7 @@ export class Ring implements Marching {
     const length = y.length / evolution.fields.length;
     if (layout.resolution.kind !== 'fourier' || length < LONG || length <= this.declined) return undefined;
     this.declined = length;
+    if (!hasFronts(y, evolution.fields.length)) return undefined;
     try {
       this.setting ??= ringSetting(evolution, this.maxUnknowns, this.context);
     } catch (error) {

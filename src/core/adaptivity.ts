@@ -17,6 +17,8 @@ export interface Resized {
 /** Where a run stands. Its span is cut into pieces at the stops. */
 export interface Moment {
   readonly t: number;
+  /** The same, or at a stop the nearest time on this piece's side of it. */
+  readonly inside: number;
   /** The time since the piece began, which is exact even where t is too large to show it. */
   readonly elapsed: number;
   /** The time until the piece ends or the next state is wanted. */
@@ -45,6 +47,8 @@ export interface Marching {
 
 /** For a steady problem. */
 export interface Fitting {
+  /** A relative error that the iteration need not go under, since the mesh leaves far more. */
+  readonly sufficient?: number;
   /** For an iterate, to be resolved to a relative accuracy with at most `limit` unknowns. */
   fit(y: Vector, accuracy: number, limit: number): Resized | undefined;
   /** A solution without what is negligible at that accuracy, which is zeroed in y; with only so many fields. */

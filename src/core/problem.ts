@@ -27,6 +27,8 @@ export interface SolverChoices {
   readonly single?: boolean;
   /** Whether the solver needs unknowns that stay, or the entries or the transpose of J. */
   readonly plain?: boolean;
+  /** Set for a second try, after the solver has failed on a mesh that adapts. */
+  readonly retreated?: boolean;
 }
 
 /** What a run lends to the space that serves it. */

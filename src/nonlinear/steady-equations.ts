@@ -73,6 +73,11 @@ export class SteadyEquations implements NewtonEquations {
     this.firstResidual = this.residualNorm;
   }
 
+  /** A relative error that will do. */
+  get sufficient(): number {
+    return this.fitting?.sufficient ?? 0;
+  }
+
   /** Starts again from a state of the present system. */
   restart(t: number, y: Vector): void {
     this.t = t;

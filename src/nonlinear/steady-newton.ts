@@ -34,7 +34,8 @@ export class SteadyNewton implements NewtonStrategy<SteadyEquations> {
     if (!resolved) return undefined;
     this.error = size * Math.min(1, previous === Infinity ? 1 : size / previous);
     const stalled = size <= ROUNDING && size > 0.5 * previous;
-    return equations.residualNorm <= equations.enough || (local && (this.error <= CONVERGED || stalled))
+    return equations.residualNorm <= equations.enough ||
+      (local && (this.error <= Math.max(CONVERGED, equations.sufficient) || stalled))
       ? 'converged'
       : undefined;
   }

@@ -33,7 +33,7 @@ export function converge(
       'tolerance',
       `Rounding keeps the residual at ${equations.residualNorm.toPrecision(2)}, over the tolerance ${tolerance}.`,
     );
-  } else if (strategy.error > DOUBTFUL) {
+  } else if (strategy.error > Math.max(DOUBTFUL, equations.sufficient)) {
     run.context.warn(
       'rounding',
       `The problem is ill-conditioned: rounding leaves a relative error of about ${strategy.error.toPrecision(1)}.`,

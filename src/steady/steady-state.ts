@@ -2,8 +2,9 @@
 
 import type { Resized } from '../core/adaptivity.js';
 import { checkChoice, checkInteger, checkPositive, checkRecord, optional } from '../core/check.js';
-import { Failure, InputError } from '../core/errors.js';
+import { Failure, InputError, SolveError } from '../core/errors.js';
 import { type Discretization, type Model, Problem } from '../core/problem.js';
+import { State } from '../core/state.js';
 import type { Stats } from '../core/stats.js';
 import type { Vector } from '../core/workspace.js';
 import { Projector } from '../nonlinear/consistency.js';
@@ -142,7 +143,7 @@ function byDescent(
 }
 
 /** The options have known keys. */
-export function solveSteady(model: Model, options: SteadyOptions): SteadyState {
+export function solveSteady(model: Model, options: SteadyOptions, retreated = false): SteadyState {
   const preconditionerFactor = optional(options.preconditionerFactor, 'preconditionerFactor', checkPositive);
   const linear = { preconditionerFactor, ...readKrylov(options.krylov, options.preconditioner) };
   const method = checkChoice(options.method ?? 'newton', 'method', METHODS);
@@ -158,7 +159,7 @@ export function solveSteady(model: Model, options: SteadyOptions): SteadyState {
     asked !== 'auto' ||
     options.krylov !== undefined ||
     preconditionerFactor !== undefined;
-  const choices = { ...choicesOf({ ...linear, preconditioner: asked }), plain };
+  const choices = { ...choicesOf({ ...linear, preconditioner: asked }), plain, retreated };
   const { components, small, reader } = model;
   const run = new SteadyRun({ span: [t, t], components, tolerance, choices, small, reader });
   return run.perform(() => {
@@ -176,5 +177,15 @@ export function solveSteady(model: Model, options: SteadyOptions): SteadyState {
 /** Starts from the initial data. Terms in t are held at the start of the problem's span, or at 0. */
 export function steadyState(problem: Problem, options: SteadyOptions = {}): SteadyState {
   checkRecord(options, 'the options', [...ROOT_KEYS, 'preconditionerFactor']);
-  return solveSteady(Problem.modelOf(problem), options);
+  const model = Problem.modelOf(problem);
+  try {
+    return solveSteady(model, options);
+  } catch (error) {
+    const onMesh =
+      error instanceof SolveError &&
+      error.code === 'no-convergence' &&
+      State.layoutOf(error.partial.final).view;
+    if (!onMesh || model.description.dimensions < 2) throw error;
+    return solveSteady(model, options, true);
+  }
 }

@@ -24,6 +24,8 @@ export class Accuracy {
   lasting = false;
   /** A factor on the tolerance of steps. */
   slack = 1;
+  /** A divisor of it. */
+  care = 1;
   rtol: number;
   private readonly split: (stack: Vector) => Vector[];
 
@@ -64,7 +66,9 @@ export class Accuracy {
   /** For the root mean square of the error over the nodes. */
   weigh(workspace: Workspace, from: Vector, to: Vector, out: Vector): void {
     const { rtol } = this.tolerance;
-    const common = Math.sqrt(out.length) * Math.max(1, Math.min(this.slack, LOOSEST / rtol));
+    const common =
+      (Math.sqrt(out.length) / Math.min(this.care, Math.max(1, rtol / LEAST_RTOL))) *
+      Math.max(1, Math.min(this.slack, LOOSEST / rtol));
     const [a, b, targets] = [this.split(from), this.split(to), this.split(out)];
     for (let field = 0; field < targets.length; field++) {
       const peak = Math.max(this.peaks[field], workspace.maxAbs(a[field]), workspace.maxAbs(b[field]));

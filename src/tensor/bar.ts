@@ -3,7 +3,7 @@ import { AMPLE, type Judgement } from './mesh/judgement.js';
 import type { Grace } from './start/grace.js';
 
 /** Beside an error that must stay, others may be this share of it. Steps may then err by the second share of it. */
-const [BESIDE, IN_TIME] = [0.3, 0.1];
+const [BESIDE, IN_TIME] = [0.3, 0.5];
 /** In a grace, steps may err by at most so many tolerances, since what a forcing puts in does not fade. */
 const MOST_GRACED = 1000;
 /** After a grace, the bar falls back to 1 by this many times its length. The layers widen faster than that. */

@@ -1,4 +1,4 @@
-/** The mesh of a steady problem. It refines with each iterate, as far as that iterate is worth. */
+/** The mesh of a steady problem. It refines once the iteration has nearly settled, since an iterate before that is rough at the old faces. */
 import type { Fitting, Resized } from '../core/adaptivity.js';
 import { volume } from '../core/shape.js';
 import type { Layout } from '../core/state.js';
@@ -12,7 +12,9 @@ import type { TensorSpace } from './space.js';
 const PROMISED = [1e-10, 1e-8, 1e-6];
 const CHEAP = [1024, 4096, 16384];
 /** By the same: the most unknowns where refining gains only a low power. */
-const MODEST = [2 ** 16, 2 ** 15, 2 ** 17];
+const MODEST = [2 ** 16, 2 ** 14, 2 ** 16];
+/** An iterate has nearly settled if it is worth this accuracy. It then still has errors of up to the second multiple of that. */
+const [SETTLED, UNSETTLED] = [1e-9, 1e3];
 
 export class TensorFitting implements Fitting {
   private readonly concession: Concession;
@@ -25,27 +27,35 @@ export class TensorFitting implements Fitting {
     this.concession = new Concession(space.setting);
   }
 
-  fit(y: Vector, accuracy: number, limit: number): Resized | undefined {
+  get sufficient(): number {
+    const { mesh } = this.space.system;
+    const rank = mesh.length - 1;
+    return volume(shapeOf(mesh)) > CHEAP[rank] && this.space.setting.context.tolerance.rtol < PROMISED[rank]
+      ? (PROMISED[rank] * this.level) / 100
+      : 0;
+  }
+
+  fit(y: Vector, accuracy: number): Resized | undefined {
     const { space } = this;
     const { setting, system } = space;
     const rank = system.mesh.length - 1;
     const [t] = setting.context.span;
     const finest = Math.max(LEAST_RTOL, setting.context.tolerance.rtol);
-    setting.accuracy.rtol = Math.max(accuracy, finest, PROMISED[rank]);
+    if (accuracy > Math.max(SETTLED, finest)) return undefined;
+    space.untouched = false;
+    setting.accuracy.rtol = Math.max(accuracy > finest ? UNSETTLED * accuracy : finest, PROMISED[rank]);
     const judgement = space.judge(t, y);
     const budget =
       (setting.rough || judgement.singular) && setting.options.maxUnknowns === undefined
         ? MODEST[rank]
         : setting.budget;
-    const allowed = Math.min(budget, Math.max(CHEAP[rank], limit / setting.evolution.fields.length));
     const wanted = Math.max(this.level, 0.1 * judgement.stuck);
     if (judgement.open > wanted) {
-      const { mesh, bar } = judgement.plan(wanted, allowed, { refines: true, coarsens: false });
-      if (allowed === budget && bar > wanted) this.level = bar;
+      const { mesh, bar } = judgement.plan(wanted, budget, { refines: true, coarsens: false });
+      if (bar > wanted) this.level = bar;
       const resized = judgement.open > bar ? space.resize(mesh) : undefined;
       if (resized) return resized;
     }
-    space.untouched = false;
     if (accuracy > finest) return undefined;
     this.concession.note(t, judgement, 1, budget < setting.budget);
     return this.polish(t, y, finest, CHEAP[rank]);

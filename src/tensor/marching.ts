@@ -1,4 +1,5 @@
 /** The mesh during a run in time. Each axis refines before its error reaches the tolerance, and coarsens well under it. */
+
 import type { Marching, Moment, Resized } from '../core/adaptivity.js';
 import { volume } from '../core/shape.js';
 import type { Lattice } from '../core/state.js';
@@ -8,8 +9,10 @@ import { Bar } from './bar.js';
 import { type Mesh, shapeOf } from './basis/axis.js';
 import { Concession } from './concession.js';
 import type { Judgement } from './mesh/judgement.js';
+import type { Obstacle } from './obstacle.js';
 import { Pace } from './pace.js';
 import type { Setting } from './setting.js';
+import { magnitudeOf } from './solvers/values.js';
 import type { TensorSpace } from './space.js';
 import { amplitudesOf } from './start/amplitudes.js';
 import { dissipates, graceOf, shareFor } from './start/grace.js';
@@ -26,14 +29,18 @@ const [PATIENCE, WORTH] = [4, 0.75];
 /** The nodes of the default grid in 2D and 3D, and the passes over as many that each step of a rough run may take at the default `rtol`. */
 const LATTICE = [64 ** 2, 32 ** 3];
 const [PER_STEP, USUAL_RTOL] = [60, 1e-6];
+/** A run that crawls loosens the bar by this factor at a time. */
+const HASTE = 10;
 /** With a relative error over this, polynomials ring too much for a flux that is not linear; and a run hurries no further. */
 const RINGING = 2e-2;
+/** With a relative error over this on its finest elements, an explicit method does better on a grid. */
+const CRAWLING = 1e-3;
 /** Faint values count from this growth on, in powers of e. Beyond the second, rounding would outgrow them. */
 const [GROWS, OUTGROWS] = [4, 27];
 
 export class TensorMarching implements Marching {
-  /** Why the run would do better on another space, once it would: a clause for a message. */
-  obstacle: string | undefined;
+  /** Why the run would do better on another space, once it would. */
+  obstacle: Obstacle | undefined;
   private readonly setting: Setting;
   private readonly concession: Concession;
   private readonly pace: Pace;
@@ -56,7 +63,15 @@ export class TensorMarching implements Marching {
     return this.bar.fading || this.concession.excess > 0 || this.bar.hurry > 1;
   }
 
-  obstacleAt(t: number, y: Vector): string | undefined {
+  /** For each axis, the fastest speed in a state. */
+  speedsAt(t: number, y: Vector): number[] {
+    const { fields } = this.look(t, y).scales;
+    return this.setting.axes.map((_, axis) =>
+      Math.max(...fields.map(({ axes }) => magnitudeOf(axes[axis].speed))),
+    );
+  }
+
+  obstacleAt(t: number, y: Vector): Obstacle | undefined {
     this.look(t, y);
     return this.obstacle;
   }
@@ -81,8 +96,7 @@ export class TensorMarching implements Marching {
     for (const [i, powers] of faintGrowth(scales, evolution.domain, moment.remaining).entries()) {
       if (powers > GROWS)
         accuracy.floors[scales.fields[i].field] = Math.max(LEAST_RTOL, Math.exp(GROWS - powers));
-      if (powers > OUTGROWS)
-        this.obstacle ??= 'a front invades values so faint that rounding would outgrow them';
+      if (powers > OUTGROWS) this.obstacle ??= 'faint';
     }
     if (space.untouched || survey.roaming.length === 0) return undefined;
     return space.resize(meshSeeing(space.system.mesh, setting.roamingAt(moment.t)));
@@ -140,9 +154,13 @@ export class TensorMarching implements Marching {
       : undefined;
   }
 
-  private judge({ t, elapsed }: Moment, y: Vector): Judgement {
+  private judge({ inside: t, elapsed }: Moment, y: Vector): Judgement {
+    const { context, accuracy } = this.setting;
+    const judgement = this.space.judge(t, y, this.bar.graceAt(elapsed));
     this.judgement = undefined;
-    return this.space.judge(t, y, this.bar.graceAt(elapsed));
+    if (accuracy.care > 1 && !accuracy.lasting && judgement.stuck * context.tolerance.rtol > CRAWLING)
+      this.obstacle ??= 'explicit';
+    return judgement;
   }
 
   /** Where the solution is rough, each digit costs too much to go on to `maxUnknowns` unless the user has set that. */
@@ -154,7 +172,7 @@ export class TensorMarching implements Marching {
     const digits = Math.sqrt(Math.max(1, USUAL_RTOL / accuracy.rtol));
     return Math.min(
       budget,
-      Math.max(1.5 * lattice, (digits * this.pace.affordable(PER_STEP * lattice * fields)) / fields),
+      Math.max(1.2 * lattice, (digits * this.pace.affordable(PER_STEP * lattice * fields)) / fields),
     );
   }
 
@@ -189,9 +207,11 @@ export class TensorMarching implements Marching {
     const { accuracy, options, nonlinear, axes } = this.setting;
     const most = RINGING / accuracy.rtol;
     const overrun = this.pace.overrun(moment, this.space.system.size);
-    if (overrun > 1 && options.maxUnknowns === undefined && !axes.every(({ fourier }) => fourier))
-      this.bar.hurry = Math.max(1, Math.min(most, this.bar.hurry * Math.min(100, 10 * overrun)));
-    if (nonlinear === 'fluxes' && this.concession.excess > 2 * most)
-      this.obstacle ??= 'a front is too steep for polynomials';
+    if (overrun > 0 && options.maxUnknowns === undefined && !axes.every(({ fourier }) => fourier))
+      this.bar.hurry = Math.max(
+        1,
+        Math.min(most, this.bar.hurry * (overrun > 1 ? HASTE : overrun < 1 / HASTE ? 1 / HASTE : 1)),
+      );
+    if (nonlinear === 'fluxes' && this.concession.excess > 2 * most) this.obstacle ??= 'steep';
   }
 }

@@ -9,7 +9,7 @@ const CHASING = 3;
 /** The unknowns times the attempts that the rest of a chase may take, and what a step costs beyond its unknowns. */
 const [CHASE, OVERHEAD] = [5e6, 1500];
 /** Where the solution is rough, the unknowns times the passes over them that a run may take: a few seconds' worth. */
-const WORK = 1.6e7;
+const WORK = 1.2e7;
 /** Before it has shown its pace, a run is expected to take so many attempts, of so many passes each. */
 const [ATTEMPTS, PASSES] = [40, 10];
 
@@ -21,6 +21,7 @@ function passesOf({ krylovIterations, linearSolves, rhsEvaluations }: Stats): nu
 export class Pace {
   private last = { attempts: 0, elapsed: 0, passes: 0 };
   private changes = 0;
+  private excess = 0;
   private passes = PASSES;
   private expected = ATTEMPTS;
 
@@ -49,6 +50,9 @@ export class Pace {
     // Steps may yet grow in proportion to the time.
     const rest = (attempts * Math.log1p(remaining / elapsed)) / Math.log(elapsed / last.elapsed);
     this.expected = Math.max(ATTEMPTS, total + rest);
-    return changes < CHASING ? 0 : (rest * (unknowns + OVERHEAD)) / CHASE;
+    const earlier = this.excess;
+    this.excess = changes < CHASING ? 0 : (rest * (unknowns + OVERHEAD)) / CHASE;
+    // One slow window may be no more than a few new meshes.
+    return Math.min(earlier, this.excess);
   }
 }

@@ -3,7 +3,7 @@ import type { RunContext } from '../core/problem.js';
 import { directionOf, type Interval } from '../core/state.js';
 import { expandDerivatives, linearize, partial } from '../equation/derivative.js';
 import { type Evolution, fieldOrders } from '../equation/evolution.js';
-import { isZero, totalOrder } from '../equation/expression.js';
+import { type Expression, isZero, totalOrder } from '../equation/expression.js';
 import { switchOf } from '../equation/stops.js';
 import { dependsOn, fieldsIn, nodes, ON_SPACE, ON_STATE } from '../equation/traverse.js';
 import { Accuracy } from './accuracy.js';
@@ -24,8 +24,8 @@ const LONG = [4096, 256, 96];
 /** The least distance between nodes, as a share of the axis: for any field, and for one of order 4. */
 const [FINEST, FINEST_BEAM] = [1e-12, 1e-4];
 /** The same, by the number of axes, where nothing damps short waves; and where the data jump too. */
-const UNDAMPED = [0, 1 / 1000, 1 / 200];
-const UNDAMPED_ROUGH = [1 / 1024, 1 / 128, 1 / 48];
+const UNDAMPED = [1 / 2048, 1 / 1000, 1 / 200];
+const UNDAMPED_ROUGH = [1 / 512, 1 / 128, 1 / 48];
 /** The same for an explicit method, whose steps shrink with it; and on a periodic axis, whose matrices are dense. */
 const EXPLICIT = [0, 1 / 80, 1 / 48];
 const DENSE = 1 / 1024;
@@ -34,6 +34,9 @@ const DENSE = 1 / 1024;
 const DERIVED = 20;
 /** The same where a constraint makes it so. It then has no error of its own, in space or in time. */
 const SLAVED = 300;
+
+/** At its limit of stability, an explicit method leaves all of its error at the nodes beside the faces, where the mesh would chase it. */
+const EXPLICIT_CARE = 100;
 
 export interface TensorOptions {
   /** For each field. Missing unless the user gave it. */
@@ -58,8 +61,10 @@ export class Setting {
   readonly mixes: boolean;
   /** The most unknowns of a field. */
   readonly budget: number;
-  /** Whether the text shows that refining will gain only a low power: a term jumps along a curve, or kinks at a value of the fields. */
+  /** Whether the text shows that refining will gain only a low power: data or terms are not smooth, or shocks may form. */
   readonly rough: boolean;
+  /** Whether materials meet at corners, or a condition changes its kind along a side. */
+  readonly cracked: boolean;
   /** For each axis, the least distance between nodes. */
   readonly spacings: readonly number[];
   private built: Program | undefined;
@@ -81,18 +86,19 @@ export class Setting {
     );
     const linear = fieldsIn(sides.map(linearize)).length === 0;
     this.nonlinear = linear ? undefined : fieldsIn(slopes).length > 0 ? 'fluxes' : 'reactions';
-    this.mixes = !linear || sides.some((e) => dependsOn(e, ON_SPACE));
+    this.mixes = !linear || this.roughData || sides.some((e) => dependsOn(e, ON_SPACE));
+    this.scales = new ScaleReader(evolution, directionOf(context.span));
     this.seen = [...survey.data, ...survey.fixed, ...this.roamingAt(context.span[0])];
     this.axes = domain.map((_, axis) => this.seedAxis(axis, orders[axis]));
     this.shapes = new Shapes(survey, domain.length, context);
     this.accuracy = new Accuracy(context.tolerance, fields);
+    if (context.explicit && !this.axes.every(({ fourier }) => fourier)) this.accuracy.care = EXPLICIT_CARE;
     for (const [field, e] of expanded.entries()) {
       const high = fieldsIn([e]).filter((leaf) => totalOrder(leaf) > 1);
       if (high.length === 0 || high.some(({ index }) => index === field)) continue;
       if (equations[field].constraint) this.accuracy.slaved[field] = SLAVED;
       else if (orders.every((along) => along[field] === 0)) this.accuracy.leeway[field] = DERIVED;
     }
-    this.scales = new ScaleReader(evolution, directionOf(context.span));
     this.held = heldValues(evolution, orders);
     this.transforms =
       this.axes.every(({ fourier }) => fourier) && survey.curved.length === 0
@@ -111,7 +117,16 @@ export class Setting {
       ),
     );
     const kinks = nodes(sides).some((node) => switchOf(node) && dependsOn(node, ON_STATE));
-    this.rough = kinks || survey.fixed.some(({ curved }) => curved) || (this.undamped && this.roughData);
+    this.rough =
+      kinks ||
+      (this.undamped && this.nonlinear === 'fluxes' && orders.flat().every((order) => order < 2)) ||
+      survey.fixed.some(({ curved }) => curved) ||
+      this.roughData;
+    const jumpsAlong = (list: readonly Expression[]): number =>
+      domain.filter((_, axis) => survey.breaks[axis].length > 0 && list.some((e) => dependsOn(e, 1 << axis)))
+        .length;
+    this.cracked =
+      jumpsAlong(slopes) > 1 || jumpsAlong(conditions.map(({ residual }) => linearize(residual))) > 0;
     this.budget = options.maxUnknowns ?? MAX_UNKNOWNS[domain.length - 1];
     this.spacings = domain.map((_, axis) => this.leastSpacing(axis, orders[axis]));
   }
@@ -135,7 +150,7 @@ export class Setting {
 
   private get roughData(): boolean {
     return this.survey.data.some(
-      (data) => data.curved || this.axes.some((_, axis) => planesOf([data], axis).length > 0),
+      (data) => data.curved || this.evolution.domain.some((_, axis) => planesOf([data], axis).length > 0),
     );
   }
 
@@ -160,7 +175,12 @@ export class Setting {
     const narrow = length > LONG[domain.length - 1] && new Set(fine.map(([low]) => low)).size < length / 20;
     const jumps =
       breaks.length > 0 || survey.fixed.some(({ parts }) => parts.some((part) => part[axis].seam));
-    const local = !orders.includes(3) && (jumps || narrow);
+    // In a box, projected data serve as well and patterns cost less.
+    const edges =
+      domain.length === 1 &&
+      !this.undamped &&
+      survey.data.some(({ parts }) => parts.some(([part]) => part.planes.length > 0));
+    const local = !orders.includes(3) && (jumps || narrow || edges);
     const stored = context.stored?.axes[axis];
     return {
       interval,
@@ -183,7 +203,7 @@ export class Setting {
       fourier && !this.transforms ? DENSE : 0,
     ];
     if (options.maxUnknowns === undefined) {
-      if (undamped)
+      if (undamped && (rough || rank > 0 || Math.max(...orders) < 2))
         shares.push(
           rough ? Math.min(UNDAMPED_ROUGH[rank], feature / 8) : Math.min(UNDAMPED[rank], feature / 30),
         );

@@ -48,6 +48,7 @@ export class TensorSpace {
     const bounds = setting.spacings.map((least, axis) => ({
       pinned: setting.pinned(axis),
       mixes: setting.mixes,
+      cracks: setting.cracked ? setting.accuracy.rtol : undefined,
       cheap: CHEAP[system.mesh.length - 1],
       spacing: (low: number, high: number): number => Math.max(least, grace?.spacing(axis, low, high) ?? 0),
     }));

@@ -57,7 +57,8 @@ export class Corners {
     return weights;
   }
 
-  private weightOf(axis: number, low: number, high: number): number {
+  /** For an element between two faces, or for a point. */
+  weightOf(axis: number, low: number, high: number): number {
     const places = this.places[axis];
     let weight = 1;
     for (const [i, x] of places.entries()) {

@@ -17,11 +17,13 @@ const SLOW = 0.4;
 const [LEANS, GRADING] = [0.5, 0.25];
 /** An element that is unresolved spoils its neighbours, if they are this much better. */
 const SPOILS = 30;
+/** At the tip of a crack, a relative error leaves up to this many times its square everywhere. */
+const POLLUTION = 1500;
 /** A corner counts as singular if it leaves this many tolerances in an element that is small enough to get slack. */
 const SINGULAR = 10;
-/** Unresolved coefficients leave a gap of up to this many times their estimate. Of a larger one, the second share is the error. */
+/** Unresolved coefficients leave a gap of up to this many times their estimate. The second share of a gap is an error. */
 const [EXPLAINED, GAP_SHARE] = [20, 0.5];
-/** A merged element is at most this many times as wide as a neighbour, so that fronts find it ready. */
+/** A merged element is at most this many times as wide as a neighbour, so that fronts find it ready; unless room is short. */
 const MERGED_GRADING = 6;
 
 function even(count: number): number {
@@ -64,16 +66,19 @@ export class ElementPlanner implements Planner {
     const gaps = source.gauge.gaps(source.signals, source.axis, basis);
     const raws = basis.elements.map(({ first, count }) => extrapolate(envelope.sizes, first, count).error);
     this.verdicts = basis.elements.map(({ low, high, first, count, width }, i) => {
-      const { error, fall } = extrapolate(envelope.eased, first, count);
+      const { error: tail, fall } = extrapolate(envelope.eased, first, count);
       // A gap that the coefficients on neither side explain is a layer too thin for both.
-      const hidden = [0, 1].map((side) => {
-        const beside =
-          raws.at(basis.periodic ? (i + 2 * side - 1) % raws.length : i + side > 0 ? i + 2 * side - 1 : i) ??
-          0;
-        return gaps[i + side].size > EXPLAINED * Math.max(raws[i], beside)
-          ? GAP_SHARE * gaps[i + side].eased
-          : 0;
-      });
+      const besides = [i - 1, i + 1].map(
+        (k) => raws[basis.periodic ? (k + raws.length) % raws.length : k] ?? 0,
+      );
+      const hides = besides.map(
+        (beside, side) => gaps[i + side].size > EXPLAINED * Math.max(raws[i], beside),
+      );
+      const hidden = hides.map((thin, side) => (thin ? GAP_SHARE * gaps[i + side].eased : 0));
+      const shown = hides.map((thin, side) =>
+        !thin && raws[i] >= besides[side] ? GAP_SHARE * gaps[i + side].eased : 0,
+      );
+      const error = Math.max(tail, ...shown, this.pollution(basis.elements[i], raws[i]));
       const side = hidden[1] > hidden[0] ? 1 : 0;
       const stuck = width / (count + 2) < bounds.spacing(low, high);
       const raw = Math.max(raws[i], hidden[side]);
@@ -100,7 +105,7 @@ export class ElementPlanner implements Planner {
     });
   }
 
-  next({ bar, urgent, coarsens }: Aim): Axis {
+  next({ bar, urgent, coarsens, generous }: Aim): Axis {
     const { basis, verdicts } = this;
     const sources = verdicts.flatMap(({ excess, stuck }, i) =>
       excess > urgent && !stuck ? [this.sourceOf(i)] : [],
@@ -110,7 +115,7 @@ export class ElementPlanner implements Planner {
       coarsens && verdicts[i].excess < GOAL * bar ? this.enough(element, GOAL * bar) : element.count,
     );
     const spare = verdicts.map(({ excess }, i) => coarsens && !wanted[i] && excess < 4 * GOAL * bar);
-    const merges = this.merges(spare, counts, GOAL * bar);
+    const merges = this.merges(spare, counts, GOAL * bar, generous);
     const elements = basis.elements.flatMap((element, i): Element[] => {
       if (wanted[i]) return this.refined(i, GOAL * bar);
       return merges.has(i - 1) ? [] : [merges.get(i) ?? { ...element, count: counts[i] }];
@@ -128,6 +133,14 @@ export class ElementPlanner implements Planner {
     return raw(worse) > SPOILS * raw(index) && this.verdicts[worse].fall > SLOW
       ? this.sourceOf(worse)
       : index;
+  }
+
+  /** That is never more than the distance of the first node from the break, as a share of the axis. */
+  private pollution({ low, high, width, count }: Placed, raw: number): number {
+    const { pinned, cracks: rtol } = this.bounds;
+    if (!rtol || !pinned.some((x) => x === low || x === high)) return 0;
+    const [from, to] = this.basis.interval;
+    return Math.min(raw, POLLUTION * raw * raw * rtol, width / ((to - from) * count ** 2 * rtol));
   }
 
   private refined(index: number, goal: number): Element[] {
@@ -176,12 +189,17 @@ export class ElementPlanner implements Planner {
   }
 
   /** The elements that take the place of two, by the index of the lower. Each is tried on the signals. */
-  private merges(spare: readonly boolean[], counts: readonly number[], goal: number): Map<number, Element> {
+  private merges(
+    spare: readonly boolean[],
+    counts: readonly number[],
+    goal: number,
+    generous: boolean,
+  ): Map<number, Element> {
     const { basis, bounds } = this;
     const { elements } = basis;
     const merges = new Map<number, Element>();
     const graded = (width: number, face: number, beyond: Placed | undefined): boolean =>
-      !beyond || bounds.pinned.includes(face) || width <= MERGED_GRADING * beyond.width;
+      !generous || !beyond || bounds.pinned.includes(face) || width <= MERGED_GRADING * beyond.width;
     for (const parity of [0, 1]) {
       const trials = new Map<number, Element>();
       for (let i = parity; i + 1 < elements.length; i += 2) {
@@ -216,7 +234,11 @@ export class ElementPlanner implements Planner {
       return loss;
     });
     if (blocks.length === 0) return [];
-    const groups = blocks.map(({ row, rows }) => ({ first: row, count: rows }));
+    const groups = [...trials.values()].map((element, k) => ({
+      ...element,
+      first: blocks[k].row,
+      count: blocks[k].rows,
+    }));
     return gauge.largest(signals, axis, { rows: nodes.length, columns: nodes.length, blocks }, groups);
   }
 }

@@ -5,6 +5,7 @@ import { type Aim, type Bounds, GOAL, type Planner, type Verdict } from './plan.
 
 /** The tail is this share of the modes, and at least two. */
 const BAND = 0.15;
+const GAPS = 0.3;
 /** Aliasing doubles the error of the modes that are cut off, and errors at the highest modes add up in time. */
 const ALIASING = 2;
 /** A length that is cheap aims this much lower, since a flow that is unstable magnifies small errors. */
@@ -68,11 +69,15 @@ export class FourierPlanner implements Planner {
     return length < this.bounds.cheap ? SPARE : 1;
   }
 
-  /** The error at a length, from the two last bands that it holds. */
+  /** The error at a length, from the last bands that it holds. */
   private judge(length: number): { excess: number; fall: number } {
     const [end, band] = [length / 2 + 1, Math.max(2, Math.round((BAND * length) / 2))];
-    const tail = this.sum(end - band, end);
-    const fall = Math.max(0.03, Math.min(1, tail / this.sum(Math.max(1, end - 2 * band), end - band))) || 1;
+    const [last, second, third] = [1, 2, 3].map((back) =>
+      this.sum(Math.max(1, end - back * band), Math.max(1, end - (back - 1) * band)),
+    );
+    // A spectrum may have gaps, so the tail is no smaller than the bands before it suggest.
+    const tail = Math.max(last, GAPS * second * Math.min(1, second / third) ** 2 || 0);
+    const fall = Math.max(0.03, Math.min(1, tail / second)) || 1;
     return { excess: (ALIASING * tail * fall) / (1 - Math.min(0.75, fall)), fall };
   }
 

@@ -4,7 +4,7 @@ import { type Vector, vectors } from '../../core/workspace.js';
 import { type AxisProduct, AxisProducts, type BlockMatrix } from '../../kernels/axis-product.js';
 import { planTransform, type Transform } from '../../kernels/fft.js';
 import { shapeOf } from '../basis/axis.js';
-import { ElementAxis } from '../basis/elements.js';
+import { type Element, ElementAxis } from '../basis/elements.js';
 import type { Stage } from '../program/runner.js';
 import type { Corners } from './corners.js';
 
@@ -110,14 +110,19 @@ export class Gauge {
     return periodic ? faces.with(0, faces[elements.length]) : faces;
   }
 
-  /** The largest entry of a matrix times the signals, in each of some groups. */
-  largest(signals: readonly Signal[], axis: number, matrix: BlockMatrix, groups: readonly Group[]): number[] {
+  /** The largest entry of a matrix times the signals, in each of some elements that are not the mesh's own. It is eased. */
+  largest(
+    signals: readonly Signal[],
+    axis: number,
+    matrix: BlockMatrix,
+    groups: readonly (Group & Element)[],
+  ): number[] {
     const scope = this.stage.workspace.scope();
     const product = new AxisProducts(scope).plan(this.shape, axis, [matrix]);
     const sizes = new Float64Array(this.shape[axis]);
     for (const signal of signals) {
       product([signal.values], this.re);
-      this.gather(signal, axis, groups, { sizes, eased: sizes });
+      this.gather(signal, axis, groups, { sizes: sizes.slice(), eased: sizes });
     }
     scope.release();
     return groups.map(({ first, count }) => Math.max(...sizes.subarray(first, first + count)));
@@ -198,15 +203,20 @@ export class Gauge {
     return this.slacks[axis];
   }
 
-  private gather(signal: Signal, axis: number, groups: readonly Group[], { sizes, eased }: Envelope): void {
+  private gather(
+    signal: Signal,
+    axis: number,
+    groups: readonly (Group & Element)[],
+    { sizes, eased }: Envelope,
+  ): void {
     const { re, shape } = this;
     const { values, allowed, relative, term } = signal;
     const inner = volume(shape.slice(axis + 1));
-    const slack = term || sizes === eased ? undefined : this.slack(axis);
+    const slack = term ? undefined : this.slack(axis);
     const outer = re.length / (inner * shape[axis]);
     for (let g = 0; g < groups.length; g++) {
-      const { first, count } = groups[g];
-      const own = slack ? slack.elements[g] : 1;
+      const { first, count, low, high } = groups[g];
+      const own = slack ? this.corners.weightOf(axis, low, high) : 1;
       for (let slab = 0; slab < outer; slab++) {
         for (let k = 0; k < inner; k++) {
           const start = (slab * shape[axis] + first) * inner + k;

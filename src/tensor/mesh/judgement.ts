@@ -14,6 +14,9 @@ const WORST = 1e-3;
 /** A bar up to this shows no want of room. */
 export const AMPLE = 10;
 
+/** A mesh that is this many times its budget must shrink, unless even the second multiple of its error will not do that. */
+const [OVERSIZED, HOPELESS] = [1.3, 30];
+
 export interface Flaw {
   readonly signal: Signal;
   readonly point: readonly number[];
@@ -84,13 +87,15 @@ export class Judgement {
     budget: number,
     { refines, coarsens }: { refines: boolean; coarsens: boolean },
   ): { mesh: Mesh; bar: number } {
-    const limit = Math.max(budget, volume(this.gauge.shape));
+    const size = volume(this.gauge.shape);
+    const limit = coarsens && size > OVERSIZED * budget ? budget : Math.max(budget, size);
     for (let bar = wanted, tight = false; ; tight = true) {
       const urgent = refines ? Math.max(ALONG * bar, WORST * this.open) : Infinity;
       const mesh = this.planners.map((planner) =>
         planner.next({ bar, urgent, coarsens: coarsens || tight, generous: !tight && bar <= AMPLE }),
       );
-      if (volume(shapeOf(mesh)) <= limit) return { mesh, bar };
+      if (volume(shapeOf(mesh)) <= limit || bar > HOPELESS * Math.max(wanted, this.excess))
+        return { mesh, bar };
       if (tight) bar = Math.max(2 * bar, WORST * this.open);
     }
   }

@@ -32,7 +32,7 @@ export function signOf(model: Model, field: number): number {
 
 export class Neighbours implements Finest {
   readonly level: Level;
-  readonly strengths: number[] = [];
+  readonly strengths: number[];
   /** Every row is multiplied by the size of its cell along the axes without modes, so that coarser rows are sums. */
   readonly cells: Vector;
   modes: (Modes | undefined)[] = [];
@@ -46,11 +46,14 @@ export class Neighbours implements Finest {
   ) {
     const shape = shapeOf(mesh);
     this.points = volume(shape);
+    const wraps = mesh.map(({ periodic }, axis) => periodic && !modal.includes(axis));
+    // Lines are solved side by side, which takes a second axis.
     this.level = new Level(
       workspace,
-      shape,
-      mesh.map(({ periodic }, axis) => periodic && !modal.includes(axis)),
+      shape.length > 1 ? shape : [...shape, 1],
+      [...wraps, false].slice(0, Math.max(2, shape.length)),
     );
+    this.strengths = this.level.shape.map(() => 0);
     this.cells = this.level.vector();
   }
 

@@ -17,8 +17,8 @@ const LANDMARKS = [0, 24, 4];
 const SAMPLES = [0, 193, 41];
 /** Of the lines through those samples, so many of the roughest are looked at closely. */
 const ROUGHEST = 4;
-/** A line is fitted to this share of the function's range, with at most so many elements. */
-const [MISFIT, MOST_ELEMENTS] = [1e-3, 400];
+/** A line is fitted to this share of the function's range, with at most so many elements on an interval and in a box. */
+const [MISFIT, ON_INTERVAL, IN_BOX] = [1e-3, 3000, 400];
 /** A jump lies in a plane if a line that is moved by this share of the domain meets it at the same place. */
 const SHIFT = 1e-4;
 
@@ -109,6 +109,7 @@ export function featuresOf(
   const e = substitute(given, (leaf) => (leaf.kind === 'time' ? constant(t) : undefined));
   if (!dependsOn(e, 1 << axis)) return features;
   const interval = domain[axis];
+  const most = domain.length > 1 ? IN_BOX : ON_INTERVAL;
   const [low, high] = interval;
   const lines = linesOf(e, domain, axis).map((point) => {
     const line = along(e, axis, point);
@@ -124,20 +125,20 @@ export function featuresOf(
     profile = profilesOf(line, interval)(t),
   ): { faces: Float64Array; rough: number[]; full: boolean } => {
     const curve: Curve = { ...profile, allowed: () => allowed, least: 1e-9 * (high - low) };
-    const stops = findStops([line], interval, coordinate(0), MOST_ELEMENTS);
+    const stops = findStops([line], interval, coordinate(0), most);
     const { faces, breaks } = fitAround(
       Float64Array.from(new Set([low, ...stops, high])).sort(),
       [curve],
-      MOST_ELEMENTS,
+      most,
     );
     const strict = { ...curve, allowed: () => 1e-6 * allowed };
     return {
       faces,
       rough: roughAmong([...stops, ...breaks[0]], [strict], faces),
-      full: faces.length > MOST_ELEMENTS,
+      full: faces.length > most,
     };
   };
-  const written = findStops([e], interval, coordinate(axis), MOST_ELEMENTS);
+  const written = findStops([e], interval, coordinate(axis), most);
   const among = (list: readonly number[], x: number): boolean =>
     list.some((y) => Math.abs(x - y) <= 1e-12 * (high - low));
   for (const { point, line, profile, range } of lines) {

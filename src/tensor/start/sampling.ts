@@ -1,7 +1,7 @@
 /** Puts a function of the coordinates on a mesh: by its values at the nodes, or where it is rough by a fine quadrature. */
 import { KernelPlan } from '../../codegen/kernel.js';
 import { rowMajor, volume } from '../../core/shape.js';
-import type { Lattice } from '../../core/state.js';
+import type { Interval, Lattice } from '../../core/state.js';
 import type { Vector, Workspace } from '../../core/workspace.js';
 import type { Expression } from '../../equation/expression.js';
 import { contains } from '../../equation/traverse.js';
@@ -14,6 +14,7 @@ import { gaussRule } from '../basis/reference.js';
 const [POINTS, OPAQUE_POINTS] = [2 ** 22, 2 ** 20];
 /** The fewest and the most points for each node along an axis. */
 const [FEWEST, MOST] = [2, 16];
+const LONGEST_RULE = 320;
 
 /** Least squares keep more of what is smooth, and means over the cell of each node keep the bounds. */
 export type Fit = 'projection' | 'means';
@@ -33,20 +34,37 @@ function means(weights: readonly number[], fine: readonly number[]): (i: number,
     Math.max(0, Math.min(edges[i + 1], fineEdges[j + 1]) - Math.max(edges[i], fineEdges[j])) / weights[i];
 }
 
-function elementRule({ elements, nodes }: ElementAxis, each: number, fit: Fit): FineRule {
-  const points = new Float64Array(each * nodes.length);
-  const blocks = elements.map(({ low, width, first, count, reference }) => {
-    const fine = gaussRule(each * count);
+/** The elements that a curve crosses share the points that the others can spare. */
+function elementRule(
+  { elements, nodes }: ElementAxis,
+  each: number,
+  fit: Fit,
+  [from, to]: Interval,
+  thinning: number,
+): FineRule {
+  const crossed = elements.map(({ low, high }) => low < to && high > from);
+  const among = elements.reduce((total, { count }, i) => total + (crossed[i] ? count : 0), 0);
+  const share = FEWEST + ((each - FEWEST) * nodes.length) / among;
+  const sizes = elements.map(({ count }, i) =>
+    crossed[i]
+      ? Math.min(Math.ceil(thinning * LONGEST_RULE), 8 * Math.ceil((share * count) / 8))
+      : FEWEST * count,
+  );
+  const points = new Float64Array(sizes.reduce((a, b) => a + b));
+  let column = 0;
+  const blocks = elements.map(({ low, width, first, count, reference }, index) => {
+    const fine = gaussRule(sizes[index]);
     points.set(
       fine.nodes.map((theta) => low + theta * width),
-      each * first,
+      column,
     );
     const values = fit === 'means' ? [] : fine.nodes.map((theta) => reference.at(theta));
     const entry =
       fit === 'means'
         ? means(reference.weights, fine.weights)
         : (i: number, j: number) => (fine.weights[j] * values[j][i]) / reference.weights[i];
-    return block(first, each * first, count, each * count, entry);
+    column += sizes[index];
+    return block(first, column - sizes[index], count, sizes[index], entry);
   });
   return { points, matrix: { rows: nodes.length, columns: points.length, blocks } };
 }
@@ -93,13 +111,18 @@ export class Sampler {
     return (t, out) => kernel(t, [out]);
   }
 
-  /** `planes` has the places on each axis where the function jumps. A `thinning` under 1 takes fewer points. */
+  /** `planes` has the places on each axis where the function jumps, and `extents` the stretch that holds them and its curves. A `thinning` under 1 takes fewer points. */
   fit(
     mesh: Mesh,
     t: number,
     out: Vector,
     workspace: Workspace,
-    how: { fit: Fit; planes: readonly (readonly number[])[]; thinning?: number },
+    how: {
+      fit: Fit;
+      planes: readonly (readonly number[])[];
+      extents: readonly Interval[];
+      thinning?: number;
+    },
   ): void {
     const scope = workspace.scope();
     const wanted = shapeOf(mesh);
@@ -107,8 +130,13 @@ export class Sampler {
     const each = Math.max(FEWEST, Math.floor((how.thinning ?? 1) * affordable));
     const rules = mesh.map((basis, axis) =>
       basis instanceof ElementAxis
-        ? elementRule(basis, each, how.fit)
-        : fourierRule(basis, each, how.fit, how.planes[axis]),
+        ? elementRule(basis, each, how.fit, how.extents[axis], how.thinning ?? 1)
+        : fourierRule(
+            basis,
+            Math.max(FEWEST, Math.min(each, Math.floor(POINTS / basis.nodes.length ** 2))),
+            how.fit,
+            how.planes[axis],
+          ),
     );
     const shape = rules.map(({ points }) => points.length);
     let values = scope.vector(volume(shape));

@@ -4,6 +4,7 @@ import type { Lattice, Layout, Snapshot } from '../../core/state.js';
 import { expandDerivatives, partial } from '../../equation/derivative.js';
 import type { Evolution } from '../../equation/evolution.js';
 import {
+  apply,
   coordinate,
   differentiated,
   div,
@@ -32,6 +33,7 @@ export interface Transport<T> {
   /** The order of its highest even derivative, and the coefficient by which that damps. */
   readonly order: number;
   readonly damping: T;
+  /** That of its flow, and of the waves that it makes with other fields. */
   readonly speed: T;
 }
 
@@ -77,6 +79,12 @@ function symbolicScales(evolution: Evolution, direction: number): Scales<Express
       slope(row, row, axis, order),
     );
   const evolving = [...sides.keys()].filter((row) => !equations[row].constraint);
+  const speedOf = (row: number, axis: number): Expression =>
+    sum(
+      evolving.map((other) =>
+        apply('sqrt', apply('abs', mul(slope(row, other, axis, 1), slope(other, row, axis, 1)))),
+      ),
+    );
   const jumps = nodes(sides).filter((node) =>
     (['less', 'lessOrEqual', 'sign'] as const).some((name) => isOperation(node, name)),
   );
@@ -88,7 +96,7 @@ function symbolicScales(evolution: Evolution, direction: number): Scales<Express
         return {
           order,
           damping: scaled((3 - order) * direction, coefficient(row, axis, order)),
-          speed: coefficient(row, axis, 1),
+          speed: speedOf(row, axis),
         };
       }),
       moves: fieldsIn([sides[row]]).some((leaf) => totalOrder(leaf) > 0),

@@ -11,6 +11,7 @@ const [WIDER, GROWTH] = [1.6, 6];
 /** The nodes of an element, the later ones where the first are too many; and of a periodic axis for each cell. */
 const COUNTS = [10, 8, 6, 4];
 const PER_CELL = 5;
+const PER_JUMP = 16;
 /** Data with more jumps or kinks than this along an axis, as a table has, get no faces there. */
 const MOST_JUMPS = 12;
 /** A periodic axis grows no longer than this for a feature that appears during the run. */
@@ -54,13 +55,13 @@ export function facesFor(faces: readonly number[], cells: readonly Interval[], s
   return [faces[0], ...faces.slice(1).flatMap((high, i) => split([faces[i], high], cells, slack))];
 }
 
-export function lengthFor([low, high]: Interval, cells: readonly Interval[], slack = 1): number {
+export function lengthFor([low, high]: Interval, cells: readonly Interval[], slack = 1, least = 0): number {
   return goodLength(
     Math.min(
       2 ** 24,
       cells.reduce(
         (most, [a, b]) => Math.max(most, (PER_CELL * (high - low)) / (slack * (b - a))),
-        16 / slack,
+        Math.max(16, least) / slack,
       ),
     ),
   );
@@ -104,7 +105,13 @@ export function seedMesh(
     const count = COUNTS[Math.min(attempt, COUNTS.length - 1)];
     const slack = 2 ** Math.max(0, attempt - 2);
     const plans = axes.map(({ interval, fourier, breaks }, axis) => {
-      if (fourier) return lengthFor(interval, cells[axis], slack);
+      if (fourier)
+        return lengthFor(
+          interval,
+          cells[axis],
+          slack,
+          PER_JUMP * distinct(planesOf(list, axis), interval).length,
+        );
       // A projection can do without faces at the jumps of the data.
       const jumps = distinct(planesOf(list, axis), interval);
       const planes = distinct(

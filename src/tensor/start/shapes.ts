@@ -2,7 +2,7 @@
 import { InputError } from '../../core/errors.js';
 import type { RunContext } from '../../core/problem.js';
 import { volume } from '../../core/shape.js';
-import type { Layout } from '../../core/state.js';
+import type { Interval, Layout } from '../../core/state.js';
 import { parts, type Vector } from '../../core/workspace.js';
 import { brief } from '../../elements/flaws.js';
 import { type Mesh, shapeOf } from '../basis/axis.js';
@@ -15,6 +15,8 @@ import { planesOf, type Survey, type Surveyed } from './survey.js';
 
 /** The quadrature of a term errs by about the square of its last coefficients, times this. */
 const QUADRATURE_GAIN = 10;
+/** A curve may reach this share of its extent beyond where the survey's lines met it. */
+const MARGIN = 0.05;
 const TERM = 'a term of the equations';
 
 export class Shapes {
@@ -130,11 +132,16 @@ export class Shapes {
   ): void {
     const { span, tolerance, warn } = this.context;
     const planes = mesh.map((_, axis) => planesOf([shape], axis));
-    sampler.fit(mesh, span[0], out, workspace, { fit, planes });
+    const extents = planes.map((places, axis): Interval => {
+      const all = [...places, ...shape.parts.flatMap((part) => part[axis].curves)];
+      const [low, high] = [Math.min(...all), Math.max(...all)];
+      return high > low ? [low - MARGIN * (high - low), high + MARGIN * (high - low)] : mesh[axis].interval;
+    });
+    sampler.fit(mesh, span[0], out, workspace, { fit, planes, extents });
     if (!shape.curved) return;
     const scope = workspace.scope();
     const other = scope.vector(out.length);
-    sampler.fit(mesh, span[0], other, scope, { fit, planes, thinning: 0.6 });
+    sampler.fit(mesh, span[0], other, scope, { fit, planes, extents, thinning: 0.6 });
     const weights = mesh.map((axis) => axis.weights);
     const error =
       Math.abs(meanOf(out, weights) - meanOf(other, weights)) / meanOf(out.map(Math.abs), weights);

@@ -1,7 +1,9 @@
 /** What the scales of a state say about the mesh that it needs, and whether polynomials can serve it at all. */
+
 import type { Interval } from '../../core/state.js';
 import type { Expression } from '../../equation/expression.js';
 import { dependsOn, ON_STATE } from '../../equation/traverse.js';
+import type { Obstacle } from '../obstacle.js';
 import { magnitudeOf, rangeOf } from '../solvers/values.js';
 import type { Scales } from './scales.js';
 
@@ -10,12 +12,12 @@ const [VANISHED, LAYERED] = [1e-5, 1e-10];
 /** Values under this share of the largest are faint, and matter if they fill the second share of the points. */
 const [FAINT, WIDE] = [1e-3, 0.1];
 
-/** Why polynomials cannot follow a state, if they cannot: a clause for a message. */
+/** Why polynomials cannot follow a state, if they cannot. */
 export function obstacleIn(
   scales: Scales,
   symbolic: Scales<Expression>,
   layered: boolean,
-): string | undefined {
+): Obstacle | undefined {
   const vanishes = scales.fields.some(({ axes }, i) =>
     axes.some(({ damping }, axis) => {
       const [least, most] = rangeOf(damping);
@@ -23,12 +25,14 @@ export function obstacleIn(
       return follows && least <= (layered ? LAYERED : VANISHED) * most;
     }),
   );
-  if (vanishes) return 'a diffusivity vanishes with the fields';
+  if (vanishes) return 'vanishing';
+  if (scales.fields.length === 1 && scales.fields[0].axes.some(({ damping }) => rangeOf(damping)[0] < 0))
+    return 'negative';
   const crossed = scales.switches.map(rangeOf).some(([least, most], i) => {
     const steps = symbolic.switches[i];
     return steps.kind === 'operation' && steps.operator === 'floor' ? least < most : least * most < 0;
   });
-  return crossed ? 'the equations jump where a field passes a value' : undefined;
+  return crossed ? 'switching' : undefined;
 }
 
 /** For each field that evolves, by how many powers of e its faint values grow before a front reaches them or the run ends. */

@@ -1,4 +1,5 @@
 /** What the text and the data say about the box, found before any step. */
+
 import type { Interval } from '../../core/state.js';
 import { termsOf } from '../../elements/start/terms.js';
 import { expandDerivatives, linearize, partial } from '../../equation/derivative.js';
@@ -22,6 +23,7 @@ import {
   shareCommonTerms,
   substitute,
 } from '../../equation/traverse.js';
+import type { Obstacle } from '../obstacle.js';
 import { type Features, featuresOf } from './lines.js';
 
 /** A sum of more parts than this is looked at whole. */
@@ -51,9 +53,8 @@ export interface Survey {
   readonly curved: readonly Curved[];
   /** For each axis, where the terms jump or kink in a plane. */
   readonly breaks: readonly (readonly number[])[];
-  /** Why no tensor mesh can serve, if none can: a clause for a message. */
-  readonly obstacle: string | undefined;
-  readonly noisy: boolean;
+  /** Why no tensor mesh can serve, if none can. */
+  readonly obstacle: Obstacle | undefined;
 }
 
 function partsOf(e: Expression): Expression[] {
@@ -134,13 +135,10 @@ export function survey(
       ),
   );
   const noisy = [...data, ...fixed].some(({ parts }) => parts.flat().some((part) => part.noisy));
-  const obstacles: [boolean, string][] = [
-    [noisy, 'the data have detail everywhere, as noise has'],
-    [
-      curved.some(({ role }) => role === 'flux'),
-      'a coefficient of a derivative jumps or kinks along a curve',
-    ],
-    [moves, 'a term jumps or kinks at a place that moves'],
+  const obstacles: [boolean, Obstacle][] = [
+    [noisy, 'noise'],
+    [curved.some(({ role }) => role === 'flux'), 'curved'],
+    [moves, 'moving'],
   ];
   return {
     data,
@@ -150,7 +148,6 @@ export function survey(
     breaks: domain.map((interval, axis) =>
       distinct([...(asked[axis] ?? []), ...planesOf([...fixed, ...later.flat()], axis)], interval),
     ),
-    noisy,
     obstacle: obstacles.find(([holds]) => holds)?.[1],
   };
 }
