@@ -3,6 +3,7 @@
 import { cpus } from 'node:os';
 import { checkChoice } from '../src/core/check.js';
 import { botchev } from './botchev.js';
+import { boxes, growth, patterns } from './boxes.js';
 import { bvp } from './bvp.js';
 import { chebyshev } from './chebyshev.js';
 import { footprint } from './footprint.js';
@@ -17,6 +18,9 @@ import { workspace } from './workspace.js';
 const BENCHMARKS = {
   chebyshev,
   front,
+  boxes,
+  growth,
+  patterns,
   workspace,
   bvp,
   torus,

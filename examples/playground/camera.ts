@@ -6,6 +6,7 @@ import type { Curves, Frame, Plane } from '../../browser/live/frame.js';
 const SMOOTH_POINTS = 400;
 /** Elements hold fronts that are thinner than a pixel, so they are sampled at more points than a screen has. */
 const SHARP_POINTS = 4000;
+const PLANE_POINTS = 128;
 
 function profile(state: State): Curves {
   const { fields, domain } = state;
@@ -23,7 +24,26 @@ function profile(state: State): Curves {
   return { kind: 'profile', along, values: fields.map((name) => along.map((x) => state.value(name, x))) };
 }
 
+/** A mesh that adapts holds more than its `field` shows. */
+function detailedPlane(state: State): Plane {
+  const { domain, fields } = state;
+  const [x, y] = domain.map(([low, high]) =>
+    new Float64Array(PLANE_POINTS).map((_, i) => low + ((high - low) * (i + 0.5)) / PLANE_POINTS),
+  );
+  const z = domain[2] && (domain[2][0] + domain[2][1]) / 2;
+  const lattice = z === undefined ? { x, y } : { x, y, z: [z] };
+  return {
+    kind: 'plane',
+    domain,
+    axes: [x, y],
+    values: fields.map((name) => state.sample(name, lattice).data),
+    z,
+  };
+}
+
+/** The first frame shows the data themselves, which a mesh that is to smooth them may hold only roughly. */
 function plane(state: State): Plane {
+  if (state.space.kind !== 'grid' && state.t > 0) return detailedPlane(state);
   const [x, y, z] = state.axes;
   const depth = z?.length ?? 1;
   const middle = Math.floor(depth / 2);

@@ -170,7 +170,7 @@ export function discretizeBox(
     };
   const retreat = new Retreat(tensor, gridFor);
   const led = { ...tensor, marching: retreat, inspect: retreat.inspect, rescue: retreat.rescue };
-  if (evolution.domain.length > 1 || !setting.transforms) return led;
+  if (evolution.domain.length > 1 || !setting.transforms || setting.undamped) return led;
   const ring = new Ring(led, evolution, maxUnknowns, viewer, context);
   return { ...tensor, marching: ring, inspect: ring.inspect, rescue: ring.rescue };
 }

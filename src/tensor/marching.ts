@@ -8,7 +8,7 @@ import { LEAST_RTOL } from './accuracy.js';
 import { Bar } from './bar.js';
 import { type Mesh, shapeOf } from './basis/axis.js';
 import { Concession } from './concession.js';
-import type { Judgement } from './mesh/judgement.js';
+import { AMPLE, type Judgement } from './mesh/judgement.js';
 import type { Obstacle } from './obstacle.js';
 import { Pace } from './pace.js';
 import type { Setting } from './setting.js';
@@ -104,9 +104,10 @@ export class TensorMarching implements Marching {
 
   settle(moment: Moment, y: Vector): Resized | undefined {
     const judgement = this.judge(moment, y);
-    return this.bar.isOver(judgement, AHEAD)
+    const resized = this.bar.isOver(judgement, AHEAD)
       ? this.space.resize(this.plan(judgement, true, false))
       : undefined;
+    return resized ?? (judgement.inside > AMPLE ? this.space.reproject() : undefined);
   }
 
   refine(moment: Moment, y: Vector): Resized | undefined {

@@ -143,7 +143,7 @@ export class Setting {
   }
 
   /** Whether a field has derivatives in its equation, but none that damp. */
-  private get undamped(): boolean {
+  get undamped(): boolean {
     const movers = this.scales.symbolic.fields.filter(({ moves }) => moves);
     return !this.context.choices && movers.some(({ axes }) => axes.every(({ damping }) => isZero(damping)));
   }

@@ -52,7 +52,9 @@ export class TensorSpace {
       cheap: CHEAP[system.mesh.length - 1],
       spacing: (low: number, high: number): number => Math.max(least, grace?.spacing(axis, low, high) ?? 0),
     }));
-    const gaps = system.gaps(t, y);
+    const { span, choices } = setting.context;
+    // No layer forms in a run of no length.
+    const gaps = span[0] === span[1] && !choices ? [] : system.gaps(t, y);
     const fields = setting.accuracy.signals(system.workspace, y).map((signal, field) => ({
       ...signal,
       gaps: gaps.flatMap(({ gap, values }) => (gap.field === field ? [{ ...gap.site, values }] : [])),
@@ -62,8 +64,19 @@ export class TensorSpace {
 
   /** Nothing if the mesh is the present one. With a stride, the state relaxes to the new mesh. */
   resize(mesh: Mesh, stride?: Stride): Resized | undefined {
+    return mesh.every((axis, i) => axis === this.system.mesh[i]) ? undefined : this.moveTo(mesh, stride);
+  }
+
+  /** The initial data again, projected; nothing if they are already. */
+  reproject(): Resized | undefined {
+    const { shapes } = this.setting;
+    if (!this.untouched || shapes.projects) return undefined;
+    shapes.projects = true;
+    return this.moveTo(this.system.mesh);
+  }
+
+  private moveTo(mesh: Mesh, stride?: Stride): Resized {
     const { setting, system: old, untouched } = this;
-    if (mesh.every((axis, i) => axis === old.mesh[i])) return undefined;
     const system = new TensorSystem(setting, mesh);
     [this.system, this.instruments] = [system, undefined];
     const carry = (v: Vector, out: Vector): void => transfer(system.workspace, old.mesh, mesh, v, out);

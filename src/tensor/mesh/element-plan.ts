@@ -117,7 +117,7 @@ export class ElementPlanner implements Planner {
     const spare = verdicts.map(({ excess }, i) => coarsens && !wanted[i] && excess < 4 * GOAL * bar);
     const merges = this.merges(spare, counts, GOAL * bar, generous);
     const elements = basis.elements.flatMap((element, i): Element[] => {
-      if (wanted[i]) return this.refined(i, GOAL * bar);
+      if (wanted[i]) return this.refined(i, GOAL * bar, generous);
       return merges.has(i - 1) ? [] : [merges.get(i) ?? { ...element, count: counts[i] }];
     });
     const same =
@@ -143,12 +143,15 @@ export class ElementPlanner implements Planner {
     return Math.min(raw, POLLUTION * raw * raw * rtol, width / ((to - from) * count ** 2 * rtol));
   }
 
-  private refined(index: number, goal: number): Element[] {
+  private refined(index: number, goal: number, generous: boolean): Element[] {
     const { low, high, width, count } = this.basis.elements[index];
     const { excess, fall, toward } = this.verdicts[index];
     const most = Math.min(MOST, 2 * Math.floor(width / this.bounds.spacing(low, high) / 2));
     const needed =
       count + 2 * Math.ceil(Math.log(Math.max(2, excess / goal)) / -Math.log(Math.min(0.99, fall)));
+    // Where room is short, a few more nodes may fit although a split does not.
+    if (!generous && !toward && count + 4 <= most)
+      return [{ low, high, count: Math.min(needed, count + (count < TELLING ? 2 : 4)) }];
     if (excess > goal && fall < SLOW && needed <= most) return [{ low, high, count: needed }];
     const side = toward ?? this.singularSide(index);
     const promising = (count < TELLING && side === 0) || (side === 0 && count <= 12 && fall < 2 * SLOW);

@@ -56,6 +56,14 @@ export class Judgement {
     return Math.max(this.open, this.stuck);
   }
 
+  /** The largest excess inside an element. */
+  get inside(): number {
+    return Math.max(
+      0,
+      ...this.planners.flatMap(({ verdicts }) => verdicts.map(({ gap, excess }) => (gap ? 0 : excess))),
+    );
+  }
+
   get singular(): boolean {
     return this.planners.some(({ verdicts }) => verdicts.some(({ singular }) => singular));
   }

@@ -20,6 +20,8 @@ const MARGIN = 0.05;
 const TERM = 'a term of the equations';
 
 export class Shapes {
+  /** Set once a mesh has proved too coarse even for smooth data, whose samples would then be aliases. */
+  projects = false;
   private readonly data: readonly Sampler[];
   private readonly fixed: readonly Sampler[];
   private readonly roaming: readonly Sampler[];
@@ -60,7 +62,7 @@ export class Shapes {
         throw new InputError(
           `initial data must be finite, but ${layout.describe(field * values.length + index)} is ${values[index]}`,
         );
-      if (isRoughOn(mesh, shape))
+      if (this.projects || isRoughOn(mesh, shape))
         this.fit(
           this.data[field],
           shape,
