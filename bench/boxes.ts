@@ -10,7 +10,7 @@ const { cos, exp, sin, PI } = Math;
 const AXES = ['x', 'y', 'z'];
 const TARGETS = [1e-4, 1e-7];
 /** The most nodes along each axis of a grid that is run, in 2D and 3D; and the methods tried on it. */
-const MOST_NODES = [700, 100];
+const MOST_NODES = [700, 110];
 const METHODS = ['radau', 'bdf'] as const;
 const PATTERNS = ['ks', 'kdv', 'gray-scott', 'allen-cahn', 'cahn-hilliard', 'channel'];
 

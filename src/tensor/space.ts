@@ -49,7 +49,7 @@ export class TensorSpace {
       pinned: setting.pinned(axis),
       mixes: setting.mixes,
       cracks: setting.cracked ? setting.accuracy.rtol : undefined,
-      cheap: CHEAP[system.mesh.length - 1],
+      cheap: setting.transforms ? CHEAP[system.mesh.length - 1] : 0,
       spacing: (low: number, high: number): number => Math.max(least, grace?.spacing(axis, low, high) ?? 0),
     }));
     const { span, choices } = setting.context;

@@ -10,6 +10,8 @@ import { ElementAxis } from '../basis/elements.js';
 /** The slack reaches over this share of the way to the next end or break, and grows inward like this power. */
 const REACH = 0.05;
 const POWER = 4;
+/** A step, and the solves in it, must still see the corner. */
+const LEAST_IN_STEP = 1e-3;
 
 export class Corners {
   /** For each axis, its ends and breaks in order, and the width of its narrowest smooth feature near each. */
@@ -37,7 +39,7 @@ export class Corners {
     return { elements: basis.elements.map(({ low, high }) => this.weightOf(axis, low, high)), lines };
   }
 
-  /** The weight of an error at each node, or nothing if all are 1. */
+  /** The weight of the error of a step at each node, or nothing if all are 1. */
   atNodes(mesh: Mesh): Float64Array | undefined {
     const along = mesh.map((basis, axis) =>
       basis instanceof ElementAxis
@@ -52,7 +54,7 @@ export class Corners {
     const weights = new Float64Array(sizeOf(along));
     // A corner needs two axes, so the second smallest weight counts.
     forEachPoint(along, (at, [a, b, c = 1]) => {
-      weights[at] = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+      weights[at] = Math.max(LEAST_IN_STEP, Math.min(a, b), Math.min(Math.max(a, b), c));
     });
     return weights;
   }

@@ -6,7 +6,7 @@ import type { Envelope, Gauge, Signal } from './gauge.js';
 import { type Aim, type Bounds, GOAL, type Planner, type Verdict } from './plan.js';
 import { projection } from './transfer.js';
 
-export const [FEWEST, MOST] = [4, 20];
+export const [FEWEST, MOST] = [4, 24];
 /** The nodes are far more accurate than the next coefficients, and the places between them somewhat more. */
 const CAUTION = 0.3;
 /** With fewer nodes, the coefficients say too little of how they fall. */

@@ -5,8 +5,8 @@ import type { Program } from '../program/program.js';
 import type { Model } from './model.js';
 import { magnitudeOf, rangeOf, spreadAlong } from './values.js';
 
-/** Modes serve while their means leave a condition number of about this. Neighbours leave a little more. */
-const UNEVEN = 6;
+/** Modes serve while a diffusivity varies by under this factor, since the rows are scaled; and a leak by under the second. */
+const [UNEVEN, UNEVEN_LEAK] = [30, 6];
 /** What a flow or a reaction may do to a mode beyond the model, as a multiple of what the model does. */
 const UNSEEN = 2;
 /** On an axis with more nodes than this, modes cost more than neighbours, and must miss less of a flow. */
@@ -145,7 +145,7 @@ export class Choice {
       const felt = leak.map((value) => Math.abs(value) + 1 / (high - low));
       const shape = model.shape.with(axis, 1);
       return (along === axis ? [...shape.keys()] : [along]).some(
-        (other) => spreadAlong(felt, shape, other).ratio > UNEVEN,
+        (other) => spreadAlong(felt, shape, other).ratio > UNEVEN_LEAK,
       );
     });
   }

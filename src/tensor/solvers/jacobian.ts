@@ -13,6 +13,7 @@ import { FieldBlocks, FieldSolver } from './by-field.js';
 import { Choice, fitsModes, isUniform, needsModes } from './choice.js';
 import { ModalSolver } from './modal.js';
 import { Model, modelledArrays } from './model.js';
+import { RowScaling } from './scaling.js';
 import { ModalTransform } from './transform.js';
 
 /** Modes count as exact if they undo a product to this. */
@@ -110,6 +111,8 @@ class Solvers {
     const { linearization, coupled } = this;
     const { program, stage, runner } = linearization;
     const shift = stage.workspace.vector(1);
+    const scaling = new RowScaling(stage, linearization.size);
+    let scaled = false;
     let byField: FieldSolver | undefined;
     let chosen: ModalSolver | FieldSolver | undefined;
     const preconditioner = {
@@ -126,9 +129,11 @@ class Solvers {
           byField.factor(linearization.model, sigma, axes);
           chosen = byField;
         }
+        scaled = chosen === this.modes && !coupled && scaling.follow(linearization.model, sigma);
         return true;
       },
-      precondition: (b: Vector, out: Vector): void => chosen?.solve(shift, b, out),
+      precondition: (b: Vector, out: Vector): void =>
+        chosen?.solve(shift, scaled ? scaling.apply(b, out) : b, out),
     };
     return preconditioner;
   }

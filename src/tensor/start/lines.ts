@@ -3,12 +3,12 @@ import { evenlySpaced, type Interval } from '../../core/state.js';
 import { THETA } from '../../elements/reference.js';
 import { type Curve, fitAround } from '../../elements/start/fit.js';
 import { roughAmong } from '../../elements/start/survey.js';
-import { profilesOf } from '../../elements/start/terms.js';
-import { constant, coordinate, type Expression } from '../../equation/expression.js';
+import { type Profile, profilesOf } from '../../elements/start/terms.js';
+import { constant, coordinate, type Expression, parameter } from '../../equation/expression.js';
 import { landmarkFinder } from '../../equation/landmarks.js';
-import { findStops } from '../../equation/stops.js';
+import { findStops, switchOf } from '../../equation/stops.js';
 import { scalarFunction } from '../../equation/tape.js';
-import { contains, dependsOn, substitute } from '../../equation/traverse.js';
+import { contains, dependsOn, nodes, substitute } from '../../equation/traverse.js';
 
 /** Lines pass through these shares of each axis, besides the landmarks. */
 const SHARES = [0.2371, 0.618, 0.8913];
@@ -33,6 +33,10 @@ export interface Features {
   seam: boolean;
   /** Whether it has detail everywhere, as noise has. */
   noisy: boolean;
+}
+
+export function mayJump(e: Expression): boolean {
+  return nodes([e]).some((node) => node.kind === 'call' || switchOf(node));
 }
 
 function combinations(lists: readonly (readonly number[])[]): number[][] {
@@ -68,7 +72,9 @@ function linesOf(e: Expression, domain: readonly Interval[], axis: number): numb
     ];
     // A box may lie between two landmarks, and a peak on an end.
     const middles = places.slice(1).map((x, i) => (places[i] + x) / 2);
-    const some = [places, middles].flatMap((list) => thinned(list, LANDMARKS[domain.length - 1]));
+    const some = (mayJump(e) ? [places, middles] : [places]).flatMap((list) =>
+      thinned(list, LANDMARKS[domain.length - 1]),
+    );
     return [...usual[other].slice(0, domain.length > 2 ? 1 : undefined), ...some];
   });
   if (!contains(e, 'call') || lines.length === 1) return lines;
@@ -87,9 +93,9 @@ function linesOf(e: Expression, domain: readonly Interval[], axis: number): numb
 }
 
 /** The function along one line, as an expression of the first coordinate. */
-function along(e: Expression, axis: number, point: readonly number[]): Expression {
+function along(e: Expression, axis: number, point: readonly Expression[]): Expression {
   return substitute(e, (leaf) =>
-    leaf.kind !== 'coordinate' ? undefined : leaf.axis === axis ? coordinate(0) : constant(point[leaf.axis]),
+    leaf.kind !== 'coordinate' ? undefined : leaf.axis === axis ? coordinate(0) : point[leaf.axis],
   );
 }
 
@@ -111,21 +117,30 @@ export function featuresOf(
   const interval = domain[axis];
   const most = domain.length > 1 ? IN_BOX : ON_INTERVAL;
   const [low, high] = interval;
+  // The other coordinates are parameters, so that one search for landmarks serves all lines.
+  const others = domain.map((_, i) => parameter(`coordinate ${i}`, 0));
+  const profiles = profilesOf(along(e, axis, others), interval);
+  const profileAt = (point: readonly number[]): Profile => {
+    for (const [i, x] of point.entries()) others[i].value = x;
+    return profiles(t);
+  };
+  const switches = mayJump(e);
   const lines = linesOf(e, domain, axis).map((point) => {
-    const line = along(e, axis, point);
-    const profile = profilesOf(line, interval)(t);
+    const profile = profileAt(point);
     const values = [...Array.from(profile.probes), ...evenlySpaced(low, high, 8)]
       .map(profile.f)
       .filter(Number.isFinite);
-    return { point, line, profile, range: Math.max(...values) - Math.min(...values) };
+    return { point, profile, range: Math.max(...values) - Math.min(...values) };
   });
   const allowed = MISFIT * Math.max(0, ...lines.map(({ range }) => range));
   const fitted = (
-    line: Expression,
-    profile = profilesOf(line, interval)(t),
+    point: readonly number[],
+    profile: Profile,
   ): { faces: Float64Array; rough: number[]; full: boolean } => {
     const curve: Curve = { ...profile, allowed: () => allowed, least: 1e-9 * (high - low) };
-    const stops = findStops([line], interval, coordinate(0), most);
+    const stops = switches
+      ? findStops([along(e, axis, point.map(constant))], interval, coordinate(0), most)
+      : [];
     const { faces, breaks } = fitAround(
       Float64Array.from(new Set([low, ...stops, high])).sort(),
       [curve],
@@ -141,25 +156,24 @@ export function featuresOf(
   const written = findStops([e], interval, coordinate(axis), most);
   const among = (list: readonly number[], x: number): boolean =>
     list.some((y) => Math.abs(x - y) <= 1e-12 * (high - low));
-  for (const { point, line, profile, range } of lines) {
-    const { faces, rough, full } = fitted(line, profile);
+  for (const { point, profile, range } of lines) {
+    for (const [i, x] of point.entries()) others[i].value = x;
+    const { faces, rough, full } = fitted(point, profile);
     if (full) return { ...features, noisy: true };
+    features.seam ||=
+      Math.abs(profile.f(high) - profile.f(low)) > 1e-3 * allowed + 1e-12 * Math.abs(profile.f(low));
+    const cells = Array.from(faces.subarray(1), (x, i): Interval => [faces[i], x]).filter((cell) =>
+      variesIn(profile.f, cell, allowed),
+    );
     const unsure = rough.some((x) => !among(written, x) && !among(features.planes, x));
     const moved = point.map(
       (x, i) => x + (2 * x < domain[i][0] + domain[i][1] ? SHIFT : -SHIFT) * (domain[i][1] - domain[i][0]),
     );
-    const flat = [...written, ...features.planes, ...(unsure ? fitted(along(e, axis, moved)).rough : [])];
+    const flat = [...written, ...features.planes, ...(unsure ? fitted(moved, profileAt(moved)).rough : [])];
     const curves = rough.filter((x) => !among(flat, x));
     features.planes.push(...rough.filter((x) => among(flat, x) && !among(features.planes, x)));
     features.curves.push(...curves);
-    if (curves.length === 0 && range > allowed)
-      features.cells.push(
-        ...Array.from(faces.subarray(1), (x, i): Interval => [faces[i], x]).filter((cell) =>
-          variesIn(profile.f, cell, allowed),
-        ),
-      );
-    features.seam ||=
-      Math.abs(profile.f(high) - profile.f(low)) > 1e-3 * allowed + 1e-12 * Math.abs(profile.f(low));
+    if (curves.length === 0 && range > allowed) features.cells.push(...cells);
   }
   return features;
 }

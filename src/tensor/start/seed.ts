@@ -7,10 +7,10 @@ import { FourierAxis, goodLength } from '../basis/fourier.js';
 import { distinct, planesOf, type Surveyed } from './survey.js';
 
 /** An element may be this many times as wide as a cell, and so many times its distance from the cell wider still. */
-const [WIDER, GROWTH] = [1.6, 6];
+const [WIDER, GROWTH] = [3.3, 6];
 /** The nodes of an element, the later ones where the first are too many; and of a periodic axis for each cell. */
 const COUNTS = [10, 8, 6, 4];
-const PER_CELL = 5;
+const PER_CELL = 3;
 const PER_JUMP = 16;
 /** Data with more jumps or kinks than this along an axis, as a table has, get no faces there. */
 const MOST_JUMPS = 12;

@@ -24,7 +24,7 @@ import {
   substitute,
 } from '../../equation/traverse.js';
 import type { Obstacle } from '../obstacle.js';
-import { type Features, featuresOf } from './lines.js';
+import { type Features, featuresOf, mayJump } from './lines.js';
 
 /** A sum of more parts than this is looked at whole. */
 const MOST_PARTS = 64;
@@ -121,9 +121,9 @@ export function survey(
   const curved = fixed
     .filter((term) => term.curved && inside.fixed.includes(term.e))
     .map(({ e }) => ({ e, role: roleOf(e, sides) }));
-  const later = roaming.map((e) =>
-    SAMPLE_TIMES.map((share) => surveyed(e, domain, start + share * (end - start))),
-  );
+  const later = roaming
+    .filter(mayJump)
+    .map((e) => SAMPLE_TIMES.map((share) => surveyed(e, domain, start + share * (end - start))));
   // A jump in a term that also holds t may stay where it is.
   const moves = later.some(
     (looks) =>
