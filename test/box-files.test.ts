@@ -92,7 +92,7 @@ test('the number of threads changes no bit', () => {
     initial: 'sin(3*pi*x)*sin(3*pi*y)*sin(3*pi*z)',
   });
   const [one, three] = [1, 3].map(
-    (threads) => solve(problem, { tspan: [0, 1e-3], rtol: 1e-4, maxStep: 1e-3, threads }).final,
+    (threads) => solve(problem, { tspan: [0, 1e-3], rtol: 1e-6, maxStep: 1e-3, threads }).final,
   );
   expect(one.space.unknowns).toBeGreaterThan(8192);
   expect(Buffer.from(one.y.buffer).equals(Buffer.from(three.y.buffer))).toBe(true);

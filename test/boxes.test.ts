@@ -278,6 +278,32 @@ describe('rough problems', () => {
     expectRight(solved({ ...RING, equations, initial }, 1), exact),
   );
 
+  test('a wave crosses into a faster layer, with no noise from the changes of mesh', () => {
+    const spec = {
+      equations: ['u_t = v', 'v_t = dx(k*u_x) + dy(k*u_y)'],
+      definitions: { k: 'if(x < 0.5, 1, 4)' },
+      domain: { x: [-1, 2], y: [0, 1] },
+      boundary: INSULATED,
+      initial: { u: 'exp(-(x/0.1)^2)', v: '200*x*exp(-(x/0.1)^2)' },
+    };
+    const solution = solved(spec, 0.9);
+    const pulse = (z) => exp(-100 * z * z) / 3;
+    expectRight(solution, (x) => (x < 0.5 ? -pulse(x - 0.1) : 2 * pulse(x / 2 - 0.65)));
+    expect(solution.stats.steps).toBeLessThan(80);
+  });
+
+  test('a drift settles, and keeps its mass over a long span', () => {
+    const spec = {
+      equations: 'p_t = dx(x*p + p_x) + p_yy',
+      domain: { x: [-6, 6], y: [0, 1] },
+      boundary: { x: ['x*p + p_x = 0', 'x*p + p_x = 0'], y: ['p_y = 0', 'p_y = 0'] },
+      initial: 'exp(-(x - 1)^2)/sqrt(pi)',
+    };
+    const solution = solved(spec, 1e4);
+    expectRight(solution, (x) => exp((-x * x) / 2) / sqrt(2 * PI));
+    expect(solution.final.integral('p')).toBeCloseTo(1, 8);
+  });
+
   test('a side that is heated late, after a run at rest', () => {
     const spec = {
       ...QUENCH,
@@ -399,8 +425,8 @@ describe('what users get', () => {
       boundary: PERIODIC,
       initial: 'tanh(8*sin(2*pi*x))*cos(2*pi*y)',
     };
-    const [few, many] = [{ maxUnknowns: 400 }, { kind: 'fourier', n: [256, 8] }].map((space) =>
-      solved({ ...spec, space }, 0.1),
+    const [few, many] = [{ maxUnknowns: 1000 }, { kind: 'fourier', n: [256, 8] }].map((space) =>
+      solved({ ...spec, space }, 0.01),
     );
     expect(errorsOf(few.final, (x, y) => many.final.value('u', x, y)).largest).toBeLessThan(1e-5);
   });

@@ -22,7 +22,7 @@ import { faintGrowth, obstacleIn } from './start/signs.js';
 
 /** As shares of the bar: an excess that refines the mesh before the next step, and one that has a step done again. */
 const [AHEAD, REDO] = [0.6, 2];
-/** From this excess on, a state relaxes to its new mesh. */
+/** From this excess on, a state relaxes to its new mesh. It always does in waves, where errors last and would add up. */
 const RELAX = 2;
 /** The mesh is looked at for coarsening every so many steps, and changes for that alone if it keeps under this share. */
 const [PATIENCE, WORTH] = [4, 0.75];
@@ -55,7 +55,7 @@ export class TensorMarching implements Marching {
   constructor(private readonly space: TensorSpace) {
     this.setting = space.setting;
     this.concession = new Concession(this.setting);
-    this.pace = new Pace(this.setting.context.stats);
+    this.pace = new Pace(this.setting.context.stats, this.setting.flows);
   }
 
   /** Whether the mesh falls short of the solution, now or earlier. */
@@ -189,7 +189,7 @@ export class TensorMarching implements Marching {
     const { space, setting, before } = this;
     const relaxes =
       space.system.mass === 'singular' ||
-      (excess > RELAX && !setting.context.explicit && !setting.accuracy.lasting);
+      (!setting.context.explicit && (excess > RELAX || setting.accuracy.lasting));
     const resized = space.resize(mesh, relaxes && t !== before ? { t: this.now, h: t - before } : undefined);
     if (resized) this.pace.changed();
     return resized;

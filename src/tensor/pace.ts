@@ -12,6 +12,8 @@ const [CHASE, OVERHEAD] = [5e6, 1500];
 const WORK = 1.2e7;
 /** Before it has shown its pace, a run is expected to take so many attempts, of so many passes each. */
 const [ATTEMPTS, PASSES] = [40, 10];
+/** Where there is a flow, steps will take at least so many once they are long. */
+const FLOW_PASSES = 80;
 
 /** A pass is an iteration of GMRES on a pair of stages, or what costs as much. */
 function passesOf({ krylovIterations, linearSolves, rhsEvaluations }: Stats): number {
@@ -25,7 +27,10 @@ export class Pace {
   private passes = PASSES;
   private expected = ATTEMPTS;
 
-  constructor(private readonly stats: Stats) {}
+  constructor(
+    private readonly stats: Stats,
+    private readonly flows: boolean,
+  ) {}
 
   changed(): void {
     this.changes++;
@@ -33,7 +38,7 @@ export class Pace {
 
   /** The unknowns that a run can afford. A long one may spend `perStep` on each of its steps. */
   affordable(perStep: number): number {
-    return Math.max(perStep, WORK / this.expected) / this.passes;
+    return Math.max(perStep, WORK / this.expected) / Math.max(this.passes, this.flows ? FLOW_PASSES : 0);
   }
 
   /** For each accepted state: once in a window, how many times over its budget the rest of a chase will be; else 0. */

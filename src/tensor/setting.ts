@@ -148,6 +148,15 @@ export class Setting {
     return !this.context.choices && movers.some(({ axes }) => axes.every(({ damping }) => isZero(damping)));
   }
 
+  /** Whether something carries a field across elements, at a speed that does not come from its own slopes. */
+  get flows(): boolean {
+    const speeds = this.scales.symbolic.fields.flatMap(({ axes }) => axes.map(({ speed }) => speed));
+    return (
+      !this.transforms &&
+      speeds.some((speed) => !isZero(speed) && fieldsIn([speed]).every((leaf) => totalOrder(leaf) === 0))
+    );
+  }
+
   private get roughData(): boolean {
     return this.survey.data.some(
       (data) => data.curved || this.evolution.domain.some((_, axis) => planesOf([data], axis).length > 0),

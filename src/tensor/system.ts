@@ -1,6 +1,12 @@
 /** M y′ = F(t, y) on one mesh. Boundary conditions act inside F, so M is the identity but for constraints. */
 import { NodalSystem } from '../core/nodal.js';
-import type { Jacobian, JacobianOptions, System } from '../core/system.js';
+import {
+  type Demands,
+  type Jacobian,
+  type JacobianOptions,
+  type System,
+  USUAL_DEMANDS,
+} from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
 import { AxisProducts } from '../kernels/axis-product.js';
 import { type Mesh, shapeOf } from './basis/axis.js';
@@ -14,7 +20,11 @@ import { tensorJacobian } from './solvers/jacobian.js';
 
 export type Engine = Pick<System, 'rhs' | 'jacobian'>;
 
+/** The stages of a step pass on each other's errors. After a change of mesh, looser solves leave Newton's method no gain. */
+const DEMANDS: Demands = { ...USUAL_DEMANDS, loosestForcing: 2e-3 };
+
 export class TensorSystem extends NodalSystem implements System {
+  override readonly demands = DEMANDS;
   readonly stage: Stage;
   private readonly given = new Map<number, Vector>();
   /** Made when it is first needed, since many meshes are only judged. */

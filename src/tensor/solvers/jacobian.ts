@@ -11,6 +11,7 @@ import type { Program } from '../program/program.js';
 import { Runner, type Stage } from '../program/runner.js';
 import { FieldBlocks, FieldSolver } from './by-field.js';
 import { Choice, fitsModes, isUniform, needsModes } from './choice.js';
+import { Conservation } from './conservation.js';
 import { ModalSolver } from './modal.js';
 import { Model, modelledArrays } from './model.js';
 import { RowScaling } from './scaling.js';
@@ -20,11 +21,15 @@ import { ModalTransform } from './transform.js';
 const EXACT = 1e-7;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
+function scatter(out: Vector): void {
+  for (let i = 0; i < out.length; i++) out[i] = 1 + ((i * GOLDEN) % 1);
+}
+
 class Linearization {
   readonly constant: boolean;
   readonly size: number;
   readonly runner: Runner;
-  private readonly state: Vector;
+  readonly state: Vector;
   private readonly split: (stack: Vector) => Vector[];
   private t = 0;
   private known: { model: Model; choice?: Choice } | undefined;
@@ -81,6 +86,7 @@ class Solvers {
   private readonly coupled: boolean;
   private modes: ModalSolver | undefined;
   private blocks: FieldBlocks | undefined;
+  private conservation: Conservation | undefined;
   private proved: boolean | undefined;
 
   constructor(private readonly linearization: Linearization) {
@@ -94,7 +100,7 @@ class Solvers {
     if (this.proved !== undefined || !(constant && isUniform(program))) return this.proved ?? false;
     const scope = stage.workspace.scope();
     const [v, product, back] = vectors(scope, 3, size);
-    for (let i = 0; i < size; i++) v[i] = 1 + ((i * GOLDEN) % 1);
+    scatter(v);
     const modal = fitsModes(stage.mesh) ? this.modal() : undefined;
     if (modal) {
       const shift = scope.vector(1).fill(program.direction * modal.slowestRate);
@@ -130,10 +136,13 @@ class Solvers {
           chosen = byField;
         }
         scaled = chosen === this.modes && !coupled && scaling.follow(linearization.model, sigma);
+        if (!this.exact) this.conserve();
         return true;
       },
-      precondition: (b: Vector, out: Vector): void =>
-        chosen?.solve(shift, scaled ? scaling.apply(b, out) : b, out),
+      precondition: (b: Vector, out: Vector): void => {
+        chosen?.solve(shift, scaled ? scaling.apply(b, out) : b, out);
+        this.conservation?.restore(shift[0], b, out);
+      },
     };
     return preconditioner;
   }
@@ -156,6 +165,19 @@ class Solvers {
         this.modal().solveComplex(shift, b, out);
       },
     };
+  }
+
+  private conserve(): void {
+    const { linearization } = this;
+    const { program, stage, state } = linearization;
+    const evolving = program.fields.map((_, field) => program.massOf(field) > 0);
+    this.conservation ??= new Conservation(
+      stage,
+      evolving,
+      (v, out) => linearization.apply(0, v, out),
+      scatter,
+    );
+    this.conservation.follow(state);
   }
 
   private modal(): ModalSolver {

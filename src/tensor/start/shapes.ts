@@ -69,7 +69,7 @@ export class Shapes {
           stage,
           'projection',
           values,
-          `The initial data of ${layout.fields[field]} jump or kink`,
+          `The initial data of ${layout.fields[field]}`,
         );
     }
     scope.release();
@@ -86,7 +86,7 @@ export class Shapes {
       stage,
       source ? 'projection' : 'means',
       values,
-      'A term of the equations jumps or kinks',
+      'The terms of the equations',
     );
     return values;
   }
@@ -140,7 +140,7 @@ export class Shapes {
       return high > low ? [low - MARGIN * (high - low), high + MARGIN * (high - low)] : mesh[axis].interval;
     });
     sampler.fit(mesh, span[0], out, workspace, { fit, planes, extents });
-    if (!shape.curved) return;
+    if (!(shape.curved || this.projects)) return;
     const scope = workspace.scope();
     const other = scope.vector(out.length);
     sampler.fit(mesh, span[0], other, scope, { fit, planes, extents, thinning: 0.6 });
@@ -151,8 +151,8 @@ export class Shapes {
     if (!(error > tolerance.rtol)) return;
     warn(
       `curve ${what}`,
-      `${what} along a curve, which no mesh follows. The integral is off by about ${brief(error, 1)} of itself, and so may the ` +
-        'solution be. Smooth the edge with tanh to have the tolerance hold.',
+      `${what} ${shape.curved ? 'jump or kink along a curve' : 'have detail'}, which the mesh does not follow. The integral is off by about ${brief(error, 1)} of itself, and so may the ` +
+        'solution be. Widen or smooth that, as with tanh, to have the tolerance hold.',
       true,
     );
   }
