@@ -6,14 +6,17 @@ import { override } from '../../models/model.js';
 import { checkChoice, checkRecord, isRecord } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
 import type { Problem } from '../../src/core/problem.js';
+import { AXIS_NAMES } from '../../src/core/state.js';
+import { tokenize } from '../../src/equation/tokens.js';
 import { readDomain } from '../../src/problem/boundary.js';
 import { type BvpSpec, readBvp } from '../../src/problem/bvp.js';
 import { differentiatedNames } from '../../src/problem/equations.js';
 import { ode, type TextOdeSpec } from '../../src/problem/ode.js';
 import { type PdeSpec, pde } from '../../src/problem/pde.js';
-import { checkTexts } from '../../src/problem/vocabulary.js';
+import { checkTexts, type TextSpec } from '../../src/problem/vocabulary.js';
 import { Document } from './document.js';
-import { loadInitial } from './initial-file.js';
+import { InitialFiles } from './initial/initial-file.js';
+import { readFrom } from './origins.js';
 
 export interface FileOverrides {
   readonly parameters?: Readonly<Record<string, number>>;
@@ -21,8 +24,9 @@ export interface FileOverrides {
   readonly n?: number | readonly number[];
 }
 
-export interface ProblemFile {
-  readonly problem: Problem;
+export interface ProblemFile<Content extends Problem | BvpSpec = Problem> {
+  /** For a file with `conditions`, the spec that `solveBvp` and `continueBvp` take. */
+  readonly problem: Content;
   readonly options: SolveOptions;
 }
 
@@ -55,6 +59,23 @@ export function readOptions(table: unknown): SolveOptions {
   };
 }
 
+/** The fields that equations differentiate by a variable, and the other names in them that the spec does not declare. */
+function namesIn(
+  spec: TextSpec,
+  variable: 't' | 'x',
+): { equations: number; fields: string[]; mentioned: string[] } {
+  const texts = checkTexts(spec.equations, 'equations');
+  const declared = ['t', ...AXIS_NAMES, ...Object.keys({ ...spec.parameters, ...spec.definitions })];
+  const names = texts
+    .flatMap(tokenize)
+    .flatMap(({ kind, text }) => (kind === 'name' ? [text, text.replace(/_[xyz]+$/, '')] : []));
+  return {
+    equations: texts.length,
+    fields: differentiatedNames(texts, variable, spec),
+    mentioned: [...new Set(names)].filter((name) => !declared.includes(name)),
+  };
+}
+
 /** A file that has been read. Errors in what it holds name it, and the line. */
 export class SpecFile {
   private readonly document: Document;
@@ -83,7 +104,8 @@ export class SpecFile {
   }
 
   bvp({ parameters }: FileOverrides): BvpSpec {
-    const spec = override(this.spec as unknown as BvpSpec, { parameters });
+    const given = override(this.spec as unknown as BvpSpec, { parameters });
+    const spec = { ...given, guess: this.filesFor(given, 'x').load(given.guess) } as BvpSpec;
     this.explaining(() => readBvp(spec));
     return spec;
   }
@@ -97,27 +119,36 @@ export class SpecFile {
     const spec = override(given as unknown as PdeSpec, { parameters, space: withNodes(given, n) });
     const options = this.explaining(() => readOptions(solve));
     const tspan = options.tspan ?? spec.tspan;
-    if (!isPde(spec)) {
-      return { problem: this.explaining(() => ode({ ...(spec as TextOdeSpec), tspan })), options };
-    }
-    const [domain, [field]] = this.explaining(
+    const files = this.filesFor(spec, 't');
+    const whole = { ...spec, initial: files.load(spec.initial), tspan };
+    const problem = this.explaining(() => (isPde(spec) ? pde(whole as PdeSpec) : ode(whole as TextOdeSpec)));
+    return { problem: readFrom(files.noted(problem), [this.document.path, ...files.paths]), options };
+  }
+
+  private filesFor(spec: TextSpec & Partial<PdeSpec>, variable: 't' | 'x'): InitialFiles {
+    const periodic = AXIS_NAMES.map((axis) => spec.boundary?.[axis] === 'periodic');
+    return this.explaining(
       () =>
-        [
-          readDomain(spec.domain),
-          differentiatedNames(checkTexts(spec.equations, 'equations'), 't', spec),
-        ] as const,
+        new InitialFiles({
+          folder: dirname(this.document.path),
+          domain: isPde(spec) ? readDomain(spec.domain) : [],
+          periodic,
+          hasNodes: (spec.space !== undefined && !isAdaptive(spec.space)) || periodic[0],
+          ...namesIn(spec, variable),
+        }),
     );
-    const hasNodes = (spec.space !== undefined && !isAdaptive(spec.space)) || spec.boundary?.x === 'periodic';
-    const initial = loadInitial(spec.initial, field, {
-      folder: dirname(this.document.path),
-      domain,
-      hasNodes,
-    }) as PdeSpec['initial'];
-    return { problem: this.explaining(() => pde({ ...spec, initial, tspan })), options };
   }
 }
 
-export function readProblem(path: string, overrides: FileOverrides = {}): ProblemFile {
+/** In TypeScript, read a boundary value problem as `readProblem<BvpSpec>(path)`. */
+export function readProblem<Content extends Problem | BvpSpec = Problem>(
+  path: string,
+  overrides: FileOverrides = {},
+): ProblemFile<NoInfer<Content>> {
   checkRecord(overrides, 'the overrides', ['parameters', 'n']);
-  return new SpecFile(path).problem(overrides);
+  const file = new SpecFile(path);
+  if (!file.isBvp) return file.problem(overrides) as ProblemFile<Content>;
+  if (overrides.n !== undefined)
+    throw new InputError(`${path} is a boundary value problem, which chooses its own nodes. Leave out n.`);
+  return { problem: file.bvp(overrides) as Content, options: {} };
 }

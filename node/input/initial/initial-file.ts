@@ -1,0 +1,155 @@
+/** Initial data from the files that a problem file names. */
+
+import { extname, resolve } from 'node:path';
+import { checkRecord, expected, isRecord } from '../../../src/core/check.js';
+import { InputError } from '../../../src/core/errors.js';
+import { Problem } from '../../../src/core/problem.js';
+import { AXIS_NAMES, type Interval } from '../../../src/core/state.js';
+import type { InitialValue } from '../../../src/problem/initial.js';
+import type { Dataset } from '../arrays/dataset.js';
+import { openNetcdf } from '../arrays/netcdf.js';
+import { openNpy } from '../arrays/npy.js';
+import { openNpz } from '../arrays/npz.js';
+import { type Bytes, fileBytes } from '../bytes.js';
+import { cover, type Notice } from './coverage.js';
+import { atNodes, fromDataset } from './from-arrays.js';
+import { fromTable, namesInTable } from './from-table.js';
+import { interpolant } from './interpolant.js';
+import type { Found, Request } from './request.js';
+
+/** The last few can only be refused, but as files and not as formulas. */
+const DATA_FILE = /\.(csv|tsv|txt|dat|npy|npz|nc|xlsx?|ods|mat|h5)$/i;
+const DATASETS = new Map<string, (bytes: Bytes) => Dataset>([
+  ['.npz', openNpz],
+  ['.nc', openNetcdf],
+]);
+
+interface Setting extends Pick<Request, 'hasNodes'> {
+  readonly folder: string;
+  /** Empty for an ODE. */
+  readonly domain: readonly Interval[];
+  readonly periodic: readonly boolean[];
+  /** The number of equations, the fields that they differentiate, and the other names in them that may be fields. */
+  readonly equations: number;
+  readonly fields: readonly string[];
+  readonly mentioned: readonly string[];
+}
+
+type Reference = { readonly file: string } & Record<string, unknown>;
+
+function referenceIn(value: unknown): Reference | undefined {
+  if (typeof value === 'string' && DATA_FILE.test(value)) return { file: value };
+  return isRecord(value) && typeof value.file === 'string' ? (value as Reference) : undefined;
+}
+
+function datasetAt(path: string): Dataset | undefined {
+  return DATASETS.get(extname(path).toLowerCase())?.(fileBytes(path));
+}
+
+function find(request: Request): Found {
+  const { path, domain } = request;
+  if (/\.(xlsx?|ods|mat|h5)$/i.test(path))
+    throw new InputError(
+      `${path} is in a format that marchline does not read. Save it as .csv, .npy, .npz or .nc.`,
+    );
+  const dataset = datasetAt(path);
+  if (dataset) return fromDataset(dataset, request);
+  if (!/\.npy$/i.test(path)) return fromTable(request);
+  if (domain.length > 0) return atNodes(openNpy(fileBytes(path)), request);
+  throw new InputError(
+    `${path} does not name the fields of an ODE. Save them with numpy.savez, or in a table.`,
+  );
+}
+
+/** Reads the files for one problem, and keeps what its runs must say about them. */
+export class InitialFiles {
+  readonly paths: string[] = [];
+  private readonly notices: Notice[] = [];
+
+  constructor(private readonly setting: Setting) {}
+
+  /** Replaces each name of a file, bare or as `{ file, column }`, by its data. One file may stand for all fields. */
+  load(initial: unknown): unknown {
+    const { fields, equations } = this.setting;
+    // A field may be called "file".
+    const named = isRecord(initial) && (fields.includes('file') || typeof initial.file !== 'string');
+    if (named && !DATA_FILE.test(String(initial.file))) return this.loadEach(initial);
+    const reference = referenceIn(initial);
+    if (!reference) return initial;
+    if (equations === 1) return this.loadOne(reference, fields[0] ?? 'u', fields);
+    if (reference.column !== undefined || /\.npy$/i.test(reference.file))
+      throw new InputError(
+        `${reference.file} can give only one field so. List them, as initial = { u = ..., v = ... }.`,
+      );
+    const all = this.fieldsIn(reference);
+    return this.loadEach(Object.fromEntries(all.map((name) => [name, { ...reference, column: name }])));
+  }
+
+  /** The same problem, whose runs warn of what was assumed about its files. */
+  noted(problem: Problem): Problem {
+    const { notices } = this;
+    if (notices.length === 0) return problem;
+    const model = Problem.modelOf(problem);
+    return new Problem({
+      ...model,
+      discretize(context) {
+        const discretization = model.discretize(context);
+        for (const message of notices.map((notice) => notice(discretization.system.layout)))
+          if (message) context.warn(message, message);
+        return discretization;
+      },
+    });
+  }
+
+  /** In the order of the file, which is that of the run that wrote it. It also tells the fields of constraints. */
+  private fieldsIn(reference: Reference): string[] {
+    const { folder, fields, mentioned, equations } = this.setting;
+    const path = resolve(folder, reference.file);
+    const known = fields.length < equations ? [...fields, ...mentioned] : fields;
+    const stored = datasetAt(path)?.keys() ?? namesInTable(path, this.axesOf(reference), known);
+    return [...new Set([...[...stored].filter((name) => known.includes(name)), ...fields])];
+  }
+
+  private axesOf(reference: Reference): string[] {
+    const keys = AXIS_NAMES.slice(0, this.setting.domain.length);
+    checkRecord(reference, 'the file of initial data', ['file', 'column', ...keys]);
+    return keys.map((key) => {
+      const name = reference[key] ?? key;
+      if (typeof name === 'string') return name;
+      throw expected(`${key} beside ${reference.file}`, 'the name of a column', name);
+    });
+  }
+
+  private loadEach(initial: Record<string, unknown>): Record<string, unknown> {
+    const entries = Object.entries(initial).map(([name, value]) => {
+      const reference = referenceIn(value);
+      return [name, reference ? this.loadOne(reference, name, Object.keys(initial)) : value];
+    });
+    return Object.fromEntries(entries);
+  }
+
+  private loadOne(reference: Reference, field: string, fields: readonly string[]): InitialValue {
+    const { folder, domain, periodic, hasNodes } = this.setting;
+    const { file, column } = reference;
+    const request: Request = {
+      path: resolve(folder, file),
+      field,
+      column: column === undefined || typeof column === 'number' ? column : String(column),
+      axes: this.axesOf(reference),
+      domain,
+      fields,
+      hasNodes,
+      warn: (message) => this.notices.push(() => message),
+    };
+    this.paths.push(request.path);
+    const found = find(request);
+    if (!('axes' in found)) return found;
+    if (domain.length === 0) return found.values[0];
+    const ends = found.axes.map((points, axis) => cover(request, axis, points, periodic[axis]));
+    this.notices.push(...ends.flatMap(({ notice }) => notice ?? []));
+    return interpolant(
+      found,
+      ends.map(({ beyond }) => beyond),
+    );
+  }
+}

@@ -1,0 +1,39 @@
+/** What the readers of initial data are asked for, and what they return. */
+
+import type { NdArray } from 'ndarray';
+import type { Interval, Lattice } from '../../../src/core/state.js';
+
+export interface Request {
+  readonly path: string;
+  readonly field: string;
+  /** Where the field is not under its own name: another name, or a place counted from 1. */
+  readonly column: string | number | undefined;
+  /** What the file calls each axis. An ODE has none. */
+  readonly axes: readonly string[];
+  readonly domain: readonly Interval[];
+  /** All the fields of the problem. */
+  readonly fields: readonly string[];
+  /** Whether the space has nodes of its own, to which bare values can belong. */
+  readonly hasNodes: boolean;
+  warn(message: string): void;
+}
+
+/** Values in row-major order, at increasing points along each axis. */
+export interface Samples {
+  readonly axes: Lattice;
+  readonly values: Float64Array;
+}
+
+/** Values at points that the file gives, or at the nodes of the space. */
+export type Found = Samples | NdArray<Float64Array>;
+
+/** The names of the time, under which a file holds the snapshots of a run. */
+export const TIME_NAMES = ['t', 'time'];
+
+/** The values to take where the file does not have the name of the field, but only one other. */
+export function standIn({ path, field, fields, warn }: Request, name: string): void {
+  if (name !== field && fields.includes(name))
+    warn(
+      `${path} has no ${field}, so ${field} starts from its ${name}. If that is meant, give column = "${name}".`,
+    );
+}
