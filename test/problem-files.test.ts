@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { solve } from 'marchline';
+import { solve, solveBvp } from 'marchline';
 import { readProblem } from 'marchline/node';
 import { describe, expect, test } from 'vitest';
 import { refusal } from './support.js';
@@ -66,6 +66,29 @@ test('a mistake in JSON is given its line', () => {
   expect(refusal(() => read({ 'p.json': '{\n "a": 1,\n "b": nope,\n "c": 2\n}' }))).toMatch(
     /p\.json:3: this is not valid JSON/,
   );
+});
+
+describe('a boundary value problem', () => {
+  const BRATU = `equations = "u'' + beta*exp(u) = 0"
+conditions = ["u(0) = 0", "u(1) = 0"]
+parameters = { beta = 3 }
+domain = { x = [0, 1] }
+`;
+  /** u(½) = 2 ln cosh(θ/4), where θ = √(2β) cosh(θ/4). */
+  const betaFor = (theta) => (theta / Math.cosh(theta / 4)) ** 2 / 2;
+  const peak = (files, theta) =>
+    solveBvp(read(files, { parameters: { beta: betaFor(theta) } }).problem).value('u', 0.5);
+
+  test('is read as the spec of solveBvp', () => {
+    expect(peak({ 'p.toml': BRATU }, 2)).toBeCloseTo(2 * Math.log(Math.cosh(0.5)), 12);
+    expect(refusal(() => read({ 'p.toml': BRATU }, { n: 8 }))).toMatch(/chooses its own nodes/);
+    expect(refusal(() => read({ 'p.toml': BRATU.replace('exp', 'epx') }))).toMatch(/p\.toml:1: unknown/);
+  });
+
+  test('takes from a table the guess that leads to its upper solution', () => {
+    const files = { 'p.toml': `${BRATU}guess = "u.csv"`, 'u.csv': 'x,u\n0,0\n0.5,2.6\n1,0' };
+    expect(peak(files, 8)).toBeCloseTo(2 * Math.log(Math.cosh(2)), 10);
+  });
 });
 
 describe('initial data from a table', () => {

@@ -46,6 +46,15 @@ describe('u = x² is read', () => {
     ['with a unit on a second line of its cell', '"u\n(K)","x\n(m)" / 0,0 / 0.25,0.5 / 1,1'],
     ['with the row names of R', '"x" "u" / "1" 0 0 / "2" 0.5 0.25 / "3" 1 1'],
     ['with row names in words', 'x u / left 0 0 / middle 0.5 0.25 / right 1 1'],
+    ['with the row numbers of a sorted frame', 'x\tu / 3\t1\t1 / 1\t0\t0 / 2\t0.5\t0.25'],
+    ['with row numbers and no header', '1 0 0 / 2 0.5 0.25 / 3 1 1'],
+    ['below the numbers that pandas gives to columns', '0,1 / 0.0,0.0 / 0.5,0.25 / 1.0,1.0'],
+    ['beside an empty last column', 'level,x,note / 0,0, / 0.25,0.5, / 1,1,'],
+    [
+      'from the middle of a sheet',
+      'Stab 3;; / ;Ort x [m];Wert u / ;0;0 / ;0,5;0,25 / ;1;1 / ;Mittelwert;0,4',
+    ],
+    ['under other names', 'time,level / 0,0 / 0.5,0.25 / 1,1'],
     ['with the index of pandas', ',x,v / 0,0,0 / 1,0.5,0.25 / 2,1,1'],
     ['with the numbered columns of pandas', ',0,1 / 0,0,0 / 1,0.5,0.25 / 2,1,1'],
     ['from gnuplot', '# Curve 0 of 1, 3 points / # x y type /  0  0  i /  0.5  0.25  i /  1  1  i'],
@@ -77,6 +86,7 @@ describe('u = x² is read', () => {
   test.each([
     ['a b c / 7 0 0 / 7 0.5 0.25 / 7 1 1', { x: 'b', column: 'c' }],
     ['0 7 0 / 0.5 7 0.25 / 1 7 1', { column: 3 }],
+    ['1 0 7 0 / 2 0.5 7 0.25 / 3 1 7 1', { column: 4 }],
     ['x,1,2 / 0,7,0 / 0.5,7,0.25 / 1,7,1', { column: 2 }],
     ['x,u (K),u (C) / 0,7,0 / 0.5,7,0.25 / 1,7,1', { column: 'u (C)' }],
   ])('from %j with %j', (text, reference) => expect(start(text, [5], reference)).toEqual(SQUARES));
@@ -98,6 +108,7 @@ test.each([
   ['x,u / 0,0 / 0.5,25% / 1,1', /t\.txt:3: "25%" is not a number/],
   ['x,u / 0,0 / 1,1e999', /t\.txt:3: "1e999" is not a number/],
   ['x;u / 0;1.000,5 / 1;2.5', /t\.txt:3: "2.5" is ambiguous/],
+  ['x,u / 0 m,0 K / 1 m,1 K', /t\.txt:2: .*is no row of numbers for the columns x, u/],
   ['x,u', /has no rows of numbers/],
 ])('%j is refused with its cause', (text, message) => {
   expect(refusal(() => start(text))).toMatch(message);
@@ -109,6 +120,10 @@ test.each([
   ['x,u / 0,0 / 250,1 / 500,2', /next to none of its points lie in the domain/],
 ])('%j is read, with a word on what was assumed', (text, message) => {
   expect(start(text).warnings).toEqual([expect.stringMatching(message)]);
+});
+
+test('one column with decimal commas is not taken for two', () => {
+  expect(start('u / 0,5 / 1,25 / 2,75', [3]).y).toEqual([0.5, 1.25, 2.75]);
 });
 
 test('the time of an earlier run is not taken for the field T', () => {
@@ -159,6 +174,7 @@ describe('a table that stops short', () => {
 describe('in 2D', () => {
   test.each([
     ['# y x u / 0 0 0 / 0 1 1 / 1 0 2 / 1 1 3'],
+    ['# results at y x u / 0 0 0 / 0 1 1 / 1 0 2 / 1 1 3'],
     ['# x y z type / 0 0 0 i / 0 1 2 i /  / 1 0 1 i / 1 1 3 i'],
     ['x,y,u / 0,0,0 / 1e-9,1,2 / 1,-1e-9,1 / 1,1,3'],
     [',0,1 / 0,0.75,1.75 / 1,1.25,2.25'],
@@ -183,6 +199,10 @@ describe('the reader of tables', () => {
       [Number.NaN, 2, Number.NaN, Number.NaN],
       [1, Number.NaN, Number.NaN, Number.NaN],
     ]);
+  });
+
+  test('keeps a row in which every reading is missing', () => {
+    expect(tableOf('day,a / Mon,1 / Tue, / Wed,NA / Thu,2', ['a'])).toEqual([[1, Number.NaN, Number.NaN, 2]]);
   });
 
   test.each([

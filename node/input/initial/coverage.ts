@@ -3,6 +3,7 @@
 import { InputError } from '../../../src/core/errors.js';
 import type { Interval, Layout } from '../../../src/core/state.js';
 import type { Beyond } from './interpolant.js';
+import { isIncreasing } from './lattice.js';
 import type { Request } from './request.js';
 
 /** A warning, if the space of a run calls for it. */
@@ -14,7 +15,7 @@ const PRINTING = 2e-5;
 const SLACK = 0.01;
 
 /** From each end of an interval to the nearest point, in the steps there. Negative where the points reach further. */
-export function gapsOf(points: Float64Array, [low, high]: Interval): [number, number] {
+function gapsOf(points: Float64Array, [low, high]: Interval): [number, number] {
   const last = points.length - 1;
   return [
     (points[0] - low) / (points[1] - points[0]),
@@ -22,8 +23,15 @@ export function gapsOf(points: Float64Array, [low, high]: Interval): [number, nu
   ];
 }
 
-export function reachesEnds(gaps: readonly number[]): boolean {
+function reachesEnds(gaps: readonly number[]): boolean {
   return gaps.every((gap) => gap <= 1 + SLACK);
+}
+
+/** Whether numbers run in order from one end of an axis to the other. */
+export function spansAxis(numbers: Float64Array, interval: Interval): boolean {
+  const points = numbers[0] > numbers[1] ? numbers.toReversed() : numbers;
+  const gaps = gapsOf(points, interval);
+  return isIncreasing(points) && reachesEnds(gaps) && gaps.every((gap) => gap >= -0.5);
 }
 
 /** The nodes of a grid stop half a step or a whole one short of each end. */
@@ -62,8 +70,8 @@ export function cover(
   if (holds(domain[axis])) return { beyond: 'continued' };
   if (periodic) return { beyond: { period: high - low } };
   const [beyond, done] = isOfGrid(gaps)
-    ? (['continued', 'extrapolated'] as const)
-    : (['held', 'held at their last value'] as const);
-  const warning = `${has}, short of the domain [${low}, ${high}], so beyond that the data are ${done}. Give values at the ends.`;
+    ? (['continued', 'extrapolated. Give values at the ends, as an adaptive run does with --points'] as const)
+    : (['held', 'held at their last value. Give values at the ends'] as const);
+  const warning = `${has}, short of the domain [${low}, ${high}], so beyond that the data are ${done}.`;
   return { beyond, notice: (layout) => (holds(reachOf(layout, axis)) ? undefined : warning) };
 }

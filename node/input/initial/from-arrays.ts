@@ -43,7 +43,7 @@ function chooseField(names: readonly string[], request: Request): string {
       `${path} does not say which array holds ${column ?? field}. Choose one with column = "..."; it has: ${listed(names) || 'none'}.`,
     );
   }
-  if (column === undefined) standIn(request, named ?? names[0]);
+  standIn(request, named ?? names[0]);
   return named ?? names[0];
 }
 

@@ -30,10 +30,10 @@ export type Found = Samples | NdArray<Float64Array>;
 /** The names of the time, under which a file holds the snapshots of a run. */
 export const TIME_NAMES = ['t', 'time'];
 
-/** The values to take where the file does not have the name of the field, but only one other. */
-export function standIn({ path, field, fields, warn }: Request, name: string): void {
-  if (name !== field && fields.includes(name))
-    warn(
-      `${path} has no ${field}, so ${field} starts from its ${name}. If that is meant, give column = "${name}".`,
-    );
+/** Warns if a field is about to take, unasked, the values that a file has for another. */
+export function standIn({ path, field, column, fields, warn }: Request, name: string | undefined): void {
+  if (name === undefined || name === field || name === column || !fields.includes(name)) return;
+  warn(
+    `${path} has no ${field}, so ${field} starts from its ${name}. If that is meant, give column = "${name}".`,
+  );
 }

@@ -14,7 +14,7 @@ export interface Line {
 export const DELIMITERS = ['\t', ';', ',', '|', ' '];
 
 /** A spreadsheet's errors begin with # too, and so does a number that is too wide for its cell. */
-const COMMENT = /^\s*(?!#(?:N\/A|NV|[A-Z/0]+[!?])|#{4,}[,;\t]\s*[-+\d])(?:#+|%+|\/\/+|!+)/;
+const COMMENT = /^\s*(?!#(?:N\/A|NV\b|[A-Z/0]+[!?])|#{4,}[,;\t]\s*[-+\d])(?:#+|%+|\/\/+|!+)/;
 /** Blank rows, rules under a header, and the mark with which DOS ends a file. */
 const EMPTY = /^[\s,;|\cZ]*$|^(?=.*(?:--|==))[-=+:|,;\s]+$/;
 const OPEN_QUOTE = /(?:^|[,;\t])"[^"]*(?:""[^"]*){0,50}$/;

@@ -1,0 +1,179 @@
+/** Tells the header of a table from its titles, its units and its rows. */
+
+import { legendOf, MATCH, matchOf, readingsOf } from './labels.js';
+import { looksNumeric } from './numerals.js';
+import { type Cut, type CutLine, hasNumbers, isReading, SAMPLE_ROWS, sampleFrom, widthOf } from './sample.js';
+
+export interface Header {
+  /** One for each cell of a row; that of row names is empty. */
+  readonly labels: readonly string[] | undefined;
+  /** The place of the first row among the lines. */
+  readonly first: number;
+}
+
+export interface NamedHeader extends Header {
+  readonly labels: readonly string[];
+  readonly line: CutLine;
+  /** How many of the wanted names it has. */
+  readonly score: number;
+  /** Whether it has a label for each cell of the rows. */
+  readonly fits: boolean;
+}
+
+/** The lines that may stand between a header and its rows: units, group names, the kinds of a logger's readings. */
+const MAX_SUBHEADINGS = 4;
+const WHOLE = /^\d+$/;
+
+/**
+ * R writes row names, and pandas its index, with no label above them: text, or whole numbers. Below a comment, which
+ * those two do not write, the numbers must count the rows.
+ */
+function startWithNames(header: CutLine, sample: readonly CutLine[], delimiter: string): boolean {
+  const names = sample.map(({ cells }) => cells[0]);
+  if (sample.every(({ text }, i) => /^\s*"/.test(text) || !isReading(names[i]))) return true;
+  // These may be the halves of numbers with a decimal comma.
+  if (delimiter === ',' && sample.every(({ cells }) => WHOLE.test(cells[1]))) return false;
+  if (header.commented)
+    return Number(names[0]) <= 1 && names.every((name, i) => name === `${Number(names[0]) + i}`);
+  return names.every((name) => WHOLE.test(name)) && new Set(names).size === names.length;
+}
+
+function withRowNames(
+  line: CutLine,
+  given: readonly string[],
+  sample: readonly CutLine[],
+  { delimiter }: Cut,
+): readonly string[] {
+  return given.length === widthOf(sample) - 1 && startWithNames(line, sample, delimiter)
+    ? ['', ...given]
+    : given;
+}
+
+/** The place of the first row below a header. A row of missing readings is a row too. */
+function firstBelow({ lines }: Cut, at: number): number | undefined {
+  for (let i = at + 1, skipped = 0; i < lines.length && skipped <= MAX_SUBHEADINGS; i++) {
+    const { cells, commented } = lines[i];
+    if (commented) continue;
+    if (hasNumbers(lines[i]) || (cells.every(isReading) && !cells.includes('-'))) return i;
+    skipped++;
+  }
+  return undefined;
+}
+
+/** How well one reading of a line serves as the header of some rows. */
+function judge(
+  line: CutLine,
+  given: readonly string[],
+  sample: readonly CutLine[],
+  cut: Cut,
+  wanted: readonly string[],
+): Omit<NamedHeader, 'first'> {
+  const labels = withRowNames(line, given, sample, cut);
+  const least = line.commented ? MATCH.anyCase : MATCH.word;
+  const places = wanted
+    .map((name) => labels.findIndex((label) => matchOf(label, name) >= least))
+    .filter((place) => place >= 0);
+  const filled = places.filter((place) =>
+    sample.some(({ cells }) => looksNumeric(cells[place] ?? '')),
+  ).length;
+  const onlyNames = given.length > 1 && new Set(places).size === given.length;
+  const words = !labels.some(looksNumeric);
+  // A line that is cut like its rows is a header, whatever they lack or add.
+  const evident =
+    words && !line.commented && cut.delimiter !== ' ' && given.length > 1 && `${given}` === `${line.cells}`;
+  const sameWidth = sample.some(
+    ({ cells }) =>
+      cells.length === labels.length ||
+      (onlyNames && cells.length > labels.length && !isReading(cells[labels.length])),
+  );
+  // Columns at the end may be empty, but a title such as "u versus x" has a wanted name beyond its rows.
+  const wider = labels.length > widthOf(sample) && filled > 1 && filled === places.length;
+  const fits = sameWidth || wider || evident;
+  const credible = (fits || onlyNames) && filled > (words ? 0 : 1);
+  return { labels, line, fits, score: credible ? places.length : 0 };
+}
+
+function beats(header: NamedHeader, best: NamedHeader | undefined): boolean {
+  if (!best || header.fits !== best.fits) return header.fits || !best;
+  if (header.score !== best.score) return header.score > best.score;
+  const nearer = header.first === best.first && header.line.number > best.line.number;
+  return nearer && (best.line.commented || !header.line.commented);
+}
+
+/** The line with the most of the wanted names above numbers. What stands before it is a title. */
+export function namedHeader(cut: Cut, wanted: readonly string[]): NamedHeader | undefined {
+  let best: NamedHeader | undefined;
+  const mentions = (text: string): boolean =>
+    wanted.some((name) =>
+      text.normalize('NFKC').toLowerCase().includes(name.normalize('NFKC').toLowerCase()),
+    );
+  for (const [at, line] of cut.lines.entries()) {
+    if (line.cells.every(looksNumeric) || !mentions(line.text)) continue;
+    const first = firstBelow(cut, at) ?? cut.lines.length;
+    const sample = sampleFrom(cut, first);
+    if (sample.length === 0) continue;
+    // Words may lead up to the names, as in "results at y x u".
+    const tail = line.text
+      .trim()
+      .split(/[\s,]+/)
+      .slice(-widthOf(sample));
+    const tails = tail.length > 1 && tail.every((word) => wanted.includes(word)) ? [tail] : [];
+    for (const labels of [...readingsOf(line.text, cut.delimiter), ...tails]) {
+      const header = { ...judge(line, labels, sample, cut, wanted), first };
+      if (header.score > 0 && beats(header, best)) best = header;
+    }
+  }
+  return best;
+}
+
+/** Without names to go by, the rows begin where lines first look like the last ones at hand. */
+function firstAlike({ lines }: Cut): number {
+  const last = lines.filter(hasNumbers).slice(-SAMPLE_ROWS);
+  const width = widthOf(last);
+  const places = Array.from({ length: width }, (_, i) => i).filter(
+    (i) => 2 * last.filter(({ cells }) => looksNumeric(cells[i] ?? '')).length > last.length,
+  );
+  return lines.findIndex(({ text, cells, commented }) => {
+    // Fortran programs often write their sizes first.
+    const sizes = cells.length < width && cells.every((cell) => WHOLE.test(cell) && Number(cell) > 1);
+    if (commented || (sizes && /\d\s*$/.test(text))) return false;
+    return (
+      2 * places.filter((i) => isReading(cells[i] ?? '')).length > places.length && cells.some(isReading)
+    );
+  });
+}
+
+/** pandas numbers the columns that have no names. That shows by the empty cell above its index, or by rows that cannot follow "0,1". */
+function numbersColumns([top, ...rows]: readonly CutLine[]): boolean {
+  const indexed = top.cells[0] === '';
+  if (rows.length === 0 || !top.cells.slice(Number(indexed)).every((cell, i) => cell === `${i}`))
+    return false;
+  if (indexed) return rows[0].cells[0] !== '';
+  const decimal = rows.every(({ cells }) => cells.every((cell) => /[.e]/.test(cell)));
+  return (
+    decimal &&
+    top.cells.length > 1 &&
+    rows.length > 2 &&
+    Number(rows[0].cells[0]) <= 0 &&
+    Number(rows[1].cells[0]) >= Number(rows[0].cells[0])
+  );
+}
+
+/** A header with none of the wanted names, or none at all. Nothing if there are no rows either. */
+export function otherHeader(cut: Cut): Header | undefined {
+  const first = firstAlike(cut);
+  const sample = first < 0 ? [] : sampleFrom(cut, first);
+  if (sample.length === 0) return undefined;
+  if (sample[0] === cut.lines[first] && numbersColumns(sample))
+    return { labels: sample[0].cells, first: first + 1 };
+  const [above, width] = [cut.lines.slice(0, first), widthOf(sample)];
+  const candidates = above
+    .slice(-MAX_SUBHEADINGS)
+    .filter(({ commented }) => !commented)
+    .map((line) => withRowNames(line, readingsOf(line.text, cut.delimiter)[0], sample, cut));
+  // Of two lines that fit, the second gives units.
+  const labels = [legendOf(above.map(({ text }) => text)), ...candidates].find(
+    (reading) => reading.length === width && !reading.some(looksNumeric),
+  );
+  return { labels, first };
+}
