@@ -12,6 +12,7 @@ import { grids, scaling } from './grids.js';
 import { methods } from './methods.js';
 import { mpi } from './mpi.js';
 import { race } from './race.js';
+import { tables } from './tables.js';
 import { torus } from './torus.js';
 import { workspace } from './workspace.js';
 
@@ -26,6 +27,7 @@ const BENCHMARKS = {
   torus,
   grids,
   footprint,
+  tables,
   methods,
   race,
   scaling,

@@ -24,7 +24,7 @@ export type Peer = (
 
 const LIBRARIES = ['sundials_cvode', 'sundials_nvecserial', 'sundials_sunlinsolspgmr', 'm'];
 
-function scratch(name: string): string {
+export function scratch(name: string): string {
   const folder = mkdtempSync(join(tmpdir(), 'marchline-'));
   process.once('exit', () => rmSync(folder, { recursive: true }));
   return join(folder, name);

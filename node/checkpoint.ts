@@ -112,6 +112,7 @@ export function readCheckpoint(path: string, problem: Problem): Checkpoint {
   const resolution = header.resolution ?? resolutionOf(problem, header.unknowns);
   if (resolution && !suits(resolution, problem)) throw damaged(path, MISFIT);
   const y = new Float64Array(header.unknowns).map((_, i) => body.readDoubleLE(to + 8 * i));
+  if (!y.every(Number.isFinite)) throw damaged(path, 'some of its unknowns are not finite');
   return { path, t: header.t, end: header.end, resolution, y };
 }
 

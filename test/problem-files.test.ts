@@ -40,6 +40,7 @@ test.each([
   ['a byte-order mark and CRLF', `\ufeff${HEAT.replaceAll('\n', '\r\n')}`],
   ['UTF-16', Buffer.from(`\ufeff${HEAT}`, 'utf16le')],
   ['big-endian UTF-16 without a mark', Buffer.from(HEAT, 'utf16le').swap16()],
+  ['a code fence, with spaces that do not break', `\`\`\`toml\n${HEAT.replaceAll('= ', '=\u00a0')}\`\`\``],
   ['Windows-1252', Buffer.from(HEAT.replace('µ·u_xx', '\x96(\x96µ)·u_xx'), 'latin1')],
 ])('a problem file in %s is read', (_, content) => {
   expect(middle(read({ 'p.toml': content }))).toBeCloseTo(DECAY, 6);
@@ -60,6 +61,11 @@ test.each([
   ['stages = 4', 'stages = 40', /p\.toml:17: stages/],
 ])('the mistake in %j to %j is given its line', (from, to, message) => {
   expect(refusal(() => read({ 'p.toml': HEAT.replace(from, to) }))).toMatch(message);
+});
+
+test('JSON may have lines of comment and last commas', () => {
+  const text = '// decay\n{\n "equations": "y_t = -y",\n // at rest\n "initial": 3,\n "tspan": [0, 0],\n}';
+  expect(solve(read({ 'p.json': text }).problem).final.y[0]).toBe(3);
 });
 
 test('a mistake in JSON is given its line', () => {

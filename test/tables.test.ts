@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { solve } from 'marchline';
 import { describe, expect, test } from 'vitest';
+import { fingerprintOf } from '../node/checkpoint.js';
 import { Table } from '../node/input/table/table.js';
 import { problemWith, resting, startOf } from './file-support.js';
 import { refusal } from './support.js';
@@ -62,6 +63,8 @@ describe('u = x² is read', () => {
     ['beside numbers that run together', 'x v u / 0.0E+00-1.0E+00 0 / 0.5-1.0 0.25 / 1.0-1.0 1'],
     ['under a title that has its names', '# Profile of u along x / 0 0 / 0.5 0.25 / 1 1'],
     ['under a header that was replaced', '# u x / x u / 0 0 / 0.5 0.25 / 1 1'],
+    ['in quotes under a title', 'Profile of u / "0";"0" / "0.5";"0.25" / "1";"1"'],
+    ['under a title that is its name', 'u(x) / 0,0 / 0.5,0.25 / 1,1'],
     ['under settings', 'Rate,100 / x,0.5 / u,x / 0,0 / 0.25,0.5 / 1,1'],
     ['with spaces and decimal commas', 'x u / 0,0 0,0 / 0,5 0,25 / 1,0 1,0'],
     ['with decimal commas and no header', '0,0 0,0 / 0,5 0,25 / 1,0 1,0'],
@@ -138,6 +141,11 @@ test('a field that starts from the column of another gets a warning', () => {
   ]);
 });
 
+test('a pulse whose jumps are given by close points keeps its height', () => {
+  const { y } = start('x,u / 0,0 / 0.2,0 / 0.200001,1 / 0.6,1 / 0.600001,0 / 1,0');
+  expect(y).toEqual(close([0, 1, 1, 0, 0]));
+});
+
 describe('a table that stops short', () => {
   test('is held at its end, with a warning', () => {
     const { y, warnings } = start('x,u / 0,1 / 0.35,2 / 0.7,9');
@@ -175,6 +183,7 @@ describe('in 2D', () => {
   test.each([
     ['# y x u / 0 0 0 / 0 1 1 / 1 0 2 / 1 1 3'],
     ['# results at y x u / 0 0 0 / 0 1 1 / 1 0 2 / 1 1 3'],
+    ['Profile of u / 2026 results / 0 0 0 / 0 1 2 / 1 0 1 / 1 1 3'],
     ['# x y z type / 0 0 0 i / 0 1 2 i /  / 1 0 1 i / 1 1 3 i'],
     ['x,y,u / 0,0,0 / 1e-9,1,2 / 1,-1e-9,1 / 1,1,3'],
     [',0,1 / 0,0.75,1.75 / 1,1.25,2.25'],
@@ -189,6 +198,16 @@ describe('in 2D', () => {
     ['x,z,u / 0,0,0 / 0,1,2 / 1,0,1 / 1,1,3', /Add the columns y, .*y = "depth"/],
     [',0,0.5,0.7,1 / 0,1,2,3,4 / 1,1,2,3,4', /t\.txt:1: a value is missing/],
   ])('%j is refused', (text, message) => expect(refusal(() => start(text, [2, 2]))).toMatch(message));
+});
+
+// The fingerprints are those that the first release wrote into its checkpoints.
+test.each([
+  ['x,u / 1,0 / 0,0 / 0.5,1', [3], '44cc576cd1de8acb'],
+  ['u / 1 / 2 / 3', [3], '9c8c3b615a473dd7'],
+  ['1,2 / 3,4 / 5,6', [3, 2], '54a37a69aa41088c'],
+  ['y,x,u / 0,0,1 / 0,1,2 / 1,0,3 / 1,1,4', [3, 2], 'e770c8a009a24fa1'],
+])('a run from %j is the same to its old checkpoints', (text, n, fingerprint) => {
+  expect(fingerprintOf(problemWith(resting('t.txt', n), files(text))).slice(0, 16)).toBe(fingerprint);
 });
 
 describe('the reader of tables', () => {

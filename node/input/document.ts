@@ -23,14 +23,31 @@ function jsonFault(text: string): number {
   return 1 + firstIndex(lines.length - 1, (i) => fails(i + 1));
 }
 
+/** Blanks what copying and editing leave in a file: a code fence, spaces that do not break outside strings, and in JSON comments and last commas. */
+function tidied(text: string): string {
+  const plain = text
+    .replace(/^```.*/gm, '')
+    .replace(/"(?:[^"\\\n]|\\.){0,1000}"|'[^'\n]{0,1000}'|([\u00a0\u202f])/g, (found, space) =>
+      space ? ' ' : found,
+    );
+  return isJson(plain) ? plain.replace(/^[ \t]*\/\/.*/gm, '').replace(/,(?=[ \t]*\n\s*[\]}])/g, '') : plain;
+}
+
+function isJson(text: string): boolean {
+  return /^\s*(?:\{|\/\/)/.test(text);
+}
+
 export class Document {
   readonly data: unknown;
+  private readonly text: string;
 
   constructor(
     readonly path: string,
-    private readonly text = readText(path),
+    given = readText(path),
   ) {
-    const json = /\.json$/i.test(path) || text.trimStart().startsWith('{');
+    const text = tidied(given);
+    this.text = text;
+    const json = /\.json$/i.test(path) || isJson(text);
     try {
       this.data = json ? JSON.parse(text) : parse(text);
     } catch (cause) {

@@ -105,9 +105,10 @@ export class SpecFile {
 
   bvp({ parameters }: FileOverrides): BvpSpec {
     const given = override(this.spec as unknown as BvpSpec, { parameters });
-    const spec = { ...given, guess: this.filesFor(given, 'x').load(given.guess) } as BvpSpec;
+    const files = this.filesFor(given, 'x');
+    const spec = { ...given, guess: files.load(given.guess) } as BvpSpec;
     this.explaining(() => readBvp(spec));
-    return spec;
+    return readFrom(spec, [this.document.path, ...files.paths]);
   }
 
   problem({ parameters, n }: FileOverrides): ProblemFile {

@@ -12,6 +12,8 @@ export type Beyond = 'continued' | 'held' | { readonly period: number };
 const [NARROW, WIDE] = [4, 8];
 /** Data are smooth if their differences of order 8 are at most this share of those of order 4. */
 const SMOOTH = 0.25;
+/** A piece gives way to a straight line if it magnifies its values more, as it does beside a jump given by two close points. */
+const MAX_GAIN = { between: 16, beyond: 400 };
 const FOURTH_DIFFERENCE = [1, -4, 6, -4, 1];
 const EIGHTH_DIFFERENCE = [1, -8, 28, -56, 70, -56, 28, -8, 1];
 
@@ -115,8 +117,14 @@ class Piece {
     }
     this.x = x;
     this.weights = lagrangeWeights(nodes, x);
+    const beyond = x < points[low] || x > points[low + 1];
+    const gain = this.weights.reduce((sum, weight) => sum + Math.abs(weight), 0);
+    if (!(gain <= (beyond ? MAX_GAIN.beyond : MAX_GAIN.between))) {
+      const line = lagrangeWeights([points[low], points[low + 1]], x);
+      this.weights = nodes.map((_, k) => line[first + k - low] ?? 0);
+    }
     this.near = firstOf(NARROW) - first;
-    this.low = x < points[low] || x > points[low + 1] ? -1 : low - first;
+    this.low = beyond ? -1 : low - first;
     return true;
   }
 

@@ -24,8 +24,8 @@ export interface Samples {
   readonly values: Float64Array;
 }
 
-/** Values at points that the file gives, or at the nodes of the space. */
-export type Found = Samples | NdArray<Float64Array>;
+/** Values at points that the file gives, or at the nodes of the space. A column stays a list, as checkpoints know it. */
+export type Found = Samples | NdArray<Float64Array> | Float64Array;
 
 /** The names of the time, under which a file holds the snapshots of a run. */
 export const TIME_NAMES = ['t', 'time'];

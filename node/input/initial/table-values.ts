@@ -60,7 +60,7 @@ export function readRoles(
   const numbers = rows ? all.map((own) => new Float64Array(rows.length).map((_, k) => own[rows[k]])) : all;
   checkWhole(table, columns, numbers, rows);
   const given = numbers.pop() as Float64Array;
-  if (coordinates.length < domain.length) return ndarray(given);
+  if (coordinates.length < domain.length) return given;
   if (domain.length === 0 && !time && given.length > 1)
     throw new InputError(
       `${path} has several rows, and an ODE starts from one. Add a column t, to take the last.`,
@@ -86,7 +86,7 @@ export function readMatrix(table: Table, request: Request): Found | undefined {
       warn(`${path} begins with the row 0, 1, 2, …, which is read as values. If it is a header, remove it.`);
     return ndarray(values, [height, width]);
   }
-  if (height === 1 && request.hasNodes) return ndarray(values);
+  if (height === 1 && request.hasNodes) return values;
   if (height === 2 && spansAxis(top, domain[0]))
     return latticeOf(path, [top], values.subarray(width), () => table.refusal(0, 'a point comes twice.'));
   return undefined;

@@ -25,6 +25,21 @@ const SPACED_CELL = /"([^"]*)"(?!\S)|\d{1,4}[-./]\d\d?[-./]\d{1,4} \d\d?:\S+|\S+
 /** Fortran leaves no space before a negative number that fills its field. */
 const RUN_TOGETHER = /(\.\d{1,40}(?:[ED][+-]\d{1,3})?)(?=-\d*\.\d)/gi;
 
+function hasOddQuotes(text: string): boolean {
+  let odd = false;
+  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) odd = !odd;
+  return odd;
+}
+
+/** A spreadsheet may also write ="text". */
+function unquoted(padded: string): string {
+  const cell = padded.trim();
+  const start = cell[0] === '=' ? 2 : 1;
+  if (cell.length <= start || cell[start - 1] !== '"' || !cell.endsWith('"')) return cell;
+  const inner = cell.slice(start, -1);
+  return inner.includes('"') ? inner.replaceAll('""', '"') : inner;
+}
+
 /** The lines that hold something. A quoted cell may go on over several, but never swallows what looks like a row. */
 export function* linesOf(bytes: Bytes): Generator<Line> {
   let number = 0;
@@ -35,7 +50,7 @@ export function* linesOf(bytes: Bytes): Generator<Line> {
       if (STARTS_ROW.test(text) || open.length > MAX_LINES_IN_CELL) yield* open.splice(0);
       else {
         if (!EMPTY.test(text)) open.push({ number, text, commented: false });
-        if (text.split('"').length % 2 === 1) continue;
+        if (!hasOddQuotes(text)) continue;
         yield { ...open[0], text: open.map((line) => line.text).join(' ') };
         open = [];
         continue;
@@ -44,8 +59,7 @@ export function* linesOf(bytes: Bytes): Generator<Line> {
     if (EMPTY.test(text)) continue;
     const mark = COMMENT.exec(text)?.[0];
     const line = { number, text: mark ? text.slice(mark.length) : text, commented: mark !== undefined };
-    if (!mark && text.includes('"') && text.split('"').length % 2 === 0 && OPEN_QUOTE.test(text))
-      open = [line];
+    if (!mark && hasOddQuotes(text) && OPEN_QUOTE.test(text)) open = [line];
     else yield line;
   }
   yield* open;
@@ -67,16 +81,16 @@ function splitQuoted(text: string, delimiter: string): string[] {
   const cells: string[] = [];
   let open: string[] = [];
   for (const piece of text.split(delimiter)) {
-    const odd = piece.split('"').length % 2 === 0;
+    const odd = hasOddQuotes(piece);
     if (open.length > 0) {
       open.push(piece);
       if (!odd) continue;
-      cells.push(open.join(delimiter));
+      cells.push(unquoted(open.join(delimiter)));
       open = [];
     } else if (odd && piece.trimStart().startsWith('"')) open = [piece];
-    else cells.push(piece);
+    else cells.push(unquoted(piece));
   }
-  return cells.concat(open).map((cell) => /^=?"(.*)"$/.exec(cell.trim())?.[1].replaceAll('""', '"') ?? cell);
+  return open.length > 0 ? cells.concat(open) : cells;
 }
 
 /** Without quotes and padding, and without the empty cells at the end. */

@@ -23,6 +23,13 @@ export interface NamedHeader extends Header {
 /** The lines that may stand between a header and its rows: units, group names, the kinds of a logger's readings. */
 const MAX_SUBHEADINGS = 4;
 const WHOLE = /^\d+$/;
+const ONLY_FIRST_QUOTED = /^\s*"[^"]*"(?![\s,;|]*"[-+.\d])/;
+const OF_A_SENTENCE = /^(?:of|the|at|in|for|and|is|as|vs\.?|versus|along|from)$/;
+
+/** Whether labels are neither numbers nor the words of a title. */
+function arePlain(labels: readonly string[]): boolean {
+  return !labels.some((label) => looksNumeric(label) || OF_A_SENTENCE.test(label));
+}
 
 /**
  * R writes row names, and pandas its index, with no label above them: text, or whole numbers. Below a comment, which
@@ -30,7 +37,7 @@ const WHOLE = /^\d+$/;
  */
 function startWithNames(header: CutLine, sample: readonly CutLine[], delimiter: string): boolean {
   const names = sample.map(({ cells }) => cells[0]);
-  if (sample.every(({ text }, i) => /^\s*"/.test(text) || !isReading(names[i]))) return true;
+  if (sample.every(({ text }, i) => ONLY_FIRST_QUOTED.test(text) || !isReading(names[i]))) return true;
   // These may be the halves of numbers with a decimal comma.
   if (delimiter === ',' && sample.every(({ cells }) => WHOLE.test(cells[1]))) return false;
   if (header.commented)
@@ -89,7 +96,7 @@ function judge(
   // Columns at the end may be empty, but a title such as "u versus x" has a wanted name beyond its rows.
   const wider = labels.length > widthOf(sample) && filled > 1 && filled === places.length;
   const fits = sameWidth || wider || evident;
-  const credible = (fits || onlyNames) && filled > (words ? 0 : 1);
+  const credible = (fits || onlyNames) && filled > (arePlain(labels) ? 0 : 1);
   return { labels, line, fits, score: credible ? places.length : 0 };
 }
 
@@ -136,7 +143,11 @@ function firstAlike({ lines }: Cut): number {
   return lines.findIndex(({ text, cells, commented }) => {
     // Fortran programs often write their sizes first.
     const sizes = cells.length < width && cells.every((cell) => WHOLE.test(cell) && Number(cell) > 1);
-    if (commented || (sizes && /\d\s*$/.test(text))) return false;
+    // A word among numbers makes a title, unless it may be a number that was mistyped.
+    const titled = places.some(
+      (i) => !isReading(cells[i] ?? '') && (cells.length < width || !/\d/.test(cells[i])),
+    );
+    if (commented || titled || (sizes && /\d\s*$/.test(text))) return false;
     return (
       2 * places.filter((i) => isReading(cells[i] ?? '')).length > places.length && cells.some(isReading)
     );
@@ -173,7 +184,7 @@ export function otherHeader(cut: Cut): Header | undefined {
     .map((line) => withRowNames(line, readingsOf(line.text, cut.delimiter)[0], sample, cut));
   // Of two lines that fit, the second gives units.
   const labels = [legendOf(above.map(({ text }) => text)), ...candidates].find(
-    (reading) => reading.length === width && !reading.some(looksNumeric),
+    (reading) => reading.length === width && arePlain(reading),
   );
   return { labels, first };
 }

@@ -70,8 +70,8 @@ export function findLayout(bytes: Bytes, wanted: readonly string[]): Layout {
   let best: [Cut, NamedHeader] | undefined;
   for (const cut of cuts.filter(({ score }) => score > 0)) {
     const header = namedHeader(cut, wanted);
-    // One name is too little to speak for a delimiter that suits the rows badly.
-    if (!header || (header.score < 2 && cut.score <= cuts[0].score / 2)) continue;
+    // One name is too little to speak for a delimiter that suits the rows less well.
+    if (!header || (header.score < 2 && cut.score < 0.8 * cuts[0].score)) continue;
     if (!best || rank(header) > rank(best[1])) best = [cut, header];
   }
   if (!best) {

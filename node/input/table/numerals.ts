@@ -11,7 +11,10 @@ interface Sighting {
 }
 
 const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
-const NUMBER_LIKE = /^[+-]?(?:[.,]?\d(?:[\d.,]*\d)?\.?|\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?)(?:e[+-]?\d+)?$/i;
+const PLAIN_WITH_COMMA = /^[+-]?\d+,\d+(?:[eE][+-]?\d+)?$/;
+/** With either decimal mark, and perhaps another mark between thousands. */
+const NUMBER_LIKE =
+  /^[+-]?(?:\d+\.?|\d*[.,]\d+|[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?)(?:e[+-]?\d+)?$/i;
 const MISSING = /^(?:|[+-]?nan|<?na>?|#?n\/a|n\.a\.|#nv|null|none|missing|[-–—?.])$/i;
 /** For each decimal mark, the whole numbers whose thousands the other one separates. */
 const GROUPED = {
@@ -29,7 +32,11 @@ function tidy(cell: string): string {
 }
 
 export function looksNumeric(cell: string): boolean {
-  return PLAIN.test(cell) || (cell.length < MAX_NUMERAL_CHARACTERS && NUMBER_LIKE.test(tidy(cell)));
+  return (
+    PLAIN.test(cell) ||
+    PLAIN_WITH_COMMA.test(cell) ||
+    (cell.length < MAX_NUMERAL_CHARACTERS && NUMBER_LIKE.test(tidy(cell)))
+  );
 }
 
 export function isMissing(cell: string): boolean {
@@ -74,6 +81,8 @@ export class Numerals {
   }
 
   private respell(cell: string, line: number): string | undefined {
+    if (this.provenComma && this.separator !== ',' && PLAIN_WITH_COMMA.test(cell))
+      return cell.replace(',', '.');
     if (isMissing(cell)) return undefined;
     let text = cell.length < MAX_NUMERAL_CHARACTERS ? tidy(cell) : '';
     if (!NUMBER_LIKE.test(text) && !PLAIN.test(text)) throw this.noNumber({ line, cell });

@@ -16,7 +16,7 @@ export interface Cut {
 
 /** The rows by which a column is judged. */
 export const SAMPLE_ROWS = 20;
-const UNSPLIT = /^[-+]?[\d.][\d.eE+-]*[\t;,| ]+[-+]?[\d.]/;
+const UNSPLIT = /^[-+]?[\d.][\d.eE+-]*(?:[\t;,|]| +[-+]?[\d.])/;
 const NO_NUMBER = /^(?:[+-]?inf(?:inity)?|#.*|\*+)$/i;
 
 /** From 0 to 1. "0,5" is rather two numbers than one, and so is "1 250". */
