@@ -1,10 +1,10 @@
 /** `marchline compare`: a table of methods and tolerances. */
 
-import { writeFileSync } from 'node:fs';
 import { type Comparison, compare, type Row } from '../integrators/comparison/compare.js';
 import type { MethodName } from '../integrators/registry.js';
-import { checkWritable } from '../node/files.js';
-import { writeComparisonReport } from '../node/report/comparison.js';
+import { withClaim } from '../node/claim/claim.js';
+import { throwAll, writeWhole } from '../node/files.js';
+import { writeComparisonPage } from '../node/report/comparison.js';
 import { optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
 import { inColumns } from './columns.js';
@@ -59,28 +59,40 @@ function table(rows: Comparison): string {
   ].join('\n');
 }
 
+/** Writes every file that it can, before it reports those that failed. */
+function report(title: string, rows: Comparison, flags: CompareFlags): void {
+  const { stiffness, referenceError } = rows;
+  const json = JSON.stringify({ model: title, rows, stiffness, referenceError });
+  console.log(flags.json ? json : table(rows));
+  const errors: unknown[] = [];
+  for (const path of flags.out ?? []) {
+    try {
+      if (/\.json$/i.test(path)) writeWhole(path, json);
+      else writeComparisonPage(path, title, rows);
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  throwAll(errors);
+}
+
 export function compareMethods(given: string, flags: CompareFlags): void {
   const target = new Target(given, flags);
   const { problem, options } = target.load();
   const { out = [] } = flags;
-  for (const path of out) {
-    if (!/\.(html|json)$/i.test(path)) throw new InputError(`compare writes .html or .json, not ${path}`);
-    checkWritable(path);
-  }
+  const stranger = out.find((path) => !/\.(html|json)$/i.test(path));
+  if (stranger !== undefined) throw new InputError(`compare writes .html or .json, not ${stranger}`);
   const items = (lists?: readonly string[]): string[] | undefined =>
     lists?.flatMap((list) => list.split(',').map((item) => item.trim()));
-  const rows = compare(problem, {
+  const settings = {
     tspan: options.tspan,
     atol: options.atol,
     methods: items(flags.method) as MethodName[] | undefined,
     tolerances: items(flags.rtol)?.map((text) => parseNumber(text, '--rtol')),
     timeLimit: optional(flags.timeLimit, '--time-limit', parseNumber),
+  };
+  withClaim({ outputs: out, inputs: target.inputs(problem) }, (claim) => {
+    const rows = claim.during(() => compare(problem, settings));
+    report(target.title, rows, flags);
   });
-  const { stiffness, referenceError } = rows;
-  const json = JSON.stringify({ model: target.title, rows, stiffness, referenceError });
-  console.log(flags.json ? json : table(rows));
-  for (const path of out) {
-    if (/\.json$/i.test(path)) writeFileSync(path, json);
-    else writeComparisonReport(path, target.title, rows);
-  }
 }

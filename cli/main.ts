@@ -123,7 +123,10 @@ program
 function explain(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   // By name, since ranks that stopped at different times have no partial solution to make a `SolveError` of.
-  if (error instanceof InputError || (error instanceof Error && error.name === 'SolveError')) {
+  if (
+    error instanceof InputError ||
+    (error instanceof Error && ['SolveError', 'WriteError'].includes(error.name))
+  ) {
     console.error(`${error.name}: ${error.message}`);
     return error instanceof InputError ? 2 : 1;
   }

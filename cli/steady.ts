@@ -1,6 +1,7 @@
 /** `marchline steady` */
-import { checkOutputs } from '../node/output/open.js';
-import { save } from '../node/output/save.js';
+import { withClaim } from '../node/claim/claim.js';
+import { checkFormats } from '../node/output/open.js';
+import { saveTo } from '../node/output/save.js';
 import { optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
@@ -18,20 +19,21 @@ export function steady(given: string, flags: SteadyFlags): void {
   const target = new Target(given, flags);
   const tolerance = optional(flags.tolerance, '--tolerance', parseNumber);
   const source = target.bvp() ?? target.load().problem;
-  checkOutputs(out);
-  if (!(source instanceof Problem) && (method ?? krylov ?? n) !== undefined) {
+  const problem = source instanceof Problem ? source : undefined;
+  checkFormats(out, problem);
+  if (!problem && (method ?? krylov ?? n) !== undefined) {
     throw new InputError('a boundary value problem takes none of --method, --krylov and --n');
   }
-  const final =
-    source instanceof Problem
-      ? steadyState(source, { method, krylov, preconditioner, tolerance })
-      : solveBvp(source, { tolerance, preconditioner: preconditioner as 'auto' | undefined });
   const equations =
     source instanceof Problem ? Problem.modelOf(source).description.equations : [source.equations].flat();
-  print(
-    target.title,
-    { final, states: [], warnings: final.warnings, stats: final.stats, residual: final.residual },
-    flags.json,
-  );
-  for (const path of out) save(final, path, { title: target.title, equations });
+  withClaim({ outputs: out, inputs: target.inputs(problem) }, (claim) => {
+    const final = claim.during(() =>
+      source instanceof Problem
+        ? steadyState(source, { method, krylov, preconditioner, tolerance })
+        : solveBvp(source, { tolerance, preconditioner: preconditioner as 'auto' | undefined }),
+    );
+    const { warnings, stats, residual } = final;
+    print(target.title, { final, states: [], warnings, stats, residual }, flags.json);
+    saveTo(claim, final, { title: target.title, equations });
+  });
 }

@@ -12,8 +12,9 @@ import {
 } from '../src/core/resolution.js';
 import { type Layout, State } from '../src/core/state.js';
 import { type Header, parseHeader } from './checkpoint-header.js';
-import { replaceFile } from './files.js';
+import { partialOf, replaceFile } from './files.js';
 import { readBytes } from './input/text.js';
+import { doubleBytes } from './output/arrays.js';
 
 const MAGIC = 'marchline checkpoint ';
 const VERSION = 2;
@@ -49,11 +50,9 @@ export function writeCheckpoint(path: string, fingerprint: string, state: State,
   };
   const head = `${MAGIC}${VERSION}\n${JSON.stringify(header)}\n`;
   const bytes = Buffer.alloc(head.length + 8 * y.length + CHECKSUM_BYTES);
-  let at = bytes.write(head);
-  for (const value of y) at = bytes.writeDoubleLE(value, at);
+  const at = head.length + doubleBytes(y, 'LE').copy(bytes, bytes.write(head));
   sha256(bytes.subarray(0, at)).copy(bytes, at);
-  // One name for the unfinished file, so that killed runs do not pile them up.
-  replaceFile(path, bytes, `${path}.partial`);
+  replaceFile(path, bytes, partialOf(path));
 }
 
 /** Format 1 has only the number of unknowns. Of its spaces, Chebyshev alone has more than one resolution, and the names of the others hold theirs. */

@@ -1,11 +1,9 @@
 /** When a run writes its checkpoints, and how it goes on from one. */
-import { resolve } from 'node:path';
 import { checkPositive, optional } from '../src/core/check.js';
-import { InputError } from '../src/core/errors.js';
 import type { Problem } from '../src/core/problem.js';
 import type { State } from '../src/core/state.js';
 import { type Checkpoint, fingerprintOf, readCheckpoint, writeCheckpoint } from './checkpoint.js';
-import { checkPath, checkWritable } from './files.js';
+import { checkPath, WriteError } from './files.js';
 import type { Party } from './party.js';
 
 export interface CheckpointOptions {
@@ -22,6 +20,8 @@ const CHECKPOINT_SHARE = 50;
 
 /** Writes checkpoints, and says when one is due. */
 export interface Checkpointer {
+  /** Set once one could not be written, which leaves the file as it was. */
+  error?: WriteError;
   due(): boolean;
   write(state: State): void;
 }
@@ -29,23 +29,24 @@ export interface Checkpointer {
 export function checkpointer(
   problem: Problem,
   end: number,
-  outputs: readonly string[],
   options: CheckpointOptions,
 ): Checkpointer | undefined {
   const interval =
     1000 * checkPositive(options.checkpointEvery ?? DEFAULT_CHECKPOINT_SECONDS, 'checkpointEvery');
   const path = optional(options.checkpoint, 'checkpoint', checkPath);
   if (path === undefined) return undefined;
-  if (outputs.some((out) => resolve(out) === resolve(path)))
-    throw new InputError(`${path} is named as both an output and the checkpoint`);
-  for (const name of [path, `${path}.partial`]) checkWritable(name);
   const fingerprint = fingerprintOf(problem);
   let due = performance.now() + interval;
   return {
     due: () => performance.now() >= due,
     write(state) {
       const began = performance.now();
-      writeCheckpoint(path, fingerprint, state, end);
+      try {
+        writeCheckpoint(path, fingerprint, state, end);
+      } catch (error) {
+        if (!(error instanceof WriteError)) throw error;
+        this.error = error;
+      }
       due = performance.now() + Math.max(interval, CHECKPOINT_SHARE * (performance.now() - began));
     },
   };

@@ -19,7 +19,7 @@ export interface Party {
   scatter(y: Float64Array, layout: Layout): Float64Array;
   /** The whole state for the leader. The others get their own part back. */
   gather(state: State): State;
-  /** The same for the first and last states of a solution. */
+  /** The same for the first state of a solution. */
   collect(solution: Solution): Solution;
 }
 

@@ -1,18 +1,19 @@
 /** A run as the command line does it: snapshots stream to files, and checkpoints let it be resumed. */
 
-import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { turnsWith } from '../integrators/driver/solve.js';
 import { checkNumbers, checkPair, checkRecord, optional } from '../src/core/check.js';
-import { InputError, SolveError } from '../src/core/errors.js';
+import { Failure, InputError, messageOf, SolveError } from '../src/core/errors.js';
 import { Problem } from '../src/core/problem.js';
 import type { Solution } from '../src/core/solution.js';
 import { evenlySpaced, type State } from '../src/core/state.js';
 import { emptyStats } from '../src/core/stats.js';
 import { type Checkpoint, unknownsFor } from './checkpoint.js';
 import { type Checkpointer, type CheckpointOptions, checkpointer, resumed } from './checkpointing.js';
+import { Claim } from './claim/claim.js';
 import { checkPath } from './files.js';
-import { checkOutputs, checkSamples, Outputs, setAside } from './output/open.js';
+import { inputsOf } from './input/origins.js';
+import { checkFormats, checkSamples, Outputs } from './output/open.js';
 import { ALONE, type Party } from './party.js';
 import { type ThreadedOptions, withThreads } from './solve.js';
 
@@ -70,6 +71,19 @@ function checkRepeatable(party: Party, resume: unknown): void {
   }
 }
 
+function pathsOf({ out = [] }: RunOptions): string[] {
+  return [out].flat().map((path) => checkPath(path, 'out'));
+}
+
+function claimFor(problem: Problem, options: RunOptions, held: boolean): Claim {
+  const outputs = pathsOf(options);
+  checkFormats(outputs, problem);
+  const [checkpoint, resume] = (['checkpoint', 'resume'] as const).map((key) =>
+    optional(options[key], key, checkPath),
+  );
+  return new Claim({ outputs, inputs: inputsOf(problem), checkpoint, resume, held });
+}
+
 class Run {
   private readonly generator: Generator<State | undefined, Solution, void>;
   private readonly end: number;
@@ -81,10 +95,11 @@ class Run {
     private readonly party: Party,
     problem: Problem,
     options: RunOptions,
+    /** Only the leader has one. */
+    claim: Claim | undefined,
   ) {
-    checkRecord(options, 'the options');
     const {
-      out = [],
+      out,
       snapshots,
       points,
       title = 'marchline',
@@ -93,14 +108,13 @@ class Run {
       resume,
       ...rest
     } = options;
-    const paths = [out].flat().map((path) => checkPath(path, 'out'));
-    if (party.leads) checkOutputs(paths);
+    const paths = pathsOf(options);
     optional(points, 'points', checkSamples);
     if (rest.verify) checkRepeatable(party, resume);
     const from = resumed(party, problem, resume);
     const { tspan, saveAt } = schedule(problem, options, from);
     this.end = tspan[1];
-    if (party.leads) this.checkpoints = checkpointer(problem, this.end, paths, options);
+    if (party.leads) this.checkpoints = checkpointer(problem, this.end, options);
     const { equations } = Problem.modelOf(problem).description;
     const [solveOptions, { workspace }] = withThreads(problem, {
       ...rest,
@@ -117,10 +131,14 @@ class Run {
       restore: from && ((layout) => party.scatter(unknownsFor(from, layout), layout)),
       begin: (state, warn) => {
         const whole = party.gather(state);
-        if (!party.leads) return;
-        for (const path of from ? paths.filter((name) => existsSync(name)) : [])
-          warn(path, `The earlier ${path} was moved to ${setAside(path)}.`);
-        this.outputs = new Outputs(paths, { title, equations, snapshots: saveAt.length + 1, points }, whole);
+        if (!claim) return;
+        const plan = { title, equations, snapshots: saveAt.length + 1, points };
+        const outputs = new Outputs(claim.outputs, plan, whole);
+        // Nothing refuses the run after this, and no file has been changed before.
+        if (from) claim.setAside((path, moved) => warn(path, `The earlier ${path} was moved to ${moved}.`));
+        claim.clear();
+        this.outputs = outputs;
+        this.outputs.open();
         this.outputs.step(state);
       },
       save: paths.length > 0 ? save : undefined,
@@ -143,29 +161,36 @@ class Run {
     }
   }
 
-  /** Writes the last state and closes the files. */
+  /** Writes the last state and closes the files. The checkpoint comes first, since a launcher may soon kill the run. */
   finish(own: Solution, failure?: string): Solution {
-    const solution = this.party.collect(own);
-    const { final, stats, warnings } = solution;
+    const { party, outputs } = this;
+    const final = party.gather(own.final);
     // A run that fails before it has a consistent state must not replace a good checkpoint.
-    if (!this.outputs) return solution;
-    try {
-      this.checkpoints?.write(final);
-      if (final.t !== this.end) this.outputs.write(final);
-    } finally {
-      this.outputs.close({ stats, warnings, failure });
+    if (outputs) {
+      try {
+        this.checkpoints?.write(final);
+        if (final.t !== this.end) outputs.write(final);
+      } finally {
+        outputs.close({ stats: own.stats, warnings: own.warnings, failure });
+      }
     }
-    return solution;
+    return party.collect({ ...own, final });
   }
 
   abandon(error: unknown): void {
     this.outputs?.close({ stats: emptyStats(), warnings: [], failure: String(error) });
   }
 
+  /** Of the files that could not be written. Only the leader has any. */
+  get errors(): unknown[] {
+    return [...(this.outputs?.errors ?? []), ...(this.checkpoints?.error ? [this.checkpoints.error] : [])];
+  }
+
   private afterStep(state: State): void {
     this.outputs?.step(state);
     // This also keeps the processes within a step of each other.
-    const [due] = this.party.announce([Number(this.checkpoints?.due() ?? false)]);
+    const [due, broken] = this.party.announce([Number(this.checkpoints?.due() ?? false), this.errors.length]);
+    if (broken) throw new Failure('cannot-write', 'the run was stopped');
     if (!due) return;
     const whole = this.party.gather(state);
     this.checkpoints?.write(whole);
@@ -180,17 +205,44 @@ export function run(problem: Problem, options: RunOptions = {}): Promise<Solutio
   return runWith(ALONE, problem, options);
 }
 
-export async function runWith(party: Party, problem: Problem, options: RunOptions): Promise<Solution> {
-  const task = await party.together(() => new Run(party, problem, options));
-  const solution = await party
+/** Marches to the end or to a failure, and leaves the files whole either way. */
+async function complete(party: Party, task: Run): Promise<Solution> {
+  const outcome = await party
     .together(() => task.march())
-    .catch(async (error) => {
-      if (!(error instanceof SolveError)) {
-        task.abandon(error);
-        throw error;
-      }
-      const partial = await party.together(() => task.finish(error.partial, error.message));
-      throw partial === error.partial ? error : new SolveError(error.code, error.message, partial);
+    .catch((error) => {
+      if (error instanceof SolveError) return error;
+      task.abandon(error);
+      throw error;
     });
-  return party.together(() => task.finish(solution));
+  const [own, failure] = outcome instanceof SolveError ? [outcome.partial, outcome] : [outcome];
+  const solution = await party.together(() => task.finish(own, failure?.message));
+  const { errors } = task;
+  if (!failure && errors.length === 0) return solution;
+  const message = [
+    failure?.message ?? `at t = ${solution.final.t}, the run ended.`,
+    ...errors.map(messageOf),
+  ];
+  const cause = errors[0] ?? failure?.cause;
+  const options = cause === undefined ? undefined : { cause };
+  throw new SolveError(failure?.code ?? 'cannot-write', message.join('\n'), solution, options);
+}
+
+/** `held` says that another thread has claimed the files for this run. */
+export async function runWith(
+  party: Party,
+  problem: Problem,
+  options: RunOptions,
+  held = false,
+): Promise<Solution> {
+  let claim: Claim | undefined;
+  try {
+    const task = await party.together(() => {
+      checkRecord(options, 'the options');
+      if (party.leads) claim = claimFor(problem, options, held);
+      return new Run(party, problem, options, claim);
+    });
+    return await complete(party, task);
+  } finally {
+    claim?.release();
+  }
 }

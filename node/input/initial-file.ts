@@ -18,6 +18,8 @@ interface Setting {
   readonly domain: readonly Interval[];
   /** Whether the space has nodes of its own, to which bare values can belong. */
   readonly hasNodes: boolean;
+  /** Gets the path of each file that is read. */
+  readonly files: string[];
 }
 
 /** Rows of coordinates and a value, in any order, that fill a lattice over the domain. */
@@ -124,6 +126,7 @@ function loadOne(value: unknown, field: string | undefined, setting: Setting): u
   if (!isRecord(reference) || typeof reference.file !== 'string') return value;
   const { column } = checkRecord(reference, 'the file of initial data', ['file', 'column']);
   const path = resolve(setting.folder, reference.file);
+  setting.files.push(path);
   return /\.npy$/i.test(path)
     ? readNpy(path)
     : fromTable(path, column === undefined ? undefined : String(column), field, setting);

@@ -14,6 +14,7 @@ import { type PdeSpec, pde } from '../../src/problem/pde.js';
 import { checkTexts } from '../../src/problem/vocabulary.js';
 import { Document } from './document.js';
 import { loadInitial } from './initial-file.js';
+import { readFrom } from './origins.js';
 
 export interface FileOverrides {
   readonly parameters?: Readonly<Record<string, number>>;
@@ -97,8 +98,15 @@ export class SpecFile {
     const spec = override(given as unknown as PdeSpec, { parameters, space: withNodes(given, n) });
     const options = this.explaining(() => readOptions(solve));
     const tspan = options.tspan ?? spec.tspan;
+    const files = [this.document.path];
     if (!isPde(spec)) {
-      return { problem: this.explaining(() => ode({ ...(spec as TextOdeSpec), tspan })), options };
+      return {
+        problem: readFrom(
+          this.explaining(() => ode({ ...(spec as TextOdeSpec), tspan })),
+          files,
+        ),
+        options,
+      };
     }
     const [domain, [field]] = this.explaining(
       () =>
@@ -112,8 +120,15 @@ export class SpecFile {
       folder: dirname(this.document.path),
       domain,
       hasNodes,
+      files,
     }) as PdeSpec['initial'];
-    return { problem: this.explaining(() => pde({ ...spec, initial, tspan })), options };
+    return {
+      problem: readFrom(
+        this.explaining(() => pde({ ...spec, initial, tspan })),
+        files,
+      ),
+      options,
+    };
   }
 }
 

@@ -81,7 +81,7 @@ class Ranks implements Party {
     const lacking = Float64Array.of(Number(solution.states.length === 0));
     this.world.reduce(lacking, 'max');
     const states = lacking[0] ? [] : [this.gather(solution.states[0])];
-    return { ...solution, times: states.map(({ t }) => t), states, final: this.gather(solution.final) };
+    return { ...solution, times: states.map(({ t }) => t), states };
   }
 }
 

@@ -1,10 +1,11 @@
 /** What the data formats share: the names and sizes of a run's arrays, and their way to disk. */
 
-import { writeSync } from 'node:fs';
+import { closeSync, fstatSync, ftruncateSync, openSync, writeSync } from 'node:fs';
 import { endianness } from 'node:os';
 import { show } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
 import { AXIS_NAMES } from '../../src/core/state.js';
+import { attempt } from '../files.js';
 import type { RunInfo } from './sink.js';
 
 export const DOUBLE_BYTES = Float64Array.BYTES_PER_ELEMENT;
@@ -44,5 +45,28 @@ export function writeAll(file: number, bytes: Uint8Array, position?: number): vo
       bytes.length - done,
       position === undefined ? null : position + done,
     );
+  }
+}
+
+/** If `append` fails, what it has added to the file is taken off again. */
+export function allOrNothing(file: number, append: () => void): void {
+  const { size } = fstatSync(file);
+  try {
+    append();
+  } catch (error) {
+    attempt(() => ftruncateSync(file, size));
+    throw error;
+  }
+}
+
+/** Opens a file, and writes its beginning. */
+export function beginFile(path: string, bytes: Uint8Array): number {
+  const file = openSync(path, 'w');
+  try {
+    allOrNothing(file, () => writeAll(file, bytes));
+    return file;
+  } catch (error) {
+    closeSync(file);
+    throw error;
   }
 }

@@ -1,7 +1,7 @@
 /** Writes a run as a long table, with one row for each time and node. */
-import { closeSync, openSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import Papa from 'papaparse';
-import { arrayNames, nodeCount, writeAll } from './arrays.js';
+import { allOrNothing, arrayNames, beginFile, nodeCount, writeAll } from './arrays.js';
 import type { Frame, OpenSink, RunInfo, Sink } from './sink.js';
 
 /** What a spreadsheet would run as a formula. Such a name gets an apostrophe in front. */
@@ -27,21 +27,23 @@ export const openCsv: OpenSink = (path: string, info: RunInfo): Sink => {
   const header = Papa.unparse([arrayNames(info)], { escapeFormulae: FORMULA_START });
   const axes = info.axes.map((axis) => Array.from(axis, numeral));
   const nodes = nodeCount(info);
-  const file = openSync(path, 'w');
-  writeAll(file, Buffer.from(`${header}\n`));
-  return {
-    write({ t, values }: Frame): void {
-      const time = numeral(t);
-      let rows = '';
-      for (let node = 0; node < nodes; node++) {
-        rows += time + coordinateCells(axes, node);
-        for (const field of values) rows += `,${numeral(field[node])}`;
-        rows += '\n';
-        if (rows.length >= CHUNK_CHARACTERS || node === nodes - 1) {
-          writeAll(file, Buffer.from(rows));
-          rows = '';
-        }
+  const file = beginFile(path, Buffer.from(`${header}\n`));
+  const writeRows = ({ t, values }: Frame): void => {
+    const time = numeral(t);
+    let rows = '';
+    for (let node = 0; node < nodes; node++) {
+      rows += time + coordinateCells(axes, node);
+      for (const field of values) rows += `,${numeral(field[node])}`;
+      rows += '\n';
+      if (rows.length >= CHUNK_CHARACTERS || node === nodes - 1) {
+        writeAll(file, Buffer.from(rows));
+        rows = '';
       }
+    }
+  };
+  return {
+    write(frame: Frame): void {
+      allOrNothing(file, () => writeRows(frame));
     },
     close(): void {
       closeSync(file);

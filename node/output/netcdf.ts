@@ -1,8 +1,16 @@
 /** Writes a run as NetCDF-3 with 64-bit offsets, one record for each snapshot. */
-import { closeSync, openSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import { show } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
-import { arrayNames, DOUBLE_BYTES, doubleBytes, nodeCount, writeAll } from './arrays.js';
+import {
+  allOrNothing,
+  arrayNames,
+  beginFile,
+  DOUBLE_BYTES,
+  doubleBytes,
+  nodeCount,
+  writeAll,
+} from './arrays.js';
 import type { Frame, OpenSink, RunInfo, Sink } from './sink.js';
 
 const MAGIC = Buffer.from('CDF\x02', 'latin1');
@@ -42,7 +50,7 @@ function list(tag: number, items: readonly Buffer[][]): Buffer {
 }
 
 /** The variables in the order of their data: the axes, then those that make up a record. */
-function listVariables(info: RunInfo): Variable[] {
+export function listVariables(info: RunInfo): Variable[] {
   // The NetCDF library normalises a name before it looks for it, so it would never find another form.
   const fields = info.fields.map((name) => name.normalize('NFC'));
   const [time, ...names] = arrayNames({ ...info, fields });
@@ -103,12 +111,13 @@ export const openNetcdf: OpenSink = (path: string, info: RunInfo): Sink => {
   const variables = listVariables(info);
   // The header holds offsets that depend on its own length, which does not depend on them.
   const head = header(info, variables, header(info, variables, 0).length);
-  const file = openSync(path, 'w');
-  writeAll(file, Buffer.concat([head, ...info.axes.map((axis) => doubleBytes(axis, 'BE'))]));
+  const file = beginFile(path, Buffer.concat([head, ...info.axes.map((axis) => doubleBytes(axis, 'BE'))]));
   let records = 0;
   return {
     write({ t, values }: Frame): void {
-      for (const array of [Float64Array.of(t), ...values]) writeAll(file, doubleBytes(array, 'BE'));
+      allOrNothing(file, () => {
+        for (const array of [Float64Array.of(t), ...values]) writeAll(file, doubleBytes(array, 'BE'));
+      });
       // The count comes last, so that a killed process leaves a file of whole records.
       writeAll(file, integer(++records), MAGIC.length);
     },

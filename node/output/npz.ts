@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { Zip, ZipPassThrough } from 'fflate';
 import { counted } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
+import { followLinks, wholeOrEmpty } from '../files.js';
 import { arrayNames, DOUBLE_BYTES, doubleBytes, nodeCount, writeAll } from './arrays.js';
 import type { Frame, OpenSink, RunInfo, Sink } from './sink.js';
 
@@ -31,7 +32,8 @@ function npyHeader(shape: readonly number[]): Buffer {
   return header;
 }
 
-function checkFitsZip(info: RunInfo, names: readonly string[]): void {
+export function checkFitsZip(info: RunInfo): void {
+  const names = arrayNames(info);
   if (names.length >= MAX_ZIP_ENTRIES) {
     throw new InputError(`${counted(names.length, 'array')} are too many for an .npz file. Write .nc.`);
   }
@@ -53,7 +55,7 @@ function checkFitsZip(info: RunInfo, names: readonly string[]): void {
  * the temporary folder is often held in memory.
  */
 function openSpool(target: string): number {
-  const path = join(dirname(target), `.marchline-${randomUUID()}.part`);
+  const path = join(dirname(followLinks(target)), `.marchline-${randomUUID()}.part`);
   const file = openSync(path, 'wx+');
   unlinkSync(path);
   return file;
@@ -92,7 +94,7 @@ function writeArchive(path: string, entries: readonly Entry[]): void {
 
 export const openNpz: OpenSink = (path: string, info: RunInfo): Sink => {
   const names = arrayNames(info);
-  checkFitsZip(info, names);
+  checkFitsZip(info);
   const extents = info.axes.map((axis) => axis.length);
   const fieldBytes = nodeCount(info) * DOUBLE_BYTES;
   // Each array has a stretch of the spool with room for all snapshots, so that it reads back in one sweep.
@@ -122,7 +124,7 @@ export const openNpz: OpenSink = (path: string, info: RunInfo): Sink => {
         return { name: names[i + 1], shape: [axis.length], chunks: [doubleBytes(axis, 'LE')] };
       });
       try {
-        writeArchive(path, [time, ...axes, ...fields]);
+        wholeOrEmpty(path, () => writeArchive(path, [time, ...axes, ...fields]));
       } finally {
         closeSync(spool);
       }

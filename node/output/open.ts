@@ -1,57 +1,62 @@
-/** The files of a run: checks their paths, picks their formats, and hands them the snapshots. */
+/** The files of a run: picks their formats, and hands them the snapshots. */
 
-import { existsSync, renameSync } from 'node:fs';
-import { extname, resolve } from 'node:path';
+import { extname } from 'node:path';
 import { checkInteger, unknownName } from '../../src/core/check.js';
-import { InputError } from '../../src/core/errors.js';
+import { Problem } from '../../src/core/problem.js';
 import { type Lattice, State } from '../../src/core/state.js';
-import { emptyStats } from '../../src/core/stats.js';
-import { checkWritable } from '../files.js';
-import { openPng } from '../report/png.js';
+import { writing } from '../files.js';
+import { checkDrawable, openPng } from '../report/png.js';
 import { openReport } from '../report/report.js';
+import { arrayNames } from './arrays.js';
 import { openCsv } from './csv.js';
 import { latticeFor, valuesOn } from './lattices.js';
-import { openNetcdf } from './netcdf.js';
-import { openNpz } from './npz.js';
+import { listVariables, openNetcdf } from './netcdf.js';
+import { checkFitsZip, openNpz } from './npz.js';
 import type { OpenSink, RunEnd, RunInfo, Sink } from './sink.js';
-import { moveSeries, openVtk } from './vtk.js';
+import { imageAxes, openVtk } from './vtk.js';
 
-const FORMATS = new Map<string, OpenSink>([
-  ['.nc', openNetcdf],
-  ['.npz', openNpz],
-  ['.csv', openCsv],
-  ['.vti', openVtk],
-  ['.pvd', openVtk],
-  ['.html', openReport],
-  ['.png', openPng],
+/** In the order in which they are closed, in case room or time runs out. */
+const KINDS = ['data', 'picture'] as const;
+
+interface Format {
+  readonly open: OpenSink;
+  /** Throws the `InputError` that `open` would, and touches no file. */
+  readonly check?: (info: RunInfo) => unknown;
+  /** The files of one kind share a lattice. */
+  readonly kind: (typeof KINDS)[number];
+}
+
+const FORMATS = new Map<string, Format>([
+  ['.nc', { open: openNetcdf, check: listVariables, kind: 'data' }],
+  ['.npz', { open: openNpz, check: checkFitsZip, kind: 'data' }],
+  ['.csv', { open: openCsv, check: arrayNames, kind: 'data' }],
+  ['.vti', { open: openVtk, check: imageAxes, kind: 'data' }],
+  ['.pvd', { open: openVtk, check: imageAxes, kind: 'data' }],
+  ['.html', { open: openReport, kind: 'picture' }],
+  ['.png', { open: openPng, check: checkDrawable, kind: 'picture' }],
 ]);
-
-const PICTURES: readonly OpenSink[] = [openReport, openPng];
 
 /** A number of points or of snapshots. */
 export function checkSamples(count: unknown, name: string): number {
   return checkInteger(count, name, 2, 1e7);
 }
 
-export function checkOutputs(paths: readonly string[]): void {
-  for (const [i, path] of paths.entries()) {
-    const extension = extname(path).toLowerCase();
-    if (!FORMATS.has(extension)) throw unknownName('extension', extension, [...FORMATS.keys()], path);
-    if (paths.findIndex((other) => resolve(other) === resolve(path)) < i)
-      throw new InputError(`${path} is named twice as an output`);
-    checkWritable(path);
-  }
+function formatOf(path: string): Format {
+  const extension = extname(path).toLowerCase();
+  const format = FORMATS.get(extension);
+  if (format) return format;
+  throw unknownName('extension', extension, [...FORMATS.keys()], path);
 }
 
-/** Moves a file out of the way of a resumed run, and returns where to. */
-export function setAside(path: string): string {
-  const stem = path.slice(0, -extname(path).length);
-  let part = 1;
-  while (existsSync(`${stem}.part${part}${extname(path)}`)) part++;
-  const moved = `${stem}.part${part}${extname(path)}`;
-  if (FORMATS.get(extname(path).toLowerCase()) === openVtk) moveSeries(stem, `${stem}.part${part}`);
-  if (existsSync(path)) renameSync(path, moved);
-  return moved;
+/** Refuses the formats that cannot serve, as far as that shows before there is a state. */
+export function checkFormats(paths: readonly string[], problem?: Problem): void {
+  const formats = paths.map(formatOf);
+  if (!problem) return;
+  const { fields, description } = Problem.modelOf(problem);
+  const { equations, dimensions } = description;
+  const isTextOde = dimensions === 0 && equations.length > 0;
+  for (const { check } of isTextOde ? formats : [])
+    check?.({ title: '', equations, fields, axes: [], periodic: [], snapshots: 1 });
 }
 
 interface OutputPlan extends Pick<RunInfo, 'title' | 'equations' | 'snapshots'> {
@@ -59,61 +64,76 @@ interface OutputPlan extends Pick<RunInfo, 'title' | 'equations' | 'snapshots'> 
   readonly points?: number;
 }
 
+interface Output {
+  readonly path: string;
+  readonly format: Format;
+  readonly info: RunInfo;
+  sink?: Sink;
+  failed?: boolean;
+}
+
+/** A file that fails takes no more snapshots, and the others go on. */
 export class Outputs {
-  private readonly sinks: Sink[] = [];
-  /** Those that share a lattice: the files of data, and the pictures. */
-  private readonly groups: { readonly lattice: Lattice | undefined; readonly sinks: Sink[] }[];
+  /** The first error of each file that has failed. */
+  readonly errors: unknown[] = [];
+  private readonly all: Output[];
+  private readonly lattices: Record<Format['kind'], Lattice | undefined>;
   private last: number | undefined;
 
-  /** Any state of the run shows what its snapshots look like. */
+  /** Checks that every format can hold the run, and touches no file. Any state shows what the snapshots look like. */
   constructor(paths: readonly string[], { points, ...plan }: OutputPlan, state: State) {
     const { periodic = state.domain.map(() => false) } = State.layoutOf(state);
-    this.groups = [false, true].map((picture) => ({
-      lattice: latticeFor(state, points, picture),
-      sinks: [],
-    }));
-    try {
-      for (const path of paths) {
-        const open = FORMATS.get(extname(path).toLowerCase()) as OpenSink;
-        const { lattice, sinks } = this.groups[Number(PICTURES.includes(open))];
-        const sink = open(path, { ...plan, periodic, fields: state.fields, axes: lattice ?? state.axes });
-        sinks.push(sink);
-        this.sinks.push(sink);
-      }
-    } catch (error) {
-      this.close({ stats: emptyStats(), warnings: [] });
-      throw error;
+    this.lattices = { data: latticeFor(state, points), picture: latticeFor(state, points, true) };
+    this.all = paths.map((path) => {
+      const format = formatOf(path);
+      const axes = this.lattices[format.kind] ?? state.axes;
+      const info = { ...plan, periodic, fields: state.fields, axes };
+      format.check?.(info);
+      return { path, format, info };
+    });
+  }
+
+  open(): void {
+    for (const output of this.all) {
+      this.guard(output, () => {
+        output.sink = output.format.open(output.path, output.info);
+      });
     }
   }
 
   /** A time that was just written is not written again. */
   write(state: State): void {
-    if (this.sinks.length === 0 || state.t === this.last) return;
+    if (state.t === this.last) return;
     this.last = state.t;
-    for (const { lattice, sinks } of this.groups.filter((group) => group.sinks.length > 0)) {
+    for (const kind of KINDS) {
+      const lattice = this.lattices[kind];
+      const group = this.all.filter(({ format, failed }) => !failed && format.kind === kind);
+      if (group.length === 0) continue;
       const frame = {
         t: state.t,
         values: valuesOn(state, lattice),
         state: lattice?.length === 1 ? state : undefined,
       };
-      for (const sink of sinks) sink.write(frame);
+      for (const output of group) this.guard(output, () => output.sink?.write(frame));
     }
   }
 
   step(state: State): void {
-    for (const sink of this.sinks) sink.step?.(state, state.space.unknowns);
+    for (const { sink } of this.all) sink?.step?.(state, state.space.unknowns);
   }
 
-  /** Closes every file, even if one of them fails. */
   close(end: RunEnd): void {
-    const errors = this.sinks.splice(0).flatMap((sink) => {
-      try {
-        sink.close(end);
-        return [];
-      } catch (error) {
-        return [error];
-      }
-    });
-    if (errors.length > 0) throw errors[0];
+    const rank = ({ format }: Output): number => KINDS.indexOf(format.kind);
+    for (const output of this.all.splice(0).sort((a, b) => rank(a) - rank(b)))
+      this.guard(output, () => output.sink?.close(end));
+  }
+
+  private guard(output: Output, work: () => void): void {
+    try {
+      writing(output.path, work);
+    } catch (error) {
+      if (!output.failed) this.errors.push(error);
+      output.failed = true;
+    }
   }
 }

@@ -4,7 +4,10 @@ import { checkRecord, optional } from '../../src/core/check.js';
 import type { Solution } from '../../src/core/solution.js';
 import type { State } from '../../src/core/state.js';
 import type { SteadyState } from '../../src/steady/result.js';
-import { checkOutputs, checkSamples, Outputs } from './open.js';
+import { type Claim, withClaim } from '../claim/claim.js';
+import { checkPath, throwAll } from '../files.js';
+import { inputsOf } from '../input/origins.js';
+import { checkFormats, checkSamples, Outputs } from './open.js';
 
 export interface SaveOptions {
   readonly title?: string;
@@ -14,14 +17,31 @@ export interface SaveOptions {
   readonly points?: number;
 }
 
+function statesOf(result: Solution | SteadyState): State[] {
+  return 'final' in result ? [...result.states, result.final] : [result];
+}
+
+/** Writes every file that it can, before it reports those that failed. */
+export function saveTo(claim: Claim, result: Solution | SteadyState, options: SaveOptions): void {
+  const states = statesOf(result);
+  const { title = 'marchline', equations = [], points } = options;
+  const outputs = new Outputs(
+    claim.outputs,
+    { title, equations, snapshots: states.length, points },
+    states[0],
+  );
+  claim.clear();
+  outputs.open();
+  for (const state of states) outputs.write(state);
+  outputs.close(result);
+  throwAll(outputs.errors);
+}
+
 /** Writes the saved states of a solution, or a steady state, to a file whose extension picks the format. */
 export function save(result: Solution | SteadyState, path: string, options: SaveOptions = {}): void {
   checkRecord(options, 'the options', ['title', 'equations', 'points']);
-  checkOutputs([path]);
-  const states: State[] = 'final' in result ? [...result.states, result.final] : [result];
-  const { title = 'marchline', equations = [], points } = options;
-  optional(points, 'points', checkSamples);
-  const outputs = new Outputs([path], { title, equations, snapshots: states.length, points }, states[0]);
-  for (const state of states) outputs.write(state);
-  outputs.close(result);
+  optional(options.points, 'points', checkSamples);
+  const outputs = [checkPath(path, 'the path')];
+  checkFormats(outputs);
+  withClaim({ outputs, inputs: inputsOf(statesOf(result)[0]) }, (claim) => saveTo(claim, result, options));
 }

@@ -35,7 +35,7 @@ export interface RunEnd {
 }
 
 export interface Sink {
-  /** Takes a snapshot. Memory must not grow with their number. */
+  /** Takes a snapshot. Memory must not grow with their number. If it fails, the earlier ones stay whole. */
   write(frame: Frame): void;
   /** Takes note of an accepted step: where it ended, and the unknowns there. */
   step?(state: Pick<State, 't' | 'space'>, unknowns: number): void;

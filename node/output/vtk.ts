@@ -1,20 +1,12 @@
 /** Writes a run for ParaView: one ImageData file for each snapshot, and a collection that gives their times. */
 
-import {
-  closeSync,
-  copyFileSync,
-  existsSync,
-  openSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError } from '../../src/core/errors.js';
 import { AXIS_NAMES } from '../../src/core/state.js';
-import { doubleBytes, writeAll } from './arrays.js';
+import { attempt, wholeOrEmpty, writeWhole } from '../files.js';
+import { allOrNothing, beginFile, doubleBytes, writeAll } from './arrays.js';
+import { imagePath, seriesOf } from './series.js';
 import type { Frame, OpenSink, RunInfo, Sink } from './sink.js';
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
@@ -22,7 +14,6 @@ const COLLECTION_START = `${DECLARATION}<VTKFile type="Collection" version="1.0"
 const COLLECTION_END = '  </Collection>\n</VTKFile>\n';
 const OTHER_FORMATS = 'Write .nc, .npz or .csv instead.';
 const LENGTH_BYTES = 8;
-const LEAST_DIGITS = 4;
 /** How far a node may lie from its place on an even grid, in cells. */
 const EVEN_TOLERANCE = 1e-9;
 
@@ -60,7 +51,7 @@ function evenAxis(axis: Float64Array, name: string): EvenAxis {
 }
 
 /** An image always has three axes; those that the run lacks have one point. */
-function imageAxes(info: RunInfo): EvenAxis[] {
+export function imageAxes(info: RunInfo): EvenAxis[] {
   if (info.axes.length === 0) {
     throw new InputError(`a VTK image needs a grid in space, and an ODE has none. ${OTHER_FORMATS}`);
   }
@@ -142,55 +133,40 @@ function writeImage(path: string, info: RunInfo, axes: readonly EvenAxis[], fram
 
 export const openVtk: OpenSink = (path: string, info: RunInfo): Sink => {
   const axes = imageAxes(info);
-  const stem = path.replace(/\.(vti|pvd)$/i, '');
-  const namesImage = /\.vti$/i.test(path);
-  // One width for all numbers, so that the files sort by time.
-  const digits = Math.max(LEAST_DIGITS, String(info.snapshots - 1).length);
-  const imagePath = (index: number): string => `${stem}_${String(index).padStart(digits, '0')}.vti`;
-  if (namesImage) writeImage(path, info, axes);
-  const collection = openSync(namesImage ? `${stem}.pvd` : path, 'w');
-  let length = 0;
+  const series = seriesOf(path);
+  if (series.keepsLast) wholeOrEmpty(path, () => writeImage(path, info, axes));
+  const collection = beginFile(series.collection, Buffer.from(COLLECTION_START + COLLECTION_END));
+  let length = Buffer.byteLength(COLLECTION_START);
   /** Writes over the closing tags and renews them in the same call, so that the collection is always whole. */
   const extend = (markup: string): void => {
-    writeAll(collection, Buffer.from(markup + COLLECTION_END), length);
+    allOrNothing(collection, () => writeAll(collection, Buffer.from(markup + COLLECTION_END), length));
     length += Buffer.byteLength(markup);
   };
-  extend(COLLECTION_START);
   let count = 0;
+  const image = (index: number): string => imagePath(series, index, info.snapshots - 1);
   return {
     write(frame: Frame): void {
-      const image = imagePath(count);
-      writeImage(image, info, axes, frame);
-      extend(`    <DataSet timestep="${frame.t}" file="${escapeXml(basename(image))}"/>\n`);
+      try {
+        writeImage(image(count), info, axes, frame);
+        extend(`    <DataSet timestep="${frame.t}" file="${escapeXml(basename(image(count)))}"/>\n`);
+      } catch (error) {
+        attempt(() => rmSync(image(count)));
+        attempt(() => extend(''));
+        throw error;
+      }
       count++;
     },
     close(): void {
       closeSync(collection);
-      if (namesImage && count > 0) copyFileSync(imagePath(count - 1), path);
+      if (series.keepsLast && count > 0) writeWhole(path, readFileSync(image(count - 1)));
     },
   };
 };
 
-/** Renames the images of a series and their collection, given the paths without extensions. */
-export function moveSeries(from: string, to: string): void {
-  if (!existsSync(`${from}.pvd`)) return;
-  const collection = readFileSync(`${from}.pvd`, 'utf8').replace(
+/** The text of a collection whose images have moved to another stem. */
+export function withImagesOf(collection: string, stem: string): string {
+  return collection.replace(
     /file=".*(_\d+\.vti)"/g,
-    (_, ending: string) => {
-      if (existsSync(from + ending)) renameSync(from + ending, to + ending);
-      return `file="${escapeXml(basename(to))}${ending}"`;
-    },
+    (_, ending: string) => `file="${escapeXml(basename(stem))}${ending}"`,
   );
-  writeFileSync(`${to}.pvd`, collection);
-  rmSync(`${from}.pvd`);
-}
-
-/** The files of a result that exist: one, or for VTK also the collection and the images that it lists. */
-export function filesOf(path: string): string[] {
-  const stem = path.replace(/\.(vti|pvd)$/, '');
-  const collection = `${stem}.pvd`;
-  const isSeries = stem !== path && existsSync(collection);
-  const images = isSeries ? (readFileSync(collection, 'utf8').match(/_\d+\.vti(?=")/g) ?? []) : [];
-  const paths = new Set([path, ...(isSeries ? [collection] : []), ...images.map((ending) => stem + ending)]);
-  return [...paths].filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile());
 }

@@ -1,5 +1,6 @@
 /** The HTML report of `compare`: work–precision diagrams and the table. */
 import type { Comparison, Row } from '../../integrators/comparison/compare.js';
+import { withClaim } from '../claim/claim.js';
 import type { ComparisonData, MethodCurve } from './data.js';
 import { writePage } from './document.js';
 import { formatNumber } from './scale.js';
@@ -56,7 +57,7 @@ function notesOn(rows: Comparison): string[] {
   return notes;
 }
 
-export function writeComparisonReport(path: string, title: string, rows: Comparison): void {
+export function writeComparisonPage(path: string, title: string, rows: Comparison): void {
   const methods = [...new Set(rows.map((row) => row.method))];
   writePage(path, {
     kind: 'comparison',
@@ -66,4 +67,8 @@ export function writeComparisonReport(path: string, title: string, rows: Compari
     rows: rows.map(tableRow),
     notes: notesOn(rows),
   });
+}
+
+export function writeComparisonReport(path: string, title: string, rows: Comparison): void {
+  withClaim({ outputs: [path], inputs: [] }, () => writeComparisonPage(path, title, rows));
 }

@@ -1,5 +1,5 @@
 /** Writes a page: its data, style and script in one HTML file. */
-import { writeFileSync } from 'node:fs';
+import { writeWhole } from '../files.js';
 import type { PageData } from './data.js';
 import { PAGE_SCRIPT, PAGE_STYLE } from './page.generated.js';
 
@@ -9,7 +9,7 @@ export function writePage(path: string, data: PageData): void {
   // Without a `<`, no text of the user's can end its element or open another.
   const json = JSON.stringify(data).replaceAll('<', '\\u003c');
   const title = data.title.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
-  writeFileSync(
+  writeWhole(
     path,
     `<!doctype html>
 <html lang="en">

@@ -1,9 +1,9 @@
 /** A PNG picture of the first field of a run. */
-import { writeFileSync } from 'node:fs';
 import { encode } from 'fast-png';
 import { InputError } from '../../src/core/errors.js';
 import type { State } from '../../src/core/state.js';
-import type { OpenSink } from '../output/sink.js';
+import { writeWhole } from '../files.js';
+import type { OpenSink, RunInfo } from '../output/sink.js';
 import { axisNames } from './axis-names.js';
 import { Bitmap } from './bitmap.js';
 import { viridis } from './colour-map.js';
@@ -50,12 +50,16 @@ function drawProfile(bitmap: Bitmap, { name, nodes }: MapAxis, field: string, va
   for (let i = 0; i < nodes.length; i++) bitmap.line(...point(Math.max(0, i - 1)), ...point(i), viridis(0.3));
 }
 
-export const openPng: OpenSink = (path, info) => {
-  const dimension = info.axes.length;
-  if (dimension === 0)
+export function checkDrawable({ axes }: RunInfo): void {
+  if (axes.length === 0)
     throw new InputError(
       'a PNG picture needs a space axis, and an ODE has none; write an .html report to plot it',
     );
+}
+
+export const openPng: OpenSink = (path, info) => {
+  checkDrawable(info);
+  const dimension = info.axes.length;
   const grid = subgrid({ ...info, axes: info.axes.slice(0, 2) }, MOST_NODES[dimension - 1]);
   const names = axisNames(info);
   const gridAxes = grid.axes.map((nodes, axis): MapAxis => ({ name: names[axis], nodes }));
@@ -93,7 +97,7 @@ export const openPng: OpenSink = (path, info) => {
       const bitmap = new Bitmap(WIDTH, HEIGHT);
       const caption = draw(bitmap, ...inDetail(history.items, gridAxes, name));
       drawCaption(bitmap, [...caption, ...(failure === undefined ? [] : ['the run failed'])].join(', '));
-      writeFileSync(path, encode({ width: WIDTH, height: HEIGHT, data: bitmap.data, channels: 4 }));
+      writeWhole(path, encode({ width: WIDTH, height: HEIGHT, data: bitmap.data, channels: 4 }));
     },
   };
 };

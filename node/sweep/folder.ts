@@ -14,7 +14,7 @@ import {
 import { join } from 'node:path';
 import { InputError } from '../../src/core/errors.js';
 import { reasonOf } from '../files.js';
-import { filesOf } from '../output/vtk.js';
+import { filesOf } from '../output/series.js';
 import type { Values } from './options.js';
 import { digest } from './record.js';
 

@@ -18,6 +18,7 @@ export type FailureCode =
   | 'too-stiff'
   | 'callback'
   | 'out-of-memory'
+  | 'cannot-write'
   | 'aborted';
 
 /** Raised where a failure is found, far from the run. The driver turns it into a `SolveError`. */
