@@ -25,6 +25,7 @@ import {
   ON_TIME,
   shareCommonTerms,
 } from '../equation/traverse.js';
+import { noteSlowPath } from '../kernels/notice.js';
 import { SimdWorkspace } from '../kernels/simd-workspace.js';
 import { type CompiledLoop, interpretLoop, type Loop, type Store, type Triple } from './loop.js';
 import { separateGaussians } from './separate.js';
@@ -46,6 +47,9 @@ export type Kernel = (t: number, arrays: readonly Vector[]) => void;
 const COMPILE_AFTER = 2048;
 /** Engines limit the locals of a function, and an operation may take a dozen. */
 const MAX_COMPILED_NODES = 3000;
+const TOO_LONG =
+  `a loop of this problem has over ${MAX_COMPILED_NODES} terms, too many for WebAssembly SIMD, so plain JavaScript evaluates ` +
+  'it, several times slower. Shorter equations would be compiled.';
 /** Threads split the outermost axis that has this many points, so that their shares are about equal. */
 const MIN_SPLIT = 8;
 
@@ -67,6 +71,7 @@ export function compileLoop(loop: Loop, workspace: Workspace, patience = COMPILE
         (visited > patience && nodes(loop.stores.map((store) => store.value)).length <= MAX_COMPILED_NODES);
       if (hot && workspace instanceof SimdWorkspace) compiled = compileSimdLoop(loop, workspace);
       else interpreted ??= interpretLoop(loop);
+      if (!hot && visited > patience && workspace instanceof SimdWorkspace) noteSlowPath(TOO_LONG);
     }
     (compiled ?? interpreted)?.(arrays, length);
   };
