@@ -92,6 +92,7 @@ evolvingCommand(
   .option('--workers <count>', 'runs at one time (default: one for each core; 1 with --mpi)')
   .option('--threads <count>', 'threads for each run (default: 1)')
   .option('--shard <i/n>', 'do only the i-th of n shares of the runs, as in a Slurm job array')
+  .option('--force', 'replace results in the folder that were made with other settings')
   .option('--mpi', 'spread the runs over the ranks that mpirun started')
   .action(sweepCommand);
 

@@ -3,9 +3,10 @@
 import { basename, join } from 'node:path';
 import { joinRanks } from '../node/mpi/party.js';
 import { ALONE } from '../node/party.js';
+import { SUMMARY } from '../node/sweep/folder.js';
 import type { SweepOptions, SweepRow } from '../node/sweep/options.js';
 import { labelOf } from '../node/sweep/recipe.js';
-import { SUMMARY, scalarNames } from '../node/sweep/summary.js';
+import { scalarNames } from '../node/sweep/summary.js';
 import { sweepWith } from '../node/sweep/sweep.js';
 import { counted, expected, optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
@@ -13,7 +14,7 @@ import { inColumns } from './columns.js';
 import { parseNumber, parseOverrides, type RunFlags, runOptions } from './flags.js';
 import { interruption } from './interruption.js';
 
-interface SweepFlags extends RunFlags, Pick<SweepOptions, 'shard' | 'format'> {
+interface SweepFlags extends RunFlags, Pick<SweepOptions, 'shard' | 'format' | 'force'> {
   readonly vary?: readonly string[];
   readonly workers?: string;
 }
@@ -47,6 +48,7 @@ function sweepOptions(flags: SweepFlags): SweepOptions {
     out: flags.out[0],
     format: flags.format,
     shard: flags.shard,
+    force: flags.force,
     atol: optional(flags.atol, '--atol', parseNumber),
     tEnd: optional(flags.tEnd, '--t-end', parseNumber),
     workers: optional(flags.workers, '--workers', parseNumber) ?? (flags.mpi ? 1 : undefined),

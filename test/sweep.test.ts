@@ -155,10 +155,10 @@ describe('a record of format 1', () => {
     expect(await statusOf('heat', options)).toBe('pending');
   });
 
-  test('is the latest: a later one is refused, and kept', async () => {
+  test('is refused, and kept, once it names a format yet to come', async () => {
     const { options, record, result } = copy();
-    writeFileSync(record, '{ "version": 2 }');
-    await expect(sweep('heat', options)).rejects.toThrow(/format 2, from a later marchline/);
+    writeFileSync(record, '{ "version": 3 }');
+    await expect(sweep('heat', options)).rejects.toThrow(/format 3, from a later marchline/);
     expect(existsSync(result)).toBe(true);
   });
 });
@@ -235,7 +235,7 @@ describe('the command', () => {
   });
 });
 
-test('a module with several components is summed up, and is run again when a set parameter changes', async () => {
+test('a module with several components is summed up, and is run again by force when a set parameter changes', async () => {
   const out = scratchFolder();
   const path = join(out, 'decay.mjs');
   writeFileSync(
@@ -244,7 +244,7 @@ test('a module with several components is summed up, and is run again when a set
     export default ({ k, c }) => ode({ rhs: (t, y) => [-k * c * y[0], 0], initial: [1, 1], tspan: [0, 1] });`,
   );
   for (const c of [1, 2]) {
-    const [{ scalars }] = await sweep(path, { vary: { k: [1] }, parameters: { c }, out });
+    const [{ scalars }] = await sweep(path, { vary: { k: [1] }, parameters: { c }, out, force: true });
     expect(scalars['min(y)']).toBeCloseTo(Math.exp(-c), 6);
   }
 });

@@ -8,7 +8,7 @@ import { listed } from '../../src/core/check.js';
 import { SolveError } from '../../src/core/errors.js';
 import { attempt, checkWritable, followLinks, statusOf } from '../files.js';
 import { isSeries, seriesOf } from '../output/series.js';
-import { clearEarlier, hideEarlier, keepEarlier } from './earlier.js';
+import { clearEarlier, hideEarlier, keepEarlier, removeEarlier } from './earlier.js';
 import {
   checkApart,
   checkpointFootprint,
@@ -63,6 +63,11 @@ export class Claim {
   /** Once nothing can refuse the command, the earlier results go, so that none can pass for the new one. */
   clear(): void {
     for (const footprint of this.footprints()) clearEarlier(footprint);
+  }
+
+  /** The same, but no empty files are left. */
+  remove(): void {
+    for (const footprint of this.footprints()) removeEarlier(footprint);
   }
 
   /** For a resumed run, which continues the earlier results: renames them, and tells where to. */

@@ -13,12 +13,13 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../src/core/errors.js';
-import { reasonOf } from '../files.js';
+import { reasonOf, writing } from '../files.js';
 import { filesOf } from '../output/series.js';
 import type { Values } from './options.js';
 import { digest } from './record.js';
 
 export const RECORDS = 'records';
+export const SUMMARY = 'summary.csv';
 /** File systems allow 255 bytes, of which endings and temporary names need some. */
 const MAX_STEM_BYTES = 120;
 const KEPT_CHARACTERS = 60;
@@ -35,8 +36,16 @@ export function stemOf(values: Values): string {
   return `${kept}~${digest(pairs).slice(0, HASH_CHARACTERS)}`;
 }
 
+export function resultName(values: Values, format: string): string {
+  return `${stemOf(values)}.${format}`;
+}
+
+export function recordName(values: Values): string {
+  return `${stemOf(values)}.json`;
+}
+
 export function recordPath(folder: string, values: Values): string {
-  return join(folder, RECORDS, `${stemOf(values)}.json`);
+  return join(folder, RECORDS, recordName(values));
 }
 
 /** Other shards may be doing the same, so the trial files have names of their own. */
@@ -57,16 +66,12 @@ export function sizeOfResult(path: string): number {
   return filesOf(path).reduce((sum, file) => sum + statSync(file).size, 0);
 }
 
-export function removeResult(path: string): void {
-  for (const file of filesOf(path)) rmSync(file, { force: true });
-}
-
 /** So that after a power cut no record vouches for data that never reached the disk. */
 export function flushResult(path: string): void {
   for (const file of filesOf(path)) {
     const handle = openSync(file, 'r+');
     try {
-      fsyncSync(handle);
+      writing(file, () => fsyncSync(handle));
     } finally {
       closeSync(handle);
     }

@@ -49,6 +49,8 @@ export interface SweepOptions extends SharedOptions, FileOverrides {
   readonly shard?: string | readonly [index: number, count: number];
   /** The runs at one time; by default as many as there are cores for. */
   readonly workers?: number;
+  /** Replaces results in the folder that were made with other settings, which are otherwise refused. */
+  readonly force?: boolean;
   /** Another end for the span. */
   readonly tEnd?: number;
   /** Ends the runs under way in good order, and starts no more. */

@@ -2,6 +2,7 @@
 
 import { extname, join, resolve } from 'node:path';
 import {
+  checkBoolean,
   checkChoice,
   checkFinite,
   checkFunction,
@@ -11,9 +12,11 @@ import {
   optional,
 } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
-import { checkSamples } from '../output/open.js';
+import type { Problem } from '../../src/core/problem.js';
+import { inputsOf } from '../input/origins.js';
+import { checkFormats, checkSamples } from '../output/open.js';
 import { checkThreads } from '../solve.js';
-import { makeFolder, recordPath, sizeOfResult, stemOf } from './folder.js';
+import { recordPath, resultName, sizeOfResult, stemOf } from './folder.js';
 import {
   checkShard,
   checkVary,
@@ -29,8 +32,10 @@ import { portable, portableSource } from './portable.js';
 import { fingerprintFor, prepare, type Recipe } from './recipe.js';
 import { readRecord } from './record.js';
 
-export interface Plan extends Pick<SweepOptions, 'workers' | 'signal' | 'onRun'> {
+export interface Plan extends Pick<SweepOptions, 'workers' | 'force' | 'signal' | 'onRun'> {
   readonly recipe: Recipe;
+  /** The files that the runs read. */
+  readonly inputs: readonly string[];
   /** Of the whole sweep. */
   readonly runs: readonly Values[];
   /** Those of this shard. */
@@ -40,14 +45,17 @@ export interface Plan extends Pick<SweepOptions, 'workers' | 'signal' | 'onRun'>
 }
 
 const MAX_WORKERS = 1024;
-const OWN_KEYS = 'vary out format shard workers parameters n tEnd signal onRun'.split(' ');
+/** A fault counts as every run's once so many have it: the most, or the fewest if trying them takes long. */
+const TRIALS = { most: 256, fewest: 16, milliseconds: 2000 };
+const GOLDEN_SECTION = (Math.sqrt(5) - 1) / 2;
+const OWN_KEYS = 'vary out format shard workers force parameters n tEnd signal onRun'.split(' ');
 
 /** Every `count`-th run, from the place `first` on. */
 export function shareOf(runs: readonly Values[], first: number, count: number): Values[] {
   return runs.filter((_, i) => i % count === first);
 }
 
-function checkFolder(out: unknown): string {
+function checkOut(out: unknown): string {
   if (typeof out !== 'string' || out === '') throw expected('out', 'the path of a folder', out);
   const format = FORMATS.find((name) => extname(out).toLowerCase() === `.${name}`);
   if (format === undefined) return resolve(out);
@@ -68,13 +76,26 @@ function checkShared(options: SharedOptions): SharedOptions {
   return shared;
 }
 
+/** The first run, the last, and then others in an order that spreads over every list at once. Few runs all come. */
+function trialsOf(runs: readonly Values[]): Values[] {
+  const spread = Array.from({ length: TRIALS.most }, (_, i) =>
+    Math.floor(((i * GOLDEN_SECTION) % 1) * runs.length),
+  );
+  const places = new Set([0, runs.length - 1, ...spread, ...spread.keys()]);
+  return [...places]
+    .filter((place) => place < runs.length)
+    .slice(0, TRIALS.most)
+    .map((place) => runs[place]);
+}
+
 /** A fault that every run has is bad input. One that depends on the values fails only its own runs. */
-async function checkRuns(recipe: Recipe, runs: readonly Values[]): Promise<void> {
+async function someProblem(recipe: Recipe, runs: readonly Values[]): Promise<Problem> {
+  const deadline = performance.now() + TRIALS.milliseconds;
   let first: unknown;
-  for (const values of runs) {
+  for (const [tried, values] of trialsOf(runs).entries()) {
+    if (tried >= TRIALS.fewest && performance.now() > deadline) break;
     try {
-      await prepare(recipe, values);
-      return;
+      return (await prepare(recipe, values)).problem;
     } catch (error) {
       first ??= error;
     }
@@ -82,7 +103,7 @@ async function checkRuns(recipe: Recipe, runs: readonly Values[]): Promise<void>
   throw first;
 }
 
-/** Makes the folder, once all else has passed. */
+/** Touches no file. */
 export async function planSweep(source: SweepSource, options: SweepOptions): Promise<Plan> {
   checkRecord(options, 'the options');
   const {
@@ -91,6 +112,7 @@ export async function planSweep(source: SweepSource, options: SweepOptions): Pro
     format = 'nc',
     shard = '1/1',
     workers,
+    force,
     parameters = {},
     n,
     tEnd,
@@ -107,12 +129,13 @@ export async function planSweep(source: SweepSource, options: SweepOptions): Pro
     ),
     n,
     tEnd: optional(tEnd, 'tEnd', checkFinite),
-    folder: checkFolder(out),
+    folder: checkOut(out),
     format: checkChoice(typeof format === 'string' ? format.replace(/^\./, '') : format, 'format', FORMATS),
   };
   const runs = checkVary(vary, parameters);
   const share = shareOf(runs, ...checkShard(shard));
   checkInteger(workers ?? 1, 'workers', 1, MAX_WORKERS);
+  optional(force, 'force', checkBoolean);
   optional(onRun, 'onRun', checkFunction);
   if (signal !== undefined && !(signal instanceof AbortSignal))
     throw expected('signal', 'an AbortSignal', signal);
@@ -120,21 +143,28 @@ export async function planSweep(source: SweepSource, options: SweepOptions): Pro
     throw new InputError(
       'a module chooses its own nodes, so n has no meaning. Pass them to it as a parameter.',
     );
-  await checkRuns(recipe, runs);
-  makeFolder(recipe.folder);
-  return { recipe, runs, share, workers, signal, onRun, fingerprints: new Map() };
+  const problem = await someProblem(recipe, runs);
+  // A module may pose another kind of problem for other values.
+  if (!recipe.source.isModule) checkFormats([resultName(runs[0], recipe.format)], problem);
+  const inputs = [...(recipe.source.isModule ? [recipe.source.given as string] : []), ...inputsOf(problem)];
+  return { recipe, inputs, runs, share, workers, force, signal, onRun, fingerprints: new Map() };
+}
+
+export async function fingerprintAt({ recipe, fingerprints }: Plan, values: Values): Promise<string> {
+  const stem = stemOf(values);
+  const fingerprint = fingerprints.get(stem) ?? (await fingerprintFor(recipe, values));
+  fingerprints.set(stem, fingerprint);
+  return fingerprint;
 }
 
 /** A run is pending unless its record is whole, is of this problem and these options, and still has its result. */
-export async function rowOf({ recipe, fingerprints }: Plan, parameters: Values): Promise<SweepRow> {
+export async function rowOf(plan: Plan, parameters: Values): Promise<SweepRow> {
+  const { folder, format } = plan.recipe;
   const pending = { parameters, status: 'pending' } as const;
-  const record = readRecord(recordPath(recipe.folder, parameters));
-  if (!record) return pending;
-  const stem = stemOf(parameters);
-  if (!fingerprints.has(stem)) fingerprints.set(stem, await fingerprintFor(recipe, parameters));
-  if (record.fingerprint !== fingerprints.get(stem)) return pending;
-  const isWhole = sizeOfResult(join(recipe.folder, `${stem}.${recipe.format}`)) === record.bytes;
+  const record = readRecord(recordPath(folder, parameters));
+  if (!record || record.fingerprint !== (await fingerprintAt(plan, parameters))) return pending;
+  const isWhole = sizeOfResult(join(folder, resultName(parameters, format))) === record.bytes;
   // A module's parameters need not show in the fingerprint, and a record may have been copied.
-  const isOwn = stemOf(record.row.parameters) === stem;
+  const isOwn = stemOf(record.row.parameters) === stemOf(parameters);
   return isOwn && (isWhole || record.row.status === 'failed') ? { ...record.row, parameters } : pending;
 }

@@ -4,11 +4,14 @@ import { rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Piscina } from 'piscina';
-import { messageOf } from '../../src/core/errors.js';
-import { recordPath, removeResult, sizeOfResult, stemOf } from './folder.js';
+import { InputError, messageOf } from '../../src/core/errors.js';
+import { noteSlowPath } from '../../src/kernels/notice.js';
+import type { Claim } from '../claim/claim.js';
+import { recordPath, resultName, sizeOfResult } from './folder.js';
+import { claimRun } from './guard.js';
 import type { SweepRow, Values } from './options.js';
 import { type Plan, rowOf } from './plan.js';
-import { fingerprintFor, type Recipe } from './recipe.js';
+import { fingerprintFor } from './recipe.js';
 import { writeRecord } from './record.js';
 import type { Outcome, Task } from './worker.js';
 
@@ -26,20 +29,47 @@ async function startPool(size: number): Promise<Pool> {
   return pool;
 }
 
-async function runOne(pool: Pool, recipe: Recipe, values: Values, stop: Int32Array): Promise<SweepRow> {
-  const file = `${stemOf(values)}.${recipe.format}`;
+async function runClaimed(
+  pool: Pool,
+  { recipe, values, stop }: Omit<Task, 'file'>,
+  claim: Claim,
+): Promise<SweepRow> {
+  const file = resultName(values, recipe.format);
   const [record, result] = [recordPath(recipe.folder, values), join(recipe.folder, file)];
   // The record goes first, so that it never vouches for another run's file.
   rmSync(record, { force: true });
-  removeResult(result);
-  const { fingerprint, ...outcome } = await pool
+  claim.remove();
+  const {
+    fingerprint,
+    settings,
+    notices = [],
+    ...outcome
+  } = await pool
     .run({ recipe, values, file, stop }, { filename: new URL(WORKER, import.meta.url).href })
     .catch((error): Outcome => ({ failure: { code: 'crashed', message: messageOf(error) } }));
+  for (const notice of notices) noteSlowPath(notice);
   const bytes = sizeOfResult(result);
   const status = outcome.failure ? 'failed' : 'finished';
   const row: SweepRow = { parameters: values, status, ...(bytes > 0 && { file }), ...outcome };
-  writeRecord(record, { fingerprint: fingerprint ?? (await fingerprintFor(recipe, values)), bytes, row });
+  writeRecord(record, {
+    fingerprint: fingerprint ?? (await fingerprintFor(recipe, values)),
+    settings,
+    bytes,
+    row,
+  });
   return row;
+}
+
+/** A run whose file it may not write fails, and leaves the record to whoever has the file. */
+async function runOne(pool: Pool, plan: Plan, values: Values, stop: Int32Array): Promise<SweepRow> {
+  let claim: Claim;
+  try {
+    claim = await claimRun(plan, values);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { parameters: values, status: 'failed', failure: { code: 'bad-input', message: error.message } };
+  }
+  return runClaimed(pool, { recipe: plan.recipe, values, stop }, claim).finally(() => claim.release());
 }
 
 /** The pool is given no more runs than it has workers, so that none waits in its queue when the sweep is stopped. */
@@ -57,7 +87,7 @@ async function runAll(plan: Plan, runs: readonly Values[], ended: (row: SweepRow
     try {
       for (const values of queue) {
         if (signal?.aborted || errors.length > 0) return;
-        ended(await runOne(pool, recipe, values, stop));
+        ended(await runOne(pool, plan, values, stop));
       }
     } catch (error) {
       errors.push(error);

@@ -14,6 +14,7 @@ import type { RunOptions } from '../run.js';
 import type { SharedOptions, Values } from './options.js';
 import { type PortableSource, restoredSpec } from './portable.js';
 import { digest } from './record.js';
+import { type Settings, settingsOf } from './settings.js';
 
 /** What all runs share, as plain data. */
 export interface Recipe extends FileOverrides {
@@ -29,6 +30,8 @@ interface Prepared {
   readonly options: RunOptions;
   /** The same for two runs only if the result of one can stand for the other's. */
   readonly fingerprint: string;
+  /** What went into the fingerprint, by name. */
+  settings(): Settings;
 }
 
 interface Loaded extends ProblemFile {
@@ -93,6 +96,19 @@ function methodOptions(given: SharedOptions['method'], own: unknown): unknown[] 
   return given !== undefined && typeof own === 'object' ? ['default'] : [];
 }
 
+/** The parts of a problem, with each parameter apart. */
+function posedBy({ source, parameters: set }: Recipe, values: Values, problem: Problem): object {
+  const { spec, space } = Problem.modelOf(problem).description;
+  const { parameters, ...parts } = spec as { readonly parameters?: Values };
+  const all = Object.entries({ ...parameters, ...set, ...values });
+  return {
+    'the text of the module': source.isModule ? source.text : undefined,
+    ...parts,
+    ...Object.fromEntries(all.map(([name, value]) => [`parameter ${name}`, value])),
+    space,
+  };
+}
+
 /**
  * Records hold the fingerprint, so it must not change between releases. It leaves out `maxSteps` and `threads`, which
  * do not change a finished run.
@@ -112,8 +128,27 @@ export async function prepare(recipe: Recipe, values: Values): Promise<Prepared>
     [options.saveAt && saveAt, snapshots, points, recipe.format],
     ...(options.verify ? ['verify'] : []),
   ]);
+  const settings = (): Settings => {
+    const { atol, step, firstStep, maxStep, stops, verify } = options;
+    const named = given.method ?? (recipe.source.isModule ? undefined : loaded.hidden);
+    return settingsOf({
+      ...posedBy(recipe, values, problem),
+      ...{
+        method: named ?? method.name,
+        tspan: span,
+        rtol: tolerance.rtol,
+        atol,
+        step,
+        firstStep,
+        maxStep,
+        stops,
+      },
+      ...{ saveAt: options.saveAt, snapshots, points, format: recipe.format, verify: verify || undefined },
+    });
+  };
   return {
     problem,
+    settings,
     options: { ...options, threads, snapshots, points, title: `${title}, ${labelOf(values)}` },
     fingerprint,
   };

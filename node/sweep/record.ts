@@ -6,11 +6,14 @@ import { InputError } from '../../src/core/errors.js';
 import { replaceFile } from '../files.js';
 import { readText } from '../input/text.js';
 import type { SweepRow } from './options.js';
+import type { Settings } from './settings.js';
 
-const VERSION = 1;
+const VERSION = 2;
 
-interface RunRecord {
+export interface RunRecord {
   readonly fingerprint: string;
+  /** Format 1 has none, and is otherwise the same. Nor has a run that failed. */
+  readonly settings?: Settings;
   /** The size of the result. */
   readonly bytes: number;
   readonly row: SweepRow;

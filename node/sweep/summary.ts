@@ -4,12 +4,11 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Papa from 'papaparse';
 import { replaceFile } from '../files.js';
-import { RECORDS, stemOf } from './folder.js';
+import { RECORDS, recordName, SUMMARY } from './folder.js';
 import type { SweepRow, Values } from './options.js';
 import { type Plan, rowOf } from './plan.js';
 import { readRecord } from './record.js';
 
-export const SUMMARY = 'summary.csv';
 /** If records still arrive after this many, the shard that writes them will write the summary later. */
 const MAX_PASSES = 5;
 
@@ -31,16 +30,14 @@ export function scalarNames(rows: readonly SweepRow[]): string[] {
 /** The runs that have a record and vary the same parameters, but are not in the lists of this call. */
 function otherRuns({ recipe, runs }: Plan): Values[] {
   const folder = join(recipe.folder, RECORDS);
-  const planned = new Set(runs.map((values) => `${stemOf(values)}.json`));
+  const planned = new Set(runs.map(recordName));
   const names = Object.keys(runs[0]);
   const namesOf = (values: Values): string => JSON.stringify(Object.keys(values).sort());
   return readdirSync(folder)
     .filter((name) => name.endsWith('.json') && !planned.has(name))
     .flatMap((name) => {
       const values = readRecord(join(folder, name))?.row.parameters;
-      return values && name === `${stemOf(values)}.json` && namesOf(values) === namesOf(runs[0])
-        ? [values]
-        : [];
+      return values && name === recordName(values) && namesOf(values) === namesOf(runs[0]) ? [values] : [];
     })
     .sort((a, b) => names.reduce((order, name) => order || a[name] - b[name], 0));
 }

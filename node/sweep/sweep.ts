@@ -1,5 +1,7 @@
 /** A parameter sweep: plan it, run this shard's share, and sum up the folder. */
 import { ALONE, type Party } from '../party.js';
+import { makeFolder } from './folder.js';
+import { checkFolder } from './guard.js';
 import type { SweepOptions, SweepRow, SweepSource, Values } from './options.js';
 import { planSweep, rowOf, shareOf } from './plan.js';
 import { runShare } from './pool.js';
@@ -21,6 +23,14 @@ export async function sweepWith(
   options: SweepOptions,
 ): Promise<SweepRow[]> {
   const plan = await party.together(() => planSweep(source, options));
+  await party.together(async () => {
+    if (party.leads) await checkFolder(plan);
+  });
+  await party.together(() => makeFolder(plan.recipe.folder));
+  // The old summary must not pass for this sweep's, should that be killed.
+  await party.together(async () => {
+    if (party.leads && plan.force) await summarize(plan);
+  });
   const own = shareOf(plan.share, party.rank, party.size);
   const rows = new Map<Values, SweepRow>();
   const others = party.leads ? plan.share.filter((_, i) => i % party.size > 0) : [];

@@ -4,12 +4,15 @@ import { join } from 'node:path';
 import { InputError, messageOf, SolveError } from '../../src/core/errors.js';
 import type { Solution } from '../../src/core/solution.js';
 import { State } from '../../src/core/state.js';
+import { divertNotices } from '../../src/kernels/notice.js';
 import { OdeLayout } from '../../src/ode/layout.js';
 import { latticeFor, valuesOn } from '../output/lattices.js';
-import { run } from '../run.js';
+import { ALONE } from '../party.js';
+import { runWith } from '../run.js';
 import { flushResult } from './folder.js';
 import type { SweepRow, Values } from './options.js';
 import { prepare, type Recipe } from './recipe.js';
+import type { Settings } from './settings.js';
 
 export interface Task {
   readonly recipe: Recipe;
@@ -22,7 +25,13 @@ export interface Task {
 export interface Outcome extends Pick<SweepRow, 't' | 'scalars' | 'stats' | 'warnings' | 'failure'> {
   /** Of what was run, if it came to that. */
   readonly fingerprint?: string;
+  readonly settings?: Settings;
+  /** For the main thread to say, once for all workers. */
+  readonly notices?: readonly string[];
 }
+
+const notices: string[] = [];
+divertNotices((notice) => notices.push(notice));
 
 /** The extremes are those of the values in the result file. */
 function scalarsOf(state: State, field: string, values: Float64Array): [string, number][] {
@@ -44,7 +53,7 @@ function outcomeOf({ final, stats, warnings, error = {} }: Solution, points?: nu
   return { t: final.t, scalars: Object.fromEntries(finite), stats, warnings };
 }
 
-export default async function runTask({ recipe, values, file, stop }: Task): Promise<Outcome> {
+async function runTask({ recipe, values, file, stop }: Task): Promise<Outcome> {
   const out = join(recipe.folder, file);
   const signal = {
     get aborted() {
@@ -52,14 +61,21 @@ export default async function runTask({ recipe, values, file, stop }: Task): Pro
     },
   } as AbortSignal;
   try {
-    const { problem, options, fingerprint } = await prepare(recipe, values);
-    const solution = await run(problem, { ...options, out, signal });
+    const { problem, options, fingerprint, settings } = await prepare(recipe, values);
+    const solution = await runWith(ALONE, problem, { ...options, out, signal }, true);
     flushResult(out);
-    return { fingerprint, ...outcomeOf(solution, options.points) };
+    return { fingerprint, settings: settings(), ...outcomeOf(solution, options.points) };
   } catch (error) {
     const message = messageOf(error);
-    if (error instanceof SolveError)
-      return { ...outcomeOf(error.partial, recipe.options.points), failure: { code: error.code, message } };
+    if (error instanceof SolveError) {
+      const code = error.code === 'cannot-write' ? 'crashed' : error.code;
+      return { ...outcomeOf(error.partial, recipe.options.points), failure: { code, message } };
+    }
     return { failure: { code: error instanceof InputError ? 'bad-input' : 'crashed', message } };
   }
 }
+
+export default async (task: Task): Promise<Outcome> => ({
+  ...(await runTask(task)),
+  notices: notices.splice(0),
+});
