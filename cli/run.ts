@@ -39,14 +39,15 @@ function prepare(
 }
 
 export async function runCommand(given: string, flags: RunFlags): Promise<void> {
-  const party = flags.mpi ? await joinRanks() : ALONE;
+  const ranks = flags.mpi ? await joinRanks() : undefined;
+  const party = ranks ?? ALONE;
   countOnProcesses(party.size);
   const { problem, options } = await party.together(() => prepare(given, flags));
   const progress = party.leads ? new Progress((options.tspan ?? problem.tspan ?? [])[1]) : undefined;
   try {
     const solution = await runWith(party, problem, {
       ...options,
-      signal: interruption(),
+      signal: ranks?.watchSignals() ?? interruption(flags.mpi),
       onStep: progress && (({ t }) => progress.update(t)),
     }).finally(() => progress?.stop());
     if (party.leads) print(options.title, solution, flags.json);

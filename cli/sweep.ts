@@ -103,6 +103,6 @@ export async function sweepCommand(given: string, flags: SweepFlags): Promise<vo
   const party = flags.mpi ? await joinRanks() : ALONE;
   const options = sweepOptions(flags);
   const onRun = showProgress.bind(null, party.size > 1 ? `rank ${party.rank}: ` : '');
-  const rows = await sweepWith(party, given, { ...options, signal: interruption(), onRun });
+  const rows = await sweepWith(party, given, { ...options, signal: interruption(flags.mpi), onRun });
   if (party.leads) report(given, rows, options.out, flags.json);
 }

@@ -43,6 +43,20 @@ export function findMpirun() {
   ];
 }
 
+/** The command of MPICH's launcher with the arguments that keep it on this machine, or nothing. */
+export function findMpich() {
+  const name = ['mpiexec.hydra', 'mpiexec.mpich'].find(
+    (launcher) => spawnSync(launcher, ['--version']).status === 0,
+  );
+  if (!name) return missing('MPICH');
+  return [
+    name,
+    ...'-launcher fork -hosts 127.0.0.1 -localhost 127.0.0.1 -genv UCX_TLS self,sm -genv FI_PROVIDER shm'.split(
+      ' ',
+    ),
+  ];
+}
+
 /** Keeps the browser from reaching for the network by itself. */
 export const CHROMIUM_FLAGS = [
   '--disable-gpu',

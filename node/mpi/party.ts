@@ -9,8 +9,9 @@ import type { Workspace } from '../../src/core/workspace.js';
 import { SimdWorkspace } from '../../src/kernels/simd-workspace.js';
 import type { Party } from '../party.js';
 import { LAUNCH } from './launch.js';
-import { loadLibrary } from './library.js';
+import { type Library, loadLibrary } from './library.js';
 import { errorOf } from './report.js';
+import { type Stop, watchSignals } from './signals.js';
 import { SplitWorkspace } from './workspace.js';
 import { World } from './world.js';
 
@@ -18,11 +19,21 @@ class Ranks implements Party {
   readonly leads: boolean;
   readonly rank: number;
   readonly size: number;
+  private stop: Stop | undefined;
+  private readonly world: World;
 
-  constructor(private readonly world: World) {
+  constructor(private readonly mpi: Library) {
+    const world = new World(mpi);
+    this.world = world;
     this.rank = world.rank;
     this.size = world.size;
     this.leads = world.rank === 0;
+  }
+
+  /** From now on, signals stop a run even within a step. Nothing if they cannot, or if no launcher is there to kill. */
+  watchSignals(): AbortSignal | undefined {
+    if (this.size > 1) this.stop ??= watchSignals(this.mpi);
+    return this.stop as AbortSignal | undefined;
   }
 
   async together<T>(task: () => T | Promise<T>): Promise<T> {
@@ -48,7 +59,7 @@ class Ranks implements Party {
   join(workspace: Workspace): Workspace {
     if (!(workspace instanceof SimdWorkspace))
       throw new InputError('--mpi needs WebAssembly, which is not available here.');
-    return this.size > 1 ? new SplitWorkspace(this.world, workspace) : workspace;
+    return this.size > 1 ? new SplitWorkspace(this.world, this.stop, workspace) : workspace;
   }
 
   scatter(y: Float64Array, { part, fields }: Layout): Float64Array {
@@ -86,12 +97,13 @@ class Ranks implements Party {
 }
 
 /** Starts MPI, which a process can do only once. */
-export async function joinRanks(): Promise<Party> {
-  const world = new World(await loadLibrary());
-  if (LAUNCH.size > 1 && world.size === 1) {
+export async function joinRanks(): Promise<Ranks> {
+  const ranks = new Ranks(await loadLibrary());
+  if (LAUNCH.size > 1 && ranks.size === 1) {
     throw new InputError(
-      `${LAUNCH.size} processes were started, but Open MPI sees each one alone. Start them with Open MPI's own mpirun, or with "srun --mpi=pmix".`,
+      `${LAUNCH.size} processes were started, but MPI sees each one alone. Start them with the mpirun of the same MPI ` +
+        'as the library, which MARCHLINE_LIBMPI can name, or with "srun --mpi=pmix" (for MPICH, --mpi=pmi2).',
     );
   }
-  return new Ranks(world);
+  return ranks;
 }
