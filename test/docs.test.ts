@@ -1,6 +1,6 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, beforeAll, expect, test, vi } from 'vitest';
 
 const pages = [
   'README.md',
@@ -15,6 +15,8 @@ const blocks = pages.flatMap((page) =>
   ]),
 );
 
+// A sweep would skip its runs, or refuse the results of another version.
+beforeAll(() => rmSync('.cache/heat', { recursive: true, force: true }));
 afterEach(() => vi.restoreAllMocks());
 
 async function outputOf(path) {

@@ -1,15 +1,16 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { pde, solve } from 'marchline';
 import { readProblem, run } from 'marchline/node';
 import { describe, expect, test } from 'vitest';
+import { readCheckpoint } from '../node/checkpoint.js';
 import { cutSlab, pasteSlab } from '../src/core/slabs.js';
 import { Slab } from '../src/grid/slab.js';
 import { maxDifference, refusal } from './support.js';
-import { COMMAND, findMpirun, scratchFolder } from './tools.js';
+import { COMMAND, findMpich, findMpirun, scratchFolder } from './tools.js';
 
 const flags = findMpirun();
 const command = (ranks, args) => [...flags, '-n', `${ranks}`, process.execPath, ...COMMAND, ...args, '--mpi'];
@@ -233,6 +234,53 @@ describe.skipIf(!flags)('under mpirun', () => {
     expect((await once(child, 'close'))[0]).toBe(1);
     const { t, failure } = JSON.parse((await output).join(''));
     expect(failure.code).toBe('aborted');
+    expect((await run(pde(HEAT), { resume: checkpoint })).times[0]).toBe(t);
+  });
+});
+
+const mpich = findMpich();
+
+describe.skipIf(!mpich)("under MPICH's launcher", () => {
+  const args = (spec, ...more) => [
+    ...mpich.slice(1),
+    '-n',
+    '2',
+    process.execPath,
+    ...COMMAND,
+    'run',
+    fileOf(spec),
+    '--mpi',
+    ...more,
+  ];
+  const launch = (...given) => spawnSync(mpich[0], args(...given), { encoding: 'utf8', timeout: 100_000 });
+
+  test('two ranks agree with one process, on slabs that travel in several pieces', () => {
+    const spec = { ...HEAT, space: { kind: 'grid', n: 520 }, tspan: [0, 1e-6] };
+    const options = { method: 'dopri5', step: 5e-7 };
+    const checkpoint = join(scratchFolder(), 'state');
+    const { status, stderr } = launch({ ...spec, solve: options }, '--checkpoint', checkpoint);
+    expect([status, stderr]).toEqual([0, '']);
+    const { y } = readCheckpoint(checkpoint, pde(spec));
+    expect(maxDifference(y, solve(pde(spec), options).final.y)).toBeLessThan(1e-12);
+  });
+
+  test('a failure on one rank ends both with one message, and no complaint from MPI', () => {
+    const { status, stderr } = launch({ ...HEAT, equations: 'u_t = lap(u) + log(0.8 - x)' });
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^SolveError: .*x = 0\.83.*\n$/)]);
+  });
+
+  test('SIGUSR1 to the launcher ends the run with its state in the checkpoint', async () => {
+    const checkpoint = join(scratchFolder(), 'state');
+    const spec = { ...HEAT, solve: { step: 1e-8, maxSteps: 1e8 } };
+    const child = spawn(
+      mpich[0],
+      args(spec, '--checkpoint', checkpoint, '--checkpoint-every', '0.01', '--json'),
+    );
+    const output = child.stdout.toArray();
+    while (!existsSync(checkpoint) && child.exitCode === null) await setTimeout(20);
+    child.kill('SIGUSR1');
+    const { t, failure } = JSON.parse((await output).join(''));
+    expect([failure.code, readdirSync(dirname(checkpoint))]).toEqual(['aborted', ['state']]);
     expect((await run(pde(HEAT), { resume: checkpoint })).times[0]).toBe(t);
   });
 });

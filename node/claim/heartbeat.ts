@@ -3,6 +3,8 @@ import { Worker } from 'node:worker_threads';
 import { attempt } from '../files.js';
 
 const BEAT_MILLISECONDS = 1000;
+/** By default a thread reserves so much address space that it can end a process under `ulimit -v`. */
+const LIMITS = { codeRangeSizeMb: 4, maxYoungGenerationSizeMb: 2 };
 
 /** As text, so that it needs no file beside whatever this module is bundled into. */
 const PROGRAM = `
@@ -21,7 +23,7 @@ setInterval(() => {
 let thread: Worker | undefined;
 
 function start(): Worker {
-  const worker = new Worker(PROGRAM, { eval: true, execArgv: [] });
+  const worker = new Worker(PROGRAM, { eval: true, execArgv: [], resourceLimits: LIMITS });
   worker.on('error', () => {}).unref();
   return worker;
 }
