@@ -4,6 +4,7 @@ import { type Comparison, compare, type Row } from '../integrators/comparison/co
 import type { MethodName } from '../integrators/registry.js';
 import { withClaim } from '../node/claim/claim.js';
 import { throwAll, writeWhole } from '../node/files.js';
+import { inputsOf } from '../node/input/origins.js';
 import { writeComparisonPage } from '../node/report/comparison.js';
 import { optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
@@ -91,7 +92,7 @@ export function compareMethods(given: string, flags: CompareFlags): void {
     tolerances: items(flags.rtol)?.map((text) => parseNumber(text, '--rtol')),
     timeLimit: optional(flags.timeLimit, '--time-limit', parseNumber),
   };
-  withClaim({ outputs: out, inputs: target.inputs(problem) }, (claim) => {
+  withClaim({ outputs: out, inputs: inputsOf(problem) }, (claim) => {
     const rows = claim.during(() => compare(problem, settings));
     report(target.title, rows, flags);
   });

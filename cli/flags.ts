@@ -2,12 +2,10 @@
 
 import type { SolveOptions } from '../integrators/driver/options.js';
 import type { MethodName } from '../integrators/registry.js';
-import { inputsOf } from '../node/input/origins.js';
 import type { FileOverrides, ProblemFile } from '../node/input/problem-file.js';
-import { endingAt, namesFile, ProblemSource } from '../node/input/source.js';
+import { endingAt, ProblemSource } from '../node/input/source.js';
 import type { RunOptions } from '../node/run.js';
 import { expected, optional } from '../src/core/check.js';
-import type { Problem } from '../src/core/problem.js';
 import type { BvpSpec } from '../src/problem/bvp.js';
 
 export interface ProblemFlags {
@@ -46,7 +44,7 @@ export class Target {
   private readonly overrides: FileOverrides;
 
   constructor(
-    private readonly given: string,
+    given: string,
     private readonly flags: ProblemFlags,
   ) {
     this.source = new ProblemSource(given);
@@ -57,11 +55,6 @@ export class Target {
   /** The spec, if this is a boundary value problem. */
   bvp(): BvpSpec | undefined {
     return this.source.bvp(this.overrides);
-  }
-
-  /** The files that it has read: its own, and those of a problem that it has loaded. */
-  inputs(problem?: Problem): readonly string[] {
-    return problem ? inputsOf(problem) : [this.given].filter(namesFile);
   }
 
   /** The problem, and its options under those of the flags. */

@@ -1,5 +1,6 @@
 /** `marchline steady` */
 import { withClaim } from '../node/claim/claim.js';
+import { inputsOf } from '../node/input/origins.js';
 import { checkFormats } from '../node/output/open.js';
 import { saveTo } from '../node/output/save.js';
 import { optional } from '../src/core/check.js';
@@ -26,7 +27,7 @@ export function steady(given: string, flags: SteadyFlags): void {
   }
   const equations =
     source instanceof Problem ? Problem.modelOf(source).description.equations : [source.equations].flat();
-  withClaim({ outputs: out, inputs: target.inputs(problem) }, (claim) => {
+  withClaim({ outputs: out, inputs: inputsOf(source) }, (claim) => {
     const final = claim.during(() =>
       source instanceof Problem
         ? steadyState(source, { method, krylov, preconditioner, tolerance })

@@ -103,6 +103,13 @@ describe('a refused run changes no file', () => {
     expect(names()).toEqual(['c.nc', 'link.nc']);
   });
 
+  test('when steady is to write over a boundary value problem', () => {
+    const { at } = folderWith({ 'b.toml': text('examples/problems/blasius.toml') });
+    symlinkSync('b.toml', at('b.csv'));
+    const { status, stderr } = marchline('steady', at('b.toml'), '--out', at('b.csv'));
+    expect([status, stderr]).toEqual([2, expect.stringContaining('is an input')]);
+  });
+
   test.each([
     ['steady', 'profile.csv'],
     ['compare', 'link.json'],

@@ -1,21 +1,26 @@
 /** The files that a problem was read from, so that its results are not written over them. */
 import { resolve } from 'node:path';
 import { Problem } from '../../src/core/problem.js';
-import type { Reader } from '../../src/core/reading.js';
 import { State } from '../../src/core/state.js';
+import type { BvpSpec } from '../../src/problem/bvp.js';
 
-/** By the reader of expressions, which a problem written as text shares with all its states. */
-const origins = new WeakMap<Reader, readonly string[]>();
+type Source = Problem | State | BvpSpec;
+
+const origins = new WeakMap<object, readonly string[]>();
+
+/** A problem written as text shares its reader of expressions with all its states. */
+function keyOf(source: Source): object {
+  if (source instanceof State) return State.readerOf(source) ?? source;
+  return source instanceof Problem ? (Problem.modelOf(source).reader ?? source) : source;
+}
 
 /** Returns the problem. */
-export function readFrom(problem: Problem, paths: readonly string[]): Problem {
-  const { reader } = Problem.modelOf(problem);
+export function readFrom<Posed extends Problem | BvpSpec>(problem: Posed, paths: readonly string[]): Posed {
   const absolute = paths.map((path) => resolve(path));
-  if (reader) origins.set(reader, absolute);
+  origins.set(keyOf(problem), absolute);
   return problem;
 }
 
-export function inputsOf(source: Problem | State): readonly string[] {
-  const reader = source instanceof State ? State.readerOf(source) : Problem.modelOf(source).reader;
-  return (reader && origins.get(reader)) ?? [];
+export function inputsOf(source: Source): readonly string[] {
+  return origins.get(keyOf(source)) ?? [];
 }

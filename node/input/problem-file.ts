@@ -86,7 +86,7 @@ export class SpecFile {
   bvp({ parameters }: FileOverrides): BvpSpec {
     const spec = override(this.spec as unknown as BvpSpec, { parameters });
     this.explaining(() => readBvp(spec));
-    return spec;
+    return readFrom(spec, [this.document.path]);
   }
 
   problem({ parameters, n }: FileOverrides): ProblemFile {
