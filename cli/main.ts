@@ -92,6 +92,7 @@ evolvingCommand(
   .option('--workers <count>', 'runs at one time (default: one for each core; 1 with --mpi)')
   .option('--threads <count>', 'threads for each run (default: 1)')
   .option('--shard <i/n>', 'do only the i-th of n shares of the runs, as in a Slurm job array')
+  .option('--force', 'replace results in the folder that were made with other settings')
   .option('--mpi', 'spread the runs over the ranks that mpirun started')
   .action(sweepCommand);
 
@@ -123,7 +124,10 @@ program
 function explain(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   // By name, since ranks that stopped at different times have no partial solution to make a `SolveError` of.
-  if (error instanceof InputError || (error instanceof Error && error.name === 'SolveError')) {
+  if (
+    error instanceof InputError ||
+    (error instanceof Error && ['SolveError', 'WriteError'].includes(error.name))
+  ) {
     console.error(`${error.name}: ${error.message}`);
     return error instanceof InputError ? 2 : 1;
   }
