@@ -7,7 +7,8 @@ const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
 const COMPILER = ['src/equation', 'src/codegen'];
 const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
 const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode', 'src/tensor'];
-const LIBRARY = [...SHARED, ...SPACES, 'src/automatic', 'src/problem', 'src/steady', 'integrators', 'models'];
+const ABOVE_SPACES = ['src/automatic', 'src/foresight', 'src/balance'];
+const LIBRARY = [...SHARED, ...SPACES, ...ABOVE_SPACES, 'src/problem', 'src/steady', 'integrators', 'models'];
 /** The files of a report that need neither Node nor a page, and so serve PNG files and browsers alike. */
 const DRAWING = /^node\/report\/(colour-map|data|figure|raster|scale)\.[jt]s$/;
 
@@ -20,7 +21,9 @@ const ALLOWED = {
   ...Object.fromEntries(SPACES.map((space) => [space, SHARED])),
   'src/tensor': [...SHARED, 'src/elements'],
   'src/automatic': [...NUMERICS, ...COMPILER, ...SPACES],
-  'src/problem': [...NUMERICS, ...COMPILER, ...SPACES, 'src/automatic'],
+  'src/foresight': [...NUMERICS, 'src/equation'],
+  'src/balance': [...NUMERICS, 'src/equation'],
+  'src/problem': [...NUMERICS, ...COMPILER, ...SPACES, ...ABOVE_SPACES],
   'src/steady': [...NUMERICS, 'src/problem'],
   integrators: NUMERICS,
   models: ['src/core', 'src/problem'],

@@ -3,26 +3,36 @@
 import type { Moment, Resized } from '../../src/core/adaptivity.js';
 import { show } from '../../src/core/check.js';
 import { callbackFailure, Failure, type FailureCode } from '../../src/core/errors.js';
+import type { Verdict } from '../../src/core/lookout.js';
 import type { Discretization, Model } from '../../src/core/problem.js';
 import { State } from '../../src/core/state.js';
 import type { System } from '../../src/core/system.js';
 import type { Vector, Workspace } from '../../src/core/workspace.js';
 import { Projector } from '../../src/nonlinear/consistency.js';
-import type { Attempt, MethodContext, Step, Stepper } from '../method.js';
+import type { Attempt, Interpolant, MethodContext, Step, Stepper } from '../method.js';
+import { busiest } from './busiest.js';
 import { EventFinder } from './events.js';
 import type { Settings } from './options.js';
+import { Progress } from './progress.js';
 import type { Recorder } from './recorder.js';
-import { finalRate, type Segment } from './segment.js';
+import { RoundingGauge } from './rounding.js';
+import { Scales } from './scales.js';
+import { finalRate, passageOf, type Segment, shortened } from './segment.js';
 import { checkStart, firstStep } from './start.js';
 import { AdaptiveSteps, FixedSteps, type StepControl } from './step-control.js';
 import { Timeline } from './timeline.js';
 
 /** The failures of steps, which the space may explain or get around. */
 const STUCK: readonly FailureCode[] = ['step-too-small', 'no-convergence', 'not-finite'];
+/** The failures that the state itself may be the cause of. */
+const HINDERED: readonly FailureCode[] = [...STUCK, 'unresolved', 'max-steps'];
 
 export class Driver {
   private readonly timeline: Timeline;
   private readonly space: Omit<Discretization, 'system' | 'y'>;
+  private readonly scales: Scales;
+  private readonly rounding: RoundingGauge;
+  private readonly progress: Progress;
   private system: System;
   private y: Vector;
   private next: Vector;
@@ -30,6 +40,8 @@ export class Driver {
   private projector: Projector | undefined;
   private control: StepControl | undefined;
   private finder: EventFinder | undefined;
+  /** The step last attempted. */
+  private tried = 0;
   /** The state at a terminal event. */
   private stopped: State | undefined;
 
@@ -39,9 +51,13 @@ export class Driver {
     private readonly recorder: Recorder,
     workspace: Workspace,
   ) {
-    const { span, tolerance, stored } = settings;
+    const { span, stored } = settings;
     const { stats, warn } = recorder;
     this.timeline = new Timeline(span, settings.stops);
+    this.scales = new Scales(model, settings, recorder.horizon(span[0]));
+    this.rounding = new RoundingGauge(this.scales, settings.tolerance.rtol);
+    this.progress = new Progress(this.scales, settings.maxSteps);
+    const { tolerance } = this.scales;
     const { system, y, ...space } = model.discretize({
       workspace,
       stats,
@@ -74,7 +90,9 @@ export class Driver {
     const { timeline, settings } = this;
     if (settings.restore) this.y.set(settings.restore(this.system.layout));
     if (!timeline.finished) checkStart(this.system, timeline.inside(0), this.y, this.next);
+    this.scales.begin(this.system, this.y, this.next, this.recorder.horizon(timeline.t));
     this.enterPiece();
+    this.follow();
     // A method may refuse the problem, and must do so before any file is replaced.
     if (!timeline.finished) this.stepper = settings.method.start(this.methodContext());
     settings.begin?.(this.state(), this.recorder.warn);
@@ -86,14 +104,14 @@ export class Driver {
   advance(): void {
     const { timeline, recorder } = this;
     this.checkLimits();
-    if (timeline.atStop) {
-      timeline.enterNextPiece();
-      this.enterPiece();
-    } else if (timeline.offset > 0) {
-      this.adopt(this.space.marching?.adapt(this.moment(timeline.offset), this.y));
+    try {
+      this.step();
+    } catch (error) {
+      throw error instanceof Failure && HINDERED.includes(error.code) ? this.explained(error) : error;
     }
-    while (!this.tryOrRescue()) recorder.stats.rejectedSteps++;
     recorder.stats.steps++;
+    const hidden = this.finished ? this.scales.hidden() : undefined;
+    if (hidden) recorder.warn('atol', hidden);
     if (this.stopped) this.space.inspect?.(this.stopped.t, State.unknownsOf(this.stopped));
     else if (this.finished) this.space.inspect?.(timeline.t, this.y);
     try {
@@ -101,6 +119,46 @@ export class Driver {
     } catch (cause) {
       throw callbackFailure('onStep', cause);
     }
+  }
+
+  private step(): void {
+    const { timeline, recorder, progress, settings } = this;
+    if (settings.step === undefined)
+      progress.check(Math.abs(settings.span[1] - timeline.t), recorder.stats.steps);
+    if (timeline.atStop) {
+      timeline.enterNextPiece();
+      this.enterPiece();
+    } else if (timeline.offset > 0) {
+      this.adopt(this.space.marching?.adapt(this.moment(timeline.offset), this.y));
+    }
+    const from = timeline.offset;
+    while (!this.tryOrRescue()) {
+      recorder.stats.rejectedSteps++;
+      progress.reject();
+      if (!settings.method.explicit)
+        this.rounding.rejected(this.system, timeline.inside(from), this.y, this.tried);
+    }
+    this.follow();
+    progress.accept(timeline.offset - from);
+  }
+
+  private follow(): void {
+    const { t } = this.timeline;
+    const elapsed = Math.abs(t - this.settings.span[0]);
+    this.scales.follow(this.system, this.y, elapsed, elapsed + this.recorder.horizon(t));
+  }
+
+  /** The failure, with the field and the place that hold the run up, and what the text shows of the cause. */
+  private explained({ code, message }: Failure): Failure {
+    const { system, timeline } = this;
+    const growth = this.progress.growth();
+    const cause = growth ?? (code === 'unresolved' ? undefined : this.space.lookout?.blame?.(this.state()));
+    const place =
+      code === 'unresolved'
+        ? undefined
+        : busiest(system, timeline.inside(timeline.offset), this.y, this.tried);
+    const notes = [place && `The steps are held up by ${place}`, cause && `It seems that ${cause}`];
+    return new Failure(code, [message, ...notes.filter(Boolean)].join('. '));
   }
 
   private checkLimits(): void {
@@ -137,44 +195,67 @@ export class Driver {
 
   /** False if the step was thrown away. */
   private tryStep(control: StepControl): boolean {
-    const { timeline, system, recorder } = this;
-    const { offset, t: from } = timeline;
-    const end = control.nextEnd(timeline, this.space.marching?.longestStep ?? Infinity);
+    const { timeline, system } = this;
+    const { lookout, marching } = this.space;
+    const { offset, direction } = timeline;
+    const planned = control.nextEnd(timeline, marching?.longestStep ?? Infinity);
+    const clear = lookout?.ahead?.(timeline.inside(offset), direction * (planned - offset), this.y) ?? 1;
+    const end = clear < 1 ? offset + clear * (planned - offset) : planned;
     const length = end - offset;
     const time = (theta: number): number => timeline.inside(offset + theta * length);
-    const step: Step = { h: timeline.direction * length, y: this.y, next: this.next, time };
+    const step: Step = { h: direction * length, y: this.y, next: this.next, time };
+    this.tried = step.h;
     this.stepper ??= this.settings.method.start(this.methodContext());
     const { stepper } = this;
     const attempt = this.checked(stepper.attempt(step));
     if (typeof attempt !== 'number' || attempt > 1) {
+      if (attempt === 'not-finite') lookout?.restart?.(true);
       control.reject(length, attempt, stepper.errorOrder, timeline);
       return false;
     }
+    const verdict = lookout?.review?.(passageOf(step, () => stepper.interpolant(step), system.layout));
+    if (verdict) return this.heed(verdict, step, control);
     const rate = (out: Vector): void => finalRate(stepper.interpolant(step), step.h, system.workspace, out);
-    if (this.adopt(this.space.marching?.refine(this.moment(end), step.next, rate))) return false;
-    const to = timeline.timeAt(end);
-    const { reader } = this.settings;
-    const segment = (): Segment => ({
-      from,
-      to,
-      layout: system.layout,
-      reader,
-      ...stepper.interpolant(step),
-    });
+    if (this.adopt(marching?.refine(this.moment(end), step.next, rate))) return false;
+    this.conclude(end, () => stepper.interpolant(step));
+    control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(step, factor) ?? factor);
+    return true;
+  }
+
+  /** For a step that the lookout objects to. True if its first part stands. */
+  private heed({ share, switched }: Verdict, step: Step, control: StepControl): boolean {
+    const { timeline, system } = this;
+    const stepper = this.stepper as Stepper;
+    const end = Math.min(timeline.length, timeline.offset + share * Math.abs(step.h));
+    const stands = switched === true && end > timeline.offset;
+    if (stands) {
+      const part = shortened(stepper.interpolant(step), share);
+      system.workspace.combine(part.weights(1), part.vectors, this.next);
+      this.conclude(end, () => part);
+    }
+    stepper.restart?.();
+    if (switched) this.project(timeline.inside(timeline.offset), this.y);
+    else control.shorten?.(share * Math.abs(step.h));
+    return stands;
+  }
+
+  /** Records the step that leads to `next`, and moves there. */
+  private conclude(end: number, interpolant: () => Interpolant): void {
+    const { timeline, recorder, y, next } = this;
+    const { layout } = this.system;
+    const [from, to] = [timeline.t, timeline.timeAt(end)];
+    const segment = (): Segment => ({ from, to, layout, reader: this.settings.reader, ...interpolant() });
     const events = this.finder?.scan(segment()) ?? [];
     const stopped = events.find(({ index }) => this.settings.events[index].terminal)?.state;
     recorder.events.push(...events);
-    const reached = stopped ? State.unknownsOf(stopped) : step.next;
     recorder.record(
-      stopped ? State.layoutOf(stopped) : system.layout,
+      stopped ? State.layoutOf(stopped) : layout,
       stopped?.t ?? to,
-      reached,
+      stopped ? State.unknownsOf(stopped) : next,
       segment,
       this.space.inspect,
     );
-    [this.stopped, this.y, this.next, timeline.offset] = [stopped, step.next, step.y, end];
-    control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(step, factor) ?? factor);
-    return true;
+    [this.stopped, this.y, this.next, timeline.offset] = [stopped, next, y, end];
   }
 
   /** No method is trusted to notice that its result is not finite. Fixed steps pass whatever their error. */
@@ -216,6 +297,7 @@ export class Driver {
     const { timeline } = this;
     const t = timeline.inside(0);
     this.stepper?.restart?.();
+    this.space.lookout?.restart?.();
     if (!this.adopt(this.space.marching?.restart(this.moment(0, t), this.y))) this.project(t, this.y);
     while (this.adopt(this.space.marching?.settle?.(this.moment(0, t), this.y)));
   }
@@ -246,7 +328,8 @@ export class Driver {
     const old = this.system;
     [this.system, this.y, this.next] = [system, y, next];
     this.stepper = fresh ? undefined : this.stepper?.resized?.(this.methodContext(), transfer);
-    old.workspace.release();
+    // A system may be built around the old one.
+    if (old.workspace !== system.workspace) old.workspace.release();
     this.projector = undefined;
     if (!consistent) this.project(this.timeline.inside(this.timeline.offset), y);
     return true;

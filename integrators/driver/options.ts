@@ -31,7 +31,7 @@ export interface SolveOptions {
   readonly method?: MethodName | Method;
   /** The relative tolerance, 1e-6 by default. */
   readonly rtol?: number;
-  /** The absolute tolerance, 1e-9 by default: one number, or one for each field or component. */
+  /** The absolute tolerance: one number, or one for each field or component. By default it follows the size of each field. */
   readonly atol?: number | ArrayLike<number> | Readonly<Record<string, number>>;
   /** A fixed step, in place of error control. */
   readonly step?: number;
@@ -74,6 +74,8 @@ export interface Settings
   readonly span: readonly [start: number, end: number];
   readonly method: Method;
   readonly tolerance: Tolerance;
+  /** For each `atol`, whether the user left it out, so that it follows the size of its field. */
+  readonly fitted: readonly boolean[];
   readonly maxStep: number;
   readonly maxSteps: number;
   /** In the direction of the run. */
@@ -100,10 +102,12 @@ const MIN_ATOL = 1e-140;
 /** By default no step is longer than this share of the span, so that a quiet start does not hide what follows. */
 const MAX_STEP_SHARE = 0.1;
 
-function checkAtol(atol: unknown, { fields, components }: Model): number[] {
+/** Nothing for each that is left out. */
+function checkAtol(atol: unknown, { fields, components }: Model): (number | undefined)[] {
+  if (atol === undefined) return Array(components).fill(undefined);
   if (isRecord(atol) && fields.length === components) {
     const given = new Map(Object.entries(checkRecord(atol, 'atol', fields)));
-    return fields.map((name) => checkNonNegative(given.get(name) ?? DEFAULT_ATOL, `atol.${name}`));
+    return fields.map((name) => optional(given.get(name) ?? undefined, `atol.${name}`, checkNonNegative));
   }
   if (!isList(atol)) return Array(components).fill(checkNonNegative(atol, 'atol'));
   if (atol.length !== components) throw expected('atol', `one number, or a list of ${components}`, atol);
@@ -167,7 +171,7 @@ export function checkOptions(model: Model, options: SolveOptions): Settings {
   const span = checkPair(options.tspan ?? model.tspan, 'tspan', '[t0, t1]');
   const rtol = checkNonNegative(options.rtol ?? 1e-6, 'rtol');
   if (rtol >= 1) throw expected('rtol', 'less than 1, such as 1e-6', rtol);
-  const atol = checkAtol(options.atol ?? DEFAULT_ATOL, model);
+  const atol = checkAtol(options.atol ?? undefined, model);
   if (rtol === 0 && atol.includes(0))
     throw new InputError('rtol and atol are both 0. Make one of them positive.');
   const { signal } = options;
@@ -180,9 +184,10 @@ export function checkOptions(model: Model, options: SolveOptions): Settings {
     method,
     tolerance: {
       rtol: Math.max(rtol, MIN_RTOL),
-      atol: Float64Array.from(atol, (a) => Math.max(a, MIN_ATOL)),
+      atol: Float64Array.from(atol, (a) => Math.max(a ?? DEFAULT_ATOL, MIN_ATOL)),
       byDefault: options.atol === undefined,
     },
+    fitted: atol.map((a) => a === undefined),
     ...checkSteps(options, method.stepScales?.longest ?? 1, interval[1] - interval[0]),
     saveAt: checkSaveAt(options.saveAt ?? span, span),
     savesEnd: options.saveAt === undefined,

@@ -1,9 +1,11 @@
 /** The dense output of one accepted step. */
+
+import type { Passage } from '../../src/core/lookout.js';
 import type { Reader } from '../../src/core/reading.js';
 import { type Layout, State } from '../../src/core/state.js';
 import type { Vector, Workspace } from '../../src/core/workspace.js';
 import { PlainWorkspace } from '../../src/kernels/plain-workspace.js';
-import type { Interpolant } from '../method.js';
+import type { Interpolant, Step } from '../method.js';
 
 export interface Segment extends Interpolant {
   readonly from: number;
@@ -26,6 +28,26 @@ export function stateAt(
   const y = new Float64Array(vectors[0].length);
   plain.combine(weights(theta), vectors, y);
   return new State(t, y, layout, reader);
+}
+
+/** The first share of a step's interpolant, as that of a step of its own. */
+export function shortened({ vectors, weights }: Interpolant, share: number): Interpolant {
+  return { vectors, weights: share === 1 ? weights : (theta) => weights(share * theta) };
+}
+
+/** A step as a lookout reads it. Its states share the step's memory at the two ends. */
+export function passageOf(
+  { h, y, next, time }: Step,
+  interpolant: () => Interpolant,
+  layout: Layout,
+): Passage {
+  return {
+    h,
+    at(theta) {
+      if (theta === 0 || theta === 1) return new State(time(theta), theta === 0 ? y : next, layout);
+      return stateAt({ from: time(0), to: time(1), layout, ...interpolant() }, theta, time(theta));
+    },
+  };
 }
 
 export function interpolate(segment: Segment, t: number): State {

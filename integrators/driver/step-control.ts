@@ -8,6 +8,8 @@ export interface StepControl {
   nextEnd(timeline: Timeline, longest: number): number;
   /** Takes note of a step that cannot stand, and throws if no other is worth trying. */
   reject(length: number, attempt: Attempt, order: number, timeline: Timeline): void;
+  /** For a step that passed, and is to be taken again at this length. */
+  shorten?(length: number): void;
   /** Takes note of a step that stands. The method may amend the factor by which the step would change. */
   accept(length: number, error: number, order: number, amend: (factor: number) => number): void;
 }
@@ -43,7 +45,7 @@ export class AdaptiveSteps implements StepControl {
     if (step > 8 * Number.EPSILON * offset && step > 1e-290) return offset + Math.min(step, left / 2);
     throw new Failure(
       'step-too-small',
-      `the step fell to ${step.toPrecision(2)}, too short to move on from t = ${t}. The solution may blow up ` +
+      `the step fell to ${step.toPrecision(2)}, too short to move on from t = ${t}. Look for a term that is singular ` +
         'here; if the equations jump at this time, list it in stops',
     );
   }
@@ -58,11 +60,15 @@ export class AdaptiveSteps implements StepControl {
     if (hopeless && !estimated) {
       throw new Failure(
         attempt,
-        `${CAUSES[attempt]}, however short the step. The solution may blow up here, or leave the range in ` +
-          'which the equations are defined; look at the partial solution',
+        `${CAUSES[attempt]}, however short the step. The solution may leave the range in which the ` +
+          'equations are defined; look at the partial solution',
       );
     }
     if (hopeless) this.proposal = 0;
+  }
+
+  shorten(length: number): void {
+    this.proposal = length;
   }
 
   accept(length: number, estimate: number, order: number, amend: (factor: number) => number): void {

@@ -38,6 +38,7 @@ export function finerSettings(settings: Settings, end: number): Settings {
       rtol: Math.max(MIN_RTOL, tolerance.rtol / TIGHTER),
       atol: tolerance.atol.map((atol) => atol / TIGHTER),
     },
+    fitted: settings.fitted,
     step: step && step / SHORTER,
     firstStep: firstStep && firstStep / 2,
     // Where this bounds the steps, a tighter tolerance alone would repeat them.

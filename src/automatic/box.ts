@@ -59,7 +59,7 @@ class Retreat implements Marching {
     if (this.grid && marching.obstacle === 'steep') {
       throw new Failure(
         'unresolved',
-        'a front has grown too steep to follow. It forms a shock or blows up. For a shock, add a little diffusion; otherwise look at the partial solution',
+        'a front has grown too steep to follow. If that is a shock, add a little diffusion; otherwise look at the partial solution',
       );
     }
     if (this.grid || !(marching.strained || failure.code === 'not-finite')) return undefined;

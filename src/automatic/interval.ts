@@ -9,7 +9,9 @@ import type { IntervalProblem } from '../elements/form/form.js';
 import { radicandsOf } from '../elements/form/roots.js';
 import { POINTS } from '../elements/reference.js';
 import { DEFAULT_MAX_UNKNOWNS, Setting, surveyFor } from '../elements/setting.js';
+import type { Evolution } from '../equation/evolution.js';
 import { call, coordinate, ZERO } from '../equation/expression.js';
+import { atEnds, unswitched } from '../equation/point-conditions.js';
 import { UserFunction } from '../equation/user-function.js';
 import { Handover } from './handover.js';
 import { hasRoughTerms, isLocal } from './signs.js';
@@ -44,13 +46,18 @@ function failsOnRoot({ equations }: IntervalProblem, { system, y }: Discretizati
 }
 
 export function discretizeInterval(
-  problem: IntervalProblem,
+  evolution: Evolution,
   maxUnknowns: number,
   context: RunContext,
 ): Discretization {
   const { stored, fixed, choices, span, tolerance } = context;
+  const problem = { ...evolution, conditions: atEnds(evolution) };
   const onSeries = (own = context): SeriesDiscretization =>
-    discretizeChebyshev(problem, Math.min(DEFAULT_MAX_LENGTH, maxUnknowns), own);
+    discretizeChebyshev(
+      { ...evolution, conditions: unswitched(evolution) },
+      Math.min(DEFAULT_MAX_LENGTH, maxUnknowns),
+      own,
+    );
   const nodal = problem.initial.some((data) => 'values' in data);
   const keeps = fixed || nodal || stored?.fixedKind || choices?.preconditioner !== undefined;
   if (keeps && stored?.kind !== 'elements') return onSeries();
@@ -62,7 +69,8 @@ export function discretizeInterval(
   const make = (): Setting => new Setting(problem, options, context, whole ? survey : undefined);
   const crammed = !whole && POINTS * survey.pinned.size >= FIRST_LOOK;
   const layered = crammed ? survey.breaks.size > 0 : hasRoughTerms(problem, survey, context);
-  if (stored ? stored.kind === 'elements' : layered) return discretizeElements(make(), viewer);
+  const turns = problem.conditions.some(({ acts }) => acts);
+  if (stored ? stored.kind === 'elements' : layered || turns) return discretizeElements(make(), viewer);
   // Data with detail everywhere, such as noise, are a series' to smooth.
   if (!whole && !stored) return onSeries();
 

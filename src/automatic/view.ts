@@ -33,7 +33,8 @@ function samplesFor(faces: Float64Array): number {
   return angles.subarray(1).reduce((most, angle, i) => Math.max(most, Math.PI / (angle - angles[i])), 0);
 }
 
-export function seriesViewer({ rtol, atol }: Tolerance): Viewer {
+export function seriesViewer(tolerance: Tolerance): Viewer {
+  const [rtol, atol] = [tolerance.rtol, tolerance.atol.slice()];
   return (layout, snapshot) => {
     const least = Math.min(MOST_SAMPLES, Math.max(FEWEST_SAMPLES, samplesFor(layout.mesh.faces)));
     for (let count = 2 ** Math.ceil(Math.log2(least)); ; count *= 2) {

@@ -1,7 +1,8 @@
 /** Reads a state that holds the same number of Chebyshev coefficients for each field. */
 import { countedResolution, type Resolution } from '../core/resolution.js';
-import type { Interval, Lattice, Layout, Snapshot } from '../core/state.js';
-import { differentiate, evaluate, mean, secondKindPoints } from './series.js';
+import type { Interval, Lattice, Layout, Measure, Snapshot } from '../core/state.js';
+import { cosineTransform } from '../kernels/cosine.js';
+import { differentiate, evaluate, firstKindPoints, mean, secondKindPoints } from './series.js';
 
 export class ChebyshevLayout implements Layout {
   readonly adaptive = true;
@@ -37,6 +38,19 @@ export class ChebyshevLayout implements Layout {
   integral(snapshot: Snapshot, field: number): number {
     const [low, high] = this.domain[0];
     return (high - low) * mean(this.series(snapshot, field));
+  }
+
+  /** By Fejér's rule on twice as many points. */
+  measure(density: (x: number) => number): Measure {
+    const [low, high] = this.domain[0];
+    const count = 2 ** Math.ceil(Math.log2(2 * this.length));
+    const transform = cosineTransform(count);
+    const values = new Float64Array(count).map((_, k) => (k % 2 === 0 ? (k === 0 ? 1 : 2) / (1 - k * k) : 0));
+    transform.toValues(values, values);
+    for (const [j, x] of firstKindPoints(this.domain[0], count).entries()) values[j] *= density(x);
+    transform.toCoefficients(values, values);
+    const cells = values.slice(0, this.length).map((value, k) => ((high - low) * value) / (k === 0 ? 1 : 2));
+    return { cells, unit: cells.map((_, k) => Number(k === 0)) };
   }
 
   describe(index: number): string {

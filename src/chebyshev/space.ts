@@ -195,7 +195,7 @@ class ChebyshevSpace implements Marching, Fitting {
     const cause = `${field} needs more than maxLength = ${this.maxLength} Chebyshev coefficients`;
     return new Failure(
       'unresolved',
-      `${cause}. It may be blowing up or have a shock or a corner, or its conditions may not suit the equation. ${REMEDY}`,
+      `${cause}. It may have a shock or a corner, or its conditions may not suit the equation. ${REMEDY}`,
     );
   }
 

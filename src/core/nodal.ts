@@ -1,8 +1,9 @@
 /** What the spaces whose unknowns are values at the nodes of a lattice have in common. */
 
 import type { RunContext } from './problem.js';
+import { forEachPoint } from './reading.js';
 import { countedResolution, type Resolution } from './resolution.js';
-import { AXIS_NAMES, type Interval, type Layout, type Snapshot } from './state.js';
+import { AXIS_NAMES, type Interval, type Layout, type Measure, type Snapshot } from './state.js';
 import { type System, USUAL_DEMANDS } from './system.js';
 import { splitter, type Vector, type Workspace } from './workspace.js';
 
@@ -124,6 +125,21 @@ export abstract class NodalLayout implements Layout {
       (axis, i) => `${AXIS_NAMES[i]} = ${axis[Math.floor(index / this.strides[i]) % axis.length]}`,
     );
     return `${this.fields[Math.floor(index / this.points)]} at ${place.join(', ')}`;
+  }
+
+  measure(density: (...point: number[]) => number): Measure {
+    const cells = new Float64Array(this.points);
+    const widths = this.widths();
+    forEachPoint(this.nodes, (at, point, indices) => {
+      cells[at] = density(...point);
+      for (let axis = 0; axis < indices.length; axis++) cells[at] *= widths[axis][indices[axis]];
+    });
+    return { cells, unit: new Float64Array(this.points).fill(1) };
+  }
+
+  /** Along each axis, the share of it that each node stands for. Evenly spaced nodes have equal ones. */
+  protected widths(): readonly ArrayLike<number>[] {
+    return this.nodes.map((axis) => axis.map(() => axis[1] - axis[0] || 1));
   }
 
   abstract value(

@@ -2,6 +2,7 @@
 import type { Fitting, Marching, Resized } from './adaptivity.js';
 import { expected } from './check.js';
 import type { Failure } from './errors.js';
+import type { Lookout } from './lookout.js';
 import type { Reader } from './reading.js';
 import type { StoredResolution } from './resolution.js';
 import type { Interval, Layout } from './state.js';
@@ -11,7 +12,7 @@ import type { Vector, Workspace } from './workspace.js';
 
 export interface Tolerance {
   readonly rtol: number;
-  /** One value for each field, or for each component of an ODE. */
+  /** One value for each field, or for each component of an ODE. Those that the user left out change during a run. */
   readonly atol: Float64Array;
   /** Set where the user gave no `atol`, so that a space may fit it to the fields. */
   readonly byDefault?: boolean;
@@ -65,6 +66,8 @@ export interface Discretization {
    * system on which the run can go on.
    */
   readonly rescue?: (failure: Failure, t: number, y: Vector) => Resized | undefined;
+  /** Present where the text shows something that the steps might miss. */
+  readonly lookout?: Lookout;
   /** The same problem with fewer unknowns, with y carried to it, and the `transfer` back. */
   readonly coarser?: (y: Vector) => (Discretization & Resized) | undefined;
   /** The names of the preconditioners that it offers. */
@@ -99,6 +102,8 @@ export interface Model {
   readonly reader?: Reader;
   /** The times inside an interval at which the equations jump or kink. */
   stops(interval: Interval): number[];
+  /** How large the text says that each field gets within a span; 0 where it does not tell. */
+  sizes?(span: readonly [number, number]): number[];
   discretize(context: RunContext): Discretization;
   /** The same problem on twice the nodes of a layout that is not adaptive. Throws `InputError` if that cannot be. */
   finer?(layout: Layout): Model;

@@ -37,6 +37,16 @@ export interface Quadrature {
   readonly weights: Float64Array;
 }
 
+/** How the unknowns of one field make an integral. */
+export interface Measure {
+  /** Their weights in it. */
+  readonly cells: Float64Array;
+  /** The unknowns of the function 1. */
+  readonly unit: Float64Array;
+  /** The rows of F for a source of 1, where they are not those. */
+  readonly rows?: Float64Array;
+}
+
 /** How a space reads its unknowns. It holds no workspace memory, as it outlives the run. */
 export interface Layout {
   readonly fields: readonly string[];
@@ -57,6 +67,8 @@ export interface Layout {
   /** `value` over a lattice, in row-major order, where that is faster than one point at a time. */
   sample?(snapshot: Snapshot, field: number, lattice: Lattice, orders?: readonly number[]): Float64Array;
   integral(snapshot: Snapshot, field: number): number;
+  /** For the integral of a field times a density, as the space conserves it. Nothing while the nodes move. */
+  measure?(density: (...point: number[]) => number): Measure | undefined;
   /** For each axis, the rule that `integral` applies, where the fields are known no better than that rule. */
   quadrature?(): readonly Quadrature[];
   /**

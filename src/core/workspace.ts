@@ -69,6 +69,13 @@ export function localOf(workspace: Workspace): Workspace {
   return workspace.split?.local ?? workspace;
 }
 
+/** Gives every process the largest of their numbers, none of which may be negative. */
+export function largestOverRanks(workspace: Workspace): (own: number) => number {
+  if (!workspace.split) return (own) => own;
+  const cell = workspace.vector(1);
+  return (own) => workspace.maxAbs(cell.fill(own));
+}
+
 /** Views of the `count` equal parts of a stack of vectors. */
 export function parts(stack: Vector, count: number): Vector[] {
   const length = stack.length / count;

@@ -107,7 +107,7 @@ export class Concessions {
   tooSteep({ field, x }: Flaw): Failure {
     return new Failure(
       'unresolved',
-      `${field} has grown too steep to follow at x = ${brief(x, 8)}. It forms a shock or blows up there. For a shock, add a ` +
+      `${field} has grown too steep to follow at x = ${brief(x, 8)}. If that is a shock, add a ` +
         'little diffusion; otherwise look at the partial solution',
     );
   }

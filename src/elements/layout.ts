@@ -1,10 +1,10 @@
 /** Reads a state of the elements. */
 import { equalOffsets, type Resolution } from '../core/resolution.js';
-import type { Interval, Layout, Snapshot } from '../core/state.js';
+import type { Interval, Layout, Measure, Snapshot } from '../core/state.js';
 import { type Jet, locate } from './form/lowering.js';
 import { Mesh } from './mesh.js';
 import { integralOf, offsetOf, pointsOf, valueAt } from './piecewise.js';
-import { LAST, POINTS, THETA } from './reference.js';
+import { LAST, POINTS, THETA, WEIGHTS } from './reference.js';
 
 /** Makes the form in which users get a state's `y`. */
 export type Viewer = (layout: ElementLayout, snapshot: Snapshot) => { y: Float64Array; layout: Layout };
@@ -64,6 +64,19 @@ export class ElementLayout implements Layout {
 
   integral({ y }: Snapshot, field: number): number {
     return integralOf({ faces: this.mesh.faces, values: y }, field);
+  }
+
+  measure(density: (x: number) => number): Measure | undefined {
+    const { faces, motion } = this.mesh;
+    if (motion) return undefined;
+    const unit = new Float64Array(pointsOf(faces)).fill(1);
+    const rows = unit.map((_, at) => Number(at % POINTS > 0 && at % POINTS < LAST));
+    const cells = rows.map((inner, at) => {
+      const [element, j] = [Math.floor(at / POINTS), at % POINTS];
+      const width = faces[element + 1] - faces[element];
+      return inner && width * WEIGHTS[j] * density(faces[element] + THETA[j] * width);
+    });
+    return { cells, unit, rows };
   }
 
   pieces(): Float64Array[] {

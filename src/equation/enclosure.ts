@@ -95,9 +95,12 @@ function operate(operator: OperatorName, [a, b, c]: readonly Interval[]): Interv
   }
 }
 
-/** Bounds on an expression, given an interval for each of the leaves. */
-export function enclosure(e: Expression, inputs: readonly Leaf[]): (...ranges: Interval[]) => Interval {
-  const order = nodes([e]);
+/** Bounds on some expressions, given an interval for each of the leaves. */
+export function enclosures(
+  roots: readonly Expression[],
+  inputs: readonly Leaf[],
+): (...ranges: Interval[]) => Interval[] {
+  const order = nodes(roots);
   const places = new Map(order.map((node, place) => [node, place]));
   const keys = inputs.map(leafKey);
   const steps = order.map((node): ((known: Interval[], ranges: Interval[]) => Interval) => {
@@ -117,6 +120,11 @@ export function enclosure(e: Expression, inputs: readonly Leaf[]): (...ranges: I
   return (...ranges) => {
     const known: Interval[] = [];
     for (const step of steps) known.push(step(known, ranges));
-    return known[known.length - 1];
+    return roots.map((root) => known[places.get(root) as number]);
   };
+}
+
+export function enclosure(e: Expression, inputs: readonly Leaf[]): (...ranges: Interval[]) => Interval {
+  const bounds = enclosures([e], inputs);
+  return (...ranges) => bounds(...ranges)[0];
 }

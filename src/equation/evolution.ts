@@ -20,6 +20,10 @@ export interface BoundaryCondition {
   readonly field: number;
   /** The condition as the user wrote it, for messages. */
   readonly text: string;
+  /** Present if it acts only while this is positive: the speed at which the flow enters. */
+  readonly inflow?: Expression;
+  /** Set where that is not so at the start. */
+  readonly waiting?: boolean;
 }
 
 /** Values at the nodes of a space, in row-major order. */

@@ -21,7 +21,7 @@ const JUMPING: ReadonlySet<string> = new Set(['floor', 'sign', 'less', 'lessOrEq
 export type Finder = (interval: Interval, ...others: number[]) => number[];
 
 /** A zero of f, whose signs at the ends differ. */
-function bisect(f: (x: number) => number, [from, to]: Interval): number {
+export function bisect(f: (x: number) => number, [from, to]: Interval): number {
   let [low, high, atLow, atHigh] = [from, to, f(from), f(to)];
   for (let i = 0; i < MAX_HALVINGS && atLow !== 0 && atHigh !== 0; i++) {
     const middle = low + (high - low) / 2;
@@ -34,7 +34,7 @@ function bisect(f: (x: number) => number, [from, to]: Interval): number {
 }
 
 /** Finds the places where an expression changes sign along the first of the leaves. */
-function zeroFinder(e: Expression, inputs: readonly Leaf[]): Finder {
+export function zeroFinder(e: Expression, inputs: readonly Leaf[]): Finder {
   if (e.kind === 'constant') return () => [];
   const value = scalarFunction(e, inputs);
   const [bounds, slopes] = [e, partial(e, inputs[0])].map((root) => enclosure(root, inputs));

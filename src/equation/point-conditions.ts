@@ -3,7 +3,7 @@
 import type { Interval } from '../core/state.js';
 import { expandDerivatives, partial } from './derivative.js';
 import type { Evolution } from './evolution.js';
-import { constant, type Expression, load, TIME } from './expression.js';
+import { apply, constant, type Expression, load, TIME, ZERO } from './expression.js';
 import { Tape } from './tape.js';
 import { dependsOn, ON_STATE, ON_TIME, substitute } from './traverse.js';
 
@@ -20,6 +20,8 @@ export interface PointCondition {
   readonly reads: readonly Reading[];
   readonly field: number;
   readonly text: string;
+  /** Present if it acts only while this is true. It is of the same readings, and the residual is 0 otherwise. */
+  readonly acts?: Expression;
 }
 
 export interface Tapes {
@@ -57,9 +59,21 @@ export function readAt(e: Expression, x: number, [low, high]: Interval, reads: R
 }
 
 export function atEnds({ conditions, domain: [interval] }: Evolution): PointCondition[] {
-  return conditions.map(({ residual, side, field, text }) => {
+  return conditions.map(({ residual: written, side, field, text, inflow }) => {
     const reads: Reading[] = [];
-    return { residual: readAt(residual, interval[side], interval, reads), reads, field, text };
+    const residual = readAt(written, interval[side], interval, reads);
+    if (!inflow) return { residual, reads, field, text };
+    const acts = apply('less', ZERO, readAt(inflow, interval[side], interval, reads));
+    return { residual: apply('if', acts, residual, ZERO), reads, field, text, acts };
+  });
+}
+
+/** For a space that cannot switch a condition: those that act at the start act throughout. */
+export function unswitched(evolution: Evolution): PointCondition[] {
+  const acting = evolution.conditions.filter(({ waiting }) => !waiting);
+  return atEnds({
+    ...evolution,
+    conditions: acting.map((condition) => ({ ...condition, inflow: undefined })),
   });
 }
 

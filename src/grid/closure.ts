@@ -9,8 +9,9 @@ import { show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { differentiate, expandDerivatives, partial } from '../equation/derivative.js';
 import { solveSymbolically } from '../equation/elimination.js';
-import { type Evolution, fieldOrders } from '../equation/evolution.js';
+import { type BoundaryCondition, type Evolution, fieldOrders } from '../equation/evolution.js';
 import {
+  apply,
   type Expression,
   type Field,
   type Load,
@@ -19,6 +20,7 @@ import {
   scaled,
   sub,
   sum,
+  totalOrder,
   ZERO,
 } from '../equation/expression.js';
 import { dependsOn, leafKey, leaves, ON_STATE, ON_TIME, substitute } from '../equation/traverse.js';
@@ -73,11 +75,7 @@ export class Closure {
         .reverse()
         .map((m) => load(field, m)),
     );
-    const residuals = conditions.map(({ residual, text }) =>
-      substitute(expandDerivatives(residual), (leaf) =>
-        leaf.kind === 'field' ? this.atEnd(leaf, text) : undefined,
-      ),
-    );
+    const residuals = conditions.map((condition) => this.residualOf(condition));
     const matrix = residuals.map((residual) => unknowns.map((unknown) => partial(residual, unknown)));
     const solve = (rhs: Expression[]): Expression[] => {
       const solution = solveSymbolically(matrix, rhs, true);
@@ -117,6 +115,24 @@ export class Closure {
       'load',
     );
     this.reach = Math.max(0, ...read.map((leaf) => leaf.offset + 1));
+  }
+
+  /** While the flow leaves, a condition that waits for an inflow gives way to extrapolation. */
+  private residualOf({ residual, text, field, inflow }: BoundaryCondition): Expression {
+    const read = (e: Expression, at: (leaf: Field) => Expression): Expression =>
+      substitute(expandDerivatives(e), (leaf) => (leaf.kind === 'field' ? at(leaf) : undefined));
+    const own = read(residual, (leaf) => this.atEnd(leaf, text));
+    if (!inflow) return own;
+    const speed = read(inflow, (leaf) =>
+      totalOrder(leaf) === 0 ? load(leaf.index, 0) : this.atEnd(leaf, text),
+    );
+    const points = range(0, Math.min(3, this.axis.count));
+    const weights = differenceWeights(
+      points.map((m) => m + 1),
+      0,
+    );
+    const carried = sum(points.map((m) => scaled(weights[m], load(field, m))));
+    return apply('if', apply('less', ZERO, speed), own, sub(load(field, -1), carried));
   }
 
   /** A field m steps inward, given its values from its first solved ghost on. */

@@ -21,7 +21,6 @@ class OdeSystem implements System {
   readonly workspace: Workspace;
   readonly layout: OdeLayout;
   readonly mass: System['mass'] = 'identity';
-  private readonly uniformTolerance: boolean;
   private found: { pattern: SparseMatrix | undefined } | undefined;
 
   constructor(
@@ -30,12 +29,10 @@ class OdeSystem implements System {
     private readonly context: RunContext,
   ) {
     const { size, mass } = ode;
-    const { atol } = context.tolerance;
     this.size = size;
     this.totalSize = size;
     this.workspace = context.workspace;
     this.layout = new OdeLayout(ode.fields, size);
-    this.uniformTolerance = atol.every((value) => value === atol[0]);
     if (mass) {
       const isZero = (i: number): boolean =>
         mass.values.subarray(mass.starts[i], mass.starts[i + 1]).every((value) => value === 0);
@@ -57,7 +54,9 @@ class OdeSystem implements System {
   errorWeights(from: Vector, to: Vector, out: Vector): void {
     const { rtol, atol } = this.context.tolerance;
     const root = Math.sqrt(this.size);
-    if (this.uniformTolerance) {
+    let same = 1;
+    while (same < atol.length && atol[same] === atol[0]) same++;
+    if (same === atol.length) {
       this.workspace.errorWeights(from, to, root * atol[0], root * rtol, out);
       return;
     }

@@ -8,6 +8,7 @@ import { type BoundaryCondition, type Equations, fieldOrders } from '../equation
 import { fieldsIn } from '../equation/traverse.js';
 import type { LooseCondition } from './boundary.js';
 import { eigenvalueSigns } from './characteristics.js';
+import { waitingField } from './inflow.js';
 
 /** Where a run starts, and which way it goes. */
 interface Start {
@@ -29,6 +30,7 @@ function needsAt(
   axis: number,
   side: 0 | 1,
   start: Start,
+  waiting: number,
 ): Need[] {
   const place = { axis, side, t: start.t };
   // In u_t = a·u_x, information enters at the high end if a > 0; in u_t = a·u_xxx, short waves enter at the low end.
@@ -49,7 +51,12 @@ function needsAt(
     Math.max(...signs.map((list) => list.filter(holds).length));
   return [
     ...needs,
-    { fields, order: 1, least: most((sign) => sign === entering), most: most((sign) => sign !== -entering) },
+    {
+      fields,
+      order: 1,
+      least: most((sign) => sign === entering),
+      most: Math.min(fields.length, waiting + most((sign) => sign !== -entering)),
+    },
   ];
 }
 
@@ -105,7 +112,8 @@ export function assignConditions(
     const assigned = ([0, 1] as const).flatMap((side) => {
       const given = conditions.filter((condition) => condition.axis === axis && condition.side === side);
       const where = `boundary.${name}[${side}], the end ${name} = ${interval[side]},`;
-      return assignEnd(problem, given, needsAt(problem, orders, axis, side, start), where);
+      const waiting = new Set(given.flatMap((condition) => waitingField(problem, condition) ?? [])).size;
+      return assignEnd(problem, given, needsAt(problem, orders, axis, side, start, waiting), where);
     });
     for (const [field, order] of orders.entries()) {
       const count = assigned.filter((condition) => condition.field === field).length;

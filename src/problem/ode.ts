@@ -2,10 +2,11 @@
 
 import { checkFunction, checkNumbers, checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
-import { Problem } from '../core/problem.js';
-import type { Reader } from '../core/reading.js';
-import type { Expression } from '../equation/expression.js';
+import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
 import { findStops } from '../equation/stops.js';
+import { isWatched, watched } from '../foresight/lookout.js';
+import { expectedSizes } from '../foresight/sizes.js';
+import { holdSwitches } from '../foresight/switches.js';
 import { SparseMatrix } from '../linear/sparse.js';
 import type { Ode } from '../ode/ode.js';
 import { discretizeOde } from '../ode/system.js';
@@ -64,7 +65,10 @@ const FUNCTION_KEYS = [
 const SMALL = 32;
 const LARGEST_DENSE_JACOBIAN = 5000;
 
-function fromText(spec: TextOdeSpec): [Ode, Expression[], Reader] {
+/** The parts of a model that only text has, or has in its own way. */
+type Written = Pick<Model, 'reader' | 'stops' | 'sizes' | 'discretize'>;
+
+function fromText(spec: TextOdeSpec): [Ode, Written] {
   checkRecord(spec, 'a spec with equations', [...TEXT_KEYS, 'initial', 'tspan']);
   const texts = checkTexts(spec.equations, 'equations');
   const named = namedInitial(spec, texts);
@@ -72,7 +76,26 @@ function fromText(spec: TextOdeSpec): [Ode, Expression[], Reader] {
   const scope = makeScope(spec, fields, []);
   const equations = readEquations(scope, texts);
   const initial = named.map(([, value, label]) => readData(scope, checkText(value, label)));
-  return [odeFromText(fields, equations, initial), equations.map(({ rhs }) => rhs), readerOf(scope)];
+  const system = odeFromText(fields, equations, initial);
+  const text = { fields, equations, initial, domain: [], periodic: [], conditions: [] };
+  const discretize = (context: RunContext): Discretization => {
+    const held = isWatched(context) ? holdSwitches(equations, fields, context.tolerance) : undefined;
+    const own = held ? odeFromText(fields, held.equations, initial) : system;
+    return watched(discretizeOde(own, context), text, context, held?.lookout);
+  };
+  return [
+    system,
+    {
+      reader: readerOf(scope),
+      stops: (interval) =>
+        findStops(
+          equations.map(({ rhs }) => rhs),
+          interval,
+        ),
+      sizes: (span) => expectedSizes(text, span),
+      discretize,
+    },
+  ];
 }
 
 function fromFunction(spec: FunctionOdeSpec): Ode {
@@ -120,8 +143,7 @@ export function ode(spec: OdeSpec): Problem {
   checkRecord(spec, 'the spec', [...TEXT_KEYS, ...FUNCTION_KEYS]);
   if (!('rhs' in spec || 'equations' in spec))
     throw new InputError('the spec needs equations as text, or rhs as a function');
-  const [system, expressions, reader] = 'rhs' in spec ? [fromFunction(spec), []] : fromText(spec);
-  return problemOf(spec, system, expressions, reader);
+  return 'rhs' in spec ? problemOf(spec, fromFunction(spec)) : problemOf(spec, ...fromText(spec));
 }
 
 /** u' = −f(u), whose steady states are the roots of f. */
@@ -137,15 +159,10 @@ export function rootProblem(
     for (let i = 0; i < out.length; i++) out[i] = -out[i];
   };
   const spec = { rhs: f, initial, preconditioner };
-  return problemOf(spec, { ...fromFunction(spec), rhs }, []);
+  return problemOf(spec, { ...fromFunction(spec), rhs });
 }
 
-function problemOf(
-  given: OdeSpec,
-  system: Ode,
-  expressions: readonly Expression[],
-  reader?: Reader,
-): Problem {
+function problemOf(given: OdeSpec, system: Ode, written?: Written): Problem {
   const spec = copyOfSpec(given);
   return new Problem({
     fields: system.fields,
@@ -160,8 +177,8 @@ function problemOf(
       identity: () => identityOf(spec, system.fields, 'ode'),
     },
     tspan: checkSpan(spec.tspan),
-    reader,
-    stops: (interval) => findStops(expressions, interval),
+    stops: () => [],
     discretize: (context) => discretizeOde(system, context),
+    ...written,
   });
 }

@@ -1,16 +1,22 @@
 /** `pde(spec)`: checks a spec, and makes the problem that lowers it to a system. */
 
+import { gauged } from '../balance/gauge.js';
+import { conserving } from '../balance/keeper.js';
 import { checkRecord } from '../core/check.js';
 import { Failure } from '../core/errors.js';
 import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
 import { directionOf } from '../core/state.js';
 import type { Equations } from '../equation/evolution.js';
+import { apply } from '../equation/expression.js';
 import { findStops } from '../equation/stops.js';
+import { watched } from '../foresight/lookout.js';
+import { expectedSizes } from '../foresight/sizes.js';
 import { type LooseCondition, readBoundary, readDomain } from './boundary.js';
 import { assignConditions } from './condition-count.js';
 import { readEquations } from './equations.js';
 import { finerSpace } from './finer.js';
 import { copyOfSpec, identityOf } from './identity.js';
+import { inflowOf, withInflows } from './inflow.js';
 import { type InitialValue, namedInitial, readInitial } from './initial.js';
 import { readerOf } from './reading/reader.js';
 import { readSpace, type SpaceSpec } from './space.js';
@@ -58,17 +64,26 @@ export function pde(spec: PdeSpec): Problem {
   const problem = { fields, domain, periodic, equations, initial };
   checkConditions(problem, conditions);
   const space = readSpace(spec.space, problem);
-  const expressions = [...equations.map(({ rhs }) => rhs), ...conditions.map(({ residual }) => residual)];
+  const turns = conditions
+    .flatMap((condition) => inflowOf(problem, condition) ?? [])
+    .map((speed) => apply('abs', speed));
+  const expressions = [
+    ...equations.map(({ rhs }) => rhs),
+    ...conditions.map(({ residual }) => residual),
+    ...turns,
+  ];
   const kept = copyOfSpec(spec);
   const discretizeOn =
     (chosen: typeof space) =>
     (context: RunContext): Discretization => {
       const [t] = context.span;
       const start = { t, direction: directionOf(context.span) };
-      return chosen.discretize(
-        { ...problem, conditions: assignConditions(problem, conditions, start) },
-        context,
-      );
+      const evolution = {
+        ...problem,
+        conditions: withInflows(problem, assignConditions(problem, conditions, start), context.span),
+      };
+      const plain = gauged(evolution, context, (own) => chosen.discretize(own, context));
+      return watched(conserving(plain, evolution, context), evolution, context);
     };
   const model: Model = {
     description: {
@@ -86,6 +101,7 @@ export function pde(spec: PdeSpec): Problem {
     tspan: checkSpan(spec.tspan),
     reader: readerOf(scope),
     stops: (interval) => findStops(expressions, interval),
+    sizes: (span) => expectedSizes({ ...problem, conditions }, span),
     discretize: discretizeOn(space),
     finer: (layout) => ({ ...model, discretize: discretizeOn(finerSpace(layout, problem)) }),
   };

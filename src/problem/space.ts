@@ -20,7 +20,7 @@ import { AXIS_NAMES } from '../core/state.js';
 import { discretizeElements } from '../elements/elements.js';
 import { DEFAULT_MAX_UNKNOWNS, Setting } from '../elements/setting.js';
 import type { Equations, Evolution } from '../equation/evolution.js';
-import { atEnds } from '../equation/point-conditions.js';
+import { atEnds, unswitched } from '../equation/point-conditions.js';
 import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
 import { discretizeTensor } from '../tensor/tensor.js';
@@ -62,7 +62,7 @@ function chebyshev(space: Record<string, unknown>, { domain, periodic }: Equatio
   return {
     name: 'chebyshev',
     discretize: (evolution, context) =>
-      discretizeChebyshev({ ...evolution, conditions: atEnds(evolution) }, maxLength, context),
+      discretizeChebyshev({ ...evolution, conditions: unswitched(evolution) }, maxLength, context),
   };
 }
 
@@ -147,11 +147,7 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   return {
     name: kind,
     discretize: (evolution, context) =>
-      discretizeInterval(
-        { ...evolution, conditions: atEnds(evolution) },
-        maxUnknowns ?? DEFAULT_MAX_UNKNOWNS,
-        context,
-      ),
+      discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, context),
   };
 }
 

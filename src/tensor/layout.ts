@@ -37,6 +37,10 @@ export class TensorLayout extends NodalLayout {
     this.view = viewer && ((snapshot) => viewer(this, snapshot));
   }
 
+  protected override widths(): readonly ArrayLike<number>[] {
+    return this.mesh.map(({ weights }) => weights);
+  }
+
   pieces(): Float64Array[] {
     return this.mesh.map(({ faces }) => Float64Array.from(faces));
   }

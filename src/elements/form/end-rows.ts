@@ -153,7 +153,10 @@ export function endRows(
     };
     const pair = closure.kind === 'alternating' ? closure.pair : undefined;
     let residual: Expression;
-    if (condition) residual = writer.condition(condition, clamped);
+    if (condition?.acts) {
+      const acts = writer.condition({ ...condition, residual: condition.acts }, clamped);
+      residual = apply('if', acts, writer.condition(condition, clamped), writer.at(gap(field(index))));
+    } else if (condition) residual = writer.condition(condition, clamped);
     else if (closure.kind === 'upwind')
       residual = writer.outflow(index, closure.block, (i, j) => scaled(direction, coefficient(i, j, 1)));
     else if (pair && seats[2 * (pair.value + pair.flux - index) + side])

@@ -73,7 +73,7 @@ export function growthOf(
 
 /** The default `atol` falls by as much as small values grow. One that the user gave stands. */
 export function deepened(tolerance: Tolerance, growth: readonly Growth[]): Tolerance {
-  if (!tolerance.byDefault) return tolerance;
+  if (!(tolerance.byDefault && growth.some(({ power }) => power > 0))) return tolerance;
   return {
     ...tolerance,
     atol: tolerance.atol.map((atol, index) => {

@@ -92,10 +92,11 @@ function symbolicScales(evolution: Evolution, direction: number): Scales<Express
     fields: evolving.map((row) => ({
       field: row,
       axes: domain.map((_, axis) => {
-        const order = isZero(coefficient(row, axis, 4)) ? 2 : 4;
+        const orders = outright.length > 0 ? [8, 6, 4] : [4];
+        const order = orders.find((one) => !isZero(coefficient(row, axis, one))) ?? 2;
         return {
           order,
-          damping: scaled((3 - order) * direction, coefficient(row, axis, order)),
+          damping: scaled(order % 4 === 0 ? -direction : direction, coefficient(row, axis, order)),
           speed: speedOf(row, axis),
         };
       }),

@@ -1,0 +1,69 @@
+/** Keeps steps from passing over a narrow feature in time of a term that holds no field. */
+import type { Lookout } from '../core/lookout.js';
+import type { Interval } from '../core/state.js';
+import { enclosures } from '../equation/enclosure.js';
+import { coordinate, type Expression, isLeaf, TIME } from '../equation/expression.js';
+import { type Finder, zeroFinder } from '../equation/landmarks.js';
+import { dependencies, dependsOn, nodes, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
+import { FeatureJudge, shareBefore } from './narrow.js';
+import { pivotsOf } from './pivots.js';
+import type { Site } from './sites.js';
+
+/** A step is looked at again after each cut, this often at most. */
+const MAX_CUTS = 8;
+/** No step is cut to under this share of the time. */
+const RESOLUTION = 64 * Number.EPSILON;
+
+class Pulses implements Lookout {
+  private readonly bounds: (...ranges: Interval[]) => Interval[];
+  private readonly judge: FeatureJudge;
+
+  constructor(
+    private readonly box: Site['box'],
+    terms: readonly Expression[],
+    /** Each gives the zeros of one pivot at one place. */
+    private readonly finders: readonly Finder[],
+  ) {
+    this.bounds = enclosures(terms, [TIME, ...box.map((_, axis) => coordinate(axis))]);
+    this.judge = new FeatureJudge(2 * terms.length);
+  }
+
+  ahead(t: number, h: number): number {
+    const found = this.finders.flatMap((find) => find([Math.min(t, t + h), Math.max(t, t + h)]));
+    const times = found.filter((time) => Math.abs(time - t) > RESOLUTION * Math.abs(t));
+    let step = h;
+    for (let cut = 0, share = 0; cut < MAX_CUTS && share < 1 && times.length > 0; cut++) {
+      // A term that varies in space is judged by its least and its largest value there.
+      const course = (theta: number): Float64Array =>
+        Float64Array.from(this.bounds([t + theta * step, t + theta * step], ...this.box).flat());
+      const crossings = times.map((time) => (time - t) / step).filter((theta) => theta < 1);
+      share = shareBefore(this.judge.find(course, crossings, true));
+      step *= share;
+    }
+    return step / h;
+  }
+}
+
+export function pulsesAt({ roots, box }: Site): Lookout | undefined {
+  const pivots = pivotsOf(roots, 'time');
+  if (pivots.length === 0) return undefined;
+  const bitsOf = dependencies(roots);
+  const terms = nodes(roots).filter(
+    (node) => !isLeaf(node) && (bitsOf(node) & (ON_TIME | ON_STATE)) === ON_TIME,
+  );
+  // What moves shows within the domain for as long as it is there, so the corners and the middle will do.
+  const corners = box.reduce<number[][]>(
+    (points, [low, high]) => points.flatMap((point) => [...new Set([low, high])].map((x) => [...point, x])),
+    [[]],
+  );
+  const places = [box.map(([low, high]) => (low + high) / 2), ...corners];
+  const finders = pivots.flatMap(({ e }) => {
+    const find = zeroFinder(e, [TIME, ...box.map((_, axis) => coordinate(axis))]);
+    return (dependsOn(e, ON_SPACE) ? places : [places[0]]).map(
+      (place): Finder =>
+        (interval) =>
+          find(interval, ...place),
+    );
+  });
+  return new Pulses(box, terms, finders);
+}

@@ -1,0 +1,91 @@
+/** The places at which the text of a problem is evaluated: all over the domain, and on the faces that have conditions. */
+import { sampleField } from '../core/reading.js';
+import { type Interval, type Lattice, State } from '../core/state.js';
+import { expandDerivatives } from '../equation/derivative.js';
+import type { Evolution } from '../equation/evolution.js';
+import {
+  argumentsOf,
+  constant,
+  type Expression,
+  type Field,
+  isOperation,
+  totalOrder,
+  withArguments,
+} from '../equation/expression.js';
+import { annotate, nodes, shareCommonTerms } from '../equation/traverse.js';
+import { isPlain } from './pivots.js';
+
+export interface Site {
+  /** The terms that are evaluated there. They hold no dx(…). */
+  readonly roots: readonly Expression[];
+  /** It has no width across a face. */
+  readonly box: readonly Interval[];
+}
+
+/** A number in the place of something whose value does not matter. No two cancel. */
+export function standIn(count: number): Expression {
+  return constant(Math.sqrt(2 + count));
+}
+
+/** A dx(…) that is merely a factor is left out, and what it differentiates becomes a term of its own. */
+function undifferentiated(given: readonly Expression[]): Expression[] {
+  const fluxes = nodes(given).filter((node) => node.kind === 'derivative');
+  const roots = [...given, ...fluxes.flatMap(argumentsOf)];
+  const strip = annotate<Expression>(roots, (node, args) => {
+    if (node.kind === 'derivative') return standIn(fluxes.indexOf(node));
+    if (isOperation(node, 'div')) return withArguments(node, [args[0], expandDerivatives(node.args[1])]);
+    return isPlain(node) || fluxes.length === 0 ? withArguments(node, args) : expandDerivatives(node);
+  });
+  return shareCommonTerms(roots.map(strip));
+}
+
+/** Those that hold more than polynomials. */
+export function sitesOf({ domain, equations, conditions }: Evolution): Site[] {
+  const faces = domain.flatMap((ends, axis) =>
+    ends.map((end, side) => ({
+      roots: conditions
+        .filter((one) => one.axis === axis && one.side === side)
+        .map(({ residual }) => residual),
+      box: domain.with(axis, [end, end]),
+    })),
+  );
+  return [{ roots: equations.map(({ rhs }) => rhs), box: domain }, ...faces]
+    .filter(({ roots }) => !nodes(roots).every(isPlain))
+    .map(({ roots, box }) => ({ roots: undifferentiated(roots), box }));
+}
+
+/** Some fields and derivatives of a state, at its own nodes within a box. */
+export class Readings {
+  readonly lattice: Lattice;
+  readonly values: readonly Float64Array[];
+  readonly count: number;
+  readonly t: number;
+
+  constructor(state: State, leaves: readonly Field[], box: readonly Interval[]) {
+    const layout = State.layoutOf(state);
+    const snapshot = { t: state.t, y: State.unknownsOf(state) };
+    const whole = box.every(([low, high]) => low < high);
+    const own = box.length === 1 && !whole ? [] : layout.axes();
+    this.t = state.t;
+    this.lattice = box.map(([low, high], axis) => (low < high ? own[axis] : Float64Array.of(low)));
+    this.count = this.lattice.reduce((count, { length }) => count * length, 1);
+    this.values = leaves.map((leaf) =>
+      whole && totalOrder(leaf) === 0
+        ? layout.nodal(snapshot, leaf.index)
+        : sampleField(layout, snapshot, leaf.index, this.lattice, leaf.orders),
+    );
+  }
+
+  /** Writes t, the coordinates and the readings at one node. */
+  write(node: number, out: Float64Array): Float64Array {
+    const { lattice, values } = this;
+    out[0] = this.t;
+    for (let axis = lattice.length - 1, rest = node; axis >= 0; axis--) {
+      const { length } = lattice[axis];
+      out[1 + axis] = lattice[axis][rest % length];
+      rest = Math.floor(rest / length);
+    }
+    for (let i = 0; i < values.length; i++) out[1 + lattice.length + i] = values[i][node];
+    return out;
+  }
+}

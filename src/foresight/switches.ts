@@ -1,0 +1,197 @@
+/**
+ * Locates the switches on the state of an ODE, as events are located. Each switch is held on its branch for a whole step, so
+ * the method sees smooth equations. The step then ends where its dense output first disagrees with a branch.
+ */
+import { Failure } from '../core/errors.js';
+import type { Lookout, Passage, Verdict } from '../core/lookout.js';
+import type { Tolerance } from '../core/problem.js';
+import { State } from '../core/state.js';
+import type { Equation } from '../equation/evolution.js';
+import {
+  add,
+  apply,
+  constant,
+  type Expression,
+  field,
+  isOperation,
+  neg,
+  ONE,
+  type Parameter,
+  parameter,
+  sub,
+  TIME,
+  withArguments,
+} from '../equation/expression.js';
+import { switchOf } from '../equation/stops.js';
+import { Tape } from '../equation/tape.js';
+import { annotate, dependencies, ON_STATE, shareCommonTerms } from '../equation/traverse.js';
+import { chatterOf } from './bands.js';
+import { jumps } from './pivots.js';
+
+interface Switch {
+  /** As the user wrote it. */
+  readonly node: Expression;
+  /** The branch that it is held on; infinite while it is free. */
+  readonly held: Parameter;
+  /** The branch that the state asks for. */
+  readonly branch: Expression;
+  /** How far its argument is from the nearest threshold, with a sign that changes there. */
+  readonly margin: Expression;
+}
+
+/** The search halves a step down to this share, off the middle so that no period hides, with at most so many samples. */
+const [FINEST, MIDDLE, MAX_SAMPLES] = [1e-4, 0.4637, 400];
+/** A switch that is thrown within this share of a step is thrown at once. */
+const AT_ONCE = 1e-7;
+/** It chatters if that happens so often on end, with none of the steps more than the second share long. */
+const [CHATTER, BRIEF] = [12, 1e-3];
+
+/** A node that switches, with its branch taken from a parameter. */
+function hold(node: Expression, written: Expression, index: number): [Expression, Switch] | undefined {
+  const [argument, kinked] = switchOf(node) ?? [];
+  if (!(argument && kinked && node.kind === 'operation')) return undefined;
+  const held = parameter(`switch${index}`, Infinity);
+  const branch = jumps(node) ? node : kinked;
+  const chosen = apply('if', apply('less', held, constant(Infinity)), held, branch);
+  const [a, b] = node.args;
+  const margin = isOperation(node, 'floor') ? apply('min', sub(a, held), sub(add(held, ONE), a)) : argument;
+  const sides = node.operator === 'abs' ? [neg(a), a] : node.operator === 'min' ? [a, b] : [b, a];
+  return [jumps(node) ? chosen : apply('if', chosen, ...sides), { node: written, held, branch, margin }];
+}
+
+interface Sample {
+  readonly theta: number;
+  readonly branches: Float64Array;
+  readonly margins: Float64Array;
+}
+
+class Switches implements Lookout {
+  private readonly tape: Tape;
+  private readonly rates: Tape;
+  private brief = 0;
+  /** Set for the attempt after one whose F was not finite, since a branch may not be defined beyond its threshold. */
+  private free = false;
+
+  constructor(
+    private readonly switches: readonly Switch[],
+    equations: readonly Equation[],
+    private readonly fields: readonly string[],
+    private readonly tolerance: Tolerance,
+  ) {
+    const inputs = [TIME, ...fields.map((_, index) => field(index))];
+    this.tape = new Tape(
+      [...switches.map(({ branch }) => branch), ...switches.map(({ margin }) => margin)],
+      inputs,
+    );
+    this.rates = new Tape(
+      equations.map(({ rhs }) => rhs),
+      inputs,
+    );
+  }
+
+  restart(failed?: boolean): undefined {
+    this.free = failed ?? false;
+    for (const { held } of this.switches) held.value = Infinity;
+  }
+
+  ahead(t: number, _h: number, y: Float64Array): number {
+    if (!this.free && this.switches[0].held.value === Infinity) this.settle(t, y);
+    return 1;
+  }
+
+  review({ h, at }: Passage): Verdict | undefined {
+    if (this.free) {
+      this.free = false;
+      return undefined;
+    }
+    let budget = MAX_SAMPLES;
+    const sample = (theta: number): Sample => {
+      const state = at(theta);
+      budget--;
+      return { theta, ...this.read(state.t, State.unknownsOf(state)) };
+    };
+    const search = (from: Sample, to: Sample): Sample | undefined => {
+      const width = to.theta - from.theta;
+      const thrown = this.thrown(to) !== undefined;
+      if (!thrown && (width < FINEST || budget < 0)) return undefined;
+      if (thrown && width <= (to.theta < AT_ONCE ? 1 : 4 * Number.EPSILON * to.theta)) return to;
+      const middle = sample(from.theta + MIDDLE * width);
+      if (!thrown && width < 0.5 && !this.thrown(middle) && isClear(from, middle, to)) return undefined;
+      return search(from, middle) ?? search(middle, to);
+    };
+    const found = search(sample(0), sample(1));
+    this.brief = found && found.theta < BRIEF ? this.brief + 1 : 0;
+    if (!found) return undefined;
+    const state = at(found.theta);
+    const y = State.unknownsOf(state);
+    const { node } = this.thrown(found) as Switch;
+    const before = this.ratesAt(state.t, y);
+    this.settle(state.t, y);
+    if (this.brief < CHATTER) return { share: found.theta < AT_ONCE ? 0 : found.theta, switched: true };
+    const { atol, rtol } = this.tolerance;
+    const felt = this.ratesAt(state.t, y).some(
+      (rate, i) => Math.abs(h * (rate - before[i])) > atol[i] + rtol * Math.abs(y[i]),
+    );
+    if (felt && jumps(node)) throw new Failure('step-too-small', chatterOf(node, this.fields));
+    // Rounding throws it, to no effect.
+    this.restart(true);
+    return { share: 1 };
+  }
+
+  private thrown({ branches }: Sample): Switch | undefined {
+    return this.switches.find(({ held }, i) => held.value !== branches[i] && !Number.isNaN(branches[i]));
+  }
+
+  /** Puts each switch on the branch that a state asks for. */
+  private settle(t: number, y: Float64Array): void {
+    this.restart();
+    const { branches } = this.read(t, y);
+    for (const [i, { held }] of this.switches.entries()) held.value = branches[i];
+  }
+
+  private read(t: number, y: Float64Array): Omit<Sample, 'theta'> {
+    const { length } = this.switches;
+    const values = results(this.tape, t, y, 2 * length);
+    return { branches: values.subarray(0, length), margins: values.subarray(length) };
+  }
+
+  private ratesAt(t: number, y: Float64Array): Float64Array {
+    return results(this.rates, t, y, y.length);
+  }
+}
+
+function results(tape: Tape, t: number, y: Float64Array, count: number): Float64Array {
+  tape.registers[0] = t;
+  tape.registers.set(y, 1);
+  tape.run();
+  return new Float64Array(count).map((_, i) => tape.result(i));
+}
+
+/** Whether every margin is too straight between two samples to reach zero there. */
+function isClear(from: Sample, middle: Sample, to: Sample): boolean {
+  return middle.margins.every((value, i) => {
+    const [a, b] = [from.margins[i], to.margins[i]];
+    const bend = Math.abs(value - a - MIDDLE * (b - a));
+    return !(8 * bend > Math.min(Math.abs(a), Math.abs(b)) + 0.5 * Math.abs(b - a));
+  });
+}
+
+/** The equations with their switches held, for one run, and what holds them. Nothing if they have none. */
+export function holdSwitches(
+  given: readonly Equation[],
+  fields: readonly string[],
+  tolerance: Tolerance,
+): { equations: Equation[]; lookout: Lookout } | undefined {
+  const roots = shareCommonTerms(given.map(({ rhs }) => rhs));
+  const bitsOf = dependencies(roots);
+  const switches: Switch[] = [];
+  const rewritten = annotate<Expression>(roots, (node, args) => {
+    const own = withArguments(node, args);
+    const [held, found] = (bitsOf(node) & ON_STATE && hold(own, node, switches.length)) || [own];
+    if (found) switches.push(found);
+    return held;
+  });
+  if (switches.length === 0) return undefined;
+  const equations = given.map(({ constraint }, i) => ({ constraint, rhs: rewritten(roots[i]) }));
+  return { equations, lookout: new Switches(switches, equations, fields, tolerance) };
+}
