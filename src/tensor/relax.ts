@@ -23,7 +23,7 @@ export function relaxing(from: TensorSystem, to: TensorSystem, carry: Operator, 
     carry(y, out);
     carry(rates, old);
     to.rhs(t, out, defect);
-    to.addMass(-1, old, defect);
+    scope.add(defect, -1, old, defect);
     const jacobian = to.jacobian();
     const solver = jacobian.shifted();
     jacobian.update(t, out);
