@@ -123,8 +123,7 @@ export class Driver {
 
   private step(): void {
     const { timeline, recorder, progress, settings } = this;
-    if (settings.step === undefined)
-      progress.check(Math.abs(settings.span[1] - timeline.t), recorder.stats.steps);
+    if (settings.step === undefined) progress.check(timeline.length - timeline.offset, recorder.stats.steps);
     if (timeline.atStop) {
       timeline.enterNextPiece();
       this.enterPiece();
@@ -157,8 +156,9 @@ export class Driver {
       code === 'unresolved'
         ? undefined
         : busiest(system, timeline.inside(timeline.offset), this.y, this.tried);
-    const notes = [place && `The steps are held up by ${place}`, cause && `It seems that ${cause}`];
-    return new Failure(code, [message, ...notes.filter(Boolean)].join('. '));
+    const [what, ...remedy] = message.split('. ');
+    const where = place ? [`The steps are held up by ${place}`] : [];
+    return new Failure(code, [what, ...where, ...(cause ? [`It seems that ${cause}`] : remedy)].join('. '));
   }
 
   private checkLimits(): void {

@@ -63,7 +63,7 @@ export class Progress {
     const gains = scales.present.map((size, group) => size / before.sizes[group] || 0);
     const group = gains.indexOf(gains.reduce((a, b) => Math.max(a, b)));
     if (gains[group] < GROWTH) return undefined;
-    return `${scales.nameOf(group)} has grown to ${scales.present[group].toPrecision(2)}, and may blow up here`;
+    return `${scales.nameOf(group)} has grown to ${scales.present[group].toPrecision(2)}, and may blow up here; look at the partial solution`;
   }
 
   /** Throws if the end is out of reach. */
@@ -75,14 +75,20 @@ export class Progress {
     const needed = remaining / step;
     const struggles = rejected > STRUGGLING * attempts;
     const over = needed > (struggles ? 1 : FAR_OVER) * (this.maxSteps - taken);
-    // Steps that lengthen, or an oscillation that dies down, may yet get there.
-    const hopeful = !slow || covered > 1.5 * slow.covered || (!struggles && swing < 0.9 * slow.swing);
+    // Steps that lengthen may yet get there, and so may smooth ones in a transient, or in an oscillation that swells or fades.
+    const passing = slow && (1.5 * covered < slow.covered || Math.abs(swing - slow.swing) > 0.1 * slow.swing);
+    const hopeful = !slow || covered > 1.5 * slow.covered || (passing && !struggles);
     this.slow = !over
       ? undefined
       : hopeful
         ? { covered, swing, count: 1 }
         : { ...slow, count: slow.count + 1 };
-    if (!this.slow || this.slow.count < (struggles ? PATIENCE : LONG_PATIENCE)) return;
+    if (
+      !this.slow ||
+      this.slow.count <
+        (struggles ? PATIENCE : needed > FAR_OVER ** 2 * this.maxSteps ? 2 * PATIENCE : LONG_PATIENCE)
+    )
+      return;
     const remedy = struggles
       ? 'Many steps fail, as they do where a term jumps or the tolerance is under rounding. Smooth that term, or loosen rtol and atol'
       : 'Shorten the span, loosen rtol or try another method; or raise maxSteps to go on at this pace';

@@ -82,7 +82,7 @@ export class Scales {
       const before = peaks[group];
       peaks[group] = Math.max(before, present[group]);
       // A field that grows is taken to go on by the same power of the time.
-      const likely = reach > 0 && before > DORMANT * expected[group];
+      const likely = reach > 0 && reach < Infinity && before > DORMANT * expected[group];
       const foreseen = likely ? peaks[group] * (peaks[group] / before) ** reach : Infinity;
       const ahead = Math.min(expected[group], foreseen);
       const size = Math.max(peaks[group], ahead, LEAST * expected[group]);

@@ -6,6 +6,7 @@ import type { Fitting, Marching, Moment, Resized } from '../core/adaptivity.js';
 import { Failure } from '../core/errors.js';
 import type { Discretization } from '../core/problem.js';
 import type { Layout } from '../core/state.js';
+import type { Stats } from '../core/stats.js';
 import type { Vector } from '../core/workspace.js';
 import { type Elements, elementsOn, piecewiseOf } from '../elements/elements.js';
 import { checkWellPosed } from '../elements/flaws.js';
@@ -14,7 +15,7 @@ import { type Piecewise, pointsOf } from '../elements/piecewise.js';
 import type { Setting } from '../elements/setting.js';
 import { fieldOrders } from '../equation/evolution.js';
 import { entering } from './entering.js';
-import { switchesOnState } from './signs.js';
+import { type jumpFinder, switchesOnState } from './signs.js';
 
 /** From this length on, elements take over if they need at most the given share of the unknowns. */
 const [LONG, ECONOMY] = [320, 0.8];
@@ -22,6 +23,9 @@ const [LONG, ECONOMY] = [320, 0.8];
 const LONG_WITH_SWITCHES = 112;
 /** From this length on they take over anyway, unless there are waves. The ripples of a series hide what they would save. */
 const VERY_LONG = 1280;
+
+/** They also take over if, over this many iterations of GMRES, a step took more than the second number. */
+const [WINDOW, LABOURED] = [4000, 100];
 
 /** Where the next step starts. */
 interface Accepted {
@@ -34,6 +38,13 @@ function isUnresolved(error: unknown): boolean {
   return error instanceof Failure && error.code === 'unresolved';
 }
 
+/** Whether every field goes with a flow of its own, or stays. A jump then leaves the interval after one passage. */
+function isCarried({ form }: Setting): boolean {
+  return form.closures.every(
+    (one) => one.kind === 'pointwise' || (one.kind === 'upwind' && one.block.length === 1),
+  );
+}
+
 export class Handover implements Marching, Fitting {
   private system: ChebyshevSystem;
   private elements: Elements | undefined;
@@ -42,6 +53,7 @@ export class Handover implements Marching, Fitting {
   private untouched: boolean;
   /** The length at which elements were last found not to pay. */
   private declined = 0;
+  private work = { krylovIterations: 0, steps: 0 };
 
   constructor(
     private readonly series: SeriesDiscretization,
@@ -50,6 +62,8 @@ export class Handover implements Marching, Fitting {
     private readonly viewer: Viewer,
     /** What the run starts from. */
     private readonly start: 'smooth' | 'narrow' | 'resumed',
+    private readonly stats: Stats,
+    private jumps: ReturnType<typeof jumpFinder>,
   ) {
     this.system = series.system as ChebyshevSystem;
     this.untouched = start !== 'resumed';
@@ -62,8 +76,10 @@ export class Handover implements Marching, Fitting {
   restart(moment: Moment, y: Vector): Resized | undefined {
     if (this.elements) return this.elements.marching.restart(moment, y);
     this.accepted = { moment, y: y.slice(), layout: this.system.layout };
-    const plain = !(this.untouched && this.start === 'narrow') && !brokenCondition(this.system, moment.t, y);
-    const early = (plain ? undefined : this.smoothing()) ?? (this.untouched ? this.better() : undefined);
+    const broken = brokenCondition(this.system, moment.t, y) !== undefined;
+    const plain = !(this.untouched && this.start === 'narrow') && !broken;
+    const early =
+      (plain ? undefined : this.smoothing(broken)) ?? (this.untouched ? this.better() : undefined);
     if (early) return early;
     const resized = this.follow(this.series.marching.restart(moment, y));
     const late = plain && this.series.marching.holding ? this.smoothing() : undefined;
@@ -77,6 +93,8 @@ export class Handover implements Marching, Fitting {
 
   refine(moment: Moment, y: Vector, rate?: (out: Vector) => void): Resized | undefined {
     if (this.elements) return this.elements.marching.refine(moment, y, rate);
+    const tighter = this.series.marching.leaks(moment.t, y) ? this.smoothing() : undefined;
+    if (tighter) return tighter;
     let resized: Resized | undefined;
     try {
       resized = this.follow(this.series.marching.refine(moment, y));
@@ -94,7 +112,7 @@ export class Handover implements Marching, Fitting {
     if (this.elements) return this.elements.marching.adapt(moment, y);
     this.untouched = false;
     this.accepted = { moment, y: y.slice(), layout: this.system.layout };
-    return this.follow(this.series.marching.adapt(moment, y));
+    return this.jumped(moment.t, y) ?? this.laboured() ?? this.follow(this.series.marching.adapt(moment, y));
   }
 
   fit(y: Vector, accuracy: number, limit: number): Resized | undefined {
@@ -119,20 +137,44 @@ export class Handover implements Marching, Fitting {
     if (!this.elements) this.series.inspect(t, y);
   };
 
-  readonly rescue: Discretization['rescue'] = (...args) => this.elements?.rescue?.(...args);
+  /** Where the steps fail on a series, elements get their turn. */
+  readonly rescue: Discretization['rescue'] = (failure, t, y) => {
+    if (this.elements) return this.elements.rescue?.(failure, t, y);
+    const setting = failure.code === 'no-convergence' && this.setting();
+    return setting ? this.handOver(setting, this.present(setting)) : undefined;
+  };
 
   private follow(resized: Resized | undefined): Resized | undefined {
     if (resized) this.system = resized.system as ChebyshevSystem;
     return resized;
   }
 
-  /** For a rough state. Elements take it if the equations smooth it. */
-  private smoothing(): Resized | undefined {
+  /** For a rough state. Elements take it if the equations smooth it, or if it is one jump that a flow carries in. */
+  private smoothing(broken = false): Resized | undefined {
     const setting = this.setting();
     if (!setting) return undefined;
     const state = this.present(setting);
     const { t } = (this.accepted as Accepted).moment;
-    return setting.smooths(t, state, setting.form.interval) ? this.handOver(setting, state) : undefined;
+    const suits =
+      setting.smooths(t, state, setting.form.interval) || (this.untouched && broken && isCarried(setting));
+    return suits ? this.handOver(setting, state) : undefined;
+  }
+
+  /** A series sees a jump in the equations only at its points, however smooth the solution stays. */
+  private jumped(t: number, y: Vector): Resized | undefined {
+    if (!this.jumps?.(this.system.layout, { t, y })) return undefined;
+    this.jumps = undefined;
+    return this.smoothing();
+  }
+
+  /** Where the coefficients vary widely, GMRES takes many iterations on a series, and elements solve directly. */
+  private laboured(): Resized | undefined {
+    const { krylovIterations, steps } = this.stats;
+    const iterations = krylovIterations - this.work.krylovIterations;
+    if (iterations < WINDOW) return undefined;
+    const each = iterations / (steps - this.work.steps);
+    this.work = { krylovIterations, steps };
+    return each > LABOURED ? this.smoothing() : undefined;
   }
 
   /** For a series that begins or has just grown. */

@@ -14,7 +14,7 @@ import { call, coordinate, ZERO } from '../equation/expression.js';
 import { atEnds, unswitched } from '../equation/point-conditions.js';
 import { UserFunction } from '../equation/user-function.js';
 import { Handover } from './handover.js';
-import { hasRoughTerms, isLocal } from './signs.js';
+import { hasRoughTerms, isLocal, jumpFinder } from './signs.js';
 import { seriesViewer } from './view.js';
 
 /** Initial data that need elements under this share of the interval may slip between the samples of a series. */
@@ -99,6 +99,8 @@ export function discretizeInterval(
     setting,
     viewer,
     stored ? 'resumed' : isLocal(faces) ? 'narrow' : 'smooth',
+    context.stats,
+    jumpFinder(problem),
   );
   return {
     ...series,

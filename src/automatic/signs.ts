@@ -1,12 +1,16 @@
 /** The signs, in the text and the initial data, that one series will not serve a problem. */
 import type { RunContext } from '../core/problem.js';
+import { sampleField } from '../core/reading.js';
+import { evenlySpaced, type Layout, type Snapshot } from '../core/state.js';
 import type { IntervalProblem } from '../elements/form/form.js';
 import { fitFaces } from '../elements/start/fit.js';
 import type { Survey } from '../elements/start/survey.js';
 import { termCurve } from '../elements/start/terms.js';
-import { TIME } from '../equation/expression.js';
-import { findStops, switchOf } from '../equation/stops.js';
-import { dependencies, nodes, ON_STATE } from '../equation/traverse.js';
+import { expandDerivatives } from '../equation/derivative.js';
+import { coordinate, TIME } from '../equation/expression.js';
+import { findStops, jumps, switchOf } from '../equation/stops.js';
+import { Tape } from '../equation/tape.js';
+import { dependencies, fieldsIn, nodes, ON_STATE } from '../equation/traverse.js';
 
 /** A mesh is local if an element is under this share of the interval, and this much narrower than the mean. */
 const [NARROW, UNEVEN] = [1 / 200, 6];
@@ -15,6 +19,7 @@ const SAMPLE_TIMES = [0.01, 0.237, 0.519, 0.761, 0.99];
 /** It is also looked at between its stops, up to so many. */
 const MOST_PIECES = 32;
 const MAX_ELEMENTS = 1024;
+const PROBES = 33;
 
 /** Whether a feature is so narrow that a series would be long, or might miss it. */
 export function isLocal(faces: ArrayLike<number>, narrow = NARROW): boolean {
@@ -45,6 +50,31 @@ export function hasRoughTerms(
       isLocal(fitFaces(faces, [termCurve(at(t), Math.max(1e-9, tolerance.rtol))], MAX_ELEMENTS).faces),
     ),
   );
+}
+
+/** Tells whether the equations jump, at some value of the fields, somewhere inside the interval. Nothing if they never can. */
+export function jumpFinder({
+  equations,
+  domain: [interval],
+}: IntervalProblem): ((layout: Layout, snapshot: Snapshot) => boolean) | undefined {
+  const sides = equations.map(({ rhs }) => rhs);
+  const bitsOf = dependencies(sides);
+  const switches = nodes(sides)
+    .filter((node) => bitsOf(node) & ON_STATE && jumps(node))
+    .map(expandDerivatives);
+  if (switches.length === 0) return undefined;
+  const leaves = fieldsIn(switches);
+  const tape = new Tape(switches, [TIME, coordinate(0), ...leaves]);
+  const points = Float64Array.from(evenlySpaced(...interval, PROBES));
+  return (layout, snapshot) => {
+    const inputs = leaves.map(({ index, orders }) => sampleField(layout, snapshot, index, [points], orders));
+    const branches = Array.from(points, (x, at) => {
+      tape.registers.set([snapshot.t, x, ...inputs.map((values) => values[at])]);
+      tape.run();
+      return switches.map((_, i) => tape.result(i)).join();
+    });
+    return branches.some((branch) => branch !== branches[0]);
+  };
 }
 
 /** Whether the equations jump or kink at some value of the fields. */

@@ -27,15 +27,25 @@ function preconditionerOf(system: System, jacobian: Jacobian, anchors: readonly 
   const inner = jacobian.shifted();
   /** For each anchor, the inverse with the anchors before it, applied to its push. */
   const responses = vectors(workspace, anchors.length, size);
+  const balanced = workspace.vector(anchors.some(({ slack }) => slack) ? size : 0);
   const gains = anchors.map(() => 0);
   const apply = (b: Vector, out: Vector, count: number): void => {
-    inner.precondition(b, out);
+    // The answer to a push is known where there is slack, and the space's solver would lose digits over it.
+    let rest = b;
+    const shares = anchors.slice(0, count).map(({ push, slack }) => {
+      if (!slack) return 0;
+      const share = workspace.dot(push, b) / workspace.dot(push, push);
+      workspace.add(rest, -share, push, balanced);
+      rest = balanced;
+      return share;
+    });
+    inner.precondition(rest, out);
     for (let k = 0; k < count; k++) {
       const { probe, rate, slack } = anchors[k];
       const force = workspace.dot(probe, out) / gains[k];
       workspace.add(out, -force, responses[k], out);
       // The rate would magnify the rounding that this leaves in the sum.
-      if (slack) workspace.add(out, force / rate - workspace.dot(probe, out), slack, out);
+      if (slack) workspace.add(out, (force + shares[k]) / rate - workspace.dot(probe, out), slack, out);
     }
   };
   let raised = false;

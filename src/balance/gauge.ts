@@ -36,6 +36,8 @@ function screened(evolution: Evolution, floating: readonly number[], share: numb
     if (!expanded) return equation;
     const own = fieldsIn([expanded]).filter((leaf) => leaf.index === index);
     const top = own.reduce((a, b) => (Math.max(...b.orders) > Math.max(...a.orders) ? b : a));
+    // A first derivative does not see the shortest periodic wave either, and its solvers allow for both.
+    if (totalOrder(top) === 1 && !evolution.periodic.includes(false)) return equation;
     const longest = Math.max(...evolution.domain.map(([low, high]) => high - low));
     const factor = (totalOrder(top) === 4 ? -share : share) / longest ** totalOrder(top);
     return { ...equation, rhs: sub(equation.rhs, mul(scaled(factor, partial(expanded, top)), field(index))) };

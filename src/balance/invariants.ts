@@ -17,7 +17,15 @@ import {
   totalOrder,
   ZERO,
 } from '../equation/expression.js';
-import { dependsOn, leafKey, ON_SPACE, ON_STATE, ON_TIME, substitute } from '../equation/traverse.js';
+import {
+  dependsOn,
+  fieldsIn,
+  leafKey,
+  ON_SPACE,
+  ON_STATE,
+  ON_TIME,
+  substitute,
+} from '../equation/traverse.js';
 import { expressionOf, type Monomial, type Polynomial, polynomialsOf, sumOrZero } from './polynomial.js';
 
 export interface Invariants {
@@ -153,6 +161,14 @@ export function invariantsOf(evolution: Evolution): Invariants {
     .flatMap((made) =>
       made ? [equations.map((_, field) => made.get(`${conditions.length + field}`) ?? 0)] : [],
     )
-    .filter((factors) => factors.some((factor, field) => factor !== 0 && divergences[field].length > 0));
+    .filter((factors) => factors.some((factor, field) => factor !== 0 && divergences[field].length > 0))
+    // A field whose value is given at an end cannot drift.
+    .filter(
+      (factors) =>
+        !conditions.some(
+          ({ field, residual }) =>
+            factors[field] !== 0 && fieldsIn([expandDerivatives(residual)]).every(isValue),
+        ),
+    );
   return { densities, sums };
 }

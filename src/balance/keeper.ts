@@ -21,7 +21,7 @@ const ONE_SIGNED = 0.1;
 /** The integrals of the fields, on one system. */
 class Integrals {
   private readonly cells: Vector[];
-  private readonly squares: Vector;
+  private readonly magnitudes: Vector;
 
   constructor(
     readonly system: System,
@@ -32,11 +32,11 @@ class Integrals {
       own.set(cells);
       return own;
     });
-    this.squares = system.workspace.vector(measures[0].cells.length);
+    this.magnitudes = system.workspace.vector(measures[0].cells.length);
   }
 
   part(y: Vector, field: number): Vector {
-    const { length } = this.squares;
+    const { length } = this.magnitudes;
     return y.subarray(field * length, (field + 1) * length);
   }
 
@@ -46,19 +46,20 @@ class Integrals {
 
   /** About the integrals of their magnitudes. */
   sizes(y: Vector): number[] {
-    const { system, squares } = this;
+    const { system, magnitudes } = this;
     return this.cells.map((cells, field) => {
       const values = this.part(y, field);
-      for (let i = 0; i < squares.length; i++) squares[i] = Math.sign(cells[i]) * Math.abs(values[i]);
-      return system.workspace.dot(cells, squares);
+      if (this.measures[field].modal) return Math.abs(cells[0]) * system.workspace.maxAbs(values);
+      for (let i = 0; i < magnitudes.length; i++) magnitudes[i] = Math.sign(cells[i]) * Math.abs(values[i]);
+      return system.workspace.dot(cells, magnitudes);
     });
   }
 
   /** For sums that are orthogonal under the sizes, so that no anchor moves another's. `y` is moved onto their targets. */
   anchors(y: Vector, sums: Invariants['sums'], totals: readonly number[], rate: number): Anchor[] {
     const { workspace, size } = this.system;
-    const [present, magnitudes] = [this.of(y), this.sizes(y)];
-    const sizes = magnitudes.map((own) => own || ROUNDING * Math.max(...magnitudes) || 1);
+    const [present, found] = [this.of(y), this.sizes(y)];
+    const sizes = found.map((own) => own || ROUNDING * Math.max(...found) || 1);
     const product = (a: readonly number[], b: readonly number[]): number =>
       a.reduce((sum, x, i) => sum + x * b[i] * sizes[i], 0);
     const shapes = workspace.vector(size);
@@ -102,6 +103,7 @@ class Keeper {
   private totals: number[] | undefined;
   /** 0 until the integrals are held. */
   private rate = 0;
+  private released = false;
   private since = 0;
   private readonly densities: ((...point: number[]) => number)[];
 
@@ -124,7 +126,7 @@ class Keeper {
   /** For the result of a step: a system that holds the integrals more firmly, if they have drifted. */
   check({ t, elapsed }: Moment, y: Vector): Resized | undefined {
     const { integrals, totals, context } = this;
-    if (!(integrals && totals)) return undefined;
+    if (!(integrals && totals) || this.released) return undefined;
     const present = integrals.of(y);
     const share = Math.max(ROUNDING, DRIFT * context.tolerance.rtol);
     const exceeds = (sizes: readonly number[]): boolean =>
@@ -140,6 +142,14 @@ class Keeper {
     this.rate = FIRMNESS * Math.max(this.rate, 1 / time);
     const { system } = integrals;
     return this.held({ system, transfer: (v, out) => system.workspace.copy(v, out), fresh: true });
+  }
+
+  /** Where the steps fail, the anchors may be at odds with the space. The run then goes on without them. */
+  release(): Resized | undefined {
+    const system = this.rate > 0 ? this.integrals?.system : undefined;
+    if (!system) return undefined;
+    [this.rate, this.released] = [0, true];
+    return { system, transfer: (v, out) => system.workspace.copy(v, out), fresh: true };
   }
 
   /** For the space's own changes. What the move does to the integrals is the space's matter. */
@@ -181,10 +191,16 @@ class Keeper {
 }
 
 /** Explicit methods cannot take the stiff term, and fixed steps are to give the method's own result. */
-export function conserving(space: Discretization, evolution: Evolution, context: RunContext): Discretization {
+export function conserving(
+  evolution: Evolution,
+  context: RunContext,
+  discretize: (context: RunContext) => Discretization,
+): Discretization {
   const invariants =
     context.choices || context.fixed || context.explicit ? undefined : invariantsOf(evolution);
-  if (!invariants?.sums.length) return space;
+  if (!invariants?.sums.length) return discretize(context);
+  const alone = invariants.sums.filter((factors) => factors.filter(Boolean).length === 1);
+  const space = discretize({ ...context, conserved: alone.map((factors) => factors.findIndex(Boolean)) });
   const keeper = new Keeper(space.system, invariants, context);
   const followed = amended(space, (resized) => keeper.follow(resized));
   const inner = followed.marching;
@@ -197,5 +213,5 @@ export function conserving(space: Discretization, evolution: Evolution, context:
       return inner?.longestStep;
     },
   };
-  return { ...followed, marching };
+  return { ...followed, marching, rescue: (...args) => keeper.release() ?? followed.rescue?.(...args) };
 }

@@ -50,7 +50,7 @@ export class ChebyshevLayout implements Layout {
     for (const [j, x] of firstKindPoints(this.domain[0], count).entries()) values[j] *= density(x);
     transform.toCoefficients(values, values);
     const cells = values.slice(0, this.length).map((value, k) => ((high - low) * value) / (k === 0 ? 1 : 2));
-    return { cells, unit: cells.map((_, k) => Number(k === 0)) };
+    return { cells, unit: cells.map((_, k) => Number(k === 0)), modal: true };
   }
 
   describe(index: number): string {

@@ -12,6 +12,7 @@ import { type Expansion, NOISE } from './expansion.js';
 import { Form } from './form.js';
 import { PRECONDITIONERS } from './jacobian.js';
 import { ChebyshevLayout } from './layout.js';
+import { Leak } from './leak.js';
 import { brokenCondition, LONGEST, rollOff, roughLength, smoothedLength } from './rough-start.js';
 import { choppedLength, partNorm } from './series.js';
 import { ChebyshevSystem } from './system.js';
@@ -22,6 +23,8 @@ export const DEFAULT_MAX_LENGTH = 14336;
 const SHRINK_MARGIN = 0.1;
 /** The share of the time to the next output for which a rough start holds its length. */
 const GRACE = 0.25;
+/** An integral that may have drifted by so many tolerances is leaking, and by the second number gets a warning. */
+const [LEAKING, LEAKED] = [1, 100];
 const REMEDY = "Raise maxLength in space, loosen the tolerance, or use space: { kind: 'grid', n: ... }";
 
 /** The lengths are 5/8 and 7/8 of the powers of two: 20, 28, 40, 56, … */
@@ -46,7 +49,11 @@ type SeriesProblem = Equations & {
 
 export interface SeriesDiscretization extends Discretization {
   /** `holding` is set while a rough start holds the length, and the tolerance is not looked after. */
-  readonly marching: Marching & { readonly holding: boolean };
+  readonly marching: Marching & {
+    readonly holding: boolean;
+    /** Whether the step to a state would let the integral of a field drift by more than the tolerance. */
+    leaks(t: number, y: Vector): boolean;
+  };
   readonly fitting: Fitting;
   readonly inspect: NonNullable<Discretization['inspect']>;
 }
@@ -56,6 +63,7 @@ class ChebyshevSpace implements Marching, Fitting {
   private readonly form: Form;
   /** What the terms in x need, however smooth the solution looks. */
   private readonly shortest: number;
+  private readonly leak: Leak;
   private system: ChebyshevSystem;
   private started: boolean;
   /** While a rough start holds the length: since when, and for how long. */
@@ -84,10 +92,15 @@ class ChebyshevSpace implements Marching, Fitting {
     this.system = stored
       ? new ChebyshevSystem(this.form, stored.offsets[1], context)
       : this.systemOf(Math.max(this.shortest, this.lengthOf(this.data.initial)));
+    this.leak = new Leak(this.system, context.span[0], context.conserved);
   }
 
   get holding(): boolean {
     return this.grace !== undefined;
+  }
+
+  leaks(t: number, y: Vector): boolean {
+    return !this.grace && this.leak.over(LEAKING, this.system, t, y) !== undefined;
   }
 
   discretize(): SeriesDiscretization {
@@ -136,6 +149,7 @@ class ChebyshevSpace implements Marching, Fitting {
 
   adapt({ t }: Moment, y: Vector): Resized | undefined {
     const { system, grace } = this;
+    if (!grace) this.leak.follow(system, t, y);
     // A source that jumps has had no time to roughen the solution in the first steps, so they prove nothing.
     const early = grace && Math.abs(t - grace.since) < 1e-3 * grace.time && grace.time < Infinity;
     if (early || this.wait-- > 0) return undefined;
@@ -174,6 +188,14 @@ class ChebyshevSpace implements Marching, Fitting {
   }
 
   inspect(t: number, y: Vector): void {
+    const leaked = this.grace || this.context.choices ? undefined : this.leak.over(LEAKED, this.system, t, y);
+    if (leaked !== undefined) {
+      this.context.warn(
+        'leak',
+        `By t = ${t}, the run is so long that the integral of ${this.form.evolution.fields[leaked]} may have drifted by more than ` +
+          "the tolerance, unless a reaction or a condition holds it. Leave space out, or use kind: 'elements'.",
+      );
+    }
     const field = this.grace && this.unresolvedField(y, 10);
     if (field === undefined) return;
     this.context.warn(

@@ -43,6 +43,8 @@ export interface RunContext {
   readonly stored?: StoredResolution;
   /** Present in a steady run. */
   readonly choices?: SolverChoices;
+  /** The fields whose integrals are conserved, and are held to that by the run. */
+  readonly conserved?: readonly number[];
   /** Whether the steps are fixed. */
   readonly fixed?: boolean;
   /** Whether the method is explicit, so that a finer mesh shortens its steps. */

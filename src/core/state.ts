@@ -45,6 +45,8 @@ export interface Measure {
   readonly unit: Float64Array;
   /** The rows of F for a source of 1, where they are not those. */
   readonly rows?: Float64Array;
+  /** Set where the unknowns are coefficients, and not values. */
+  readonly modal?: boolean;
 }
 
 /** How a space reads its unknowns. It holds no workspace memory, as it outlives the run. */

@@ -33,6 +33,11 @@ export function switchOf(node: Expression): [argument: Expression, branch: Expre
   }
 }
 
+/** Whether a node jumps, where the other switches only kink. */
+export function jumps(node: Expression): boolean {
+  return node.kind === 'operation' && ['less', 'lessOrEqual', 'sign', 'floor'].includes(node.operator);
+}
+
 /** Adds the places between two times where `branch` changes, to the last bit. */
 export function bisect(
   branch: (t: number) => number,

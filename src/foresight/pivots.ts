@@ -5,7 +5,7 @@
 import { partial } from '../equation/derivative.js';
 import { type Expression, isOperation, type Leaf, ONE, sub, sum } from '../equation/expression.js';
 import type { OperatorName } from '../equation/operators.js';
-import { switchOf } from '../equation/stops.js';
+import { jumps, switchOf } from '../equation/stops.js';
 import {
   contains,
   dependencies,
@@ -29,16 +29,10 @@ const PLAIN: ReadonlySet<OperatorName> = new Set(['add', 'sub', 'neg', 'mul', 'i
 const WAVES: ReadonlySet<OperatorName> = new Set(['sin', 'cos']);
 /** Functions that change most, or peak, where their argument is zero. */
 const CENTRED: ReadonlySet<OperatorName> = new Set(['tanh', 'atan', 'erf', 'erfc', 'cosh', 'atan2']);
-const JUMPING: ReadonlySet<OperatorName> = new Set(['less', 'lessOrEqual', 'sign', 'floor']);
 
 /** Whether a node is a polynomial in its arguments, or one of two. */
 export function isPlain(node: Expression): boolean {
   return node.kind === 'operation' ? PLAIN.has(node.operator) : node.kind !== 'call';
-}
-
-/** Whether a node jumps, where the other switches only kink. */
-export function jumps(node: Expression): boolean {
-  return node.kind === 'operation' && JUMPING.has(node.operator);
 }
 
 function pivotsAt(node: Expression & { kind: 'operation' }, turns: (e: Expression) => Expression[]): Pivot[] {

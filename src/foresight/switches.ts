@@ -22,11 +22,10 @@ import {
   TIME,
   withArguments,
 } from '../equation/expression.js';
-import { switchOf } from '../equation/stops.js';
+import { jumps, switchOf } from '../equation/stops.js';
 import { Tape } from '../equation/tape.js';
 import { annotate, dependencies, ON_STATE, shareCommonTerms } from '../equation/traverse.js';
 import { chatterOf } from './bands.js';
-import { jumps } from './pivots.js';
 
 interface Switch {
   /** As the user wrote it. */

@@ -82,8 +82,10 @@ export function pde(spec: PdeSpec): Problem {
         ...problem,
         conditions: withInflows(problem, assignConditions(problem, conditions, start), context.span),
       };
-      const plain = gauged(evolution, context, (own) => chosen.discretize(own, context));
-      return watched(conserving(plain, evolution, context), evolution, context);
+      const balanced = conserving(evolution, context, (lent) =>
+        gauged(evolution, lent, (own) => chosen.discretize(own, lent)),
+      );
+      return watched(balanced, evolution, context);
     };
   const model: Model = {
     description: {

@@ -12,6 +12,8 @@ import { TensorSystem } from './system.js';
 
 /** By the number of axes, from one: the length of a periodic axis that costs next to nothing. */
 const CHEAP = [256, 32, 0];
+/** Such a length aims this much lower, since a flow that is unstable magnifies small errors; but not under the second share. */
+const [SPARE, NOISE] = [1e4, 1e-12];
 
 interface Instruments {
   readonly gauge: Gauge;
@@ -50,6 +52,7 @@ export class TensorSpace {
       mixes: setting.mixes,
       cracks: setting.cracked ? setting.accuracy.rtol : undefined,
       cheap: setting.transforms ? CHEAP[system.mesh.length - 1] : 0,
+      spare: Math.max(1, Math.min(SPARE, setting.accuracy.rtol / NOISE)),
       spacing: (low: number, high: number): number => Math.max(least, grace?.spacing(axis, low, high) ?? 0),
     }));
     const { span, choices } = setting.context;

@@ -2,7 +2,8 @@
  * Reads a state whose fields kink where their coefficients jump. Between two nodes such a field is linear in the
  * resistance ∫ dx/k and not in x, so a point is moved to the place that has its share of the step's resistance.
  */
-import type { Layout, Snapshot } from '../../core/state.js';
+import { forEachPoint, sizeOf } from '../../core/reading.js';
+import type { Lattice, Layout, Snapshot } from '../../core/state.js';
 import { coordinate, type Leaf, TIME } from '../../equation/expression.js';
 import type { NumericFunction } from '../../equation/operators.js';
 import { scalarFunction } from '../../equation/tape.js';
@@ -19,6 +20,9 @@ interface Reader extends Medium {
   readonly others: readonly Leaf[];
 }
 
+/** As a share of a step. */
+const NUDGE = 1e-5;
+
 class KinkedLayout extends GridLayout {
   private readonly gridAxes: readonly Axis[];
   private readonly readers: readonly Reader[];
@@ -34,12 +38,53 @@ class KinkedLayout extends GridLayout {
     });
   }
 
-  override value(snapshot: Snapshot, field: number, point: readonly number[]): number {
+  override value(
+    snapshot: Snapshot,
+    field: number,
+    point: readonly number[],
+    orders?: readonly number[],
+  ): number {
+    if (orders?.some((order) => order > 0))
+      return this.slopeAtJump(snapshot, field, point, orders) ?? super.value(snapshot, field, point, orders);
     const moved = point.map((x, axis) => {
       const reader = this.readers.find((other) => other.field === field && other.axis === axis);
       return reader ? this.moved(reader, snapshot, point) : x;
     });
     return super.value(snapshot, field, moved);
+  }
+
+  override sample(
+    snapshot: Snapshot,
+    field: number,
+    lattice: Lattice,
+    orders?: readonly number[],
+  ): Float64Array {
+    const values = new Float64Array(sizeOf(lattice));
+    forEachPoint(lattice, (at, point) => {
+      values[at] = this.value(snapshot, field, point, orders);
+    });
+    return values;
+  }
+
+  /** Within a step of a jump, a difference would mix the slopes of two materials. The one just above the point is taken. */
+  private slopeAtJump(
+    snapshot: Snapshot,
+    field: number,
+    point: readonly number[],
+    orders: readonly number[],
+  ): number | undefined {
+    const axis = orders.indexOf(1);
+    const reader = this.readers.find((other) => other.field === field && other.axis === axis);
+    if (!reader || orders.reduce((a, b) => a + b) > 1) return undefined;
+    const { step, interval } = this.gridAxes[axis];
+    const beside = [-step, 0, step].map((shift) => point[axis] + shift + NUDGE * step);
+    const inside = beside.filter((x) => x >= interval[0] && x <= interval[1]);
+    if (inside.every((x) => this.moved(reader, snapshot, point.with(axis, x)) === x)) return undefined;
+    const from = Math.min(point[axis], interval[1] - NUDGE * step);
+    const [low, high] = [from, from + NUDGE * step].map((x) =>
+      this.value(snapshot, field, point.with(axis, x)),
+    );
+    return (high - low) / (NUDGE * step);
   }
 
   private moved(

@@ -8,8 +8,6 @@ const BAND = 0.15;
 const GAPS = 0.3;
 /** Aliasing doubles the error of the modes that are cut off, and errors at the highest modes add up in time. */
 const ALIASING = 2;
-/** A length that is cheap aims this much lower, since a flow that is unstable magnifies small errors. */
-const SPARE = 1e4;
 /** Over one band, a spectrum that falls like a low power of the wavenumber keeps more than this. */
 const SLOW = 0.6;
 /** Beyond this length, refining such a spectrum does not pay. */
@@ -66,7 +64,7 @@ export class FourierPlanner implements Planner {
   }
 
   private gainAt(length: number): number {
-    return length < this.bounds.cheap ? SPARE : 1;
+    return length < this.bounds.cheap ? this.bounds.spare : 1;
   }
 
   /** The error at a length, from the last bands that it holds. */

@@ -15,6 +15,8 @@ export interface Bounds {
   readonly mixes: boolean;
   /** A periodic axis costs next to nothing up to this length, and so buys more digits there. */
   readonly cheap: number;
+  /** How many times lower than the tolerance such a length aims. */
+  readonly spare: number;
   /** Present where a corner may be as singular as the tip of a crack: the tolerance, by which its error is a share of the field. */
   readonly cracks?: number;
 }
