@@ -13,7 +13,7 @@ import {
 import { type Layout, State } from '../src/core/state.js';
 import { type Header, parseHeader } from './checkpoint-header.js';
 import { partialOf, replaceFile } from './files.js';
-import { readBytes } from './input/text.js';
+import { readBytes } from './input/bytes.js';
 import { doubleBytes } from './output/arrays.js';
 
 const MAGIC = 'marchline checkpoint ';

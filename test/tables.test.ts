@@ -1,3 +1,4 @@
+import { execFileSync, spawn } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { solve } from 'marchline';
@@ -41,6 +42,7 @@ describe('u = x² is read', () => {
       '% Model: a.mph / % Nodes:  3 / % X    u (K) @ t=0 / 0  0 / 0.5  0.25 / 1  1',
     ],
     ['at the last of its times', '% x  u (W/(m*K)) @ t=0  u (W/(m*K)) @ t=1 / 0 7 0 / 0.5 7 0.25 / 1 7 1'],
+    ['from COMSOL, with its time', '% Model: a.mph / % x,u (K) @ t=0 / 0,0 / 0.5,0.25 / 1,1'],
     ['with units', 'x (m),u (K) / 0,0 / 0.5,0.25 / 1,1'],
     ['with units between spaces', '# u [K] x [m] / 0 0 / 0.25 0.5 / 1 1'],
     ['with units after a slash', 'u/K;x in m / 0;0 / 0,25;0,5 / 1;1'],
@@ -76,6 +78,21 @@ describe('u = x² is read', () => {
     ['with a repeated header and totals', 'x,u / 0,0 / x,u / 0.5,0.25 / 1,1 / Total,1.25 / End of data'],
     ['with a column that comes twice', 'x,v,x,u / 0,7,0,0 / 0.5,7,0.5,0.25 / 1,7,1,1'],
     ['along an axis of another name', 'depth,u / 1,1 / 0.5,0.25 / 0,0'],
+    ['along the index of pandas', ',u / 0.0,0 / 0.5,0.25 / 1.0,1'],
+    ['from ParaView', '"u","arc_length","Points:0","Points:1" / 0,0,0,0 / 0.25,0.5,0.5,0 / 1,1,1,0'],
+    ['from Origin, below its comments', 'u\tx / K\tm / sample 1\t / 0\t0 / 0.25\t0.5 / 1\t1'],
+    ['from Mathematica', '0. 0. / 0.5 2.5*^-1 / 1. 1.'],
+    ['from Excel, in UTF-16', Buffer.from('\ufeffu\tx\r\n0\t0\r\n2,50E-01\t0,5\r\n1\t1\r\n', 'utf16le')],
+    [
+      'from LabVIEW',
+      'LabVIEW Measurement\t / Channels\t2\t / X0\t0,0E+0\t0,0E+0 / ***End_of_Header***\t / ' +
+        'X_Value\tv\tu\tComment / 0,0\t7,0\t0,0 / 0,5\t7,0\t0,25 / 1,0\t7,0\t1,0',
+    ],
+    ['above a closing line with a number', 'x u / 0 0 / 0.5 0.25 / 1 1 / Elapsed time: 3.2 s'],
+    ['at whole numbers under a title', 'Run A / 0;0 / 1;1 / 2;4'],
+    ['in whole numbers under a title that has one', 'Run 3 / 0,0 / 1,1 / 2,4'],
+    ['beyond the domain under a title that ends in its name', 'Initial u / 0,0 / 1,1 / 2,4'],
+    ['in rows that begin with their names', 'u,0,0.25,1 / v,7,7,7 / x,0,0.5,1'],
     ['in two rows', '0 0.25 0.5 1 / 0 0.0625 0.25 1'],
     ['at the last time, in any order', 't,x,u / 1,0,0 / 1,1,1 / 0,1,7 / 1,0.5,0.25 / 0,0.5,NaN / 0,0,7'],
     ['at the end of a backward run', 'time,x,u / 1,0,7 / 1,0.5,7 / 1,1,7 / 0,0,0 / 0,0.5,0.25 / 0,1,1'],
@@ -112,6 +129,11 @@ test.each([
   ['x,u / 0,0 / 1,1e999', /t\.txt:3: "1e999" is not a number/],
   ['x;u / 0;1.000,5 / 1;2.5', /t\.txt:3: "2.5" is ambiguous/],
   ['x,u / 0 m,0 K / 1 m,1 K', /t\.txt:2: .*is no row of numbers for the columns x, u/],
+  ['# u vs x / 0 0 0 / 0.5 0.25 0.5 / 1 1 1', /which column holds u/],
+  [
+    '# x u / 0 0 / 0.5 0.25 / # u x / 0.64 0.8 / 1 1',
+    /t\.txt:4: this header has the columns in another order/,
+  ],
   ['x,u', /has no rows of numbers/],
 ])('%j is refused with its cause', (text, message) => {
   expect(refusal(() => start(text))).toMatch(message);
@@ -123,6 +145,25 @@ test.each([
   ['x,u / 0,0 / 250,1 / 500,2', /next to none of its points lie in the domain/],
 ])('%j is read, with a word on what was assumed', (text, message) => {
   expect(start(text).warnings).toEqual([expect.stringMatching(message)]);
+});
+
+test.each([
+  ['pos,level / -1,0 / 0.5,0.5 / 2,1', /though the second looks like it/],
+  ['% u data / -0.25,0.25 / 0.5,0.5 / 3.5,1.5 / 5,2', /though "u" stands above it/],
+])('the first column of %j stays x, with a warning', (text, message) => {
+  const y = close([0.1, 0.3, 0.5, 0.7, 0.9].map((x) => (x + 1) / 3));
+  expect(start(text)).toEqual({ y, warnings: [expect.stringMatching(message)] });
+});
+
+test.runIf(process.platform !== 'win32')('a table may come through a pipe', () => {
+  const folder = scratchFolder();
+  const pipe = join(folder, 't.txt');
+  execFileSync('mkfifo', [pipe]);
+  spawn('sh', ['-c', 'printf "x,u\\n0,0\\n0.5,0.25\\n1,1" > "$0"', pipe], {
+    stdio: 'ignore',
+    timeout: 100_000,
+  });
+  expect(startOf(resting('t.txt'), {}, folder)).toEqual(SQUARES);
 });
 
 test('one column with decimal commas is not taken for two', () => {
@@ -186,6 +227,8 @@ describe('in 2D', () => {
     ['Profile of u / 2026 results / 0 0 0 / 0 1 2 / 1 0 1 / 1 1 3'],
     ['# x y z type / 0 0 0 i / 0 1 2 i /  / 1 0 1 i / 1 1 3 i'],
     ['x,y,u / 0,0,0 / 1e-9,1,2 / 1,-1e-9,1 / 1,1,3'],
+    ['nodenumber, y-coordinate, x-coordinate, u / 1, 0, 0, 0 / 2, 0, 1, 1 / 3, 1, 0, 2 / 4, 1, 1, 3'],
+    ['u over x / 0 0 0 / 0 1 2 / 1 0 1 / 1 1 3'],
     [',0,1 / 0,0.75,1.75 / 1,1.25,2.25'],
     ['"V1" "V2" / "1" 0.75 1.75 / "2" 1.25 2.25'],
   ])('u = x + 2y is read from %j', (text) => {

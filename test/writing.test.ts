@@ -21,6 +21,7 @@ import { readProblem, run, save, sweep } from 'marchline/node';
 import { describe, expect, test } from 'vitest';
 import { readCheckpoint } from '../node/checkpoint.js';
 import { Claim, withClaim } from '../node/claim/claim.js';
+import { problemWith, resting } from './file-support.js';
 import { refusal } from './support.js';
 import { COMMAND, marchline, scratchFolder } from './tools.js';
 
@@ -92,6 +93,27 @@ describe('a refused run changes no file', () => {
     expect(contents()).toEqual(before);
   });
 
+  test.each([
+    ['first.nc', { initial: 'first.nc' }],
+    ['first.npz', { initial: { u: { file: 'first.npz' } } }],
+    [
+      'first.csv',
+      { equations: ['u_t = v', 'v_t = 0'], initial: { u: 0, v: { file: 'first.csv', column: 'u' } } },
+    ],
+    ['first.npy', resting('first.npy', [2, 3])],
+    ['ode.csv', { equations: "u' = -u", initial: 'ode.csv', domain: undefined, space: undefined }],
+  ])('when the checkpoint is %s, which the run starts from', async (name, spec) => {
+    const npy = readFileSync('test/fixtures/c-order.npy');
+    const { folder, at } = folderWith({ 'first.npy': npy, 'ode.csv': 't,u\n0,1\n' });
+    if (!existsSync(at(name))) save(solve(heat()), at(name));
+    const before = readFileSync(at(name));
+    await refused(
+      run(problemWith({ ...resting(), ...spec }, {}, folder), { checkpoint: at(name) }),
+      /is an input/,
+    );
+    expect(readFileSync(at(name))).toEqual(before);
+  });
+
   test('when outputs, images and checkpoints meet', async () => {
     const { at, names } = folderWith();
     await run(heat(), { checkpoint: at('c.nc'), tspan: [0, 0.01] });
@@ -103,9 +125,14 @@ describe('a refused run changes no file', () => {
     expect(names()).toEqual(['c.nc', 'link.nc']);
   });
 
-  test('when steady is to write over a boundary value problem', () => {
-    const { at } = folderWith({ 'b.toml': text('examples/problems/blasius.toml') });
-    symlinkSync('b.toml', at('b.csv'));
+  test('when steady is to write over the guess of a boundary value problem', () => {
+    const { at } = folderWith({
+      'b.toml': `equations = "u_xx = -1"
+        domain.x = [0, 1]
+        conditions = ["u(0) = 0", "u(1) = 0"]
+        guess = "b.csv"`,
+      'b.csv': ROD['profile.csv'],
+    });
     const { status, stderr } = marchline('steady', at('b.toml'), '--out', at('b.csv'));
     expect([status, stderr]).toEqual([2, expect.stringContaining('is an input')]);
   });

@@ -1,6 +1,6 @@
 /** Reads parts of a file that may be larger than memory. */
 
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { InputError } from '../../src/core/errors.js';
 import { reasonOf } from '../files.js';
 
@@ -15,12 +15,16 @@ export interface Bytes {
 }
 
 /** Turns a failure of the system into one that names the file. */
-export function reading<Result>(path: string, work: () => Result): Result {
+function reading<Result>(path: string, work: () => Result): Result {
   try {
     return work();
   } catch (cause) {
     throw new InputError(`cannot read ${path}: ${reasonOf(cause)}`, { cause });
   }
+}
+
+export function readBytes(path: string): Buffer {
+  return reading(path, () => readFileSync(path));
 }
 
 export function damaged(name: string): InputError {
@@ -43,8 +47,14 @@ export function bounded(name: string, size: number, read: Bytes['read']): Bytes 
   };
 }
 
-/** The file is open only during each read, so there is nothing to close. */
+export function inMemory(name: string, buffer: Buffer): Bytes {
+  return bounded(name, buffer.length, (start, length) => buffer.subarray(start, start + length));
+}
+
+/** The file is open only during each read, so there is nothing to close. A pipe gives its bytes only once, so they are kept. */
 export function fileBytes(path: string): Bytes {
+  const status = reading(path, () => statSync(path));
+  if (!status.isFile()) return inMemory(path, readBytes(path));
   const using = <Result>(work: (file: number) => Result): Result =>
     reading(path, () => {
       const file = openSync(path, 'r');
@@ -54,19 +64,16 @@ export function fileBytes(path: string): Bytes {
         closeSync(file);
       }
     });
-  return bounded(
-    path,
-    using((file) => fstatSync(file).size),
-    (start, length) =>
-      using((file) => {
-        const bytes = Buffer.allocUnsafe(length);
-        for (let done = 0; done < length; ) {
-          const count = readSync(file, bytes, done, Math.min(length - done, 2 ** 30), start + done);
-          if (count === 0) throw new Error('it became shorter while it was read');
-          done += count;
-        }
-        return bytes;
-      }),
+  return bounded(path, status.size, (start, length) =>
+    using((file) => {
+      const bytes = Buffer.allocUnsafe(length);
+      for (let done = 0; done < length; ) {
+        const count = readSync(file, bytes, done, Math.min(length - done, 2 ** 30), start + done);
+        if (count === 0) throw new Error('it became shorter while it was read');
+        done += count;
+      }
+      return bytes;
+    }),
   );
 }
 

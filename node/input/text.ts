@@ -1,15 +1,10 @@
 /** Reads files as people save them: with a byte-order mark, in UTF-16 or Windows-1252, with any line ending. */
 
-import { readFileSync } from 'node:fs';
 import { InputError } from '../../src/core/errors.js';
-import { type Bytes, chunksOf, reading } from './bytes.js';
+import { type Bytes, chunksOf, readBytes } from './bytes.js';
 
 /** Room for a row of a million numbers, and well short of the longest string. */
 const MAX_LINE_CHARACTERS = 2 ** 26;
-
-export function readBytes(path: string): Buffer {
-  return reading(path, () => readFileSync(path));
-}
 
 /** Without a mark, UTF-16 shows by the zero bytes of its ASCII characters. */
 function encodingOf(start: Buffer): string {

@@ -4,7 +4,7 @@
  */
 import { crc32, inflateRawSync } from 'node:zlib';
 import { InputError } from '../../../src/core/errors.js';
-import { type Bytes, bounded, chunksOf, damaged } from '../bytes.js';
+import { type Bytes, bounded, chunksOf, damaged, inMemory } from '../bytes.js';
 import type { Dataset } from './dataset.js';
 import { openNpy } from './npy.js';
 
@@ -22,10 +22,6 @@ interface Entry {
   readonly size: number;
   readonly packedSize: number;
   readonly offset: number;
-}
-
-function inMemory(name: string, buffer: Buffer): Bytes {
-  return bounded(name, buffer.length, (start, length) => buffer.subarray(start, start + length));
 }
 
 const wide = (bytes: Buffer, at: number): number => Number(bytes.readBigUInt64LE(at));

@@ -27,11 +27,11 @@ function reachesEnds(gaps: readonly number[]): boolean {
   return gaps.every((gap) => gap <= 1 + SLACK);
 }
 
-/** Whether numbers run in order from one end of an axis to the other. */
-export function spansAxis(numbers: Float64Array, interval: Interval): boolean {
+/** Whether numbers run in order from one end of an axis to the other, and at most so many steps beyond. */
+export function spansAxis(numbers: Float64Array, interval: Interval, beyond = 0.5): boolean {
   const points = numbers[0] > numbers[1] ? numbers.toReversed() : numbers;
   const gaps = gapsOf(points, interval);
-  return isIncreasing(points) && reachesEnds(gaps) && gaps.every((gap) => gap >= -0.5);
+  return isIncreasing(points) && reachesEnds(gaps) && gaps.every((gap) => gap >= -beyond);
 }
 
 /** The nodes of a grid stop half a step or a whole one short of each end. */

@@ -7,7 +7,7 @@ import { MATCH, matchOf } from '../table/labels.js';
 import { type Column, Table } from '../table/table.js';
 import { spansAxis } from './coverage.js';
 import { type Found, type Request, standIn, TIME_NAMES } from './request.js';
-import { readMatrix, readRoles } from './table-values.js';
+import { readMatrix, readNamedRows, readRoles } from './table-values.js';
 
 /** What R, MATLAB and pandas call columns that have no names. */
 const PLACEHOLDER = /^(?:V|X|Var|Column ?)?\d+$/;
@@ -19,7 +19,7 @@ const nameOf = ({ label, index }: Column): string =>
 function noValues(table: Table, { path, field, column }: Request): InputError {
   const remedy = table.hasHeader
     ? `Choose one with column = "..."; the columns are: ${listed(table.columns.map(({ label }) => `${label}`))}.`
-    : `It has ${table.columns.length} and no header. Add one, or count from 1 as in { file = "...", column = 2 }.`;
+    : `It has ${table.columns.length}, and no header has that name. Add one, or count from 1 as in { file = "...", column = 2 }.`;
   return new InputError(`${path} does not say which column holds ${column ?? field}. ${remedy}`);
 }
 
@@ -36,17 +36,38 @@ function fieldOf({ label = '' }: Column, fields: readonly string[]): string | un
   return fields.find((name) => matchOf(label, name) >= MATCH.withUnit);
 }
 
+function countsRows(numbers: Float64Array): boolean {
+  return numbers[0] <= 1 && numbers.every((number, i) => number === numbers[0] + i);
+}
+
 /** On a line, the columns that follow a count of the rows. */
 function withoutCount(table: Table, columns: readonly Column[], { domain }: Request): readonly Column[] {
   if (domain.length !== 1 || columns.length < 3) return columns;
   const [first, second] = table.read(columns.slice(0, 2));
-  const counts = first[0] <= 1 && first.every((number, i) => number === first[0] + i);
-  return counts && !spansAxis(first, domain[0]) && spansAxis(second, domain[0]) ? columns.slice(1) : columns;
+  return countsRows(first) && !spansAxis(first, domain[0]) && spansAxis(second, domain[0])
+    ? columns.slice(1)
+    : columns;
+}
+
+/** Of two columns on a line, whether the second is the coordinate. Where that is open, it is the first, with a warning. */
+function isSwapped(table: Table, columns: readonly Column[], bare: boolean, request: Request): boolean {
+  const { path, domain, axes, fields, warn } = request;
+  const [first, second] = table.read(columns);
+  const looksSo = spansAxis(second, domain[0]) && !spansAxis(first, domain[0]);
+  const isField = fieldOf(columns[0], fields) !== undefined;
+  if (looksSo && !bare && !spansAxis(first, domain[0], Infinity)) return true;
+  if (looksSo || isField) {
+    const doubt = looksSo ? 'the second looks like it' : `${nameOf(columns[0])} stands above it`;
+    warn(
+      `${path} does not name ${axes[0]}, so its first column is taken for ${axes[0]}, though ${doubt}. Name it in a header.`,
+    );
+  }
+  return false;
 }
 
 /** Without any name that is known, the coordinates come first, and then the value. */
 function byPlace(table: Table, chosen: Column | undefined, request: Request): Found {
-  const { path, domain, axes, hasNodes, warn } = request;
+  const { domain, hasNodes } = request;
   const numeric = table.columns.filter((column) => column.numeric);
   const columns = chosen && numeric.indexOf(chosen) < 2 ? numeric : withoutCount(table, numeric, request);
   const bare = table.columns.every(({ label }) => label === undefined || PLACEHOLDER.test(label));
@@ -63,16 +84,18 @@ function byPlace(table: Table, chosen: Column | undefined, request: Request): Fo
   const value = chosen ?? columns[domain.length];
   const coordinates = columns.filter((column) => column !== value).slice(0, domain.length);
   if (coordinates.length < domain.length) throw noCoordinates(request);
-  if (domain.length === 1 && !chosen) {
-    const [first, second] = table.read(columns).map((numbers) => spansAxis(numbers, domain[0]));
-    if (second && !first) {
-      if (!bare) return readRoles(table, { coordinates: [value], value: columns[0] }, request);
-      warn(
-        `${path} has no header, so its first column is taken for ${axes[0]}, though the second looks like it. Add a header.`,
-      );
-    }
-  }
+  if (domain.length === 1 && !chosen && isSwapped(table, columns, bare, request))
+    return readRoles(table, { coordinates: [value], value: columns[0] }, request);
   return readRoles(table, { coordinates, value }, request);
+}
+
+/** The index of pandas, where it does more than count the rows. */
+function placesInIndex(table: Table, { domain, hasNodes }: Request): Column[] {
+  const { rowNumbers } = table;
+  if (!rowNumbers) return [];
+  const [numbers] = table.read([rowNumbers]);
+  if (countsRows(numbers)) return [];
+  return spansAxis(numbers, domain[0]) || !(hasNodes || numbers.every(Number.isInteger)) ? [rowNumbers] : [];
 }
 
 /** On a line, the column that runs along the domain under another name than x. Else the values belong to the nodes. */
@@ -83,6 +106,8 @@ function otherAxis(table: Table, rest: readonly Column[], value: Column, request
   const spanning = strangers.filter((_, k) => spans[k + 1]);
   // A title such as "u profile" looks like a header, above the columns x and u.
   if (spanning.length === 1 && !(spans[0] && value.index < spanning[0].index)) return spanning;
+  const index = placesInIndex(table, request);
+  if (index.length > 0) return index;
   if (!hasNodes) throw noCoordinates(request);
   if (strangers.length > 0) {
     warn(
@@ -120,10 +145,15 @@ export function fromTable(request: Request): Found {
   const { path, field, column, axes, fields } = request;
   const wanted = `${column ?? field}`;
   const table = new Table(path, [...axes, wanted]);
+  const rows = axes.length === 1 && readNamedRows(table, request);
+  if (rows) return rows;
   const free = table.columns.filter((other) => !fieldOf(other, fields) || axes.includes(`${other.label}`));
   const named = axes.map((name) => table.find(name, free));
   const coordinates = named.filter((axis) => axis !== undefined);
   const unplaced = coordinates.length === 0 && axes.length > 0;
+  const positional = axes.length > 1 || table.columns.length === 2;
+  if (unplaced && table.mayBeTitled && positional && column === undefined)
+    return byPlace(table, undefined, request);
   const taken = coordinates.flatMap((axis) => [axis, ...(axis.twins ?? [])]).map(({ index }) => index);
   const beside = table.columns.filter(({ index }) => !taken.includes(index));
   const clock = timeOf(table, beside, coordinates, wanted);

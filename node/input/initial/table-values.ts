@@ -2,6 +2,7 @@
 
 import ndarray from 'ndarray';
 import { InputError } from '../../../src/core/errors.js';
+import { MATCH, matchOf } from '../table/labels.js';
 import type { Column, Table } from '../table/table.js';
 import { spansAxis } from './coverage.js';
 import { isIncreasing, latticeOf, repeatsPoints } from './lattice.js';
@@ -71,6 +72,24 @@ export function readRoles(
       'this point has another value on an earlier line. Remove one of the two, or tell them apart by a column t.',
     ),
   );
+}
+
+/** A line whose coordinate and field are rows that begin with their names. */
+export function readNamedRows(table: Table, { path, axes, field, column }: Request): Found | undefined {
+  const [names, ...columns] = table.columns;
+  if (table.hasHeader || columns.length < 2 || names.numeric) return undefined;
+  const labels = table.texts(names);
+  const rows = [axes[0], `${column ?? field}`].map((name) =>
+    labels.flatMap((label, row) => (matchOf(label, name) >= MATCH.withUnit ? [row] : [])),
+  );
+  if (rows.some(({ length }) => length !== 1)) return undefined;
+  const numbers = table.read(columns);
+  const [points, values] = rows.map(([row]) => {
+    const own = Float64Array.from(numbers, (cells) => cells[row]);
+    if (own.includes(Number.NaN)) throw table.missing(row, columns[own.findIndex(Number.isNaN)]);
+    return own;
+  });
+  return latticeOf(path, [points], values, () => table.refusal(rows[0][0], 'a point comes twice.'));
 }
 
 /** The values at the nodes of a plane, with a row for each x; or along a line, in one row or below a row of x. */

@@ -9,6 +9,8 @@ export interface Header {
   readonly labels: readonly string[] | undefined;
   /** The place of the first row among the lines. */
   readonly first: number;
+  /** Whether it may be a title that happens to have one name: it has no other, and is not cut like its rows. */
+  readonly doubtful?: boolean;
 }
 
 export interface NamedHeader extends Header {
@@ -24,34 +26,35 @@ export interface NamedHeader extends Header {
 const MAX_SUBHEADINGS = 4;
 const WHOLE = /^\d+$/;
 const ONLY_FIRST_QUOTED = /^\s*"[^"]*"(?![\s,;|]*"[-+.\d])/;
-const OF_A_SENTENCE = /^(?:of|the|at|in|for|and|is|as|vs\.?|versus|along|from)$/;
+const OF_A_SENTENCE = /^(?:of|the|at|in|for|and|is|as|vs\.?|versus|along|from|over|against)$/;
 
 /** Whether labels are neither numbers nor the words of a title. */
 function arePlain(labels: readonly string[]): boolean {
   return !labels.some((label) => looksNumeric(label) || OF_A_SENTENCE.test(label));
 }
 
-/**
- * R writes row names, and pandas its index, with no label above them: text, or whole numbers. Below a comment, which
- * those two do not write, the numbers must count the rows.
- */
-function startWithNames(header: CutLine, sample: readonly CutLine[], delimiter: string): boolean {
+/** Which whole numbers pass for the names of rows. The less sure a header is, the likelier they are coordinates. */
+type Numbering = 'any' | 'counting' | 'none';
+
+/** R writes row names, and pandas its index, with no label above them: text, or whole numbers. */
+function startWithNames(sample: readonly CutLine[], delimiter: string, numbering: Numbering): boolean {
   const names = sample.map(({ cells }) => cells[0]);
   if (sample.every(({ text }, i) => ONLY_FIRST_QUOTED.test(text) || !isReading(names[i]))) return true;
   // These may be the halves of numbers with a decimal comma.
   if (delimiter === ',' && sample.every(({ cells }) => WHOLE.test(cells[1]))) return false;
-  if (header.commented)
+  if (numbering === 'none') return false;
+  if (numbering === 'counting')
     return Number(names[0]) <= 1 && names.every((name, i) => name === `${Number(names[0]) + i}`);
   return names.every((name) => WHOLE.test(name)) && new Set(names).size === names.length;
 }
 
 function withRowNames(
-  line: CutLine,
   given: readonly string[],
   sample: readonly CutLine[],
   { delimiter }: Cut,
+  numbering: Numbering,
 ): readonly string[] {
-  return given.length === widthOf(sample) - 1 && startWithNames(line, sample, delimiter)
+  return given.length === widthOf(sample) - 1 && startWithNames(sample, delimiter, numbering)
     ? ['', ...given]
     : given;
 }
@@ -75,7 +78,7 @@ function judge(
   cut: Cut,
   wanted: readonly string[],
 ): Omit<NamedHeader, 'first'> {
-  const labels = withRowNames(line, given, sample, cut);
+  const labels = withRowNames(given, sample, cut, line.commented ? 'counting' : 'any');
   const least = line.commented ? MATCH.anyCase : MATCH.word;
   const places = wanted
     .map((name) => labels.findIndex((label) => matchOf(label, name) >= least))
@@ -96,8 +99,14 @@ function judge(
   // Columns at the end may be empty, but a title such as "u versus x" has a wanted name beyond its rows.
   const wider = labels.length > widthOf(sample) && filled > 1 && filled === places.length;
   const fits = sameWidth || wider || evident;
-  const credible = (fits || onlyNames) && filled > (arePlain(labels) ? 0 : 1);
-  return { labels, line, fits, score: credible ? places.length : 0 };
+  const joinsNames = labels.some(
+    (label, i) =>
+      OF_A_SENTENCE.test(label) && [i - 1, i + 1].every((at) => places.includes(at)) && !places.includes(i),
+  );
+  const credible = (fits || onlyNames) && filled > (arePlain(labels) ? 0 : 1) && (evident || !joinsNames);
+  const cutAlike = cut.delimiter === ' ' ? !/[,;|]/.test(line.text) : line.text.includes(cut.delimiter);
+  const doubtful = places.length === 1 && given.length > 1 && !cutAlike;
+  return { labels, line, fits, doubtful, score: credible ? places.length : 0 };
 }
 
 function beats(header: NamedHeader, best: NamedHeader | undefined): boolean {
@@ -181,7 +190,8 @@ export function otherHeader(cut: Cut): Header | undefined {
   const candidates = above
     .slice(-MAX_SUBHEADINGS)
     .filter(({ commented }) => !commented)
-    .map((line) => withRowNames(line, readingsOf(line.text, cut.delimiter)[0], sample, cut));
+    .map(({ text }) => readingsOf(text, cut.delimiter)[0])
+    .map((given) => withRowNames(given, sample, cut, given.length > 1 ? 'counting' : 'none'));
   // Of two lines that fit, the second gives units.
   const labels = [legendOf(above.map(({ text }) => text)), ...candidates].find(
     (reading) => reading.length === width && arePlain(reading),

@@ -1,5 +1,6 @@
 /** The labels in a header, and the names that they stand for. */
 
+import { AXIS_NAMES } from '../../../src/core/state.js';
 import { canonicalName } from '../../../src/equation/tokens.js';
 import { DELIMITERS, split } from './cells.js';
 
@@ -12,6 +13,8 @@ const INTRODUCTION = /^\s*\p{L}[\p{L} ]{2,20}[:=]\s*/u;
 const NUMBERING = /(?<=^|[\s,;])(?:\d+:|\(\d+\)|\[\d+\])\s?(?=\p{L})/gu;
 const UNIT_IN_BRACKETS = /[([{@].*/;
 const UNIT_IN_WORDS = /(?:\/| in |, |_(?=(?:[kcmuμn]?[ms]|min|h|K|C|degC|°C)$)).*/;
+/** ParaView's "Points:0", Fluent's "x-coordinate" and Tecplot's "CoordinateX". */
+const COORDINATE = /^(?:points[:_ ]([012])|([xyz])[-_ ]?coord(?:inate)?|coordinate ?([xyz]))$/i;
 const MAX_LABEL_CHARACTERS = 200;
 /** Longer lines hold a matrix. Searching them for brackets would take long. */
 const MAX_SPACED_CHARACTERS = 2 ** 14;
@@ -47,6 +50,8 @@ export function matchOf(label: string, name: string): number {
   const stem = bare.replace(UNIT_IN_WORDS, '').trim();
   if (stem === wanted) return MATCH.withUnit;
   if ([bare, stem].some((text) => text.toLowerCase() === wanted.toLowerCase())) return MATCH.anyCase;
+  const [, place, before, after] = COORDINATE.exec(stem) ?? [];
+  if ((AXIS_NAMES[Number(place)] ?? before ?? after)?.toLowerCase() === wanted) return MATCH.word;
   // "Position x", or COMSOL's "comp1.u".
   return /^(?:\p{L}{3,} |comp\d+\.)(\S+)$/u.exec(stem)?.[1] === wanted ? MATCH.word : MATCH.none;
 }

@@ -8,7 +8,7 @@ import { type Header, type NamedHeader, namedHeader, otherHeader } from './heade
 import { looksNumeric } from './numerals.js';
 import { type Cut, cutsOf, hasNumbers, sampleFrom, widthOf } from './sample.js';
 
-export interface Layout extends Pick<Header, 'labels'> {
+export interface Layout extends Pick<Header, 'labels' | 'doubtful'> {
   readonly delimiter: string;
   /** For each cell of a row, whether the first rows have numbers there, and whether they have anything. */
   readonly numeric: readonly boolean[];
@@ -36,13 +36,13 @@ function headOf(bytes: Bytes): Line[] {
   return head;
 }
 
-function layoutOf(cut: Cut, { labels, first }: Header): Layout {
+function layoutOf(cut: Cut, { labels, first, doubtful }: Header): Layout {
   const rows = cut.lines.slice(first).filter(hasNumbers);
   const width = labels?.length ?? widthOf(sampleFrom(cut, first));
   const anywhere = (holds: (cell: string) => boolean): boolean[] =>
     Array.from({ length: width }, (_, i) => rows.some(({ cells }) => holds(cells[i] ?? '')));
   const [numeric, filled] = [anywhere(looksNumeric), anywhere((cell) => cell !== '')];
-  return { delimiter: cut.delimiter, labels, numeric, filled, start: cut.lines[first].number };
+  return { delimiter: cut.delimiter, labels, doubtful, numeric, filled, start: cut.lines[first].number };
 }
 
 /** A header with no numbers below it is no title: another delimiter would find some, but the wrong ones. */

@@ -1,4 +1,4 @@
-/** Numbers as tables spell them: with a decimal point or comma, thousands separators, or Fortran's exponents. */
+/** Numbers as tables spell them: with a decimal point or comma, thousands separators, or the exponents of Fortran and Mathematica. */
 
 import { show } from '../../../src/core/check.js';
 import { InputError } from '../../../src/core/errors.js';
@@ -28,7 +28,7 @@ const OTHER = { '.': ',', ',': '.' } as const;
 function tidy(cell: string): string {
   return (/^[ -~]*$/.test(cell) ? cell : cell.normalize('NFKC').replace(/[−–]/g, '-').replaceAll('’', "'"))
     .replace(/^'| +(?:#|\/\/|!|% ).*/g, '')
-    .replace(/(?<=[\d.])[dD](?=[+-]?\d+$)|(?<=\.\d+)(?=[+-]\d{3}$)/, 'e');
+    .replace(/(?<=[\d.])(?:[dD]|\*\^)(?=[+-]?\d+$)|(?<=\.\d+)(?=[+-]\d{3}$)/, 'e');
 }
 
 export function looksNumeric(cell: string): boolean {

@@ -3,7 +3,7 @@
 import { counted, show } from '../../../src/core/check.js';
 import { InputError } from '../../../src/core/errors.js';
 import type { Bytes } from '../bytes.js';
-import { linesOf, spacedCells, split } from './cells.js';
+import { type Line, linesOf, spacedCells, split } from './cells.js';
 import type { Layout } from './layout.js';
 import { isMissing, looksNumeric } from './numerals.js';
 
@@ -19,7 +19,11 @@ const isWord = (cell: string): boolean => !looksNumeric(cell) && !isMissing(cell
 /** Whether a line is words or totals, as may end a table. A name or a date beside missing readings is a row. */
 function isClosing(text: string, cells: readonly string[], { delimiter, numeric }: Layout): boolean {
   if (SUMMARY.test(cells.find((cell) => cell !== '') ?? '')) return true;
-  if (cells.some(looksNumeric) || cells.every(isMissing)) return false;
+  // "Elapsed time: 3.2 s" has words in all the columns of numbers, and its own number beyond them.
+  const isProse =
+    cells.length > numeric.length &&
+    cells.slice(0, numeric.length).every((cell) => /^\D+$/.test(cell) && isWord(cell));
+  if ((cells.some(looksNumeric) && !isProse) || cells.every(isMissing)) return false;
   if (numeric.length === 1) return text.startsWith('```');
   const isCut = delimiter === ' ' ? cells.length === numeric.length : text.includes(delimiter);
   return !isCut || cells.some((cell, i) => numeric[i] && isWord(cell));
@@ -56,13 +60,25 @@ function remedyFor(
     : 'Give every line the same columns, and put quotes around text with spaces.';
 }
 
+/** Files that were joined may each have their header, and not the same one. */
+function checkOrder(path: string, { number, text }: Line, { delimiter, labels = [] }: Layout): void {
+  const names = split(text, delimiter);
+  if (`${names}` === `${labels}` || names.length !== labels.length) return;
+  if (`${names.toSorted()}` !== `${labels.toSorted()}`) return;
+  throw new InputError(
+    `${path}:${number}: this header has the columns in another order than the first. Give all rows one order.`,
+  );
+}
+
 /** Leaves out comments, repeated headers, and the words or the totals at the end. */
 export function* rowsOf(bytes: Bytes, layout: Layout): Generator<Row> {
   const { delimiter, labels, numeric, start } = layout;
   const header = labels?.filter((label) => label !== '').join();
   let full = '';
   let closing: InputError | undefined;
-  for (const { number, text, commented } of linesOf(bytes)) {
+  for (const line of linesOf(bytes)) {
+    const { number, text, commented } = line;
+    if (commented && number > start) checkOrder(bytes.name, line, layout);
     if (commented || number < start) continue;
     const cells = split(text, delimiter);
     if (!looksNumeric(cells[0] ?? '')) {

@@ -29,12 +29,25 @@ function likeness({ cells, commented }: CutLine): number {
   return (numbers.length / filled.length) * (unsplit ? 0.1 : cells.length === 1 || spaced ? 0.9 : 1);
 }
 
+/** The place of the first line that is as like a row as most are. A title such as "Run 3" has no say in the delimiter. */
+function firstTypical(likenesses: readonly (readonly number[])[]): number {
+  const best = likenesses[0].map((_, i) => Math.max(...likenesses.map((own) => own[i])));
+  const ranked = best.filter((value) => value > 0).sort((a, b) => a - b);
+  return best.findIndex((value) => value >= ranked[ranked.length >> 1]);
+}
+
 /** The likeliest first. */
 export function cutsOf(head: readonly Line[]): Cut[] {
-  const cuts = DELIMITERS.map((delimiter) => {
-    const lines = head.map((line) => ({ ...line, cells: split(line.text, delimiter) }));
-    return { delimiter, lines, score: lines.reduce((sum, line) => sum + likeness(line), 0) };
-  });
+  const splits = DELIMITERS.map((delimiter) =>
+    head.map((line) => ({ ...line, cells: split(line.text, delimiter) })),
+  );
+  const likenesses = splits.map((lines) => lines.map(likeness));
+  const first = firstTypical(likenesses);
+  const cuts = splits.map((lines, k) => ({
+    delimiter: DELIMITERS[k],
+    lines,
+    score: likenesses[k].slice(first).reduce((sum, value) => sum + value, 0),
+  }));
   return cuts.sort((a, b) => b.score - a.score);
 }
 

@@ -27,6 +27,8 @@ const ROW_NAMES = /^$|^Unnamed: 0$/;
 export class Table {
   /** Those with a label or any content, apart from row names. */
   readonly columns: readonly Column[];
+  /** The index of pandas, or the row names of R, if they are numbers. */
+  readonly rowNumbers: Column | undefined;
   private readonly bytes: Bytes;
   private readonly layout: Layout;
 
@@ -38,13 +40,25 @@ export class Table {
     this.bytes = fileBytes(path);
     this.layout = findLayout(this.bytes, wanted);
     const { labels, numeric, filled } = this.layout;
-    this.columns = numeric
-      .map((_, index) => ({ index, label: labels?.[index], numeric: numeric[index] }))
-      .filter(({ index, label }) => (label === undefined ? filled[index] : !ROW_NAMES.test(label)));
+    const all = numeric.map((_, index) => ({ index, label: labels?.[index], numeric: numeric[index] }));
+    this.columns = all.filter(({ index, label }) =>
+      label === undefined ? filled[index] : !ROW_NAMES.test(label),
+    );
+    this.rowNumbers = numeric[0] && !this.columns.includes(all[0]) ? all[0] : undefined;
   }
 
   get hasHeader(): boolean {
     return this.layout.labels !== undefined;
+  }
+
+  /** Whether what was taken for the header may be a title, such as "u profile" above rows with commas. */
+  get mayBeTitled(): boolean {
+    return this.layout.doubtful === true;
+  }
+
+  /** The cells of a column as they are written. */
+  texts({ index }: Column): string[] {
+    return Array.from(rowsOf(this.bytes, this.layout), ({ cells }) => cells[index] ?? '');
   }
 
   /** The column of a name. Of several that differ in their time alone, it is the last. */
