@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { unzipSync } from 'fflate';
+import { unzipSync, zipSync } from 'fflate';
 import { ode, pde, solve } from 'marchline';
 import { save } from 'marchline/node';
 import { describe, expect, test } from 'vitest';
@@ -12,6 +12,12 @@ import { scratchFolder } from './tools.js';
 const fixture = (name) => resolve('test/fixtures', name);
 const TYPES = unzipSync(readFileSync(fixture('types.npz')));
 const fromNpy = (bytes, n = [2, 3]) => startOf(resting('u.npy', n), { 'u.npy': bytes }).y;
+
+function npyOf(type, shape, bytes) {
+  const header = `{'descr': '${type}', 'fortran_order': False, 'shape': (${shape},), }\n`;
+  const start = `\x93NUMPY\x01\x00${String.fromCharCode(header.length)}\x00${header}`;
+  return Buffer.concat([Buffer.from(start, 'latin1'), Buffer.from(bytes)]);
+}
 
 describe('a .npy file', () => {
   const SIGNED = [-3, 0, 1, 2, 100, -128];
@@ -29,17 +35,8 @@ describe('a .npy file', () => {
   ])('of %s is read', (name, values) => expect(fromNpy(TYPES[`${name}.npy`])).toEqual(values));
 
   test('of the long doubles of ARM, in a column, is read', () => {
-    const header = "{'descr': '>f16', 'fortran_order': False, 'shape': (3, 1), }\n";
     const numbers = ['3fff', 'c0008', '3ffd5555555555555555555555555555'].map((hex) => hex.padEnd(32, '0'));
-    const start = Buffer.from(
-      `\x93NUMPY\x01\x00${String.fromCharCode(header.length)}\x00${header}`,
-      'latin1',
-    );
-    expect(fromNpy(Buffer.concat([start, Buffer.from(numbers.join(''), 'hex')]), [3])).toEqual([
-      1,
-      -3,
-      1 / 3,
-    ]);
+    expect(fromNpy(npyOf('>f16', [3, 1], Buffer.from(numbers.join(''), 'hex')), [3])).toEqual([1, -3, 1 / 3]);
   });
 
   test.each([
@@ -60,6 +57,38 @@ describe('named arrays from other programs', () => {
     ['packed.nc', { y: 'lat' }],
   ])('give u = x + 2y from %s with %j', (file, more) => {
     expect(start(file, more)).toEqual([0.75, 1.75, 1.25, 2.25].map((value) => expect.closeTo(value, 12)));
+  });
+
+  test.each([
+    [
+      'in columns',
+      {
+        x: [
+          [3, 1],
+          [0, 1, 2],
+        ],
+        u: [
+          [3, 1],
+          [0, 4, 8],
+        ],
+      },
+    ],
+    [
+      'with the time last',
+      {
+        x: [[3], [0, 1, 2]],
+        t: [[2], [0, 1]],
+        u: [
+          [3, 2],
+          [7, 0, 7, 4, 7, 8],
+        ],
+      },
+    ],
+  ])('give u = 4x %s', (_, arrays) => {
+    const entries = Object.entries(arrays).map(([name, array]) => [`${name}.npy`, npyOf('|u1', ...array)]);
+    expect(startOf(resting('a.npz', [2]), { 'a.npz': zipSync(Object.fromEntries(entries)) }).y).toEqual([
+      1, 3,
+    ]);
   });
 
   test('are values at the nodes if they come without coordinates', () => {

@@ -182,10 +182,10 @@ describe('a file in use', () => {
     writeFileSync(at('.a.nc.lock'), foreign);
     expect(refusal(() => new Claim(wishes('a.nc')))).toMatch(/process 1 on node7/);
     renewing.release();
-    for (const left of [foreign, '']) {
-      writeFileSync(at('.b.nc.lock'), left);
-      utimesSync(at('.b.nc.lock'), 0, 0);
-      new Claim(wishes('b.nc')).release();
+    for (const [name, left] of Object.entries({ 'b.nc': foreign, 'c.nc': '' })) {
+      writeFileSync(at(`.${name}.lock`), left);
+      utimesSync(at(`.${name}.lock`), 0, 0);
+      new Claim(wishes(name)).release();
       expect(names()).toEqual(['.a.nc.lock']);
     }
   });

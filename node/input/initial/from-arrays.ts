@@ -3,6 +3,7 @@
 import ndarray from 'ndarray';
 import { listed } from '../../../src/core/check.js';
 import { InputError } from '../../../src/core/errors.js';
+import { volume } from '../../../src/core/shape.js';
 import { AXIS_NAMES } from '../../../src/core/state.js';
 import { type Dataset, type StoredArray, transposed } from '../arrays/dataset.js';
 import { MATCH, matchOf } from '../table/labels.js';
@@ -30,6 +31,12 @@ export function atNodes(array: Pick<StoredArray, 'shape' | 'read'>, { domain }: 
   );
 }
 
+/** Of a list, or of a column or a row as MATLAB has them. Nothing for any other shape. */
+function lengthOf({ shape }: StoredArray): number | undefined {
+  const count = volume(shape);
+  return shape.includes(count) ? count : undefined;
+}
+
 function findName(names: readonly string[], wanted: string): string | undefined {
   const matching = (least: number): string[] => names.filter((name) => matchOf(name, wanted) >= least);
   return [MATCH.exact, MATCH.inBrackets, MATCH.anyCase].map(matching).find(({ length }) => length === 1)?.[0];
@@ -47,21 +54,28 @@ function chooseField(names: readonly string[], request: Request): string {
   return named ?? names[0];
 }
 
-/** Of an array whose first dimension is the time, the last snapshot. */
+/** The dimension of the time: by its name, or else the first or the last if it is as long. −1 if there is none. */
+function timeDimension({ shape, dimensions }: StoredArray, times: StoredArray | undefined): number {
+  if (dimensions) return dimensions.findIndex((name) => TIME_NAMES.includes(name.toLowerCase()));
+  const length = times && lengthOf(times);
+  return [0, shape.length - 1].find((dimension) => shape[dimension] === length) ?? -1;
+}
+
 function lastSnapshot(array: StoredArray, times: StoredArray | undefined, { domain }: Request): Values {
   const { shape, dimensions } = array;
-  const timed =
-    shape.length > domain.length &&
-    (dimensions
-      ? TIME_NAMES.includes(dimensions[0].toLowerCase())
-      : times?.shape.length === 1 && times.shape[0] === shape[0]);
-  if (!timed) return { shape, dimensions, values: array.read() };
-  return { shape: shape.slice(1), dimensions: dimensions?.slice(1), values: array.read(shape[0] - 1) };
+  const time = shape.length > domain.length ? timeDimension(array, times) : -1;
+  if (time < 0) return { shape, dimensions, values: array.read() };
+  const rest = shape.toSpliced(time, 1);
+  const values =
+    time === 0
+      ? array.read(shape[0] - 1)
+      : transposed(array.read(), shape, [time, ...[...shape.keys()].toSpliced(time, 1)]).slice(-volume(rest));
+  return { shape: rest, dimensions: dimensions?.toSpliced(time, 1), values };
 }
 
 /** For each axis, the dimension that runs along it: by its name, by its place, or else by its length. */
 function orderOf({ shape, dimensions }: Values, axes: readonly StoredArray[]): number[] | undefined {
-  const lengths = axes.map((axis) => axis.shape[0]);
+  const lengths = axes.map(({ shape }) => volume(shape));
   const order = dimensions
     ? axes.map((axis) => dimensions.indexOf(axis.dimensions?.[0] as string))
     : lengths.map((length, axis) =>
@@ -120,7 +134,7 @@ export function fromDataset(dataset: Dataset, request: Request): Found {
     new InputError(`${path} gives two values at one point. Remove one of them.`);
   if (domain.length > 1 && axes.every((axis) => `${axis.shape}` === `${shape}`))
     return latticeOf(path, points, values, conflict);
-  const order = axes.every((axis) => axis.shape.length === 1) && orderOf(snapshot, axes);
+  const order = axes.every(lengthOf) && orderOf(snapshot, axes);
   if (!order) {
     const sizes =
       axisNames.map((name, i) => `${name} has [${axes[i].shape}]`).join(', ') || 'an ODE takes one number';
