@@ -337,3 +337,9 @@ test('each field of a system has its own mean, also of an inner dx', () => {
   expect(errorOf(state, profileOf(TWO))).toBeLessThan(1e-10);
   expect(maxDifference(state.field('v').data, squares.map(Math.sqrt))).toBeLessThan(1e-10);
 });
+
+test('the flux through a wall is read as the same on both sides of its joint', () => {
+  const state = steadyState(wall('dx(if(x < 0.37, 1, 0.01)*u_x)'));
+  for (const x of [0.1, 0.36, 0.38, 0.9])
+    expect(state.value('if(x < 0.37, 1, 0.01)*u_x', x) * resistance(TWO, 1)).toBeCloseTo(1, 8);
+});

@@ -150,12 +150,13 @@ export class Driver {
   /** The failure, with the field and the place that hold the run up, and what the text shows of the cause. */
   private explained({ code, message }: Failure): Failure {
     const { system, timeline } = this;
-    const growth = this.progress.growth();
-    const cause = growth ?? (code === 'unresolved' ? undefined : this.space.lookout?.blame?.(this.state()));
-    const place =
-      code === 'unresolved'
-        ? undefined
-        : busiest(system, timeline.inside(timeline.offset), this.y, this.tried);
+    const unresolved = code === 'unresolved';
+    // Too few nodes make any solution grow.
+    const growth = unresolved && !this.space.fitting ? undefined : this.progress.growth();
+    const cause = growth ?? (unresolved ? undefined : this.space.lookout?.blame?.(this.state()));
+    const place = unresolved
+      ? undefined
+      : busiest(system, timeline.inside(timeline.offset), this.y, this.tried);
     const [what, ...remedy] = message.split('. ');
     const where = place ? [`The steps are held up by ${place}`] : [];
     return new Failure(code, [what, ...where, ...(cause ? [`It seems that ${cause}`] : remedy)].join('. '));
@@ -316,6 +317,7 @@ export class Driver {
       remaining: Math.abs(settings.span[1] - now),
       watched,
       oneStep,
+      errorOrder: this.stepper?.errorOrder ?? 0,
     };
   }
 

@@ -94,7 +94,7 @@ export const OPTION_KEYS =
     ' ',
   );
 const DEFAULT_ATOL = 1e-9;
-const DEFAULT_MAX_STEPS = 1_000_000;
+export const DEFAULT_MAX_STEPS = 1_000_000;
 /** Below this, rounding is larger than the error asked for. */
 export const MIN_RTOL = 1e-14;
 /** Stands in for an absolute tolerance of zero; its inverse can still be squared. */

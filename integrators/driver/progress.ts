@@ -1,5 +1,6 @@
 /** Watches how a run gets on: ends one whose steps will not reach the end, and sees a field blow up. */
 import { Failure } from '../../src/core/errors.js';
+import { DEFAULT_MAX_STEPS } from './options.js';
 import type { Scales } from './scales.js';
 
 /** Progress is measured over so many attempts at a step. */
@@ -74,7 +75,9 @@ export class Progress {
     const step = covered / (attempts - rejected);
     const needed = remaining / step;
     const struggles = rejected > STRUGGLING * attempts;
-    const over = needed > (struggles ? 1 : FAR_OVER) * (this.maxSteps - taken);
+    // A low `maxSteps` soon ends the run by itself, and needs no forecast that might be wrong.
+    const budget = Math.max(this.maxSteps, DEFAULT_MAX_STEPS);
+    const over = needed > (struggles ? 1 : FAR_OVER) * (budget - taken);
     // Steps that lengthen may yet get there, and so may smooth ones in a transient, or in an oscillation that swells or fades.
     const passing = slow && (1.5 * covered < slow.covered || Math.abs(swing - slow.swing) > 0.1 * slow.swing);
     const hopeful = !slow || covered > 1.5 * slow.covered || (passing && !struggles);
@@ -86,7 +89,7 @@ export class Progress {
     if (
       !this.slow ||
       this.slow.count <
-        (struggles ? PATIENCE : needed > FAR_OVER ** 2 * this.maxSteps ? 2 * PATIENCE : LONG_PATIENCE)
+        (struggles ? PATIENCE : needed > FAR_OVER ** 2 * budget ? 2 * PATIENCE : LONG_PATIENCE)
     )
       return;
     const remedy = struggles

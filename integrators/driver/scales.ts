@@ -13,6 +13,8 @@ import type { Settings } from './options.js';
 const USUAL_RTOL = 1e-6;
 /** Errors under this share of a field's largest value are rounding. */
 const ROUNDING = 1e-14;
+/** A field on its way to a size whose rounding is over the default `atol` may err by this share of the tolerance at that size. */
+const EARLY = 3e-4;
 /** A field that stays smaller than expected counts as at least this share of that; one under the second has yet to start. */
 const [LEAST, DORMANT] = [1e-4, 1e-13];
 /** Up to this many components of a function each have a size of their own. More are taken for the nodes of one field. */
@@ -86,7 +88,7 @@ export class Scales {
       const foreseen = likely ? peaks[group] * (peaks[group] / before) ** reach : Infinity;
       const ahead = Math.min(expected[group], foreseen);
       const size = Math.max(peaks[group], ahead, LEAST * expected[group]);
-      this.fit(group, size, present[group] < before ? present[group] : Math.max(present[group], ahead));
+      this.fit(group, size, present[group] < before ? 0 : ahead);
     }
     this.elapsed = elapsed;
   }
@@ -156,12 +158,14 @@ export class Scales {
     }
   }
 
-  /** `size` is the largest that a group is thought to get, and `rounded` the size whose rounding it has now. */
-  private fit(group: number, size: number, rounded: number): void {
+  /** `size` is the largest that a group is thought to get, and `ahead` the size that it is growing to, if it grows. */
+  private fit(group: number, size: number, ahead: number): void {
     const { fitted, tolerance } = this.settings;
     if (!fitted[group]) return;
     const share = Math.min(1, roundedUp(size) * Math.max(1, tolerance.rtol / USUAL_RTOL));
-    this.set(group, Math.max(this.given[group] * share, ROUNDING * rounded, this.floors[group], TINY));
+    const early = ROUNDING * ahead > this.given[group] ? EARLY * tolerance.rtol * ahead : 0;
+    const rounding = Math.max(early, ROUNDING * Math.max(ahead, this.present[group]));
+    this.set(group, Math.max(this.given[group] * share, rounding, this.floors[group], TINY));
   }
 
   private set(group: number, atol: number): void {

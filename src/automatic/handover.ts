@@ -1,5 +1,5 @@
 /** A run that begins on a Chebyshev series, and moves to elements when a series stops being the better choice. */
-import { brokenCondition } from '../chebyshev/rough-start.js';
+import { brokenConditions } from '../chebyshev/rough-start.js';
 import type { SeriesDiscretization } from '../chebyshev/space.js';
 import type { ChebyshevSystem } from '../chebyshev/system.js';
 import type { Fitting, Marching, Moment, Resized } from '../core/adaptivity.js';
@@ -76,7 +76,7 @@ export class Handover implements Marching, Fitting {
   restart(moment: Moment, y: Vector): Resized | undefined {
     if (this.elements) return this.elements.marching.restart(moment, y);
     this.accepted = { moment, y: y.slice(), layout: this.system.layout };
-    const broken = brokenCondition(this.system, moment.t, y) !== undefined;
+    const broken = brokenConditions(this.system, moment.t, y).length > 0;
     const plain = !(this.untouched && this.start === 'narrow') && !broken;
     const early =
       (plain ? undefined : this.smoothing(broken)) ?? (this.untouched ? this.better() : undefined);

@@ -19,21 +19,23 @@ export function roughLength(rtol: number): number {
   return Math.min(LONGEST, Math.max(80, Math.ceil(2 * rtol ** -0.25)));
 }
 
-/** The first condition that a state does not meet. */
-export function brokenCondition(system: ChebyshevSystem, t: number, y: Vector): Condition | undefined {
+/** The conditions that a state does not meet. */
+export function brokenConditions(system: ChebyshevSystem, t: number, y: Vector): Condition[] {
   const { basis } = system;
-  return basis.conditionRows.find((row) => {
-    const { value, gradient, reads } = row.condition;
-    basis.runCondition(row, value, t, y);
-    basis.runCondition(row, gradient, t, y);
-    const reach = reads.reduce(
-      (sum, leaf, i) =>
-        sum +
-        Math.abs(gradient.result(i) * row.weights[i][basis.length - 1]) * system.tolerance(y, leaf.field),
-      0,
-    );
-    return Math.abs(value.result(0)) > MISFIT * reach;
-  })?.condition;
+  return basis.conditionRows
+    .filter((row) => {
+      const { value, gradient, reads } = row.condition;
+      basis.runCondition(row, value, t, y);
+      basis.runCondition(row, gradient, t, y);
+      const reach = reads.reduce(
+        (sum, leaf, i) =>
+          sum +
+          Math.abs(gradient.result(i) * row.weights[i][basis.length - 1]) * system.tolerance(y, leaf.field),
+        0,
+      );
+      return Math.abs(value.result(0)) > MISFIT * reach;
+    })
+    .map(({ condition }) => condition);
 }
 
 /** The length that resolves what is left of a jump after a time; nothing if the equations do not diffuse. */

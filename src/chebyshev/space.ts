@@ -7,13 +7,14 @@ import type { Layout } from '../core/state.js';
 import { parts, type Vector } from '../core/workspace.js';
 import type { Equations } from '../equation/evolution.js';
 import type { PointCondition } from '../equation/point-conditions.js';
+import { readsGuess } from '../equation/point-conditions.js';
 import { SpatialData, TAIL_SHARE } from './data.js';
 import { type Expansion, NOISE } from './expansion.js';
 import { Form } from './form.js';
 import { PRECONDITIONERS } from './jacobian.js';
 import { ChebyshevLayout } from './layout.js';
 import { Leak } from './leak.js';
-import { brokenCondition, LONGEST, rollOff, roughLength, smoothedLength } from './rough-start.js';
+import { brokenConditions, LONGEST, rollOff, roughLength, smoothedLength } from './rough-start.js';
 import { choppedLength, partNorm } from './series.js';
 import { ChebyshevSystem } from './system.js';
 
@@ -116,16 +117,17 @@ class ChebyshevSpace implements Marching, Fitting {
     const first = !this.started;
     const roughData =
       first && data.initial.some((initial) => this.isRough(initial) || initial.length > this.maxLength);
-    const broken = brokenCondition(system, t, y);
+    const broken = brokenConditions(system, t, y);
+    const blamed = broken.find((condition) => !readsGuess(condition, this.form.blocks));
     this.started = true;
-    if (broken && first && !roughData) {
+    if (blamed && first && !roughData) {
       context.warn(
         'corner',
-        `The initial data do not meet the boundary condition "${broken.text}". It is imposed from the start, ` +
+        `The initial data do not meet the boundary condition "${blamed.text}". It is imposed from the start, ` +
           'and the solution is less accurate near that end at first.',
       );
     }
-    if (!(broken || roughData || data.all.some((term) => this.isRough(term)))) return undefined;
+    if (!(broken.length > 0 || roughData || data.all.some((term) => this.isRough(term)))) return undefined;
     const { rtol } = context.tolerance;
     const smoothed = smoothedLength(system, t, y, GRACE * horizon, rtol);
     this.grace = { since: t, time: smoothed === undefined ? Infinity : GRACE * horizon };

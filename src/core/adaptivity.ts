@@ -29,6 +29,8 @@ export interface Moment {
   readonly watched: boolean;
   /** Whether steps may vary and the method keeps no history, so that the unknowns may mean something new in each step. */
   readonly oneStep: boolean;
+  /** The power of the step by which the method's error estimate falls. */
+  readonly errorOrder: number;
 }
 
 /** For a run in time. */

@@ -132,7 +132,7 @@ function minimize(
 export function motionFor(
   setting: Setting,
   mesh: Mesh,
-  { t }: Moment,
+  { t, errorOrder }: Moment,
   state: Piecewise,
   rates: Float64Array,
 ): Motion | undefined {
@@ -154,8 +154,10 @@ export function motionFor(
   const stiffnesses = STIFFNESSES.slice(0, setting.linear ? 1 : 2);
   const velocity = search(false, stiffnesses) ?? search(true, stiffnesses);
   if (!velocity) return undefined;
+  // The rates that a method of low order gives feel the last acceleration, and would swing with it from step to step.
+  const accelerates = before && t !== before.since && errorOrder > 2;
   const acceleration = velocity.map((v, face) =>
-    before && t !== before.since ? (v - before.velocity[face]) / (t - before.since) : 0,
+    accelerates ? (v - before.velocity[face]) / (t - before.since) : 0,
   );
   return { since: t, velocity, acceleration, conserves };
 }

@@ -24,6 +24,14 @@ export interface PointCondition {
   readonly acts?: Expression;
 }
 
+/** Whether a condition reads the field of a constraint, whose initial data are only a guess. */
+export function readsGuess(
+  { reads }: PointCondition,
+  equations: readonly { readonly constraint: boolean }[],
+): boolean {
+  return reads.some(({ field }) => equations[field].constraint);
+}
+
 export interface Tapes {
   /** From t and the readings, the residual. */
   readonly value: Tape;

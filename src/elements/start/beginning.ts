@@ -1,6 +1,6 @@
 /** The state where a run begins, or goes on after a stop. Its jumps become layers, each with a zone of grace. */
 import type { Moment } from '../../core/adaptivity.js';
-import { Conditions } from '../../equation/point-conditions.js';
+import { Conditions, readsGuess } from '../../equation/point-conditions.js';
 import { dependsOn, ON_TIME } from '../../equation/traverse.js';
 import type { Slack } from '../accuracy.js';
 import { sideOf } from '../form/closures.js';
@@ -104,7 +104,9 @@ export class Beginning {
     if (rough.length === 0) return;
     const { rtol, atol } = accuracy.tolerance;
     this.broken ??= own.find(
-      ({ field }, i) => Math.abs(trial[i].height) > BROKEN * (atol[field] + rtol * accuracy.peak(field)),
+      (one, i) =>
+        !readsGuess(one, form.equations) &&
+        Math.abs(trial[i].height) > BROKEN * (atol[one.field] + rtol * accuracy.peak(one.field)),
     )?.text;
     // Where a condition ties the fluxes of two fields, what the layers hold stays in the domain as an error.
     const tied = own.some(({ field, reads }) => reads.some((read) => read.field !== field && read.order > 0));

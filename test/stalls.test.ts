@@ -1,0 +1,34 @@
+import { ode, solve } from 'marchline';
+import { expect, test } from 'vitest';
+import { solved, ZERO_ENDS } from './interval-support.js';
+import { failure } from './support.js';
+
+const failed = (equations, initial, end) =>
+  failure(() => solve(ode({ equations, initial }), { tspan: [0, end] }));
+
+test('a run whose end is out of reach says so early, and names the field', () => {
+  const { code, message, partial } = failed(["x' = 1e6*v", "v' = -1e6*x"], { x: 1, v: 0 }, 1e3);
+  expect([code, message]).toEqual(['max-steps', expect.stringMatching(/out of reach.*held up by [xv]/)]);
+  expect(message).not.toMatch(/blow up/);
+  expect(partial.stats.steps).toBeLessThan(30_000);
+});
+
+test('in a PDE it names the place too', () => {
+  const spec = {
+    equations: ['u_t = v', 'v_t = 1e12*u_xx'],
+    boundary: ZERO_ENDS,
+    initial: { u: 'sin(pi*x)', v: 0 },
+    space: { kind: 'grid', n: 9 },
+  };
+  expect(failure(() => solved(spec, 100, { maxSteps: undefined })).message).toMatch(/held up by [uv] .*x = /);
+});
+
+test('a ringing that dies away is followed to the end', () => {
+  const problem = ode({ equations: ["x' = 1e6*v", "v' = -1e6*x - 1e4*v"], initial: { x: 1, v: 0 } });
+  expect(solve(problem, { tspan: [0, 1e3] }).final.value('x')).toBeCloseTo(0, 8);
+});
+
+test('only a solution that grows is said to blow up', () => {
+  expect(failed("y' = y^2", 1, 2).message).toMatch(/blow up/);
+  expect(failed("y' = 1/(1 - y)", 0, 2).message).not.toMatch(/blow up/);
+});
