@@ -57,7 +57,7 @@ function evolvingCommand(name: string, description: string, example: string): Co
   return problemCommand(name, description, example)
     .option('--method <name>', `${METHOD_NAMES.join(', ')} (default: radau)`)
     .option('--rtol <number>', 'relative tolerance (default: 1e-6)')
-    .option('--atol <number>', 'absolute tolerance (default: 1e-9)')
+    .option('--atol <number>', 'absolute tolerance (default: from the size of each field)')
     .option('--t-end <number>', "the end time (default: the problem's own)")
     .option(
       '--snapshots <count>',
