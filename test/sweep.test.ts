@@ -247,4 +247,7 @@ test('a module with several components is summed up, and is run again by force w
     const [{ scalars }] = await sweep(path, { vary: { k: [1] }, parameters: { c }, out, force: true });
     expect(scalars['min(y)']).toBeCloseTo(Math.exp(-c), 6);
   }
+  await expect(sweep(path, { vary: { k: [1] }, parameters: { c: 3 }, out })).rejects.toThrow(
+    /other settings: .*c.* was 2 and is now 3/,
+  );
 });
