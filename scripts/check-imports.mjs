@@ -8,7 +8,17 @@ const COMPILER = ['src/equation', 'src/codegen'];
 const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
 const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode', 'src/tensor'];
 const ABOVE_SPACES = ['src/automatic', 'src/foresight', 'src/balance'];
-const LIBRARY = [...SHARED, ...SPACES, ...ABOVE_SPACES, 'src/problem', 'src/steady', 'integrators', 'models'];
+const FRONT = ['src/language', 'src/lowering'];
+const LIBRARY = [
+  ...SHARED,
+  ...FRONT,
+  ...SPACES,
+  ...ABOVE_SPACES,
+  'src/problem',
+  'src/steady',
+  'integrators',
+  'models',
+];
 /** The files of a report that need neither Node nor a page, and so serve PNG files and browsers alike. */
 const DRAWING = /^node\/report\/(colour-map|data|figure|raster|scale)\.[jt]s$/;
 
@@ -16,6 +26,8 @@ const DRAWING = /^node\/report\/(colour-map|data|figure|raster|scale)\.[jt]s$/;
 const ALLOWED = {
   ...Object.fromEntries(NUMERICS.map((layer, index) => [layer, NUMERICS.slice(0, index)])),
   'src/equation': ['src/core'],
+  'src/language': ['src/core', 'src/equation'],
+  'src/lowering': ['src/core', 'src/equation', 'src/language'],
   'src/codegen': ['src/core', 'src/kernels', 'src/equation'],
   'src/multigrid': ['src/core', ...COMPILER],
   ...Object.fromEntries(SPACES.map((space) => [space, SHARED])),
@@ -23,7 +35,7 @@ const ALLOWED = {
   'src/automatic': [...NUMERICS, ...COMPILER, ...SPACES],
   'src/foresight': [...NUMERICS, 'src/equation'],
   'src/balance': [...NUMERICS, 'src/equation'],
-  'src/problem': [...NUMERICS, ...COMPILER, ...SPACES, ...ABOVE_SPACES],
+  'src/problem': [...NUMERICS, ...COMPILER, ...FRONT, ...SPACES, ...ABOVE_SPACES],
   'src/steady': [...NUMERICS, 'src/problem'],
   integrators: NUMERICS,
   models: ['src/core', 'src/problem'],

@@ -11,10 +11,10 @@ import { load, sub } from '../src/equation/expression.js';
 import { atEnds } from '../src/equation/point-conditions.js';
 import { PlainWorkspace } from '../src/kernels/plain-workspace.js';
 import { borrowWorkspace } from '../src/kernels/pool.js';
-import { readBoundary } from '../src/problem/boundary.js';
+import { lower } from '../src/lowering/lower.js';
 import { assignConditions } from '../src/problem/condition-count.js';
-import { readEquations } from '../src/problem/equations.js';
-import { checkTexts, makeScope } from '../src/problem/vocabulary.js';
+import { readGeometry } from '../src/problem/domain.js';
+import { readDraft } from '../src/problem/draft.js';
 import { random } from './support.js';
 
 type Shift = readonly [re: number, im: number];
@@ -26,11 +26,9 @@ interface Linearized {
 }
 
 function problemOf(fields: string[], equations: string[], low: string[], high: string[]): IntervalProblem {
-  const domain = [[0, 1] as const];
-  const scope = makeScope({ equations }, fields, domain);
-  const { periodic, conditions } = readBoundary(scope, { x: [low, high] });
-  const read = readEquations(scope, checkTexts(equations, 'equations'));
-  const problem = { fields, domain, periodic, equations: read, initial: [] };
+  const initial = Object.fromEntries(fields.map((name) => [name, 0]));
+  const spec = { equations, initial, domain: { x: [0, 1] }, boundary: { x: [low, high] } };
+  const { conditions, ...problem } = lower(readDraft(spec, readGeometry(spec)).draft);
   const assigned = assignConditions(problem, conditions, { t: 0, direction: 1 });
   return { ...problem, conditions: atEnds({ ...problem, conditions: assigned }) };
 }

@@ -75,7 +75,7 @@ describe('value', () => {
 
   test('parses a text once for each problem', () => {
     const { reader } = Problem.modelOf(pde(ROD));
-    expect(reader('u^2')).toBe(reader('u^2'));
+    expect(reader.quantity('u^2')).toBe(reader.quantity('u^2'));
   });
 });
 

@@ -43,7 +43,7 @@ function assignments(record: object = {}): string {
 }
 
 function boundaryLines(boundary: PdeSpec['boundary'] = {}): string[] {
-  return Object.entries(boundary).flatMap(([axis, sides]) => {
+  return Object.entries(boundary).flatMap(([axis, sides = []]) => {
     if (sides === 'periodic') return [`${axis}: periodic`];
     const lines = (head: string, side: number): string[] =>
       [sides[side]].flat().map((condition) => `${head}: ${condition}`);
@@ -60,11 +60,13 @@ export function draftOf(name: ModelName): Draft {
     equations: [spec.equations].flat().join('\n'),
     parameters: assignments(spec.parameters),
     definitions: assignments(spec.definitions),
-    domain: axes.map(([axis, ends]) => `${axis}: ${ends.map(numeral).join(', ')}`).join('\n'),
+    domain: axes
+      .map(([axis, ends = []]) => `${axis}: ${ends.map(Number).map(numeral).join(', ')}`)
+      .join('\n'),
     boundary: boundaryLines(spec.boundary).join('\n'),
     initial: assignments(typeof initial === 'object' ? initial : { [models[name]().fields[0]]: initial }),
     n: axes.length < 2 ? '' : `${axes.length === 2 ? PLANE_NODES : CUBE_NODES}`,
-    end: numeral(spec.tspan?.[1] ?? 1),
+    end: numeral(Number(spec.tspan?.[1] ?? 1)),
     method: 'radau',
     // A coarse grid's error in space would hide anything finer.
     rtol: axes.length < 2 ? '1e-6' : '1e-4',

@@ -103,15 +103,26 @@ const MIN_ATOL = 1e-140;
 const MAX_STEP_SHARE = 0.1;
 
 /** Nothing for each that is left out. */
-function checkAtol(atol: unknown, { fields, components }: Model): (number | undefined)[] {
+function checkAtol(atol: unknown, { fields, components, reader }: Model): (number | undefined)[] {
   if (atol === undefined) return Array(components).fill(undefined);
+  const shown = reader?.fields ?? fields;
   if (isRecord(atol) && fields.length === components) {
-    const given = new Map(Object.entries(checkRecord(atol, 'atol', fields)));
-    return fields.map((name) => optional(given.get(name) ?? undefined, `atol.${name}`, checkNonNegative));
+    // The name of a complex field stands for both its parts.
+    const wholeOf = (name: string): string => name.replace(/_(re|im)$/, '');
+    const given = new Map(
+      Object.entries(checkRecord(atol, 'atol', [...new Set([...shown, ...shown.map(wholeOf)])])),
+    );
+    const own = (name: string): unknown =>
+      given.get(name) ?? (shown.includes(wholeOf(name)) ? undefined : given.get(wholeOf(name)));
+    return fields.map((name) => optional(own(name) ?? undefined, `atol.${name}`, checkNonNegative));
   }
-  if (!isList(atol)) return Array(components).fill(checkNonNegative(atol, 'atol'));
-  if (atol.length !== components) throw expected('atol', `one number, or a list of ${components}`, atol);
-  return Array.from(atol, (value, i) => checkNonNegative(value, `atol[${i}]`));
+  const count = reader ? shown.length : components;
+  if (isList(atol) && atol.length !== count)
+    throw expected('atol', `one number, or a list of ${count}`, atol);
+  const values = isList(atol)
+    ? Array.from(atol, (value, i) => checkNonNegative(value, `atol[${i}]`))
+    : Array<number>(count).fill(checkNonNegative(atol, 'atol'));
+  return reader ? fields.map((name, i) => values[shown[i] === name ? i : shown.indexOf(name)]) : values;
 }
 
 function checkSaveAt(value: unknown, [start, end]: readonly [number, number]): number[] {

@@ -7,12 +7,12 @@ import { checkChoice, checkRecord, isRecord } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
 import type { Problem } from '../../src/core/problem.js';
 import { AXIS_NAMES } from '../../src/core/state.js';
-import { tokenize } from '../../src/equation/tokens.js';
-import { readDomain } from '../../src/problem/boundary.js';
+import { tokenize } from '../../src/language/tokens.js';
 import { type BvpSpec, readBvp } from '../../src/problem/bvp.js';
-import { differentiatedNames } from '../../src/problem/equations.js';
+import { readGeometry } from '../../src/problem/domain.js';
 import { ode, type TextOdeSpec } from '../../src/problem/ode.js';
 import { type PdeSpec, pde } from '../../src/problem/pde.js';
+import { differentiatedNames } from '../../src/problem/unknowns.js';
 import { checkTexts, type TextSpec } from '../../src/problem/vocabulary.js';
 import { Document } from './document.js';
 import { InitialFiles } from './initial/initial-file.js';
@@ -127,12 +127,14 @@ export class SpecFile {
   }
 
   private filesFor(spec: TextSpec & Partial<PdeSpec>, variable: 't' | 'x'): InitialFiles {
-    const periodic = AXIS_NAMES.map((axis) => spec.boundary?.[axis] === 'periodic');
+    const periodic = AXIS_NAMES.map(
+      (axis) => (isRecord(spec.boundary) ? spec.boundary[axis] : spec.boundary) === 'periodic',
+    );
     return this.explaining(
       () =>
         new InitialFiles({
           folder: dirname(this.document.path),
-          domain: isPde(spec) ? readDomain(spec.domain) : [],
+          domain: isPde(spec) ? readGeometry(spec).domain : [],
           periodic,
           hasNodes: (spec.space !== undefined && !isAdaptive(spec.space)) || periodic[0],
           ...namesIn(spec, variable),

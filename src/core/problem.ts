@@ -94,6 +94,7 @@ export interface Description {
 
 export interface Model {
   readonly description: Description;
+  /** All of them. The `reader` has those that users see. */
   readonly fields: readonly string[];
   /** The number of absolute tolerances: one for each field, or for each component of an ODE. */
   readonly components: number;
@@ -122,7 +123,7 @@ export class Problem {
 
   /** The names of the fields, in the order of a state's `y`. */
   get fields(): string[] {
-    return [...this.#model.fields];
+    return [...(this.#model.reader ?? this.#model).fields];
   }
 
   /** The span that `solve` takes when it is given none. */

@@ -12,8 +12,16 @@ export interface Quantity {
   integral(layout: Layout, snapshot: Snapshot): number;
 }
 
-/** Gives the quantity that a text stands for, or nothing for a single name that the problem does not have. */
-export type Reader = (text: string) => Quantity | undefined;
+/** A problem as its user names it. */
+export interface Reader {
+  readonly axes: readonly string[];
+  /** The fields that users see. They come first in a layout, and lowering may have added others. */
+  readonly fields: readonly string[];
+  /** Whether an integral has a density, as in polar coordinates. */
+  readonly weighted: boolean;
+  /** What a text stands for; nothing for a single name that the problem does not have. */
+  quantity(text: string): Quantity | undefined;
+}
 
 /** A coordinate may lie this far outside the domain, relative to its size, and count as on the boundary. */
 const ROUNDING = 1e-12;

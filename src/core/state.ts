@@ -109,7 +109,7 @@ export class State {
 
   /** The names of the fields, in the order of `y`. */
   get fields(): string[] {
-    return [...this.#layout.fields];
+    return [...(this.#reader ?? this.#layout).fields];
   }
 
   /** The two ends of each axis. */
@@ -133,13 +133,12 @@ export class State {
     const read = this.#read(text);
     const layout = this.#layout;
     const { domain } = layout;
+    const names = State.axisNamesOf(this);
     if (coordinates.length !== domain.length) {
-      const expected = [show(text), ...AXIS_NAMES.slice(0, domain.length)].join(', ');
+      const expected = [show(text), ...names].join(', ');
       throw new InputError(`value got ${coordinates.length} coordinates; call it as value(${expected})`);
     }
-    const point = domain.map((interval, axis) =>
-      checkCoordinate(coordinates[axis], AXIS_NAMES[axis], interval),
-    );
+    const point = domain.map((interval, axis) => checkCoordinate(coordinates[axis], names[axis], interval));
     return typeof read === 'number'
       ? layout.value(this.#snapshot, read, point)
       : read.value(layout, this.#snapshot, point);
@@ -148,11 +147,11 @@ export class State {
   /** The values of a field or an expression at every combination of the given coordinates. */
   sample(
     text: string,
-    points: { readonly [axis in (typeof AXIS_NAMES)[number]]?: ArrayLike<number> },
+    points: { readonly [axis: string]: ArrayLike<number> | undefined },
   ): NdArray<Float64Array> {
     const read = this.#read(text);
     const layout = this.#layout;
-    const lattice = checkLattice(points, AXIS_NAMES.slice(0, layout.domain.length), layout.domain);
+    const lattice = checkLattice(points, State.axisNamesOf(this), layout.domain);
     const values =
       typeof read === 'number'
         ? sampleField(layout, this.#snapshot, read, lattice)
@@ -171,7 +170,7 @@ export class State {
 
   /** The integral of a field or an expression over the domain. */
   integral(text: string): number {
-    const read = this.#read(text);
+    const read = (this.#reader?.weighted && this.#quantity(text)) || this.#read(text);
     return typeof read === 'number'
       ? this.#layout.integral(this.#snapshot, read)
       : read.integral(this.#layout, this.#snapshot);
@@ -203,11 +202,20 @@ export class State {
     return state.#reader;
   }
 
+  /** @internal */
+  static axisNamesOf(state: State): readonly string[] {
+    return state.#reader?.axes ?? AXIS_NAMES.slice(0, state.#layout.domain.length);
+  }
+
+  #quantity(text: string): Quantity | undefined {
+    return typeof text === 'string' ? this.#reader?.quantity(text) : undefined;
+  }
+
   /** The index of a field, or else the quantity that a text stands for. */
   #read(text: string): number | Quantity {
     const index = this.#layout.fields.indexOf(text);
     if (index >= 0) return index;
-    return (typeof text === 'string' && this.#reader?.(text)) || this.#indexOf(text);
+    return this.#quantity(text) ?? this.#indexOf(text);
   }
 
   #shown(): { snapshot: Snapshot; layout: Layout } {
@@ -223,7 +231,7 @@ export class State {
 
   #indexOf(field: string): number {
     const index = this.#layout.fields.indexOf(field);
-    if (index < 0) throw unknownName('field', field, this.#layout.fields);
+    if (index < 0) throw unknownName('field', field, this.fields);
     return index;
   }
 }

@@ -37,6 +37,8 @@ export type InitialData = Expression | NodalData;
 
 export interface Evolution {
   readonly fields: readonly string[];
+  /** The names of the axes, for messages. */
+  readonly axes: readonly string[];
   readonly domain: readonly Interval[];
   readonly periodic: readonly boolean[];
   /** One for each field. */

@@ -202,6 +202,11 @@ export function differentiated(leaf: Field, axis: number, count = 1): Field {
   return { ...leaf, orders: [x, y, z] };
 }
 
+/** The derivative along an axis. That of a bare field is a field again, so that dx(u) is u_x. */
+export function along(axis: number, e: Expression): Expression {
+  return e.kind === 'field' ? differentiated(e, axis) : derivative(axis, e);
+}
+
 /** The same node on other arguments. */
 export function withArguments(e: Expression, args: readonly Expression[]): Expression {
   if (isLeaf(e) || args.every((arg, i) => arg === e.args[i])) return e;

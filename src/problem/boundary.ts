@@ -1,75 +1,69 @@
-/** Reads the domain and the boundary conditions of a PDE. */
+/** Reads the boundary conditions of a PDE. */
 
-import { checkPair, checkRecord, expected } from '../core/check.js';
-import { InputError } from '../core/errors.js';
-import { AXIS_NAMES, type Interval } from '../core/state.js';
-import type { BoundaryCondition } from '../equation/evolution.js';
-import { sub } from '../equation/expression.js';
-import type { Scope } from '../equation/scope.js';
-import { textError, whole } from '../equation/source.js';
-import { fieldsIn } from '../equation/traverse.js';
+import { checkRecord, expected } from '../core/check.js';
+import { isZero } from '../equation/expression.js';
+import { isAngle } from '../equation/metric.js';
+import type { End } from '../equation/transport.js';
+import { contains } from '../equation/traverse.js';
+import type { Scope } from '../language/scope.js';
+import { canonicalName } from '../language/tokens.js';
+import { type LooseCondition, refusal } from '../lowering/draft.js';
 import { checkTexts } from './vocabulary.js';
 
-/** A condition that has not yet been counted toward a field. */
-export type LooseCondition = Omit<BoundaryCondition, 'field'>;
+type Side = string | readonly string[];
+
+/** `'periodic'`, one condition for both ends, or `[low, high]`. A side is an equation or a list of them. */
+type AxisBoundary = string | readonly Side[];
+
+/** For each axis its own; or `'periodic'`, one condition or a list of them for all. */
+export type BoundarySpec = Side | { readonly [axis: string]: AxisBoundary | undefined };
 
 interface Boundary {
   readonly periodic: readonly boolean[];
   readonly conditions: readonly LooseCondition[];
 }
 
-export function readDomain(value: unknown): Interval[] {
-  if (value === undefined) throw expected('domain', 'an object such as { x: [0, 1] }', value);
-  const domain = checkRecord(value, 'domain', AXIS_NAMES);
-  const count = Math.max(1, AXIS_NAMES.findLastIndex((axis) => domain[axis] !== undefined) + 1);
-  return AXIS_NAMES.slice(0, count).map((axis) => {
-    const [low, high] = checkPair(domain[axis], `domain.${axis}`, '[low, high]');
-    if (low < high) return [low, high];
-    const remedy =
-      low > high
-        ? `is reversed. Write [${high}, ${low}]`
-        : 'is empty. The low end must be less than the high end';
-    throw new InputError(`domain.${axis} = [${low}, ${high}] ${remedy}.`);
-  });
-}
-
-function readSide(scope: Scope, value: unknown, axis: number, side: 0 | 1): LooseCondition[] {
-  const label = `boundary.${AXIS_NAMES[axis]}[${side}]`;
-  return checkTexts(value, label).map((listed) => {
+function readSide(scope: Scope, value: unknown, label: string, end: End): LooseCondition[] {
+  return checkTexts(value, label).flatMap((listed) => {
     const source = typeof value === 'string' ? { ...listed, label } : listed;
-    const residual = sub(...scope.equation(source));
-    if (fieldsIn([residual], 'rate').length > 0) {
-      throw textError(
-        source,
-        whole(source),
-        'a time derivative',
-        'Give the value itself, as a function of t.',
-      );
-    }
-    if (fieldsIn([residual]).length === 0) {
-      throw textError(
-        source,
-        whole(source),
-        'no field',
-        'A condition is an equation such as "u = 0" or "u_x = 1".',
-      );
-    }
-    return { residual, axis, side, text: source.text };
+    const { re, im } = scope.residual(source, { end });
+    const parts = [re, im].filter((part) => !isZero(part));
+    if (parts.length === 0 || !parts.every((part) => contains(part, 'field')))
+      throw refusal({ source }, 'no field', 'A condition is an equation such as "u = 0" or "u_x = 1".');
+    return parts.map((residual) => ({ ...end, residual, source, text: source.text }));
   });
 }
 
 export function readBoundary(scope: Scope, value: unknown): Boundary {
-  const axes = AXIS_NAMES.slice(0, scope.vocabulary.domain.length);
-  const boundary = checkRecord(value ?? {}, 'boundary', axes);
-  const conditions = axes.flatMap((name, axis) => {
-    const sides = boundary[name];
-    if (sides === undefined || sides === 'periodic') return [];
-    if (Array.isArray(sides) && sides.length === 2) {
-      return [...readSide(scope, sides[0], axis, 0), ...readSide(scope, sides[1], axis, 1)];
-    }
-    const form =
-      "'periodic', or the boundary conditions at its 2 ends, as ['u = 0', 'u_x = 0'] with [] for a free end";
-    throw expected(`boundary.${name}`, form, sides);
+  const { axes, domain, metric } = scope.vocabulary;
+  const shared = typeof value === 'string' || Array.isArray(value);
+  const given = Object.entries(shared ? {} : checkRecord(value ?? {}, 'boundary'));
+  const own = checkRecord(
+    Object.fromEntries(given.map(([key, sides]) => [canonicalName(key), sides])),
+    'boundary',
+    axes,
+  );
+  const byAxis = axes.map((name) => (Object.hasOwn(own, name) ? own[name] : undefined));
+  const periodic = domain.map(([low, high], axis) => {
+    const turn = axis === metric.azimuth && isAngle(high - low, 2 * Math.PI) && byAxis[axis] === undefined;
+    const open = !metric.poles.some((pole) => pole.axis === axis);
+    return turn || byAxis[axis] === 'periodic' || (value === 'periodic' && open);
   });
-  return { periodic: axes.map((name) => boundary[name] === 'periodic'), conditions };
+  const conditions = axes.flatMap((name, axis) => {
+    const sides = shared ? value : byAxis[axis];
+    if (sides === undefined || sides === 'periodic' || periodic[axis]) return [];
+    const label = shared ? 'boundary' : `boundary.${name}`;
+    const alike = shared || typeof sides === 'string';
+    if (!alike && !(Array.isArray(sides) && sides.length === 2)) {
+      const form =
+        "'periodic', one condition, or the boundary conditions at its 2 ends, as ['u = 0', 'u_x = 0'] with [] for a free end";
+      throw expected(label, form, sides);
+    }
+    return ([0, 1] as const).flatMap((side) => {
+      if (!alike) return readSide(scope, (sides as unknown[])[side], `${label}[${side}]`, { axis, side });
+      const isPole = metric.poles.some((pole) => pole.axis === axis && pole.side === side);
+      return isPole ? [] : readSide(scope, sides, label, { axis, side });
+    });
+  });
+  return { periodic, conditions };
 }

@@ -5,11 +5,11 @@
 
 import { matchAll } from '../core/matching.js';
 import { expandDerivatives } from '../equation/derivative.js';
-import { constantValue, type Expression, field, sub } from '../equation/expression.js';
+import { constantValue, type Expression, field } from '../equation/expression.js';
 import { type PointCondition, type Reading, readAt } from '../equation/point-conditions.js';
-import type { Scope } from '../equation/scope.js';
-import { type Source, textError, whole } from '../equation/source.js';
 import { contains } from '../equation/traverse.js';
+import type { Scope } from '../language/scope.js';
+import { type Source, textError, whole } from '../language/source.js';
 
 export type LooseCondition = Omit<PointCondition, 'field'>;
 
@@ -30,13 +30,13 @@ export function readConditions(scope: Scope, sources: readonly Source[]): BvpCon
   const conditions = sources.map((source) => {
     const reads: Reading[] = [];
     const refuse = (cause: string, remedy: string): Error => textError(source, whole(source), cause, remedy);
-    const sides = scope.condition(source, {
-      at(e, point) {
+    const functionals = {
+      at(e: Expression, point: Expression): Expression | undefined {
         const x = constantValue(point) ?? Number.NaN;
         const end = interval.find((value) => Math.abs(x - value) <= slack);
         return end !== undefined || (x > low && x < high) ? readAt(e, end ?? x, interval, reads) : undefined;
       },
-      integral(e) {
+      integral(e: Expression): Expression {
         if (contains(e, 'load'))
           throw refuse('a value or an integral inside an integral', 'Take it out as a factor.');
         return readAt(
@@ -46,8 +46,8 @@ export function readConditions(scope: Scope, sources: readonly Source[]): BvpCon
           reads,
         );
       },
-    });
-    const residual = sub(...sides);
+    };
+    const residual = scope.residual(source, { functionals }).re;
     if (contains(residual, 'field') || contains(residual, 'coordinate') || !contains(residual, 'load')) {
       throw refuse(
         'no place',

@@ -2,10 +2,10 @@ import { derivativeAt, lowestDegree } from '../chebyshev/lowest-degree.js';
 import { firstKindPoints, mean } from '../chebyshev/series.js';
 import { coordinate, load } from '../equation/expression.js';
 import type { Reading } from '../equation/point-conditions.js';
-import type { Scope } from '../equation/scope.js';
 import { scalarFunction } from '../equation/tape.js';
 import { fieldsIn } from '../equation/traverse.js';
 import { cosineTransform } from '../kernels/cosine.js';
+import type { Scope } from '../language/scope.js';
 import type { BvpConditions } from './bvp-conditions.js';
 
 const QUADRATURE_POINTS = 32;

@@ -17,19 +17,20 @@ import {
   sub,
   ZERO,
 } from '../equation/expression.js';
-import { type Source, textError, whole } from '../equation/source.js';
-import { canonicalName } from '../equation/tokens.js';
 import { fieldsIn } from '../equation/traverse.js';
-import { readDomain } from './boundary.js';
+import { type Source, textError, whole } from '../language/source.js';
+import { canonicalName } from '../language/tokens.js';
 import { readConditions, shareOut } from './bvp-conditions.js';
 import { defaultGuess } from './bvp-guess.js';
-import { differentiatedNames } from './equations.js';
+import { readGeometry } from './domain.js';
 import { type InitialValue, isNdArray, readInitial } from './initial.js';
 import { readerOf } from './reading/reader.js';
-import { checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
+import { differentiatedNames } from './unknowns.js';
+import { checkTexts, makeScope, numbersOf, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
-export interface BvpSpec extends TextSpec {
-  readonly domain: { readonly x: readonly number[] };
+export interface BvpSpec extends Omit<TextSpec, 'complex'> {
+  /** `{ x: [a, b] }`, or one axis of another name. */
+  readonly domain: { readonly [axis: string]: readonly (number | string)[] };
   /** Such as `"u(0) = 0"`, `"u'(1) = u(1)^2"` or `"integral(u) = 1"`. */
   readonly conditions: string | readonly string[];
   /** By default the polynomial of lowest degree that meets the conditions. */
@@ -47,11 +48,16 @@ export interface Bvp {
 }
 
 /** The keys of the guess, and then the other names that have a derivative. */
-function fieldNames(spec: BvpSpec, texts: readonly Source[], guesses: Record<string, unknown>): string[] {
+function fieldNames(
+  spec: BvpSpec,
+  texts: readonly Source[],
+  guesses: Record<string, unknown>,
+  axis: string,
+): string[] {
   const known = Object.keys(guesses).map(canonicalName);
   const fields = [
     ...Object.keys(guesses),
-    ...differentiatedNames(texts, 'x', spec).filter((name) => !known.includes(name)),
+    ...differentiatedNames(texts, axis, spec).filter((name) => !known.includes(name)),
   ];
   if (fields.length === texts.length && fields.length > 0) return fields;
   throw new InputError(
@@ -70,21 +76,22 @@ function pairUp(residuals: readonly Expression[], orders: readonly number[]): Ex
 
 export function readBvp(spec: BvpSpec, moved?: { readonly name: string; readonly to: number }): Bvp {
   checkRecord(spec, 'the spec', [...TEXT_KEYS, 'domain', 'conditions', 'guess']);
-  const domain = readDomain(spec.domain);
+  const geometry = readGeometry(spec);
+  const { axes, domain } = geometry;
   if (domain.length > 1)
-    throw new InputError('a boundary value problem has only the axis x. In 2D and 3D, use steadyState.');
+    throw new InputError('a boundary value problem has only one axis. In 2D and 3D, use steadyState.');
   const texts = checkTexts(spec.equations, 'equations');
   const named = isRecord(spec.guess) && !isNdArray(spec.guess) ? spec.guess : undefined;
-  const fields = fieldNames(spec, texts, named ?? {});
+  const fields = fieldNames(spec, texts, named ?? {}, axes[0]);
   const parameters = new Map(Object.entries(checkRecord(spec.parameters ?? {}, 'parameters')));
   if (moved && !parameters.has(moved.name))
     throw unknownName('parameter', moved.name, [...parameters.keys()]);
-  const varying =
-    moved && parameter(canonicalName(moved.name), parameters.get(moved.name) as number, moved.to);
-  const scope = makeScope(spec, fields, domain, { steady: true, varying: varying && [varying] });
+  const first = moved && numbersOf(spec)(parameters.get(moved.name), `parameters.${moved.name}`);
+  const varying = moved && parameter(canonicalName(moved.name), first as number, moved.to);
+  const scope = makeScope(spec, fields, domain, { ...geometry, steady: true, varying: varying && [varying] });
 
   const residuals = texts.map((source) => {
-    const residual = sub(...scope.equation(source));
+    const residual = scope.residual(source).re;
     if (fieldsIn([residual], 'rate').length === 0) return residual;
     throw textError(source, whole(source), 'a time derivative', 'To evolve a field, use pde and solve.');
   });
@@ -114,6 +121,7 @@ export function readBvp(spec: BvpSpec, moved?: { readonly name: string; readonly
   const added = read.integrands.map((_, k) => fields.length + k);
   const problem = {
     fields: [...fields, ...added.map(() => 'an integral')],
+    axes,
     domain,
     periodic: [false],
     equations: [

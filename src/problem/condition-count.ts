@@ -3,10 +3,9 @@
 import { counted, listed, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { match } from '../core/matching.js';
-import { AXIS_NAMES } from '../core/state.js';
 import { type BoundaryCondition, type Equations, fieldOrders } from '../equation/evolution.js';
 import { fieldsIn } from '../equation/traverse.js';
-import type { LooseCondition } from './boundary.js';
+import type { LooseCondition } from '../lowering/draft.js';
 import { eigenvalueSigns } from './characteristics.js';
 import { waitingField } from './inflow.js';
 
@@ -107,7 +106,7 @@ export function assignConditions(
 ): BoundaryCondition[] {
   return problem.domain.flatMap((interval, axis) => {
     if (problem.periodic[axis]) return [];
-    const name = AXIS_NAMES[axis];
+    const name = problem.axes[axis];
     const orders = fieldOrders(problem, axis);
     const assigned = ([0, 1] as const).flatMap((side) => {
       const given = conditions.filter((condition) => condition.axis === axis && condition.side === side);

@@ -5,6 +5,8 @@
 import { isList, isRecord } from '../core/check.js';
 import { isNdArray, readNodal } from './initial.js';
 
+const FURTHER = ['complex', 'coordinates', 'scalars', 'tables', 'seed'];
+
 /** Spaces in text and the order of keys do not matter. A function counts by its `toJSON`, or else by its source. */
 function canonical(value: unknown): unknown {
   if (typeof value === 'function')
@@ -32,6 +34,11 @@ export function identityOf(spec: object, fields: readonly string[], space: strin
     boundary,
     initial,
   ];
+  // These enter only where they are given, so that the identity of any other spec stays as it was.
+  const further = Object.entries(spec).filter(([key, value]) => FURTHER.includes(key) && value !== undefined);
+  const axes = Object.keys(isRecord(domain) ? domain : {});
+  if (axes.some((axis) => !/^[xyz]$/.test(axis))) further.push(['axes', axes]);
+  if (further.length > 0) posed.push(Object.fromEntries(further));
   return JSON.stringify([fields, space, ...posed.map(canonical)]);
 }
 

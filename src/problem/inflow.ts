@@ -12,10 +12,12 @@ import {
   totalOrder,
   ZERO,
 } from '../equation/expression.js';
-import { onEnd, transportAt } from '../equation/transport.js';
+import { type End, onEnd, transportAt } from '../equation/transport.js';
 import { contains, dependsOn, fieldsIn, leafKey, ON_STATE, substitute } from '../equation/traverse.js';
 import { valueAt } from './at-start.js';
-import type { LooseCondition } from './boundary.js';
+
+/** What a condition says, and where. */
+type Held = End & Pick<BoundaryCondition, 'residual'>;
 
 interface Carried {
   readonly field: number;
@@ -42,7 +44,7 @@ function imposed(e: Expression, residual: Expression, index: number): Expression
 }
 
 /** For a condition that holds one field of first order, whose speed is its own and not that of a wave among several. */
-function carriedBy(problem: Equations, condition: LooseCondition, direction: number): Carried | undefined {
+function carriedBy(problem: Equations, condition: Held, direction: number): Carried | undefined {
   const { fields = [], matrix = [] } = transportAt(problem, condition, direction) ?? {};
   const held = new Set(fieldsIn([condition.residual]).map(({ index }) => index));
   const [field, ...others] = fields.filter((index) => held.has(index));
@@ -57,13 +59,13 @@ function carriedBy(problem: Equations, condition: LooseCondition, direction: num
 }
 
 /** The field for which a condition may stand at an end that is no inflow at first. */
-export function waitingField(problem: Equations, condition: LooseCondition): number | undefined {
+export function waitingField(problem: Equations, condition: Held): number | undefined {
   const carried = carriedBy(problem, condition, 1);
   return carried && carried.entering.kind !== 'constant' ? carried.field : undefined;
 }
 
 /** The speed at which what a condition gives enters, where that may change. */
-export function inflowOf(problem: Equations, condition: LooseCondition): Expression | undefined {
+export function inflowOf(problem: Equations, condition: Held): Expression | undefined {
   const entering = carriedBy(problem, condition, 1)?.entering;
   return entering?.kind === 'constant' ? undefined : entering;
 }

@@ -1,18 +1,17 @@
 /** Reads the initial data of a spec. */
 
 import type { NdArray } from 'ndarray';
-import { checkFinite, expected, isList, isRecord, listed } from '../core/check.js';
+import { checkFinite, expected, isList, isRecord } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { expandDerivatives } from '../equation/derivative.js';
 import type { InitialData, NodalData } from '../equation/evolution.js';
 import { call, constant, coordinate, type Expression } from '../equation/expression.js';
+import { opened } from '../equation/nonlocal.js';
 import type { NumericFunction } from '../equation/operators.js';
-import type { Scope } from '../equation/scope.js';
-import { type Source, textError, whole } from '../equation/source.js';
 import { leaves } from '../equation/traverse.js';
 import { UserFunction } from '../equation/user-function.js';
-import { differentiatedNames } from './equations.js';
-import type { TextSpec } from './vocabulary.js';
+import type { Scope } from '../language/scope.js';
+import { type Source, textError, whole } from '../language/source.js';
 
 /** A number, text, a function of the coordinates, or values at the nodes. */
 export type InitialValue =
@@ -20,26 +19,6 @@ export type InitialValue =
 
 export function isNdArray(value: unknown): value is NdArray {
   return isRecord(value) && Array.isArray(value.shape) && typeof value.get === 'function';
-}
-
-/** The name, the data and the label of each field. */
-export function namedInitial(
-  spec: TextSpec & { readonly initial: unknown },
-  equations: readonly Source[],
-): [string, unknown, string][] {
-  const { initial } = spec;
-  if (equations.length === 0) throw expected('equations', 'at least one equation', []);
-  if (isRecord(initial) && !isNdArray(initial))
-    return Object.entries(initial).map(([name, value]) => [name, value, `initial.${name}`]);
-  if (initial === undefined) throw expected('initial', 'a number, text, a function or an ndarray', initial);
-  const names = differentiatedNames(equations, 't', spec);
-  if (equations.length === 1 && names.length > 0) return [[names[0], initial, 'initial']];
-  if (equations.length === 1) {
-    throw new InputError(
-      'equations[0] has no time derivative. Write it as "u_t = ...", where u names the field.',
-    );
-  }
-  throw new InputError(`initial must name each of the fields (${listed(names)}), as { u: ..., v: ... }`);
 }
 
 export function readNodal(array: NdArray, label: string): NodalData {
@@ -54,16 +33,30 @@ export function readNodal(array: NdArray, label: string): NodalData {
   return { values, shape };
 }
 
-/** An expression that names no field. */
-export function readData(scope: Scope, source: Source): Expression {
-  const expression = scope.expression(source);
-  if (leaves([expression], 'field').length === 0) return expandDerivatives(expression);
+function withoutUnknowns(scope: Scope, source: Source, e: Expression): Expression {
+  const inner = opened([e]);
+  const { scalars } = scope.unknowns;
+  const held = leaves(inner, 'parameter').some((leaf) =>
+    scalars.some((one) => Object.values(one).includes(leaf)),
+  );
+  if (!held && leaves(inner, 'field').length === 0) return expandDerivatives(e);
   throw textError(
     source,
     whole(source),
     'a field',
     'Initial data cannot depend on the fields; use definitions.',
   );
+}
+
+/** An expression that names no unknown. */
+export function readData(scope: Scope, source: Source): Expression {
+  return withoutUnknowns(scope, source, scope.expression(source));
+}
+
+/** The same, as its real and its imaginary part. */
+export function readComplexData(scope: Scope, source: Source): Expression[] {
+  const { re, im } = scope.number(source);
+  return [re, im].map((part) => withoutUnknowns(scope, source, part));
 }
 
 export function readInitial(scope: Scope, value: unknown, label: string): InitialData {

@@ -3,11 +3,14 @@
 import { checkFunction, checkNumbers, checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
+import type { Expression } from '../equation/expression.js';
+import { cartesian } from '../equation/metric.js';
 import { findStops } from '../equation/stops.js';
 import { isWatched, watched } from '../foresight/lookout.js';
 import { expectedSizes } from '../foresight/sizes.js';
 import { holdSwitches } from '../foresight/switches.js';
 import { SparseMatrix } from '../linear/sparse.js';
+import { lower } from '../lowering/lower.js';
 import type { Ode } from '../ode/ode.js';
 import { discretizeOde } from '../ode/system.js';
 import { odeFromText } from '../ode/text.js';
@@ -18,18 +21,17 @@ import {
   guardedRhs,
   type PreconditionerCallback,
 } from './callbacks.js';
-import { readEquations } from './equations.js';
+import { readDraft } from './draft.js';
 import { copyOfSpec, identityOf } from './identity.js';
-import { namedInitial, readData } from './initial.js';
 import { type MatrixLike, readMass, readPattern } from './matrices.js';
 import { checkMemory } from './memory.js';
 import { readerOf } from './reading/reader.js';
-import { checkSpan, checkText, checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
+import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface TextOdeSpec extends TextSpec {
   /** `{ a: 1, ... }`; the keys give the order of the components. */
   readonly initial: number | string | Readonly<Record<string, number | string>>;
-  readonly tspan?: readonly number[];
+  readonly tspan?: readonly (number | string)[];
 }
 
 interface FunctionOdeSpec {
@@ -69,15 +71,12 @@ const LARGEST_DENSE_JACOBIAN = 5000;
 type Written = Pick<Model, 'reader' | 'stops' | 'sizes' | 'discretize'>;
 
 function fromText(spec: TextOdeSpec): [Ode, Written] {
-  checkRecord(spec, 'a spec with equations', [...TEXT_KEYS, 'initial', 'tspan']);
-  const texts = checkTexts(spec.equations, 'equations');
-  const named = namedInitial(spec, texts);
-  const fields = named.map(([name]) => name);
-  const scope = makeScope(spec, fields, []);
-  const equations = readEquations(scope, texts);
-  const initial = named.map(([, value, label]) => readData(scope, checkText(value, label)));
+  checkRecord(spec, 'a spec with equations', [...TEXT_KEYS, 'complex', 'initial', 'tspan']);
+  const { scope, draft } = readDraft(spec, { axes: [], domain: [], metric: cartesian(0) });
+  const { fields, equations, ...plain } = lower(draft);
+  const initial = plain.initial as Expression[];
   const system = odeFromText(fields, equations, initial);
-  const text = { fields, equations, initial, domain: [], periodic: [], conditions: [] };
+  const text = { fields, equations, initial, axes: [], domain: [], periodic: [], conditions: [] };
   const discretize = (context: RunContext): Discretization => {
     const held = isWatched(context) ? holdSwitches(equations, fields, context.tolerance) : undefined;
     const own = held ? odeFromText(fields, held.equations, initial) : system;
@@ -140,7 +139,7 @@ function fromFunction(spec: FunctionOdeSpec): Ode {
 }
 
 export function ode(spec: OdeSpec): Problem {
-  checkRecord(spec, 'the spec', [...TEXT_KEYS, ...FUNCTION_KEYS]);
+  checkRecord(spec, 'the spec', [...TEXT_KEYS, 'complex', ...FUNCTION_KEYS]);
   if (!('rhs' in spec || 'equations' in spec))
     throw new InputError('the spec needs equations as text, or rhs as a function');
   return 'rhs' in spec ? problemOf(spec, fromFunction(spec)) : problemOf(spec, ...fromText(spec));
@@ -176,7 +175,7 @@ function problemOf(given: OdeSpec, system: Ode, written?: Written): Problem {
       gridNodes: 0,
       identity: () => identityOf(spec, system.fields, 'ode'),
     },
-    tspan: checkSpan(spec.tspan),
+    tspan: checkSpan(spec),
     stops: () => [],
     discretize: (context) => discretizeOde(system, context),
     ...written,

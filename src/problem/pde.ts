@@ -8,35 +8,50 @@ import { type Discretization, type Model, Problem, type RunContext } from '../co
 import { directionOf } from '../core/state.js';
 import type { Equations } from '../equation/evolution.js';
 import { apply } from '../equation/expression.js';
+import type { Coordinates } from '../equation/metric.js';
 import { findStops } from '../equation/stops.js';
 import { watched } from '../foresight/lookout.js';
 import { expectedSizes } from '../foresight/sizes.js';
-import { type LooseCondition, readBoundary, readDomain } from './boundary.js';
+import type { LooseCondition } from '../lowering/draft.js';
+import { lower } from '../lowering/lower.js';
+import type { BoundarySpec } from './boundary.js';
 import { assignConditions } from './condition-count.js';
-import { readEquations } from './equations.js';
+import { readGeometry } from './domain.js';
+import { readDraft } from './draft.js';
 import { finerSpace } from './finer.js';
 import { copyOfSpec, identityOf } from './identity.js';
 import { inflowOf, withInflows } from './inflow.js';
-import { type InitialValue, namedInitial, readInitial } from './initial.js';
+import type { InitialValue } from './initial.js';
 import { readerOf } from './reading/reader.js';
 import { readSpace, type SpaceSpec } from './space.js';
-import { checkSpan, checkTexts, makeScope, TEXT_KEYS, type TextSpec } from './vocabulary.js';
-
-type PerAxis<T> = { readonly x?: T; readonly y?: T; readonly z?: T };
+import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface PdeSpec extends TextSpec {
-  /** `{ x: [a, b] }`, with `y` and `z` in 2D and 3D. */
-  readonly domain: PerAxis<readonly number[]>;
-  /** For each axis `'periodic'` or `[low, high]`; a side is an equation or a list of them. */
-  readonly boundary?: PerAxis<'periodic' | readonly (string | readonly string[])[]>;
+  /** `{ x: [a, b] }`, with up to three axes of any name. */
+  readonly domain: { readonly [axis: string]: readonly (number | string)[] | undefined };
+  /** With these, the axes are `r`, `theta`, and `z` or `phi`. */
+  readonly coordinates?: Coordinates | 'cartesian';
+  readonly boundary?: BoundarySpec;
   /** For several fields, `{ u: ..., v: ... }`; the keys give their order. */
   readonly initial: InitialValue | Readonly<Record<string, InitialValue>>;
+  /** The unknowns of time alone that only a constraint fixes. */
+  readonly scalars?: readonly string[];
   readonly space?: SpaceSpec;
   /** The default for `solve`. */
-  readonly tspan?: readonly number[];
+  readonly tspan?: readonly (number | string)[];
 }
 
-const KEYS = [...TEXT_KEYS, 'domain', 'boundary', 'initial', 'space', 'tspan'];
+const KEYS = [
+  ...TEXT_KEYS,
+  'complex',
+  'domain',
+  'coordinates',
+  'boundary',
+  'initial',
+  'scalars',
+  'space',
+  'tspan',
+];
 
 /** Refuses conditions that no run could use. Inflow is judged again when the span is known. */
 function checkConditions(problem: Equations, conditions: readonly LooseCondition[]): void {
@@ -53,15 +68,9 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
 
 export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
-  const domain = readDomain(spec.domain);
-  const texts = checkTexts(spec.equations, 'equations');
-  const named = namedInitial(spec, texts);
-  const fields = named.map(([name]) => name);
-  const scope = makeScope(spec, fields, domain);
-  const equations = readEquations(scope, texts);
-  const { periodic, conditions } = readBoundary(scope, spec.boundary);
-  const initial = named.map(([, value, label]) => readInitial(scope, value, label));
-  const problem = { fields, domain, periodic, equations, initial };
+  const { scope, draft } = readDraft(spec, readGeometry(spec));
+  const { conditions, ...problem } = lower(draft);
+  const { fields, domain, equations } = problem;
   checkConditions(problem, conditions);
   const space = readSpace(spec.space, problem);
   const turns = conditions
@@ -90,7 +99,7 @@ export function pde(spec: PdeSpec): Problem {
   const model: Model = {
     description: {
       spec: kept,
-      equations: texts.map(({ text }) => text),
+      equations: [kept.equations].flat(),
       dimensions: domain.length,
       space: space.name,
       gridNodes: space.gridNodes ?? 0,
@@ -100,7 +109,7 @@ export function pde(spec: PdeSpec): Problem {
     fields,
     components: fields.length,
     small: false,
-    tspan: checkSpan(spec.tspan),
+    tspan: checkSpan(spec),
     reader: readerOf(scope),
     stops: (interval) => findStops(expressions, interval),
     sizes: (span) => expectedSizes({ ...problem, conditions }, span),

@@ -16,7 +16,6 @@ import {
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { volume } from '../core/shape.js';
-import { AXIS_NAMES } from '../core/state.js';
 import { discretizeElements } from '../elements/elements.js';
 import { DEFAULT_MAX_UNKNOWNS, Setting } from '../elements/setting.js';
 import type { Equations, Evolution } from '../equation/evolution.js';
@@ -32,7 +31,7 @@ export type SpaceSpec =
   | { readonly kind: 'auto'; readonly maxUnknowns?: number }
   | {
       readonly kind: 'elements';
-      readonly breaks?: { readonly [axis in (typeof AXIS_NAMES)[number]]?: readonly number[] };
+      readonly breaks?: { readonly [axis: string]: readonly number[] | undefined };
       readonly maxUnknowns?: number;
     }
   | { readonly kind: 'chebyshev'; readonly maxLength?: number }
@@ -72,11 +71,11 @@ function readMaxUnknowns({ maxUnknowns }: Record<string, unknown>): number | und
   );
 }
 
-function readBreaks(value: unknown, domain: Equations['domain']): number[][] {
-  const given = checkRecord(value ?? {}, 'space.breaks', AXIS_NAMES.slice(0, domain.length));
+function readBreaks(value: unknown, { axes, domain }: Pick<Equations, 'axes' | 'domain'>): number[][] {
+  const given = checkRecord(value ?? {}, 'space.breaks', axes);
   return domain.map(([low, high], axis) => {
-    const name = `space.breaks.${AXIS_NAMES[axis]}`;
-    const breaks = checkNumbers(given[AXIS_NAMES[axis]] ?? [], name);
+    const name = `space.breaks.${axes[axis]}`;
+    const breaks = checkNumbers(given[axes[axis]] ?? [], name);
     const outside = breaks.find((x) => x < low || x > high);
     if (outside === undefined) return breaks;
     throw new InputError(`${name} holds ${outside}, outside the domain [${low}, ${high}]. Drop it.`);
@@ -85,7 +84,7 @@ function readBreaks(value: unknown, domain: Equations['domain']): number[][] {
 
 function elements(
   space: Record<string, unknown>,
-  { domain, periodic, fields, initial }: Equations,
+  { axes, domain, periodic, fields, initial }: Equations,
 ): Discretizer {
   checkRecord(space, 'a space of elements', ['kind', 'breaks', 'maxUnknowns']);
   const nodal = initial.findIndex((data) => 'values' in data);
@@ -94,7 +93,7 @@ function elements(
       `elements have no fixed nodes, so the initial data of ${fields[nodal]} cannot be a list of values. Give text or a function.`,
     );
   }
-  const [breaks, maxUnknowns] = [readBreaks(space.breaks, domain), readMaxUnknowns(space)];
+  const [breaks, maxUnknowns] = [readBreaks(space.breaks, { axes, domain }), readMaxUnknowns(space)];
   if (domain.length > 1 || periodic[0]) {
     return {
       name: 'elements',

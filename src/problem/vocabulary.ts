@@ -1,32 +1,58 @@
 /** Checks the names that a spec declares, and makes the scope in which its text is read. */
 
-import { checkFinite, checkFunction, checkPair, checkRecord, expected, show } from '../core/check.js';
+import {
+  checkBoolean,
+  checkFinite,
+  checkFunction,
+  checkPair,
+  checkRecord,
+  expected,
+  isRecord,
+  show,
+} from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { AXIS_NAMES, type Interval } from '../core/state.js';
+import { cartesian } from '../equation/metric.js';
 import type { NumericFunction } from '../equation/operators.js';
-import { Scope, type Vocabulary } from '../equation/scope.js';
-import type { Source } from '../equation/source.js';
-import { canonicalName, isName } from '../equation/tokens.js';
+import { scalarFunction } from '../equation/tape.js';
+import { Scope } from '../language/scope.js';
+import type { Source } from '../language/source.js';
+import { canonicalName, isName } from '../language/tokens.js';
+import { partNames, timeOrder } from '../language/unknowns.js';
+import type { Vocabulary } from '../language/vocabulary.js';
 
 /** The part of a spec that gives names their meaning. */
 export interface TextSpec {
   /** `u_t = ...` for each field, or `0 = ...` for a constraint. */
   readonly equations: string | readonly string[];
-  readonly parameters?: Readonly<Record<string, number>>;
+  /** Numbers, or text in other parameters, such as `{ L: 2, k: 'pi/L' }`. */
+  readonly parameters?: Readonly<Record<string, number | string>>;
   /** Named expressions, such as `{ k: 'u/300' }`. */
   readonly definitions?: Readonly<Record<string, string | number>>;
   /** JavaScript functions of numbers, callable from the text. */
   readonly functions?: Readonly<Record<string, (...args: number[]) => number>>;
+  /** Makes the fields complex, and `i` the unit. */
+  readonly complex?: boolean;
 }
+
+export type Geometry = Pick<Vocabulary, 'axes' | 'domain' | 'metric'>;
+
+type Setting = Partial<Omit<Vocabulary, 'fields' | 'domain' | keyof TextSpec>>;
 
 /** The most fields of a PDE, and components of an ODE as text. */
 const MAX_FIELDS = 100;
 const MAX_COMPONENTS = 10_000;
+/** The highest order of a derivative that the spaces take. */
+const PLAIN_ORDER = 4;
 
 export const TEXT_KEYS = ['equations', 'parameters', 'definitions', 'functions'];
 
-export function checkSpan(value: unknown): [number, number] | undefined {
-  return value === undefined ? undefined : checkPair(value, 'tspan', '[t0, t1]');
+export function checkSpan(
+  spec: Partial<TextSpec> & { readonly tspan?: unknown },
+): [number, number] | undefined {
+  return spec.tspan === undefined
+    ? undefined
+    : checkPair(numbersOf(spec)(spec.tspan, 'tspan'), 'tspan', '[t0, t1]');
 }
 
 export function checkText(value: unknown, label: string): Source {
@@ -45,34 +71,49 @@ export function checkTexts(value: unknown, label: string): Source[] {
   });
 }
 
-export function makeScope(
-  spec: TextSpec,
+/** The names of the parameters, definitions and functions. */
+export function declaredNames(spec: TextSpec): string[] {
+  return [spec.parameters, spec.definitions, spec.functions]
+    .flatMap((table) => (isRecord(table) ? Object.keys(table) : []))
+    .map(canonicalName);
+}
+
+/** The same as `canonicalName`, for a name that may end in primes. */
+export function unknownsName(given: string): string {
+  return canonicalName(given).replace(/[′’]/g, "'");
+}
+
+function vocabularyOf(
+  spec: Partial<TextSpec>,
   fields: readonly string[],
   domain: readonly Interval[],
-  { steady, varying }: Pick<Vocabulary, 'steady' | 'varying'> = {},
-): Scope {
-  const most = domain.length > 0 ? MAX_FIELDS : MAX_COMPONENTS;
-  if (fields.length > most)
-    throw new InputError(
-      `the spec has ${fields.length} fields, and the limit is ${most}. Give a larger system to ode as a function, rhs.`,
-    );
-  const axes = AXIS_NAMES.slice(0, domain.length);
+  setting: Setting,
+): Vocabulary {
+  const { axes = AXIS_NAMES.slice(0, domain.length), scalars = [] } = setting;
+  const complex = checkBoolean(spec.complex ?? false, 'complex');
+  const unknowns = [...fields, ...scalars].map(unknownsName);
+  const isUnknown = new Set(unknowns);
   const owners = new Map<string, string>([
-    ...(steady ? [] : [['t', 'the time'] as const]),
+    ...(setting.steady ? [] : [['t', 'the time'] as const]),
     ['pi', 'a built-in constant'],
     ['and', 'an operator'],
     ['or', 'an operator'],
     ...axes.map((axis) => [axis, 'a coordinate'] as const),
+    ...(complex ? unknowns : []).flatMap((name) =>
+      partNames(name, true).map((part) => [part, `a part of ${name}`] as const),
+    ),
   ]);
   const declare = (given: string, kind: string): string => {
-    if (!isName(given)) {
+    const name = unknownsName(given);
+    const isRate = kind === 'field' && !setting.steady && timeOrder(name, unknowns)[1] > 0;
+    if (!isRate && !isName(given)) {
       throw new InputError(
         `${show(given)} cannot name a ${kind}. Use letters, digits and _, and start with a letter.`,
       );
     }
-    const name = canonicalName(given);
     const [, stem] = /^(.+)_[txyz]+$/u.exec(name) ?? [];
-    const owner = owners.get(name) ?? (stem && fields.includes(stem) ? `a derivative of ${stem}` : undefined);
+    const owner =
+      owners.get(name) ?? (!isRate && isUnknown.has(stem) ? `a derivative of ${stem}` : undefined);
     if (owner) throw new InputError(`the ${kind} ${show(given)} has the name of ${owner}. Rename it.`);
     owners.set(name, `a ${kind}`);
     return name;
@@ -88,15 +129,49 @@ export function makeScope(
         check(value, `${key}.${name}`),
       ]),
     );
-  return new Scope({
+  return {
+    metric: cartesian(domain.length),
+    highest: PLAIN_ORDER,
+    ...setting,
+    axes,
     domain,
-    steady,
-    varying,
+    complex,
     fields: fields.map((name) => declare(name, 'field')),
-    parameters: table('parameters', spec.parameters, checkFinite),
+    scalars: scalars.map((name) => declare(name, 'field')),
+    parameters: table('parameters', spec.parameters, (value, label) =>
+      typeof value === 'string' ? { text: value, label } : checkFinite(value, label),
+    ),
     definitions: table('definitions', spec.definitions, checkText),
     functions: table('functions', spec.functions, (value, name) =>
       checkFunction(value as NumericFunction, name),
     ),
-  });
+  };
+}
+
+export function makeScope(
+  spec: TextSpec,
+  fields: readonly string[],
+  domain: readonly Interval[],
+  setting: Setting = {},
+): Scope {
+  const most = domain.length > 0 ? MAX_FIELDS : MAX_COMPONENTS;
+  if (fields.length > most)
+    throw new InputError(
+      `the spec has ${fields.length} fields, and the limit is ${most}. Give a larger system to ode as a function, rhs.`,
+    );
+  const scope = new Scope(vocabularyOf(spec, fields, domain, setting));
+  scope.checkNames();
+  return scope;
+}
+
+/** Puts numbers in place of the texts in a value or a list, which may use the parameters. All else stays, for the caller to check. */
+export function numbersOf(spec: Partial<TextSpec>): (value: unknown, label: string) => unknown {
+  let scope: Scope | undefined;
+  const read = (value: unknown, label: string): unknown => {
+    if (typeof value !== 'string') return value;
+    scope ??= new Scope(vocabularyOf(spec, [], [], { steady: true }));
+    return scalarFunction(scope.expression({ text: value, label }), [])();
+  };
+  return (value, label) =>
+    Array.isArray(value) ? value.map((item: unknown, i) => read(item, `${label}[${i}]`)) : read(value, label);
 }

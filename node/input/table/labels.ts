@@ -1,7 +1,7 @@
 /** The labels in a header, and the names that they stand for. */
 
 import { AXIS_NAMES } from '../../../src/core/state.js';
-import { canonicalName } from '../../../src/equation/tokens.js';
+import { canonicalName } from '../../../src/language/tokens.js';
 import { DELIMITERS, split } from './cells.js';
 
 /** A label with the unit in brackets and COMSOL's "@ t=0" that follow it. */

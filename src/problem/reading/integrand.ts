@@ -18,10 +18,10 @@ import {
   TIME,
   ZERO,
 } from '../../equation/expression.js';
-import type { Source } from '../../equation/source.js';
 import { findStops } from '../../equation/stops.js';
 import { Tape } from '../../equation/tape.js';
 import { dependsOn, fieldsIn, fold, leafKey, ON_SPACE, substitute } from '../../equation/traverse.js';
+import type { Source } from '../../language/source.js';
 import type { Samples } from './subdivision.js';
 
 /** The size of a field is judged from so many points along each axis. */

@@ -2,11 +2,11 @@
 import { Failure, InputError } from '../../core/errors.js';
 import type { Quantity, Reader } from '../../core/reading.js';
 import { expandDerivatives } from '../../equation/derivative.js';
-import { type Expression, TIME } from '../../equation/expression.js';
-import type { Scope } from '../../equation/scope.js';
-import { type Source, textError, whole } from '../../equation/source.js';
-import { isName } from '../../equation/tokens.js';
+import { type Expression, mul, ONE, TIME } from '../../equation/expression.js';
 import { fieldsIn, substitute } from '../../equation/traverse.js';
+import type { Scope } from '../../language/scope.js';
+import { type Source, textError, whole } from '../../language/source.js';
+import { isName } from '../../language/tokens.js';
 import { Formula } from './formula.js';
 import { Integrand } from './integrand.js';
 import { integrate } from './integration.js';
@@ -19,8 +19,8 @@ function parse(scope: Scope, source: Source): Expression | undefined {
   try {
     return scope.expression(source);
   } catch (error) {
-    if (error instanceof InputError && isName(source.text) && !/_[txyz]+$/u.test(source.text))
-      return undefined;
+    const unknown = error instanceof InputError && /^(unknown name|the function)/.test(error.message);
+    if (unknown && isName(source.text) && !/_[txyz]+$/u.test(source.text)) return undefined;
     throw error;
   }
 }
@@ -47,25 +47,32 @@ function quantityOf(scope: Scope, source: Source): Quantity | undefined {
   );
   const dimensions = scope.vocabulary.domain.length;
   const formula = new Formula(expression, dimensions);
-  let integrand: Integrand | undefined;
+  let weighted: [Formula, Integrand] | undefined;
   return {
     value: (layout, snapshot, point) => guarded(() => formula.value(layout, snapshot, point)),
     sample: (layout, snapshot, lattice) => guarded(() => formula.sample(layout, snapshot, lattice)),
     integral(layout, snapshot) {
       // The layout of an ODE says why it has no integral.
       if (dimensions === 0) return layout.integral(snapshot, 0);
-      integrand ??= new Integrand(source, expression, dimensions);
-      return guarded(integrate.bind(null, formula, integrand, layout, snapshot));
+      const term = mul(scope.vocabulary.metric.density, expression);
+      weighted ??= [new Formula(term, dimensions), new Integrand(source, term, dimensions)];
+      return guarded(integrate.bind(null, ...weighted, layout, snapshot));
     },
   };
 }
 
 export function readerOf(scope: Scope): Reader {
   const known = new Map<string, Quantity>();
-  return (text) => {
-    const quantity = known.get(text) ?? quantityOf(scope, { text, label: 'the expression' });
-    if (quantity) known.set(text, quantity);
-    if (known.size > KEPT_TEXTS) known.delete(known.keys().next().value as string);
-    return quantity;
+  const { axes, metric } = scope.vocabulary;
+  return {
+    axes,
+    fields: scope.unknowns.fields,
+    weighted: metric.density !== ONE,
+    quantity(text) {
+      const quantity = known.get(text) ?? quantityOf(scope, { text, label: 'the expression' });
+      if (quantity) known.set(text, quantity);
+      if (known.size > KEPT_TEXTS) known.delete(known.keys().next().value as string);
+      return quantity;
+    },
   };
 }

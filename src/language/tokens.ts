@@ -12,7 +12,7 @@ const MAX_TEXT_LENGTH = 100_000;
 
 const NAME = /[\p{L}_][\p{L}\p{M}\d_₀-₉]*/uy;
 const NUMBER = /(\d+\.?\d*|\.\d+)([eE][+\-−]?\d+)?/y;
-const SYMBOL = /\*\*|<=|>=|[-+*/^(),<>=']/y;
+const SYMBOL = /\*\*|<=|>=|[-+*/^(),<>='[\]]/y;
 const SUPERSCRIPT = /⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+/y;
 const SPACE = /[\s\u200b\u2060]+/y;
 
@@ -31,8 +31,10 @@ const SPELLINGS = new Map<string, readonly string[]>([
 ]);
 
 const HINTS: ReadonlyMap<string, string> = new Map([
-  ...[...'[]{}'].map((bracket) => [bracket, 'Use round brackets.'] as const),
-  ...[...'∂∇'].map((sign) => [sign, 'Write derivatives as u_t, u_xx, dx(...) or lap(u).'] as const),
+  ...[...'{}'].map((bracket) => [bracket, 'Use round brackets.'] as const),
+  ...[...'∂∇'].map(
+    (sign) => [sign, 'Write derivatives as u_t, u_xx, dx(...), grad(u), div(...) or lap(u).'] as const,
+  ),
   ['&', 'Write "and".'],
   ['|', 'Write "or", or abs(...).'],
   ['%', 'Write mod(a, b).'],

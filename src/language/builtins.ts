@@ -1,6 +1,6 @@
-/** The functions and infix operators that text may use, in terms of the operators of expressions. */
-import { add, apply, div, type Expression, mul, ONE, sub, ZERO } from './expression.js';
-import type { OperatorName } from './operators.js';
+/** The functions of real numbers that text may use, in terms of the operators of expressions. */
+import { add, apply, div, type Expression, mul, ONE, sub, ZERO } from '../equation/expression.js';
+import type { OperatorName } from '../equation/operators.js';
 
 export interface Builtin {
   readonly arity: number;
@@ -26,9 +26,8 @@ function sech(a: Expression): Expression {
 
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   ...direct(1, 'sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'sinh', 'cosh', 'tanh'),
-  ...direct(1, 'exp', 'log', 'sqrt', 'abs', 'sign', 'floor', 'erf', 'erfc'),
+  ...direct(1, 'exp', 'log', 'sqrt', 'sign', 'floor', 'erf', 'erfc'),
   ...direct(2, 'atan2'),
-  ...direct(3, 'if'),
   extreme('min'),
   extreme('max'),
   ['sech', { arity: 1, build: sech }],
@@ -39,12 +38,8 @@ function truth(a: Expression): Expression {
   return apply('if', a, ONE, ZERO);
 }
 
+/** The operators that take only real numbers. */
 export const INFIX: Readonly<Record<string, (a: Expression, b: Expression) => Expression>> = {
-  '+': add,
-  '-': sub,
-  '*': mul,
-  '/': div,
-  '^': (a, b) => apply('pow', a, b),
   '<': (a, b) => apply('less', a, b),
   '<=': (a, b) => apply('lessOrEqual', a, b),
   '>': (a, b) => apply('less', b, a),

@@ -19,10 +19,17 @@ export interface NameSyntax extends Span {
 export interface ChainSyntax {
   readonly kind: 'chain';
   readonly operands: readonly Syntax[];
-  readonly operators: readonly string[];
+  readonly operators: readonly Token[];
 }
 
-export type Syntax = { readonly kind: 'number'; readonly value: number } | NameSyntax | ChainSyntax;
+/** [a, b]. The span covers both brackets. */
+interface VectorSyntax extends Span {
+  readonly kind: 'vector';
+  readonly args: readonly Syntax[];
+}
+
+export type Syntax =
+  { readonly kind: 'number'; readonly value: number } | NameSyntax | ChainSyntax | VectorSyntax;
 
 export const MAX_NESTING = 100;
 
@@ -42,17 +49,15 @@ class Parser {
     return this.tokens[this.position];
   }
 
-  take(...symbols: readonly string[]): string | undefined {
+  take(...symbols: readonly string[]): Token | undefined {
     const { kind, text } = this.next;
-    if (kind !== 'symbol' || !symbols.includes(text)) return undefined;
-    this.position++;
-    return text;
+    return kind === 'symbol' && symbols.includes(text) ? this.tokens[this.position++] : undefined;
   }
 
   expression(level = 0): Syntax {
     if (level === LEVELS.length) return this.signed();
     const operands = [this.expression(level + 1)];
-    const operators: string[] = [];
+    const operators: Token[] = [];
     for (let operator = this.take(...LEVELS[level]); operator; operator = this.take(...LEVELS[level])) {
       operators.push(operator);
       operands.push(this.expression(level + 1));
@@ -71,7 +76,8 @@ class Parser {
       result = { kind: 'chain', operands: [{ kind: 'number', value: 0 }, this.signed()], operators: [sign] };
     else {
       result = this.atom();
-      if (this.take('^')) result = { kind: 'chain', operands: [result, this.signed()], operators: ['^'] };
+      const power = this.take('^');
+      if (power) result = { kind: 'chain', operands: [result, this.signed()], operators: [power] };
     }
     this.depth--;
     return result;
@@ -85,6 +91,10 @@ class Parser {
       return { kind: 'number', value: Number(token.text) };
     }
     if (token.kind === 'name') return this.name();
+    if (this.take('[')) {
+      const args = this.list();
+      return { kind: 'vector', args, start: token.start, end: this.close(token, ']').end };
+    }
     if (!this.take('(')) {
       const cause = token.kind === 'end' ? 'a value is missing' : `unexpected ${show(token.text)}`;
       throw this.error(cause, 'A number, a name or a bracket must stand here.');
@@ -101,19 +111,22 @@ class Parser {
     const syntax = { kind: 'name', name, primes, start, end: this.tokens[this.position - 1].end } as const;
     const bracket = this.next;
     if (!this.take('(')) return syntax;
-    const args: Syntax[] = [];
-    if (this.next.text !== ')') {
-      do args.push(this.expression());
-      while (this.take(','));
-    }
+    const args = this.next.text === ')' ? [] : this.list();
     this.close(bracket);
     return { ...syntax, args };
   }
 
-  private close(opening: Token): void {
-    if (this.take(')')) return;
+  private list(): Syntax[] {
+    const items = [this.expression()];
+    while (this.take(',')) items.push(this.expression());
+    return items;
+  }
+
+  private close(opening: Token, bracket = ')'): Token {
+    const closing = this.take(bracket);
+    if (closing) return closing;
     if (this.next.kind !== 'end' && this.next.text !== '=') throw this.unexpected();
-    throw textError(this.source, opening, 'a bracket is never closed', 'Add the missing ")".');
+    throw textError(this.source, opening, 'a bracket is never closed', `Add the missing "${bracket}".`);
   }
 
   finish(): void {
@@ -129,6 +142,8 @@ class Parser {
   /** The error for a token that follows a complete operand and is no operator. */
   private unexpected(): InputError {
     const { kind, text } = this.next;
+    if (text === '[')
+      return this.error('unexpected "["', 'For the arguments of a function, use round brackets.');
     if (kind === 'symbol' && text !== '(') return this.error(`unexpected ${show(text)}`);
     const product = `${this.tokens[this.position - 1].text}*${text}`;
     return this.error('an operator is missing', `There is no implicit product: write ${product}`);

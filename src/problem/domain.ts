@@ -1,0 +1,82 @@
+/** Reads the axes of a PDE, their ends and their coordinates. */
+import { checkChoice, checkPair, checkRecord, expected, listed, show, unknownName } from '../core/check.js';
+import { InputError } from '../core/errors.js';
+import { AXIS_NAMES, type Interval } from '../core/state.js';
+import {
+  COORDINATES,
+  type Coordinates,
+  cartesian,
+  curvilinear,
+  isAngle,
+  type Metric,
+} from '../equation/metric.js';
+import { canonicalName, isName } from '../language/tokens.js';
+import { type Geometry, numbersOf, type TextSpec } from './vocabulary.js';
+
+const GREEK: Readonly<Record<string, string | undefined>> = { θ: 'theta', φ: 'phi' };
+
+/** The keys of a domain in the order of the axes: as given, but x, y and z among themselves in that order. */
+export function axisKeys(value: unknown): string[] {
+  if (value === undefined) throw expected('domain', 'an object such as { x: [0, 1] }', value);
+  const given = Object.entries(checkRecord(value, 'domain')).flatMap(([key, ends]) =>
+    ends === undefined ? [] : [key],
+  );
+  if (given.length === 0) throw expected('domain.x', 'two numbers, [low, high]', undefined);
+  if (given.length > AXIS_NAMES.length)
+    throw new InputError(`domain has the axes ${listed(given)}, and the most is three.`);
+  const bad = given.find((key) => !isName(key) || ['t', 'pi', 'and', 'or'].includes(canonicalName(key)));
+  if (bad !== undefined) {
+    const remedy = bad === 't' ? 'Give the time as tspan' : 'Use letters, digits and _, and no built-in name';
+    throw new InputError(`${show(bad)} cannot name an axis of domain. ${remedy}.`);
+  }
+  const usual: string[] = AXIS_NAMES.filter((name) => given.includes(name));
+  const waiting = [...usual];
+  return given.map((key) => (usual.includes(key) ? (waiting.shift() as string) : key));
+}
+
+function readEnds(value: unknown, label: string): Interval {
+  const [low, high] = checkPair(value, label, '[low, high]');
+  if (low < high) return [low, high];
+  const remedy =
+    low > high
+      ? `is reversed. Write [${high}, ${low}]`
+      : 'is empty. The low end must be less than the high end';
+  throw new InputError(`${label} = [${low}, ${high}] ${remedy}.`);
+}
+
+function readMetric(value: unknown, axes: readonly string[], domain: readonly Interval[]): Metric {
+  const system = checkChoice(value ?? 'cartesian', 'coordinates', [
+    'cartesian',
+    ...(Object.keys(COORDINATES) as Coordinates[]),
+  ]);
+  if (system === 'cartesian') return cartesian(axes.length);
+  const roles = axes.map((name) => GREEK[name] ?? name);
+  const known: readonly string[] = COORDINATES[system];
+  for (const [axis, role] of roles.entries()) {
+    if (!known.includes(role) || roles.indexOf(role) < axis)
+      throw unknownName('axis', axes[axis], known, `${system} coordinates`);
+    const [low, high] = domain[axis];
+    const where = `domain.${axes[axis]} = [${low}, ${high}]`;
+    const over = (angle: number, most: number): boolean => angle > most && !isAngle(angle, most);
+    if (role === 'r' && low < 0)
+      throw new InputError(`${where} has a negative radius. Start it at 0 or above.`);
+    if (role === 'theta' && system === 'spherical' && (low < 0 || over(high, Math.PI)))
+      throw new InputError(`${where} must lie in [0, pi]: it is the angle from the pole, in radians.`);
+    if ((role === 'theta' || role === 'phi') && over(high - low, 2 * Math.PI))
+      throw new InputError(`${where} is more than a full turn. Give angles in radians, as [0, '2*pi'].`);
+  }
+  return curvilinear(system, roles, domain);
+}
+
+export function readGeometry(
+  spec: TextSpec & { readonly domain?: unknown; readonly coordinates?: unknown },
+): Geometry {
+  const keys = axisKeys(spec.domain);
+  const numbers = numbersOf(spec);
+  const domain = keys.map((key) => {
+    const label = `domain.${key}`;
+    return readEnds(numbers((spec.domain as Record<string, unknown>)[key], label), label);
+  });
+  const axes = keys.map(canonicalName);
+  return { axes, domain, metric: readMetric(spec.coordinates, axes, domain) };
+}
