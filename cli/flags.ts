@@ -23,10 +23,16 @@ export function parseNumber(text: string | undefined, name: string): number {
   throw expected(name, 'a finite number, such as 0.5 or 1e-6', text);
 }
 
-function parseAssignment(text: string): [string, number] {
+/** A number, or else text such as pi/L, which is read with the problem. */
+export function parseValue(text: string | undefined, name: string): number | string {
+  const isText = text !== undefined && Number.isNaN(Number(text)) && /[^\s\d.,]/.test(text);
+  return isText ? text.trim() : parseNumber(text, name);
+}
+
+function parseAssignment(text: string): [string, number | string] {
   const [, name, value] = /^([^=]+)=(.*)$/.exec(text) ?? [];
   if (name === undefined) throw expected('--set', 'name=value, such as nu=1e-3', text);
-  return [name.trim(), parseNumber(value, `the value of ${name.trim()}`)];
+  return [name.trim(), parseValue(value, `the value of ${name.trim()}`)];
 }
 
 export function parseOverrides({ set = [], n }: ProblemFlags): FileOverrides {
@@ -60,7 +66,7 @@ export class Target {
   /** The problem, and its options under those of the flags. */
   load(): ProblemFile {
     const loaded = this.source.load(this.overrides);
-    const { problem, options } = endingAt(loaded, optional(this.flags.tEnd, '--t-end', parseNumber));
+    const { problem, options } = endingAt(loaded, optional(this.flags.tEnd, '--t-end', parseValue));
     const atol = optional(this.flags.atol, '--atol', parseNumber) ?? options.atol;
     return { problem, options: { ...options, atol } };
   }

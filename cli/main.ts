@@ -42,7 +42,7 @@ function problemCommand(name: string, description: string, example: string): Com
     .command(name)
     .description(description)
     .argument('<model-or-file>', 'a name from "marchline list", or a TOML or JSON problem file')
-    .option('--set <name=value>', 'change a parameter; may be repeated', collect)
+    .option('--set <name=value>', 'change a parameter, as in nu=1e-3 or k=pi/L; may be repeated', collect)
     .option(
       '--n <nodes>',
       'the nodes on each axis, or a list such as 64,32; on an interval this asks for a grid',

@@ -7,6 +7,7 @@ const MARGIN = 10;
 
 /** The lines of a plot. Each curve is drawn with its key, later ones on top. */
 export function plot(
+  axis: string,
   [low, high]: Interval,
   curves: Readonly<Record<string, (x: number) => number>>,
 ): string[] {
@@ -33,6 +34,6 @@ export function plot(
   return [
     ...cells.map((row, i) => `${(labels.get(i) ?? '').padStart(MARGIN)} │${row.join('')}`.trimEnd()),
     `${' '.repeat(MARGIN)} └${'─'.repeat(WIDTH)}`,
-    `${' '.repeat(MARGIN + 2)}${left.padEnd(WIDTH / 2)}x${right.padStart(WIDTH / 2 - 1)}`,
+    `${' '.repeat(MARGIN + 2)}${left.padEnd(WIDTH / 2 - (axis.length >> 1))}${axis}${right.padStart((WIDTH - axis.length) >> 1)}`,
   ];
 }

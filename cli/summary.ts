@@ -12,7 +12,7 @@ function rounded(value: number): string {
   return `${Number(value.toPrecision(8))}`;
 }
 
-/** A field along x, through the middle of the other axes. */
+/** A field along the first axis, through the middle of the others. */
 function profile({ final, states }: Outcome, field: string): string[] {
   const [[low, high], ...others] = final.domain;
   const middle = others.map(([a, b]) => (a + b) / 2);
@@ -26,7 +26,14 @@ function profile({ final, states }: Outcome, field: string): string[] {
   });
   const nodal = ndarray(State.nodalOf(final, field));
   const range = `  from ${rounded(ops.inf(nodal))} to ${rounded(ops.sup(nodal))} at the nodes`;
-  return [legend, ...plot([low, high], { '·': curve(first), '*': curve(final) }), '', ...values, range, ''];
+  return [
+    legend,
+    ...plot(State.axisNamesOf(final)[0], [low, high], { '·': curve(first), '*': curve(final) }),
+    '',
+    ...values,
+    range,
+    '',
+  ];
 }
 
 /** What a steady result and a solution have in common. */
@@ -66,6 +73,7 @@ function toJson(
   return JSON.stringify({
     model: name,
     t: final.t,
+    axisNames: State.axisNamesOf(final),
     axes: final.axes.map((axis) => [...axis]),
     fields: Object.fromEntries(final.fields.map((field) => [field, [...final.field(field).data]])),
     residual,

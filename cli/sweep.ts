@@ -10,8 +10,9 @@ import { scalarNames } from '../node/sweep/summary.js';
 import { sweepWith } from '../node/sweep/sweep.js';
 import { counted, expected, optional } from '../src/core/check.js';
 import { InputError } from '../src/core/errors.js';
+import { numbersOf } from '../src/problem/vocabulary.js';
 import { inColumns } from './columns.js';
-import { parseNumber, parseOverrides, type RunFlags, runOptions } from './flags.js';
+import { parseNumber, parseOverrides, parseValue, type RunFlags, runOptions } from './flags.js';
 import { interruption } from './interruption.js';
 
 interface SweepFlags extends RunFlags, Pick<SweepOptions, 'shard' | 'format' | 'force'> {
@@ -26,7 +27,9 @@ const LIST_FORM = 'a name and its values, such as nu=1e-2,1e-3';
 function parseList(text: string): [string, number[]] {
   const [, name, list] = /^\s*([^=]+?)\s*=(.*\S.*)$/.exec(text) ?? [];
   if (name === undefined) throw expected('--vary', LIST_FORM, text);
-  return [name, list.split(',').map((item) => parseNumber(item, `each value of ${name}`))];
+  const label = `each value of ${name}`;
+  const numbers = numbersOf({});
+  return [name, list.split(',').map((item) => numbers(parseValue(item, label), `--vary ${name}`) as number)];
 }
 
 function parseVary(texts: readonly string[] | undefined): SweepOptions['vary'] {
@@ -50,7 +53,7 @@ function sweepOptions(flags: SweepFlags): SweepOptions {
     shard: flags.shard,
     force: flags.force,
     atol: optional(flags.atol, '--atol', parseNumber),
-    tEnd: optional(flags.tEnd, '--t-end', parseNumber),
+    tEnd: optional(flags.tEnd, '--t-end', parseValue),
     workers: optional(flags.workers, '--workers', parseNumber) ?? (flags.mpi ? 1 : undefined),
   };
 }

@@ -54,7 +54,8 @@ function expectOnlyRefusals(inputs, read) {
 function reader(file, dimensions, more = {}) {
   const folder = scratchFolder();
   const domain = Array(dimensions).fill([0, 1]);
-  const setting = { folder, domain, periodic: [false, true], hasNodes: true, equations: 1, fields: ['u'] };
+  const names = { axes: ['x', 'y'].slice(0, dimensions), equations: 1, fields: ['u'], rates: [] };
+  const setting = { folder, domain, periodic: [false, true], hasNodes: true, ...names };
   return (content) => {
     writeFileSync(join(folder, file), content, 'latin1');
     const data = new InitialFiles(setting).load({ file, ...more });

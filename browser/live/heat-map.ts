@@ -12,8 +12,10 @@ const BORDER: Size = { width: 165, height: 86 };
 const MOST_STRETCH = 3;
 
 /** The largest figure in the room that has the shape of the domain. */
-export function fitted(room: Size, { domain: [[left, right], [bottom, top]] }: Plane): Size {
-  const ratio = Math.min(MOST_STRETCH, Math.max(1 / MOST_STRETCH, (right - left) / (top - bottom)));
+export function fitted(room: Size, { domain: [[left, right], [bottom, top]], curved }: Plane): Size {
+  const ratio = curved
+    ? 1
+    : Math.min(MOST_STRETCH, Math.max(1 / MOST_STRETCH, (right - left) / (top - bottom)));
   const height = Math.min(room.height - BORDER.height, (room.width - BORDER.width) / ratio);
   return { width: Math.floor(height * ratio) + BORDER.width, height: Math.floor(height) + BORDER.height };
 }
@@ -27,6 +29,7 @@ export class HeatMap {
     { width, height }: Size,
     private readonly name: string,
     private readonly field: number,
+    private readonly axisNames: readonly string[],
   ) {
     this.picture = addPicture(parent, (easel) => this.paint(easel));
     Object.assign(this.picture.canvas.style, { width: `${width}px`, height: `${height}px` });
@@ -43,10 +46,11 @@ export class HeatMap {
   }
 
   private paint(easel: Easel): void {
-    const { plane, name } = this;
+    const { plane, name, axisNames } = this;
     if (!plane) return;
-    const axes = plane.axes.map((nodes, axis) => ({ name: 'xy'[axis], nodes: [...nodes] }));
-    const caption = plane.z === undefined ? name : `${name} on the plane z = ${formatNumber(plane.z)}`;
+    const axes = plane.axes.map((nodes, axis) => ({ name: axisNames[axis], nodes: [...nodes] }));
+    const caption =
+      plane.z === undefined ? name : `${name} on the plane ${axisNames[2]} = ${formatNumber(plane.z)}`;
     const values = plane.values[this.field];
     drawHeatMap(easel, sliceOf(values, axes), { name, range: rangeOf(values) });
     drawCaption(easel, caption);

@@ -36,12 +36,12 @@ export class LineChart {
   constructor(
     parent: HTMLElement,
     size: Size,
-    { fields, picture, end }: Frame,
+    { fields, axisNames, picture, end }: Frame,
     private readonly shown: readonly number[],
     private readonly scales: Scales,
   ) {
     const names = shown.map((field) => fields[field]);
-    const across = picture.kind === 'history' ? 't' : 'x';
+    const across = picture.kind === 'history' ? 't' : axisNames[0];
     const series = shown.map((field) => ({
       label: fields[field],
       stroke: COLOURS[field % COLOURS.length],

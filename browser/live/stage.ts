@@ -74,7 +74,7 @@ export class Stage {
     const { picture, fields } = frame;
     if (picture.kind === 'plane') {
       const figure = fields.length > 1 ? shared(size, picture) : fitted(size, picture);
-      this.maps = fields.map((name, field) => new HeatMap(parent, figure, name, field));
+      this.maps = fields.map((name, field) => new HeatMap(parent, figure, name, field, frame.axisNames));
     } else {
       const timed = picture.kind === 'history';
       const scales = {

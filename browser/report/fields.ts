@@ -92,7 +92,7 @@ function showTorus(
     redraw();
   });
   addParagraphs(card, 'note', [
-    `The field is the radius of the tube; x goes the long way round and y the short way. The radius of the ring is ${RING} times its largest value. Drag to turn.`,
+    `The field is the radius of the tube; ${sheet().across.name} goes the long way round and ${sheet().up.name} the short way. The radius of the ring is ${RING} times its largest value. Drag to turn.`,
   ]);
   return redraw;
 }
@@ -121,7 +121,7 @@ function showMaps(cards: HTMLElement, data: RunData, axes: readonly MapAxis[], c
     drawCaption(easel, caption.join(', '));
   });
   const everPositive = data.frames.some(({ fields }) => fields.some(({ range }) => range[0] > 0));
-  if (solid || !data.periodic[0] || !data.periodic[1] || !everPositive) return [map.redraw];
+  if (solid || data.curved || !data.periodic[0] || !data.periodic[1] || !everPositive) return [map.redraw];
   return [map.redraw, showTorus(cards, sheet, scale, () => choice.scale(false).range[0] > 0)];
 }
 

@@ -8,6 +8,11 @@ const SMOOTH_POINTS = 400;
 const SHARP_POINTS = 4000;
 const PLANE_POINTS = 128;
 
+export interface Geometry {
+  readonly axisNames: readonly string[];
+  readonly curved: boolean;
+}
+
 function profile(state: State): Curves {
   const { fields, domain } = state;
   const sharp = state.space.kind === 'elements';
@@ -25,16 +30,17 @@ function profile(state: State): Curves {
 }
 
 /** A mesh that adapts holds more than its `field` shows. */
-function detailedPlane(state: State): Plane {
+function detailedPlane(state: State, { axisNames, curved }: Geometry): Plane {
   const { domain, fields } = state;
   const [x, y] = domain.map(([low, high]) =>
     new Float64Array(PLANE_POINTS).map((_, i) => low + ((high - low) * (i + 0.5)) / PLANE_POINTS),
   );
   const z = domain[2] && (domain[2][0] + domain[2][1]) / 2;
-  const lattice = z === undefined ? { x, y } : { x, y, z: [z] };
+  const lattice = Object.fromEntries(axisNames.map((name, axis) => [name, [x, y][axis] ?? [z]]));
   return {
     kind: 'plane',
     domain,
+    curved,
     axes: [x, y],
     values: fields.map((name) => state.sample(name, lattice).data),
     z,
@@ -42,13 +48,20 @@ function detailedPlane(state: State): Plane {
 }
 
 /** The first frame shows the data themselves, which a mesh that is to smooth them may hold only roughly. */
-function plane(state: State): Plane {
-  if (state.space.kind !== 'grid' && state.t > 0) return detailedPlane(state);
+function plane(state: State, geometry: Geometry): Plane {
+  if (state.space.kind !== 'grid' && state.t > 0) return detailedPlane(state, geometry);
   const [x, y, z] = state.axes;
   const depth = z?.length ?? 1;
   const middle = Math.floor(depth / 2);
   const values = state.fields.map((name) => state.field(name).data.filter((_, i) => i % depth === middle));
-  return { kind: 'plane', domain: state.domain, axes: [x, y], values, z: z?.[middle] };
+  return {
+    kind: 'plane',
+    domain: state.domain,
+    curved: geometry.curved,
+    axes: [x, y],
+    values,
+    z: z?.[middle],
+  };
 }
 
 export class Camera {
@@ -59,6 +72,7 @@ export class Camera {
   constructor(
     private state: State,
     private readonly end: number,
+    private readonly geometry: Geometry,
   ) {
     this.unsent = [state];
   }
@@ -70,13 +84,14 @@ export class Camera {
   }
 
   frame(): Frame {
-    const { state, steps, end } = this;
+    const { state, steps, end, geometry } = this;
+    const { axisNames } = geometry;
     const { t, fields, domain } = state;
     const middle = domain.map(([low, high]) => (low + high) / 2);
     const readings = fields.map((name) => state.value(name, ...middle));
     const picture =
-      domain.length === 0 ? this.history() : domain.length === 1 ? profile(state) : plane(state);
-    return { t, end, steps, unknowns: state.space.unknowns, fields, middle, readings, picture };
+      domain.length === 0 ? this.history() : domain.length === 1 ? profile(state) : plane(state, geometry);
+    return { t, end, steps, unknowns: state.space.unknowns, fields, axisNames, middle, readings, picture };
   }
 
   private history(): Curves {

@@ -11,7 +11,7 @@ export const LINE_BOXES = [
   'boundary',
   'initial',
 ] as const;
-export const BOXES = [...LINE_BOXES, 'n', 'end', 'method', 'rtol'] as const;
+export const BOXES = [...LINE_BOXES, 'coordinates', 'values', 'n', 'end', 'method', 'rtol'] as const;
 
 export type Box = (typeof BOXES)[number];
 export type Draft = Record<Box, string>;
@@ -30,7 +30,8 @@ const CUBE_NODES = 21;
 const PLANE_NODES = 32;
 
 /** The shorter of the plain and the exponential form. */
-function numeral(value: number): string {
+function numeral(value: number | string): string {
+  if (typeof value === 'string') return value;
   if (value === 2 * Math.PI) return '2*pi';
   const [plain, exponential] = [`${value}`, value.toExponential().replace('+', '')];
   return exponential.length + 1 < plain.length ? exponential : plain;
@@ -38,13 +39,14 @@ function numeral(value: number): string {
 
 function assignments(record: object = {}): string {
   return Object.entries(record)
-    .map(([name, value]) => `${name} = ${typeof value === 'number' ? numeral(value) : value}`)
+    .map(([name, value]) => `${name} = ${numeral(value)}`)
     .join('\n');
 }
 
 function boundaryLines(boundary: PdeSpec['boundary'] = {}): string[] {
+  if (typeof boundary === 'string' || Array.isArray(boundary)) return [boundary].flat();
   return Object.entries(boundary).flatMap(([axis, sides = []]) => {
-    if (sides === 'periodic') return [`${axis}: periodic`];
+    if (typeof sides === 'string') return [`${axis}: ${sides}`];
     const lines = (head: string, side: number): string[] =>
       [sides[side]].flat().map((condition) => `${head}: ${condition}`);
     if (`${sides[0]}` === `${sides[1]}`) return lines(axis, 0);
@@ -60,13 +62,13 @@ export function draftOf(name: ModelName): Draft {
     equations: [spec.equations].flat().join('\n'),
     parameters: assignments(spec.parameters),
     definitions: assignments(spec.definitions),
-    domain: axes
-      .map(([axis, ends = []]) => `${axis}: ${ends.map(Number).map(numeral).join(', ')}`)
-      .join('\n'),
+    domain: axes.map(([axis, ends = []]) => `${axis}: ${ends.map(numeral).join(', ')}`).join('\n'),
     boundary: boundaryLines(spec.boundary).join('\n'),
     initial: assignments(typeof initial === 'object' ? initial : { [models[name]().fields[0]]: initial }),
+    coordinates: spec.coordinates ?? 'cartesian',
+    values: spec.complex ? 'complex' : 'real',
     n: axes.length < 2 ? '' : `${axes.length === 2 ? PLANE_NODES : CUBE_NODES}`,
-    end: numeral(Number(spec.tspan?.[1] ?? 1)),
+    end: numeral(spec.tspan?.[1] ?? 1),
     method: 'radau',
     // A coarse grid's error in space would hide anything finer.
     rtol: axes.length < 2 ? '1e-6' : '1e-4',

@@ -1,5 +1,8 @@
 /** Reads the form's text into a problem and its options. */
-import { InputError, ode, type PdeSpec, type Problem, pde, type SolveOptions, solve } from 'marchline';
+import { InputError, ode, type PdeSpec, type Problem, pde, type SolveOptions } from 'marchline';
+import { canonicalName } from '../../src/language/tokens.js';
+import { axisKeys } from '../../src/problem/domain.js';
+import type { Geometry } from './camera.js';
 import { type Box, type Draft, SIDES } from './draft.js';
 import { markedPlace, type Piece, PlacedError, placeOf } from './places.js';
 
@@ -7,7 +10,11 @@ export interface Job {
   readonly problem: Problem;
   readonly end: number;
   readonly options: SolveOptions;
+  readonly geometry: Geometry;
 }
+
+/** What gives the names in a number their meaning. */
+type Shared = Pick<PdeSpec, 'parameters' | 'complex'>;
 
 /** The ratio of the library's default tolerances. */
 const ATOL_SHARE = 1e-3;
@@ -24,16 +31,24 @@ function split(piece: Piece, pattern: RegExp, form: string): Piece[] {
     .map(([from, to]) => ({ box: piece.box, start: piece.start + from, text: piece.text.slice(from, to) }));
 }
 
-/** A number may be an expression such as 2*pi, which the library evaluates as the start of an empty run. */
-function constant(piece: Piece, name: string): number {
+/** A number may be an expression such as 2*pi/L, which the library evaluates as the end of a span. */
+function constant(piece: Piece, name: string, { parameters, complex }: Shared = {}): number {
   if (piece.text === '') refuse(piece, `Give a number for ${name}.`);
-  if (Number.isFinite(Number(piece.text))) return Number(piece.text);
+  const value = numeral(piece);
+  if (typeof value === 'number') return value;
   try {
-    return solve(ode({ equations: "constant' = 0", initial: piece.text }), { tspan: [0, 0] }).final.y[0];
+    return (
+      ode({ equations: "_' = 0", initial: 0, parameters, complex, tspan: [0, value] }).tspan as number[]
+    )[1];
   } catch (error) {
     const place = error instanceof InputError ? markedPlace(piece, error.message) : placeOf(piece);
     throw new PlacedError(`Give a finite number for ${name}, such as 0.5, 1e-3 or 2*pi.`, place);
   }
+}
+
+/** Text that is no number is left to the library. */
+function numeral({ text }: Piece): number | string {
+  return Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
 export class Reader {
@@ -43,16 +58,23 @@ export class Reader {
   constructor(private readonly draft: Draft) {}
 
   read(): Job {
-    const problem = this.problem();
-    const end = constant(this.whole('end'), 'the end time');
+    const shared = {
+      parameters: this.assignments('parameters', numeral),
+      complex: this.draft.values === 'complex',
+    };
+    const domain = this.lines('domain').length > 0 ? this.domain() : undefined;
+    const problem = this.problem(shared, domain);
+    const end = constant(this.whole('end'), 'the end time', shared);
     if (!(end > 0)) refuse(this.whole('end'), 'The end time must be positive, as the run starts at 0.');
     const rtol = constant(this.label('rtol', this.whole('rtol')), 'the tolerance');
     if (!(rtol > 0)) refuse(this.whole('rtol'), 'The tolerance must be positive, such as 1e-6.');
     const method = this.draft.method as SolveOptions['method'];
-    return { problem, end, options: { method, rtol, atol: ATOL_SHARE * rtol } };
+    const axisNames = domain ? axisKeys(domain).map(canonicalName) : [];
+    const geometry = { axisNames, curved: this.draft.coordinates !== 'cartesian' };
+    return { problem, end, geometry, options: { method, rtol, atol: ATOL_SHARE * rtol } };
   }
 
-  private problem(): Problem {
+  private problem(shared: Shared, domain: PdeSpec['domain'] | undefined): Problem {
     const equations = this.lines('equations').map((line, i) => this.label(`equations[${i}]`, line).text);
     if (equations.length === 0) refuse(this.whole('equations'), 'Type an equation, such as u_t = u_xx.');
     if (this.lines('initial').length === 0) {
@@ -60,12 +82,13 @@ export class Reader {
     }
     const spec = {
       equations,
-      parameters: this.assignments('parameters', constant),
+      ...shared,
       definitions: this.assignments('definitions', ({ text }) => text),
       initial: this.assignments('initial', ({ text }) => text),
     };
-    if (this.lines('domain').length > 0) {
-      return pde({ ...spec, domain: this.domain(), boundary: this.boundary(), space: this.space() });
+    if (domain) {
+      const coordinates = this.label('coordinates', this.whole('coordinates')).text as PdeSpec['coordinates'];
+      return pde({ ...spec, domain, coordinates, boundary: this.boundary(), space: this.space() });
     }
     if (this.lines('boundary').length === 0) return ode(spec);
     return refuse(this.whole('domain'), 'Give a domain, such as x: 0, 1. For ODEs, clear the boundary too.');
@@ -104,27 +127,40 @@ export class Reader {
     return Object.fromEntries(entries);
   }
 
-  private assignments<T>(box: Box, value: (piece: Piece, name: string) => T): Record<string, T> {
+  private assignments<T>(box: Box, value: (piece: Piece) => T): Record<string, T> {
     return this.table(
       box,
       (line) => split(line, /^([^\s=]+)\s*=\s*(.+)$/d, '"name = value", one on each line'),
-      (name, [piece]) => value(piece, name),
+      (_, [piece]) => value(piece),
     );
   }
 
   private domain(): PdeSpec['domain'] {
+    // The comma between the ends is the one outside all brackets.
+    const pattern = /^([^\s:]+)\s*:\s*((?:[^,(]|\((?:[^()]|\([^()]*\))*\))+?)\s*,\s*(.+)$/d;
     return this.table(
       'domain',
-      (line) => split(line, /^([xyz])\s*:\s*(.+?)\s*,\s*(.+)$/d, '"x: 0, 1", with a line each for y and z'),
-      (axis, ends) => ends.map((end) => constant(end, `each end of ${axis}`)),
+      (line) => split(line, pattern, '"x: 0, 1", with a line for each axis'),
+      (axis, ends) => ends.map((end, side) => numeral(this.label(`domain.${axis}[${side}]`, end))),
     );
   }
 
+  /** A line that names no axis holds for all sides. */
   private boundary(): PdeSpec['boundary'] {
-    const boundary: Record<string, 'periodic' | string[][]> = {};
+    const lines = this.lines('boundary');
+    const [general] = lines.filter(({ text }) => !text.includes(':'));
+    if (!general) return this.boundaryByAxis();
+    if (lines.some(({ text }) => text.includes(':')))
+      refuse(general, 'Start this line with its axis, as in "x: u = 0", since other lines name theirs.');
+    if (lines.length === 1) return this.label('boundary', general).text;
+    return lines.map((line, i) => this.label(`boundary[${i}]`, line).text);
+  }
+
+  private boundaryByAxis(): PdeSpec['boundary'] {
+    const boundary: Record<string, 'periodic' | string[][]> = Object.create(null);
     const form = '"x: u = 0" for both ends, "x low: u = 0", "x high: u_x = 0" or "x: periodic"';
     for (const line of this.lines('boundary')) {
-      const [{ text: axis }, end, condition] = split(line, /^([xyz])\s*(low|high|)\s*:\s*(.+)$/d, form);
+      const [{ text: axis }, end, condition] = split(line, /^([^\s:]+?)\s*(low|high|)\s*:\s*(.+)$/d, form);
       const periodic = condition.text === 'periodic';
       const sides = boundary[axis] ?? [[], []];
       if (sides === 'periodic' || (periodic && (axis in boundary || end.text !== ''))) {
@@ -136,7 +172,13 @@ export class Reader {
         sides[side].push(this.label(`boundary.${axis}[${side}][${sides[side].length}]`, condition).text);
       }
     }
-    return boundary;
+    // One condition for both ends stays one, since the library then leaves out a centre or a pole.
+    const entries = Object.entries(boundary).map(([axis, sides]) => {
+      const [low, high] = [0, 1].map((side) => this.pieces.get(`boundary.${axis}[${side}][0]`));
+      const isOne = sides !== 'periodic' && sides.flat().length === 2 && low && low === high;
+      return [axis, isOne ? this.label(`boundary.${axis}`, low).text : sides];
+    });
+    return Object.fromEntries(entries);
   }
 
   private space(): PdeSpec['space'] {

@@ -28,10 +28,10 @@ function sleep(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
 }
 
-async function play({ problem, end, options }: Job): Promise<Solution> {
+async function play({ problem, end, options, geometry }: Job): Promise<Solution> {
   const run = steps(problem, { ...options, tspan: [0, end], maxStep: end / FEWEST_STEPS });
   // `steps` starts with the state after the first step, so the initial one comes from an empty run.
-  const camera = new Camera(solve(problem, { ...options, tspan: [0, 0] }).final, end);
+  const camera = new Camera(solve(problem, { ...options, tspan: [0, 0] }).final, end, geometry);
   send(camera);
   let [t, due, paused] = [0, performance.now(), performance.now()];
   try {

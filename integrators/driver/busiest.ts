@@ -13,18 +13,29 @@ function largestAt(values: Float64Array): number {
 }
 
 /** A coefficient of a series has no place, but the function that they make has. */
-function placeOf(layout: Layout, t: number, change: Float64Array): string | undefined {
+function placeOf(
+  layout: Layout,
+  t: number,
+  change: Float64Array,
+  axes: readonly string[],
+): string | undefined {
   const index = largestAt(change);
   if (index < 0) return undefined;
   const { kind, offsets } = layout.resolution;
-  if (kind !== 'chebyshev') return layout.describe(index);
+  if (kind !== 'chebyshev') return layout.describe(index, axes);
   const field = offsets.findLastIndex((offset) => offset <= index);
   const x = layout.axes()[0][Math.max(0, largestAt(layout.nodal({ t, y: change }, field)))];
-  return `${layout.fields[field]} at ${AXIS_NAMES[0]} = ${Number(x.toPrecision(6))}`;
+  return `${layout.fields[field]} at ${axes[0]} = ${Number(x.toPrecision(6))}`;
 }
 
 /** The unknown that a step of the length h would change most, against its tolerance. Ranks do not look for it. */
-export function busiest(system: System, t: number, y: Vector, h: number): string | undefined {
+export function busiest(
+  system: System,
+  t: number,
+  y: Vector,
+  h: number,
+  axes: readonly string[] = AXIS_NAMES,
+): string | undefined {
   if (system.workspace.split) return undefined;
   const [rates, change, weights] = vectors(system.workspace, 3, system.size);
   system.rhs(t, y, rates);
@@ -37,5 +48,5 @@ export function busiest(system: System, t: number, y: Vector, h: number): string
     solved = solver.factor(1 / h) && solver.solve(rates, change, { weights, relative: 0.1, absolute: 0 });
   }
   system.workspace.multiply(weights, solved ? change : rates, change);
-  return placeOf(system.layout, t, change);
+  return placeOf(system.layout, t, change, axes);
 }

@@ -46,7 +46,7 @@ export class Driver {
   private stopped: State | undefined;
 
   constructor(
-    model: Model,
+    private readonly model: Model,
     private readonly settings: Settings,
     private readonly recorder: Recorder,
     workspace: Workspace,
@@ -89,7 +89,8 @@ export class Driver {
   start(): void {
     const { timeline, settings } = this;
     if (settings.restore) this.y.set(settings.restore(this.system.layout));
-    if (!timeline.finished) checkStart(this.system, timeline.inside(0), this.y, this.next);
+    if (!timeline.finished)
+      checkStart(this.system, timeline.inside(0), this.y, this.next, this.model.reader?.axes);
     this.scales.begin(this.system, this.y, this.next, this.recorder.horizon(timeline.t));
     this.enterPiece();
     this.follow();
@@ -156,7 +157,7 @@ export class Driver {
     const cause = growth ?? (unresolved ? undefined : this.space.lookout?.blame?.(this.state()));
     const place = unresolved
       ? undefined
-      : busiest(system, timeline.inside(timeline.offset), this.y, this.tried);
+      : busiest(system, timeline.inside(timeline.offset), this.y, this.tried, this.model.reader?.axes);
     const [what, ...remedy] = message.split('. ');
     const where = place ? [`The steps are held up by ${place}`] : [];
     return new Failure(code, [what, ...where, ...(cause ? [`It seems that ${cause}`] : remedy)].join('. '));

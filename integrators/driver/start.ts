@@ -6,14 +6,20 @@ import { localOf, type Vector, vectors } from '../../src/core/workspace.js';
 /** The first step changes the state by about this share, or by one tolerance if that is more. */
 const FIRST_CHANGE = 0.01;
 
-export function checkStart(system: System, t: number, y: Vector, slope: Vector): void {
+export function checkStart(
+  system: System,
+  t: number,
+  y: Vector,
+  slope: Vector,
+  axes?: readonly string[],
+): void {
   system.rhs(t, y, slope);
   // Only the process that has the entry can name it.
   if (localOf(system.workspace).maxAbs(slope) < Infinity) return;
   const index = slope.findIndex((value) => !Number.isFinite(value));
   throw new Failure(
     'not-finite',
-    `the right-hand side is ${slope[index]} at the start, for ${system.layout.describe(index)}. Look for a ` +
+    `the right-hand side is ${slope[index]} at the start, for ${system.layout.describe(index, axes)}. Look for a ` +
       'division by zero, or a root or logarithm out of range, at the initial data',
   );
 }

@@ -3,7 +3,7 @@ import { listed } from '../../src/core/check.js';
 import type { Model, Tolerance } from '../../src/core/problem.js';
 import { forEachPoint, sampleField } from '../../src/core/reading.js';
 import type { Solution } from '../../src/core/solution.js';
-import { AXIS_NAMES, type Lattice, type Layout, State } from '../../src/core/state.js';
+import { type Lattice, type Layout, State } from '../../src/core/state.js';
 import { MIN_RTOL, type Settings } from './options.js';
 
 const TIGHTER = 100;
@@ -111,10 +111,11 @@ function discrepancyOf(
   return found;
 }
 
-function placeOf(layout: Layout, field: string, point: readonly number[]): string {
+function placeOf(state: State, field: string, point: readonly number[]): string {
+  const [layout, axes] = [State.layoutOf(state), State.axisNamesOf(state)];
   if (point.length === 0) return field;
   if (layout.resolution.kind === 'ode') return layout.describe(point[0]);
-  return `${field} at ${point.map((x, axis) => `${AXIS_NAMES[axis]} = ${Number(x.toPrecision(6))}`).join(', ')}`;
+  return `${field} at ${point.map((x, axis) => `${axes[axis]} = ${Number(x.toPrecision(6))}`).join(', ')}`;
 }
 
 function remedyFor(layout: Layout, { step }: Settings): string {
@@ -145,7 +146,7 @@ export function withError(solution: Solution, repeat: Solution, settings: Settin
         ? ` It is over ${ALLOWED} times the tolerance in ${listed(others.map((other) => other.name))} too.`
         : '';
     warnings.push(
-      `A finer run shows an error of about ${worst.error.toPrecision(2)} in ${placeOf(layout, name, worst.point)}, which is ` +
+      `A finer run shows an error of about ${worst.error.toPrecision(2)} in ${placeOf(final, name, worst.point)}, which is ` +
         `${Number(worst.tolerances.toPrecision(2))} times the tolerance.${also} ${remedyFor(layout, settings)}`,
     );
   }

@@ -37,6 +37,10 @@ function isJson(text: string): boolean {
   return /^\s*(?:\{|\/\/)/.test(text);
 }
 
+/** A key of a spec, and the key within it. */
+const PATH =
+  /\b(equations|parameters|definitions|domain|boundary|initial|space|tspan|conditions|guess|scalars|tables|seed|solve(?=\.))\b(?:\.([\p{L}\d_']+))?/u;
+
 export class Document {
   readonly data: unknown;
   private readonly text: string;
@@ -79,12 +83,10 @@ export class Document {
       pattern.lastIndex = this.text.lastIndexOf('\n', from) + 1;
       return pattern.exec(this.text)?.index ?? -1;
     };
-    const unknown = /^unknown key "([\p{L}\d_]+)"/u.exec(head)?.[1];
+    const unknown = /^unknown (?:key|axis) "([\p{L}\d_]+)"/u.exec(head)?.[1];
     const unquoted = head.replace(/"[^"]*"/g, '');
-    const path =
-      /\b(equations|parameters|definitions|domain|boundary|initial|space|tspan|conditions|guess)\b(?:\.([\p{L}\d_]+))?/u.exec(
-        unquoted,
-      );
+    // The cause of a marked mistake may hold such words too, and its place comes last.
+    const path = PATH.exec(shown ? unquoted.slice(unquoted.lastIndexOf(' in ') + 1) : unquoted);
     const keys = unknown
       ? [unknown]
       : path

@@ -6,20 +6,21 @@ import { override } from '../../models/model.js';
 import { checkChoice, checkRecord, isRecord } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
 import type { Problem } from '../../src/core/problem.js';
-import { AXIS_NAMES } from '../../src/core/state.js';
-import { tokenize } from '../../src/language/tokens.js';
+import { cartesian } from '../../src/equation/metric.js';
+import { periodicAxes } from '../../src/problem/boundary.js';
 import { type BvpSpec, readBvp } from '../../src/problem/bvp.js';
 import { readGeometry } from '../../src/problem/domain.js';
 import { ode, type TextOdeSpec } from '../../src/problem/ode.js';
 import { type PdeSpec, pde } from '../../src/problem/pde.js';
-import { differentiatedNames } from '../../src/problem/unknowns.js';
-import { checkTexts, type TextSpec } from '../../src/problem/vocabulary.js';
+import { numbersOf, type TextSpec } from '../../src/problem/vocabulary.js';
 import { Document } from './document.js';
 import { InitialFiles } from './initial/initial-file.js';
+import { namesIn } from './initial/names.js';
 import { readFrom } from './origins.js';
 
 export interface FileOverrides {
-  readonly parameters?: Readonly<Record<string, number>>;
+  /** Numbers, or text such as `'pi/2'`. */
+  readonly parameters?: TextSpec['parameters'];
   /** The nodes along each axis. A problem on an adaptive space moves to a grid. */
   readonly n?: number | readonly number[];
 }
@@ -29,6 +30,8 @@ export interface ProblemFile<Content extends Problem | BvpSpec = Problem> {
   readonly problem: Content;
   readonly options: SolveOptions;
 }
+
+const TIMES = ['tspan', 'saveAt', 'stops', 'step', 'firstStep', 'maxStep'];
 
 /** Whether a space chooses its own nodes. */
 function isAdaptive(space: unknown): boolean {
@@ -59,20 +62,13 @@ export function readOptions(table: unknown): SolveOptions {
   };
 }
 
-/** The fields that equations differentiate by a variable, and the other names in them that the spec does not declare. */
-function namesIn(
-  spec: TextSpec,
-  variable: 't' | 'x',
-): { equations: number; fields: string[]; mentioned: string[] } {
-  const texts = checkTexts(spec.equations, 'equations');
-  const declared = ['t', ...AXIS_NAMES, ...Object.keys({ ...spec.parameters, ...spec.definitions })];
-  const names = texts
-    .flatMap(tokenize)
-    .flatMap(({ kind, text }) => (kind === 'name' ? [text, text.replace(/_[xyz]+$/, '')] : []));
+/** The options that are times, and so may be text in the parameters. */
+function withTimes(options: SolveOptions, spec: TextSpec): SolveOptions {
+  const numbers = numbersOf(spec);
+  const times = Object.entries(options).filter(([key]) => TIMES.includes(key));
   return {
-    equations: texts.length,
-    fields: differentiatedNames(texts, variable, spec),
-    mentioned: [...new Set(names)].filter((name) => !declared.includes(name)),
+    ...options,
+    ...Object.fromEntries(times.map(([key, value]) => [key, numbers(value, `solve.${key}`)])),
   };
 }
 
@@ -95,19 +91,22 @@ export class SpecFile {
     return isRecord(this.spec.solve) ? this.spec.solve.method : undefined;
   }
 
-  explaining<Result>(work: () => Result): Result {
+  /** A mistake in one of the parameters that were `set` is not the file's. */
+  explaining<Result>(work: () => Result, set: object = {}): Result {
     try {
       return work();
     } catch (error) {
-      throw error instanceof InputError ? this.document.locate(error) : error;
+      if (!(error instanceof InputError)) throw error;
+      const isSet = Object.keys(set).some((name) => error.message.includes(` in parameters.${name}\n`));
+      throw isSet ? error : this.document.locate(error);
     }
   }
 
   bvp({ parameters }: FileOverrides): BvpSpec {
     const given = override(this.spec as unknown as BvpSpec, { parameters });
-    const files = this.filesFor(given, 'x');
+    const files = this.explaining(() => this.filesFor(given), parameters);
     const spec = { ...given, guess: files.load(given.guess) } as BvpSpec;
-    this.explaining(() => readBvp(spec));
+    this.explaining(() => readBvp(spec), parameters);
     return readFrom(spec, [this.document.path, ...files.paths]);
   }
 
@@ -118,28 +117,28 @@ export class SpecFile {
       );
     const { solve, ...given } = this.spec;
     const spec = override(given as unknown as PdeSpec, { parameters, space: withNodes(given, n) });
-    const options = this.explaining(() => readOptions(solve));
+    const options = this.explaining(() => withTimes(readOptions(solve), spec), parameters);
     const tspan = options.tspan ?? spec.tspan;
-    const files = this.filesFor(spec, 't');
+    const files = this.explaining(() => this.filesFor(spec), parameters);
     const whole = { ...spec, initial: files.load(spec.initial), tspan };
-    const problem = this.explaining(() => (isPde(spec) ? pde(whole as PdeSpec) : ode(whole as TextOdeSpec)));
+    const problem = this.explaining(
+      () => (isPde(spec) ? pde(whole as PdeSpec) : ode(whole as TextOdeSpec)),
+      parameters,
+    );
     return { problem: readFrom(files.noted(problem), [this.document.path, ...files.paths]), options };
   }
 
-  private filesFor(spec: TextSpec & Partial<PdeSpec>, variable: 't' | 'x'): InitialFiles {
-    const periodic = AXIS_NAMES.map(
-      (axis) => (isRecord(spec.boundary) ? spec.boundary[axis] : spec.boundary) === 'periodic',
-    );
-    return this.explaining(
-      () =>
-        new InitialFiles({
-          folder: dirname(this.document.path),
-          domain: isPde(spec) ? readGeometry(spec).domain : [],
-          periodic,
-          hasNodes: (spec.space !== undefined && !isAdaptive(spec.space)) || periodic[0],
-          ...namesIn(spec, variable),
-        }),
-    );
+  private filesFor(spec: TextSpec & Partial<PdeSpec>): InitialFiles {
+    const geometry = isPde(spec) ? readGeometry(spec) : { axes: [], domain: [], metric: cartesian(0) };
+    const periodic = periodicAxes(geometry, spec.boundary);
+    return new InitialFiles({
+      folder: dirname(this.document.path),
+      ...geometry,
+      periodic,
+      hasNodes: (spec.space !== undefined && !isAdaptive(spec.space)) || periodic[0] === true,
+      complex: spec.complex === true,
+      ...namesIn(spec, geometry.axes, this.isBvp),
+    });
   }
 }
 

@@ -4,11 +4,12 @@ import { basename } from 'node:path';
 import { checkOptions } from '../../integrators/driver/options.js';
 import { CATALOG, type ModelName } from '../../models/catalog.js';
 import { override } from '../../models/model.js';
-import { checkChoice } from '../../src/core/check.js';
+import { checkChoice, checkFinite } from '../../src/core/check.js';
 import { Problem } from '../../src/core/problem.js';
 import type { BvpSpec } from '../../src/problem/bvp.js';
 import { ode, type TextOdeSpec } from '../../src/problem/ode.js';
 import { type PdeSpec, pde } from '../../src/problem/pde.js';
+import { numbersOf } from '../../src/problem/vocabulary.js';
 import { type FileOverrides, isPde, type ProblemFile, SpecFile, withNodes } from './problem-file.js';
 
 export type Spec = PdeSpec | TextOdeSpec;
@@ -17,9 +18,11 @@ export function namesFile(given: string): boolean {
   return !Object.hasOwn(CATALOG, given) && (/[./\\]/.test(given) || existsSync(given));
 }
 
-/** With another end time, if there is one. Times to save that lie beyond it are dropped. */
-export function endingAt({ problem, options }: ProblemFile, end: number | undefined): ProblemFile {
-  if (end === undefined) return { problem, options };
+/** With another end time, if there is one, which may be text in the parameters. Times to save that lie beyond it are dropped. */
+export function endingAt({ problem, options }: ProblemFile, given: number | string | undefined): ProblemFile {
+  if (given === undefined) return { problem, options };
+  const label = 'the end time';
+  const end = checkFinite(numbersOf(Problem.modelOf(problem).description.spec)(given, label), label);
   const start = (options.tspan ?? problem.tspan)?.[0] ?? 0;
   const saveAt = options.saveAt && [
     ...Array.from(options.saveAt).filter((t) => (t - start) * (end - t) >= 0),

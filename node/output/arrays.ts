@@ -14,9 +14,13 @@ export function nodeCount(info: RunInfo): number {
   return info.axes.reduce((count, axis) => count * axis.length, 1);
 }
 
+export function coordinateNames({ axes, axisNames = [] }: RunInfo): string[] {
+  return axes.map((_, axis) => axisNames[axis] ?? AXIS_NAMES[axis]);
+}
+
 /** `t`, the axes and the fields. These share one namespace in a file, so no two may be equal. */
 export function arrayNames(info: RunInfo): string[] {
-  const names = ['t', ...AXIS_NAMES.slice(0, info.axes.length), ...info.fields];
+  const names = ['t', ...coordinateNames(info), ...info.fields];
   const seen = new Set<string>();
   for (const name of names) {
     if (seen.has(name)) {

@@ -52,8 +52,8 @@ function formatOf(path: string): Format {
 export function checkFormats(paths: readonly string[], problem?: Problem): void {
   const formats = paths.map(formatOf);
   if (!problem) return;
-  const { fields, description } = Problem.modelOf(problem);
-  const { equations, dimensions } = description;
+  const { fields } = problem;
+  const { equations, dimensions } = Problem.modelOf(problem).description;
   const isTextOde = dimensions === 0 && equations.length > 0;
   for (const { check } of isTextOde ? formats : [])
     check?.({ title: '', equations, fields, axes: [], periodic: [], snapshots: 1 });
@@ -84,10 +84,11 @@ export class Outputs {
   constructor(paths: readonly string[], { points, ...plan }: OutputPlan, state: State) {
     const { periodic = state.domain.map(() => false) } = State.layoutOf(state);
     this.lattices = { data: latticeFor(state, points), picture: latticeFor(state, points, true) };
+    const named = { axisNames: State.axisNamesOf(state), curved: State.readerOf(state)?.weighted };
     this.all = paths.map((path) => {
       const format = formatOf(path);
       const axes = this.lattices[format.kind] ?? state.axes;
-      const info = { ...plan, periodic, fields: state.fields, axes };
+      const info = { ...plan, ...named, periodic, fields: state.fields, axes };
       format.check?.(info);
       return { path, format, info };
     });

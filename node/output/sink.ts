@@ -10,10 +10,14 @@ export interface RunInfo {
   readonly equations: readonly string[];
   readonly fields: readonly string[];
   /**
-   * The coordinates of every snapshot along x, y and z. An adaptive run is sampled on one fixed set of points. An
+   * The coordinates of every snapshot along each axis. An adaptive run is sampled on one fixed set of points. An
    * ODE as text has no axes, and one as a function has the indices of its components.
    */
   readonly axes: readonly Float64Array[];
+  /** By default x, y and z. */
+  readonly axisNames?: readonly string[];
+  /** Set for polar, cylindrical and spherical coordinates. */
+  readonly curved?: boolean;
   readonly periodic: readonly boolean[];
   /** The most snapshots that will come. */
   readonly snapshots: number;
@@ -21,7 +25,7 @@ export interface RunInfo {
 
 export interface Frame {
   readonly t: number;
-  /** For each field, its values over `axes` in row-major (x, y, z) order. */
+  /** For each field, its values over `axes` in row-major order. */
   readonly values: readonly Float64Array[];
   /** Where the values are samples along one axis, their state, in which a picture can look between them. */
   readonly state?: State;

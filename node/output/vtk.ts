@@ -5,7 +5,7 @@ import { basename } from 'node:path';
 import { InputError } from '../../src/core/errors.js';
 import { AXIS_NAMES } from '../../src/core/state.js';
 import { attempt, wholeOrEmpty, writeWhole } from '../files.js';
-import { allOrNothing, beginFile, doubleBytes, writeAll } from './arrays.js';
+import { allOrNothing, beginFile, coordinateNames, doubleBytes, writeAll } from './arrays.js';
 import { imagePath, seriesOf } from './series.js';
 import type { Frame, OpenSink, RunInfo, Sink } from './sink.js';
 
@@ -55,7 +55,8 @@ export function imageAxes(info: RunInfo): EvenAxis[] {
   if (info.axes.length === 0) {
     throw new InputError(`a VTK image needs a grid in space, and an ODE has none. ${OTHER_FORMATS}`);
   }
-  return AXIS_NAMES.map((name, i) => evenAxis(info.axes[i] ?? Float64Array.of(0), name));
+  const names = coordinateNames(info);
+  return AXIS_NAMES.map((_, i) => evenAxis(info.axes[i] ?? Float64Array.of(0), names[i]));
 }
 
 /** Reorders values from z fastest to x fastest. */
@@ -89,6 +90,9 @@ function textBlock(name: string, texts: readonly string[]): Block {
 function writeImage(path: string, info: RunInfo, axes: readonly EvenAxis[], frame?: Frame): void {
   const notes = [textBlock('title', [info.title])];
   if (info.equations.length > 0) notes.push(textBlock('equations', info.equations));
+  // An image has no names for its axes, so a note tells what its x, y and z stand for.
+  const names = coordinateNames(info);
+  if (names.some((name, axis) => name !== AXIS_NAMES[axis])) notes.push(textBlock('axes', names));
   // VTK's readers take the time of a lone file from an array of this name.
   if (frame) notes.push(numberBlock('TimeValue', Float64Array.of(frame.t)));
   const fields = frame?.values.map((values, i) => numberBlock(info.fields[i], transpose(values, axes))) ?? [];

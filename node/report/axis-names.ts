@@ -1,4 +1,5 @@
 /** What the axes of a run are called in its pictures. */
+import { coordinateNames } from '../output/arrays.js';
 import type { RunInfo } from '../output/sink.js';
 
 /** Whether the only axis counts the components of an ODE that was given as a function. */
@@ -7,5 +8,5 @@ export function isIndexed({ equations, axes }: RunInfo): boolean {
 }
 
 export function axisNames(info: RunInfo): string[] {
-  return isIndexed(info) ? ['component'] : ['x', 'y', 'z'].slice(0, info.axes.length);
+  return isIndexed(info) ? ['component'] : coordinateNames(info);
 }

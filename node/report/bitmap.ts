@@ -7,6 +7,7 @@ import { Raster } from './raster.js';
 const FONT = `
   0ehjlphe 14c4444e 2eh1248v 3v2421he 426aiv22 5vgu11he 668guhhe 7v124888 8ehhehhe 9ehhf12c
   .00000cc ,0000c48 -000v000 +044v440 =00v0v00 _000000v :0cc0cc0 ?eh12404 [e88888e ]e22222e (2488842 )8422248
+  '448
   a00e1fhf bggmphhu c00egghe d11djhhf e00ehvge f698s888 g00fhhf1e hggmphhh i40c444e j206222ic kggikoki
   lc44444e m00qllll n00mphhh o00ehhhe p00uhhugg q00fhhf11 r00mpggg s00fge1u t88s8896 u00hhhjd v00hhha4
   w00hhlla x00ha4ah y00hhhf1e z00v248v
@@ -23,6 +24,21 @@ const GLYPHS = new Map(
     ]),
 ).set(' ', []);
 
+/** The font has no Greek letters, so they are spelled out. These are the names of the letters from α to ω. */
+const GREEK =
+  'alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma tau upsilon phi chi psi omega'.split(
+    ' ',
+  );
+
+function lettersOf(text: string): string[] {
+  const spelled = text.replace(/[α-ω]/gi, (letter) => {
+    const small = letter.toLowerCase();
+    const name = GREEK[small.charCodeAt(0) - 'α'.charCodeAt(0)] ?? letter;
+    return letter === small ? name : name[0].toUpperCase() + name.slice(1);
+  });
+  return [...spelled];
+}
+
 const DOT = 2;
 const ADVANCE = 6 * DOT;
 const INK: Colour = [40, 44, 52];
@@ -36,13 +52,13 @@ export class Bitmap extends Raster implements Easel {
   }
 
   measure(text: string): number {
-    return ADVANCE * [...text].length;
+    return ADVANCE * lettersOf(text).length;
   }
 
   text(text: string, x: number, y: number, align: 'left' | 'center' | 'right'): void {
     const start = Math.round(x - { left: 0, center: 0.5, right: 1 }[align] * this.measure(text));
     const top = Math.round(y - 3.5 * DOT);
-    [...text].forEach((character, place) => {
+    lettersOf(text).forEach((character, place) => {
       (GLYPHS.get(character) ?? GLYPHS.get('?'))?.forEach((bits, row) => {
         for (let column = 0; column < 5; column++) {
           const left = start + place * ADVANCE + column * DOT;

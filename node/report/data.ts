@@ -22,6 +22,8 @@ export interface RunData {
   readonly axes: readonly (readonly number[])[];
   readonly axisNames: readonly string[];
   readonly periodic: readonly boolean[];
+  /** Set for polar, cylindrical and spherical coordinates. */
+  readonly curved?: boolean;
   readonly frames: readonly PackedFrame[];
   readonly steps: readonly StepRecord[];
   /** Whether any state was on elements, whose unknowns are no length of a series. */

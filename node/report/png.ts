@@ -81,7 +81,7 @@ export const openPng: OpenSink = (path, info) => {
     }
     if (dimension === 1) drawProfile(bitmap, axes[0], name, last.values);
     else drawHeatMap(bitmap, sliceOf(last.values, axes), { name, range: rangeOf(last.values) });
-    const slice = dimension === 3 ? [`z = ${formatNumber(info.axes[2][middle])}`] : [];
+    const slice = dimension === 3 ? [`${names[2]} = ${formatNumber(info.axes[2][middle])}`] : [];
     return [`t = ${formatNumber(last.t, 6)}`, ...slice];
   };
 

@@ -112,6 +112,7 @@ const openPage: OpenSink = (path, info) => {
         axes: pictures.axes,
         axisNames: axisNames(info),
         periodic,
+        curved: info.curved || undefined,
         frames: pictures.frames,
         steps: steps.items,
         elements,

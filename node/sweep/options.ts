@@ -51,8 +51,8 @@ export interface SweepOptions extends SharedOptions, FileOverrides {
   readonly workers?: number;
   /** Replaces results in the folder that were made with other settings, which are otherwise refused. */
   readonly force?: boolean;
-  /** Another end for the span. */
-  readonly tEnd?: number;
+  /** Another end for the span. Text may use the parameters, also those that vary. */
+  readonly tEnd?: number | string;
   /** Ends the runs under way in good order, and starts no more. */
   readonly signal?: AbortSignal;
   /** Called as each run ends or is skipped, with the count of those so far and of all in the shard. */
@@ -88,7 +88,7 @@ function checkValues(list: unknown, name: string): number[] {
 }
 
 /** Every combination of the values. */
-export function checkVary(vary: unknown, fixed: Values): Values[] {
+export function checkVary(vary: unknown, fixed: object): Values[] {
   const lists = Object.entries(checkRecord(vary, 'vary')).map(
     ([name, list]) => [name, checkValues(list, name)] as const,
   );

@@ -64,6 +64,11 @@ function checkOut(out: unknown): string {
   );
 }
 
+/** Text is read with the problem. */
+function checkValue(value: unknown, name: string): number | string {
+  return typeof value === 'string' ? value : checkFinite(value, name);
+}
+
 function checkShared(options: SharedOptions): SharedOptions {
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const remedy =
@@ -125,10 +130,10 @@ export async function planSweep(source: SweepSource, options: SweepOptions): Pro
     source: portableSource(source),
     options: checkShared(rest),
     parameters: Object.fromEntries(
-      fixed.map(([name, value]) => [name, checkFinite(value, `parameters.${name}`)]),
+      fixed.map(([name, value]) => [name, checkValue(value, `parameters.${name}`)]),
     ),
     n,
-    tEnd: optional(tEnd, 'tEnd', checkFinite),
+    tEnd: optional(tEnd, 'tEnd', checkValue),
     folder: checkOut(out),
     format: checkChoice(typeof format === 'string' ? format.replace(/^\./, '') : format, 'format', FORMATS),
   };

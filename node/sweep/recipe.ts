@@ -6,6 +6,7 @@ import { checkOptions } from '../../integrators/driver/options.js';
 import { checkRecord, expected } from '../../src/core/check.js';
 import { InputError, messageOf } from '../../src/core/errors.js';
 import { Problem } from '../../src/core/problem.js';
+import { numbersOf } from '../../src/problem/vocabulary.js';
 import { fingerprintOf } from '../checkpoint.js';
 import { type FileOverrides, type ProblemFile, readOptions } from '../input/problem-file.js';
 import { endingAt, ProblemSource } from '../input/source.js';
@@ -20,7 +21,7 @@ import { type Settings, settingsOf } from './settings.js';
 export interface Recipe extends FileOverrides {
   readonly source: PortableSource;
   readonly options: SharedOptions;
-  readonly tEnd: number | undefined;
+  readonly tEnd: number | string | undefined;
   readonly folder: string;
   readonly format: string;
 }
@@ -52,7 +53,11 @@ async function importModule(path: string, text: unknown): Promise<{ readonly def
   return import(url);
 }
 
-async function fromModule(path: string, text: unknown, parameters: Values): Promise<Loaded> {
+async function fromModule(path: string, text: unknown, given: Recipe['parameters']): Promise<Loaded> {
+  const numbers = numbersOf({ parameters: given });
+  const parameters = Object.fromEntries(
+    Object.entries(given ?? {}).map(([name, value]) => [name, numbers(value, `parameters.${name}`)]),
+  );
   let made: unknown;
   try {
     const { default: make } = await importModule(path, text);

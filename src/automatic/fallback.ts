@@ -64,7 +64,7 @@ export function fallbackGrid(
       warn(
         'resolution',
         `The run is on a fixed grid of ${shape.join(' × ')} nodes, since ${OBSTACLES[reason]}. The error in space is over the tolerance: about ` +
-          `${brief(error, 1)} in ${evolution.fields[field]}, near ${placeOf(point)}${choices ? '' : ` at t = ${brief(t, 4)}`}. ` +
+          `${brief(error, 1)} in ${evolution.fields[field]}, near ${placeOf(point, evolution.axes)}${choices ? '' : ` at t = ${brief(t, 4)}`}. ` +
           "Measure it with verify, and lower it with space: { kind: 'grid', n: ... }.",
         true,
       );

@@ -32,7 +32,7 @@ export class SpatialData {
       if (typeof result !== 'number') return result;
       const value = f(result, context.span[0]);
       throw new InputError(
-        `initial data must be finite, but ${evolution.fields[field]} is ${value} at x = ${result}`,
+        `initial data must be finite, but ${evolution.fields[field]} is ${value} at ${evolution.axes[0]} = ${result}`,
       );
     });
     const inner = nodes(evolution.equations.map(({ rhs }) => rhs)).filter(
@@ -40,7 +40,7 @@ export class SpatialData {
     );
     if (this.expansions(inner.flatMap(argumentsOf)).some((expansion) => expansion.jumps)) {
       throw new InputError(
-        `a term under dx(...) jumps in x, which a Chebyshev series cannot follow. Smooth it with tanh, or let elements take it: leave out space, a fixed step, a preconditioner and data at nodes, and keep its place fixed along a path.`,
+        `a term under d${evolution.axes[0]}(...) jumps in ${evolution.axes[0]}, which a Chebyshev series cannot follow. Smooth it with tanh, or let elements take it: leave out space, a fixed step, a preconditioner and data at nodes, and keep its place fixed along a path.`,
       );
     }
   }

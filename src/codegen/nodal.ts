@@ -11,7 +11,7 @@ import type { Evolution } from '../equation/evolution.js';
 import { compileKernel } from './kernel.js';
 
 export function sampleInitial(
-  { initial }: Evolution,
+  { initial, axes: names }: Evolution,
   layout: NodalLayout & Pick<Layout, 'part'>,
   { workspace, span }: Pick<RunContext, 'workspace' | 'span'>,
 ): Vector {
@@ -34,5 +34,5 @@ export function sampleInitial(
   scope.release();
   if (localOf(workspace).maxAbs(y) < Infinity) return y;
   const index = y.findIndex((value) => !Number.isFinite(value));
-  throw new InputError(`initial data must be finite, but ${layout.describe(index)} is ${y[index]}`);
+  throw new InputError(`initial data must be finite, but ${layout.describe(index, names)} is ${y[index]}`);
 }

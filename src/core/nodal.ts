@@ -120,9 +120,9 @@ export abstract class NodalLayout implements Layout {
     return y.slice(field * this.points, (field + 1) * this.points);
   }
 
-  describe(index: number): string {
+  describe(index: number, names: readonly string[] = AXIS_NAMES): string {
     const place = this.nodes.map(
-      (axis, i) => `${AXIS_NAMES[i]} = ${axis[Math.floor(index / this.strides[i]) % axis.length]}`,
+      (axis, i) => `${names[i]} = ${axis[Math.floor(index / this.strides[i]) % axis.length]}`,
     );
     return `${this.fields[Math.floor(index / this.points)]} at ${place.join(', ')}`;
   }

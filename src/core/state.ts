@@ -82,8 +82,8 @@ export interface Layout {
   view?(snapshot: Snapshot): { y: Float64Array; layout: Layout };
   /** Present where the nodes move: the same state on nodes at rest, which is what the other members read. */
   halted?(snapshot: Snapshot): { y: Float64Array; layout: Layout } | undefined;
-  /** Names an unknown, for a message. */
-  describe(index: number): string;
+  /** Names an unknown, for a message. `axes` has the names of the axes. */
+  describe(index: number, axes?: readonly string[]): string;
 }
 
 export class State {

@@ -35,7 +35,7 @@ export class Concessions {
     const { viscosity, setting } = this;
     const vanishing = viscosity.follow(t, state, setting.accuracy.tolerance.rtol);
     if (vanishing) {
-      this.foot = `${setting.form.fields[vanishing.field]} vanishes near x = ${brief(vanishing.x, 6)}`;
+      this.foot = `${setting.form.fields[vanishing.field]} vanishes near ${setting.form.axis} = ${brief(vanishing.x, 6)}`;
       this.reportFoot();
     }
     if (this.diffusing || !viscosity.inUse) return false;
@@ -107,7 +107,7 @@ export class Concessions {
   tooSteep({ field, x }: Flaw): Failure {
     return new Failure(
       'unresolved',
-      `${field} has grown too steep to follow at x = ${brief(x, 8)}. If that is a shock, add a ` +
+      `${field} has grown too steep to follow at ${this.setting.form.axis} = ${brief(x, 8)}. If that is a shock, add a ` +
         'little diffusion; otherwise look at the partial solution',
     );
   }
@@ -131,7 +131,7 @@ export class Concessions {
     this.setting.context.warn(
       'unresolved',
       `${cause} to hold the tolerance: the error of ${field} may be about ${brief(error, 1)} or more, from near ` +
-        `x = ${brief(x, 6)} at t = ${brief(t, 6)}. ${remedy}.`,
+        `${this.setting.form.axis} = ${brief(x, 6)} at t = ${brief(t, 6)}. ${remedy}.`,
       true,
     );
   }

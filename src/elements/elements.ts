@@ -64,7 +64,7 @@ export function piecewiseOf(
     return { f: (x) => known.get(x) ?? value(field, x), probes, opaque: false, allowed };
   });
   return sample(
-    form.fields,
+    form,
     curves,
     fitFaces(Float64Array.from(rules.pinned).sort(), curves, rules.maxElements).faces,
   );

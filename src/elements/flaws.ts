@@ -52,7 +52,7 @@ export function illPosed(
   if (!growing) return undefined;
   return new Failure(
     'unresolved',
-    `the problem is ill-posed near x = ${brief(growing.x, 6)}: the shorter a wave of ${setting.form.fields[growing.field]}, the ` +
+    `the problem is ill-posed near ${setting.form.axis} = ${brief(growing.x, 6)}: the shorter a wave of ${setting.form.fields[growing.field]}, the ` +
       'faster it grows, so no resolution can follow it. Check the sign of the highest derivative and the direction of tspan, ' +
       'or add a term that damps short waves',
   );

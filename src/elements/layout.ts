@@ -1,6 +1,6 @@
 /** Reads a state of the elements. */
 import { equalOffsets, type Resolution } from '../core/resolution.js';
-import type { Interval, Layout, Measure, Snapshot } from '../core/state.js';
+import { AXIS_NAMES, type Interval, type Layout, type Measure, type Snapshot } from '../core/state.js';
 import { type Jet, locate } from './form/lowering.js';
 import { Mesh } from './mesh.js';
 import { integralOf, offsetOf, pointsOf, valueAt } from './piecewise.js';
@@ -83,12 +83,12 @@ export class ElementLayout implements Layout {
     return [this.mesh.faces];
   }
 
-  describe(index: number): string {
+  describe(index: number, [axis]: readonly string[] = AXIS_NAMES): string {
     const { faces } = this.mesh;
     const { field } = this.meanings[Math.floor(index / pointsOf(faces))];
     const element = Math.floor((index % pointsOf(faces)) / POINTS);
     const x = faces[element] + THETA[index % POINTS] * (faces[element + 1] - faces[element]);
-    return `${this.fields[field]} at x = ${Number(x.toPrecision(6))}`;
+    return `${this.fields[field]} at ${axis} = ${Number(x.toPrecision(6))}`;
   }
 
   private atPoints(value: (element: number, point: number) => number): Float64Array {

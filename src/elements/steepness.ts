@@ -35,11 +35,13 @@ export class Steepness {
       this.travelled[field] += (Math.abs(mesh.shift(steepest, t)) * slope) / accuracy.range(field);
       const far = this.travelled[field] > FAR;
       if (!far && Number.EPSILON * Math.abs(x) * slope <= BLUR * allowed) continue;
-      const cause = far ? 'has travelled thousands of its widths' : 'is so thin that the rounding of x shows';
-      const remedy = far ? 'Measure it with verify' : 'Move the origin of x there, or loosen rtol';
+      const cause = far
+        ? 'has travelled thousands of its widths'
+        : `is so thin that the rounding of ${form.axis} shows`;
+      const remedy = far ? 'Measure it with verify' : `Move the origin of ${form.axis} there, or loosen rtol`;
       context.warn(
         'steep',
-        `A front of ${form.fields[field]} near x = ${brief(x, 6)} ${cause}. Inside it the error may exceed the tolerance, ` +
+        `A front of ${form.fields[field]} near ${form.axis} = ${brief(x, 6)} ${cause}. Inside it the error may exceed the tolerance, ` +
           `since the least error in its place is magnified there. ${remedy}.`,
       );
     }

@@ -24,7 +24,7 @@ export class Watch {
 
   /** For a state that stands. */
   look(t: number, state: Piecewise): void {
-    const { ranges, switches } = this.setting.form;
+    const { axis, ranges, switches } = this.setting.form;
     for (const [field, range] of switches.length > 0 ? ranges.entries() : []) {
       const values = state.values.subarray(
         field * pointsOf(state.faces),
@@ -42,7 +42,7 @@ export class Watch {
       if (negative < 0) continue;
       throw new Failure(
         'not-finite',
-        `the right-hand side for ${radicand.field} takes the root of a negative number near x = ${brief(state.faces[negative], 6)}. The solution has left the ` +
+        `the right-hand side for ${radicand.field} takes the root of a negative number near ${axis} = ${brief(state.faces[negative], 6)}. The solution has left the ` +
           'range in which the equations are defined; look at the partial solution',
       );
     }
@@ -53,7 +53,7 @@ export class Watch {
       this.switches = [];
       this.setting.context.warn(
         'switch',
-        `The equations jump at a place that moves, first near x = ${brief(state.faces[crossing], 6)}. The jump is spread out, so ` +
+        `The equations jump at a place that moves, first near ${axis} = ${brief(state.faces[crossing], 6)}. The jump is spread out, so ` +
           'the error may be some tens of times the tolerance, or 1e-3 of the field at a jump under dx. Smooth it with tanh.',
       );
     }

@@ -1,8 +1,10 @@
 /** Writes an expression as text, for a message. Parameters and definitions appear as their values. */
-import { AXIS_NAMES } from '../core/state.js';
+import type { Evolution } from './evolution.js';
 import { type Expression, isLeaf, type Leaf } from './expression.js';
 import type { OperatorName } from './operators.js';
 import { fold } from './traverse.js';
+
+export type Names = Pick<Evolution, 'fields' | 'axes'>;
 
 /** A text, and how tightly it binds. */
 type Written = readonly [text: string, level: number];
@@ -19,21 +21,21 @@ const INFIX: Partial<Record<OperatorName, Written>> = {
 const WHOLE = 4;
 const LONGEST = 80;
 
-function leafText(leaf: Leaf, fields: readonly string[]): string {
+function leafText(leaf: Leaf, { fields, axes }: Names): string {
   if (leaf.kind === 'constant') return `${Number(leaf.value.toPrecision(10))}`;
-  if (leaf.kind === 'coordinate') return AXIS_NAMES[leaf.axis];
+  if (leaf.kind === 'coordinate') return axes[leaf.axis];
   if (leaf.kind === 'parameter') return leaf.name;
   if (leaf.kind !== 'field') return leaf.kind === 'time' ? 't' : '…';
-  const subscript = leaf.orders.map((order, axis) => AXIS_NAMES[axis].repeat(order)).join('');
+  const subscript = axes.map((name, axis) => name.repeat(leaf.orders[axis])).join('');
   return fields[leaf.index] + (subscript && `_${subscript}`);
 }
 
-export function print(root: Expression, fields: readonly string[]): string {
+export function print(root: Expression, names: Names): string {
   const within = ([text, level]: Written, least: number): string => (level < least ? `(${text})` : text);
   const write = (node: Expression, args: Written[]): Written => {
-    if (isLeaf(node)) return [leafText(node, fields), WHOLE];
+    if (isLeaf(node)) return [leafText(node, names), WHOLE];
     const list = args.map(([text]) => text).join(', ');
-    if (node.kind === 'derivative') return [`d${AXIS_NAMES[node.axis]}(${list})`, WHOLE];
+    if (node.kind === 'derivative') return [`d${names.axes[node.axis]}(${list})`, WHOLE];
     if (node.kind === 'call') return [`f(${list})`, WHOLE];
     if (node.operator === 'neg') return [`-${within(args[0], 2)}`, 1];
     const infix = INFIX[node.operator];

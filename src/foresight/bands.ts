@@ -3,11 +3,11 @@
  * body melts. Each node has its own path.
  */
 import type { Lookout, Passage, Verdict } from '../core/lookout.js';
-import { AXIS_NAMES, type Interval, type State } from '../core/state.js';
+import type { Interval, State } from '../core/state.js';
 import { enclosures, holdsZero } from '../equation/enclosure.js';
 import { coordinate, type Expression, type Field, isLeaf, type Leaf, TIME } from '../equation/expression.js';
 import { bisect } from '../equation/landmarks.js';
-import { print } from '../equation/print.js';
+import { type Names, print } from '../equation/print.js';
 import { Tape } from '../equation/tape.js';
 import { dependencies, fieldsIn, leafKey, nodes, ON_STATE, substitute } from '../equation/traverse.js';
 import { lagrangeWeights } from '../linear/lagrange.js';
@@ -37,9 +37,9 @@ function rangeOf(arrays: readonly Float64Array[]): Interval {
   return [least, most];
 }
 
-export function chatterOf(node: Expression, fields: readonly string[], where = ''): string {
+export function chatterOf(node: Expression, names: Names, where = ''): string {
   return (
-    `the switch "${print(node, fields)}" chatters${where}: each of its sides drives the state back to the other. ` +
+    `the switch "${print(node, names)}" chatters${where}: each of its sides drives the state back to the other. ` +
     'Smooth it with tanh, or give it a band in which neither side acts'
   );
 }
@@ -57,7 +57,7 @@ class Bands implements Lookout {
   constructor(
     private readonly site: Site,
     private readonly pivots: readonly Pivot[],
-    private readonly fields: readonly string[],
+    private readonly names: Names,
     private readonly care: Care,
   ) {
     const expressions = pivots.map(({ e }) => e);
@@ -113,8 +113,8 @@ class Bands implements Lookout {
         .find(Boolean);
       const place = here
         .slice(1, offset)
-        .map((x, axis) => `${AXIS_NAMES[axis]} = ${Number(x.toPrecision(6))}`);
-      if (jump) return chatterOf(jump, this.fields, place.length > 0 ? ` at ${place.join(', ')}` : '');
+        .map((x, axis) => `${this.names.axes[axis]} = ${Number(x.toPrecision(6))}`);
+      if (jump) return chatterOf(jump, this.names, place.length > 0 ? ` at ${place.join(', ')}` : '');
     }
     return undefined;
   }
@@ -209,12 +209,7 @@ class Bands implements Lookout {
 }
 
 /** `held` says that the switches are looked after already. */
-export function bandsAt(
-  site: Site,
-  fields: readonly string[],
-  care: Care,
-  held: boolean,
-): Lookout | undefined {
+export function bandsAt(site: Site, names: Names, care: Care, held: boolean): Lookout | undefined {
   const pivots = pivotsOf(site.roots, 'state').filter(({ switches }) => !(held && switches));
-  return pivots.length > 0 ? new Bands(site, pivots, fields, care) : undefined;
+  return pivots.length > 0 ? new Bands(site, pivots, names, care) : undefined;
 }

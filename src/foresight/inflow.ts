@@ -4,7 +4,7 @@ import { listed, show } from '../core/check.js';
 import { Failure } from '../core/errors.js';
 import type { Lookout, Passage, Verdict } from '../core/lookout.js';
 import type { RunContext } from '../core/problem.js';
-import { AXIS_NAMES, directionOf, type Interval, type State } from '../core/state.js';
+import { directionOf, type Interval, type State } from '../core/state.js';
 import { largestOverRanks } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
 import { coordinate, type Expression, type Field, TIME } from '../equation/expression.js';
@@ -73,7 +73,7 @@ class BreachWatch implements Lookout {
 function breachesAt(evolution: Evolution, end: End, direction: number): Breach[] {
   const { fields = [], matrix = [] } = transportAt(evolution, end, direction) ?? {};
   const { axis, side } = end;
-  const where = `the end ${AXIS_NAMES[axis]} = ${evolution.domain[axis][side]}`;
+  const where = `the end ${evolution.axes[axis]} = ${evolution.domain[axis][side]}`;
   const given = evolution.conditions.filter(
     (one) => one.axis === axis && one.side === side && fields.includes(one.field),
   );
@@ -93,7 +93,7 @@ function breachesAt(evolution: Evolution, end: End, direction: number): Breach[]
     },
     message:
       `${where} has become an inflow, and no condition says what enters there. Add one for ${listed(open)} to ` +
-      `boundary.${AXIS_NAMES[axis]}[${side}]${fields.length === 1 ? '; it acts only while the end is an inflow' : ''}`,
+      `boundary.${evolution.axes[axis]}[${side}]${fields.length === 1 ? '; it acts only while the end is an inflow' : ''}`,
   };
   const turned = given.flatMap(({ inflow, waiting, text }): Breach[] =>
     inflow

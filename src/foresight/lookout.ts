@@ -39,7 +39,7 @@ export function watched(
   if (!isWatched(context)) return { ...space, lookout: together(inflows) };
   const sites = sitesOf(text);
   const care = new Care(context);
-  const bands = together(sites.map((site) => bandsAt(site, text.fields, care, switches !== undefined)));
+  const bands = together(sites.map((site) => bandsAt(site, text, care, switches !== undefined)));
   const lookout = together([...sites.map(pulsesAt), agreed(bands, context), switches, ...inflows]);
   return { ...(bands ? wrapped(space, (system) => care.over(system)) : space), lookout };
 }

@@ -131,7 +131,8 @@ class Switches implements Lookout {
     const felt = this.ratesAt(state.t, y).some(
       (rate, i) => Math.abs(h * (rate - before[i])) > atol[i] + rtol * Math.abs(y[i]),
     );
-    if (felt && jumps(node)) throw new Failure('step-too-small', chatterOf(node, this.fields));
+    if (felt && jumps(node))
+      throw new Failure('step-too-small', chatterOf(node, { fields: this.fields, axes: [] }));
     // Rounding throws it, to no effect.
     this.restart(true);
     return { share: 1 };

@@ -8,7 +8,7 @@ import { contains } from '../equation/traverse.js';
 import type { Scope } from '../language/scope.js';
 import { canonicalName } from '../language/tokens.js';
 import { type LooseCondition, refusal } from '../lowering/draft.js';
-import { checkTexts } from './vocabulary.js';
+import { checkTexts, type Geometry } from './vocabulary.js';
 
 type Side = string | readonly string[];
 
@@ -34,21 +34,35 @@ function readSide(scope: Scope, value: unknown, label: string, end: End): LooseC
   });
 }
 
-export function readBoundary(scope: Scope, value: unknown): Boundary {
-  const { axes, domain, metric } = scope.vocabulary;
-  const shared = typeof value === 'string' || Array.isArray(value);
-  const given = Object.entries(shared ? {} : checkRecord(value ?? {}, 'boundary'));
+function isShared(value: unknown): boolean {
+  return typeof value === 'string' || Array.isArray(value);
+}
+
+/** What a boundary says of each axis by its name. */
+function entriesOf(axes: readonly string[], value: unknown): unknown[] {
+  const given = Object.entries(isShared(value) ? {} : checkRecord(value ?? {}, 'boundary'));
   const own = checkRecord(
     Object.fromEntries(given.map(([key, sides]) => [canonicalName(key), sides])),
     'boundary',
     axes,
   );
-  const byAxis = axes.map((name) => (Object.hasOwn(own, name) ? own[name] : undefined));
-  const periodic = domain.map(([low, high], axis) => {
+  return axes.map((name) => (Object.hasOwn(own, name) ? own[name] : undefined));
+}
+
+export function periodicAxes({ axes, domain, metric }: Geometry, value: unknown): boolean[] {
+  const byAxis = entriesOf(axes, value);
+  return domain.map(([low, high], axis) => {
     const turn = axis === metric.azimuth && isAngle(high - low, 2 * Math.PI) && byAxis[axis] === undefined;
     const open = !metric.poles.some((pole) => pole.axis === axis);
     return turn || byAxis[axis] === 'periodic' || (value === 'periodic' && open);
   });
+}
+
+export function readBoundary(scope: Scope, value: unknown): Boundary {
+  const { axes, metric } = scope.vocabulary;
+  const shared = isShared(value);
+  const byAxis = entriesOf(axes, value);
+  const periodic = periodicAxes(scope.vocabulary, value);
   const conditions = axes.flatMap((name, axis) => {
     const sides = shared ? value : byAxis[axis];
     if (sides === undefined || sides === 'periodic' || periodic[axis]) return [];

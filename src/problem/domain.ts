@@ -1,5 +1,14 @@
 /** Reads the axes of a PDE, their ends and their coordinates. */
-import { checkChoice, checkPair, checkRecord, expected, listed, show, unknownName } from '../core/check.js';
+import {
+  checkChoice,
+  checkPair,
+  checkRecord,
+  expected,
+  isRecord,
+  listed,
+  show,
+  unknownName,
+} from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { AXIS_NAMES, type Interval } from '../core/state.js';
 import {
@@ -79,4 +88,16 @@ export function readGeometry(
   });
   const axes = keys.map(canonicalName);
   return { axes, domain, metric: readMetric(spec.coordinates, axes, domain) };
+}
+
+/** The space of a spec, with numbers in place of the texts among its breaks. */
+export function withBreaksRead(spec: TextSpec & { readonly space?: unknown }): unknown {
+  const { space } = spec;
+  if (!isRecord(space) || !isRecord(space.breaks)) return space;
+  const numbers = numbersOf(spec);
+  const breaks = Object.entries(space.breaks).map(([key, places]) => [
+    canonicalName(key),
+    numbers(places, `space.breaks.${key}`),
+  ]);
+  return { ...space, breaks: Object.fromEntries(breaks) };
 }

@@ -16,7 +16,7 @@ import type { LooseCondition } from '../lowering/draft.js';
 import { lower } from '../lowering/lower.js';
 import type { BoundarySpec } from './boundary.js';
 import { assignConditions } from './condition-count.js';
-import { readGeometry } from './domain.js';
+import { readGeometry, withBreaksRead } from './domain.js';
 import { readDraft } from './draft.js';
 import { finerSpace } from './finer.js';
 import { copyOfSpec, identityOf } from './identity.js';
@@ -72,7 +72,7 @@ export function pde(spec: PdeSpec): Problem {
   const { conditions, ...problem } = lower(draft);
   const { fields, domain, equations } = problem;
   checkConditions(problem, conditions);
-  const space = readSpace(spec.space, problem);
+  const space = readSpace(withBreaksRead(spec), problem);
   const turns = conditions
     .flatMap((condition) => inflowOf(problem, condition) ?? [])
     .map((speed) => apply('abs', speed));

@@ -31,7 +31,7 @@ export type SpaceSpec =
   | { readonly kind: 'auto'; readonly maxUnknowns?: number }
   | {
       readonly kind: 'elements';
-      readonly breaks?: { readonly [axis: string]: readonly number[] | undefined };
+      readonly breaks?: { readonly [axis: string]: readonly (number | string)[] | undefined };
       readonly maxUnknowns?: number;
     }
   | { readonly kind: 'chebyshev'; readonly maxLength?: number }

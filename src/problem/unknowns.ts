@@ -1,8 +1,10 @@
 /** Finds the unknowns of a spec, and the initial data of each. */
 import { expected, isRecord, listed, show, unknownName } from '../core/check.js';
 import { InputError } from '../core/errors.js';
+import { AXIS_NAMES } from '../core/state.js';
 import type { Source } from '../language/source.js';
-import { canonicalName, tokenize } from '../language/tokens.js';
+import { subscriptsOf } from '../language/subscripts.js';
+import { canonicalName, type Token, tokenize } from '../language/tokens.js';
 import { partNames, timeOrder } from '../language/unknowns.js';
 import { isNdArray } from './initial.js';
 import { declaredNames, type TextSpec, unknownsName } from './vocabulary.js';
@@ -18,17 +20,53 @@ interface Spec extends TextSpec {
   readonly scalars?: unknown;
 }
 
-/** The names that the texts differentiate, as u' or with a subscript of the variable, and that the spec does not declare. */
-export function differentiatedNames(sources: readonly Source[], variable: string, spec: TextSpec): string[] {
+/** The names that the texts of a boundary value problem differentiate, as u' or u_x, and that the spec does not declare. */
+export function differentiatedNames(sources: readonly Source[], axis: string, spec: TextSpec): string[] {
   const declared = declaredNames(spec);
-  const subscript = variable === 't' ? /^(.+)_[xyz]*t[txyz]*$/u : new RegExp(`^(.+)_(?:${variable})+$`, 'u');
   const names = sources.flatMap((source) =>
     tokenize(source).flatMap(({ kind, text }, i, tokens) => {
       if (kind !== 'name' || declared.includes(text)) return [];
-      return tokens[i + 1].text === "'" ? [text] : (subscript.exec(text)?.slice(1) ?? []);
+      return tokens[i + 1].text === "'" ? [text] : (subscriptsOf(text, [axis], () => true)?.[0] ?? []);
     }),
   );
   return [...new Set(names)].filter((name) => !declared.includes(name));
+}
+
+/** For each token, the number of dt(...) around it. */
+function depthsInDt(tokens: readonly Token[]): number[] {
+  const open: boolean[] = [];
+  let depth = 0;
+  return tokens.map(({ text }, i) => {
+    if (text === '(') open.push(tokens[i - 1]?.text === 'dt');
+    if (text === '(' && open.at(-1)) depth++;
+    if (text === ')' && open.pop()) depth--;
+    return depth;
+  });
+}
+
+/** How often the texts differentiate in time, at most, each name that the spec does not declare. Those with none are left out. */
+export function timeOrders(
+  sources: readonly Source[],
+  axes: readonly string[],
+  spec: TextSpec,
+): Map<string, number> {
+  const declared = declaredNames(spec);
+  const known = [...declared, ...axes, 't', 'pi', ...(spec.complex ? ['i'] : [])];
+  const orders = new Map<string, number>();
+  for (const tokens of sources.map(tokenize)) {
+    const depths = declared.includes('dt') ? [] : depthsInDt(tokens);
+    for (const [i, { kind, text }] of tokens.entries()) {
+      if (kind !== 'name' || declared.includes(text)) continue;
+      const [stem, variables] = subscriptsOf(text, [...axes, 't', ...AXIS_NAMES], () => true) ?? [text, []];
+      let primes = 0;
+      while (tokens[i + 1 + primes].text === "'") primes++;
+      // A name such as "c_x" with a prime is a field of that name.
+      const [name, own] = primes > 0 ? [text, primes] : [stem, variables.filter((one) => one === 't').length];
+      const around = tokens[i + 1].text === '(' || known.includes(name) ? 0 : (depths[i] ?? 0);
+      if (own + around > (orders.get(name) ?? 0) && !declared.includes(name)) orders.set(name, own + around);
+    }
+  }
+  return orders;
 }
 
 /** With `complex`, the keys psi_re and psi_im give one field together. */
@@ -38,29 +76,31 @@ function joined(entries: readonly (readonly [string, unknown])[], complex: boole
     const name = key.replace(/_(re|im)$/, '');
     const keys = partNames(name, true);
     const paired = complex && name !== key && keys.every((part) => table.has(part));
+    if (complex && name !== key && !paired && !table.has(`${key}_re`))
+      throw new InputError(
+        `initial.${key} is one part of ${name}. Give both ${keys.join(' and ')}, or ${name} alone.`,
+      );
     if (paired && key === keys[1]) return [];
     const parts = (paired ? keys : [key]).map((part) => [table.get(part), `initial.${part}`] as const);
     return [{ name: paired ? name : key, parts }];
   });
 }
 
-/** The one unknown of a lone equation: the name that has a time derivative, or the first that the spec does not declare in dt(...). */
-function loneName(
-  spec: Spec,
-  equations: readonly Source[],
-  isKnown: (name: string) => boolean,
-): string | undefined {
-  const [first] = differentiatedNames(equations, 't', spec);
-  const tokens = tokenize(equations[0]);
-  const start = tokens.findIndex(({ text }, i) => text === 'dt' && tokens[i + 1].text === '(');
-  if (first !== undefined || start < 0) return first;
-  const definitions = Object.values(spec.definitions ?? {}).map((text) =>
-    tokenize({ text: `${text}`, label: 'definitions' }),
+/** The one unknown of a lone equation: the first name that has a time derivative, there or through a definition. */
+function loneName(spec: Spec, equations: readonly Source[], axes: readonly string[]): string | undefined {
+  const [first] = timeOrders(equations, axes, spec).keys();
+  if (first !== undefined || !/\bdt\s*\(|_t\b/.test(equations[0].text)) return first;
+  const definitions = Object.entries(isRecord(spec.definitions) ? spec.definitions : {}).map(
+    ([name, text]) => ({ text: `${text}`, label: `definitions.${name}` }),
   );
-  const bare = [tokens.slice(start), ...definitions].flatMap((list) =>
-    list.filter(({ kind }, i) => kind === 'name' && list[i + 1].text !== '('),
-  );
-  return bare.map(({ text }) => text).find((name) => !isKnown(name) && !name.includes('_'));
+  // Read on their own first, so that a mistake is marked in the text as it was typed.
+  for (const definition of definitions) tokenize(definition);
+  const [inner] = timeOrders(
+    definitions.map((one) => ({ ...one, text: `dt(${one.text})` })),
+    axes,
+    spec,
+  ).keys();
+  return inner;
 }
 
 export function givenUnknowns(spec: Spec, equations: readonly Source[], axes: readonly string[]): Given[] {
@@ -69,11 +109,10 @@ export function givenUnknowns(spec: Spec, equations: readonly Source[], axes: re
   if (isRecord(initial) && !isNdArray(initial)) return joined(Object.entries(initial), spec.complex);
   if (initial === undefined) throw expected('initial', 'a number, text, a function or an ndarray', initial);
   if (equations.length > 1) {
-    const names = listed(differentiatedNames(equations, 't', spec));
+    const names = listed([...timeOrders(equations, axes, spec).keys()]);
     throw new InputError(`initial must name each of the fields (${names}), as { u: ..., v: ... }`);
   }
-  const known = [...declaredNames(spec), ...axes, 't', 'pi', ...(spec.complex ? ['i'] : [])];
-  const name = loneName(spec, equations, (one) => known.includes(one));
+  const name = loneName(spec, equations, axes);
   if (name !== undefined) return [{ name, parts: [[initial, 'initial']] }];
   throw new InputError(
     'equations[0] has no time derivative. Write it as "u_t = ...", where u names the field.',

@@ -1,5 +1,4 @@
 /** Says how large the error is where the mesh does not reach the tolerance. */
-import { AXIS_NAMES } from '../core/state.js';
 import { brief } from '../elements/flaws.js';
 import type { Judgement } from './mesh/judgement.js';
 import type { Setting } from './setting.js';
@@ -7,8 +6,8 @@ import type { Setting } from './setting.js';
 /** The estimate is cautious, so an excess under this is not worth a word. */
 const NOTABLE = 10;
 
-export function placeOf(point: readonly number[]): string {
-  return point.map((x, axis) => `${AXIS_NAMES[axis]} = ${brief(x, 4)}`).join(', ');
+export function placeOf(point: readonly number[], axes: readonly string[]): string {
+  return point.map((x, axis) => `${axes[axis]} = ${brief(x, 4)}`).join(', ');
 }
 
 export class Concession {
@@ -21,7 +20,7 @@ export class Concession {
   note(t: number, judgement: Judgement, share = 1, thrifty = false): void {
     const excess = share * judgement.excess;
     if (!(excess > Math.max(NOTABLE, 1.5 * this.excess))) return;
-    const { budget, context, accuracy } = this.setting;
+    const { budget, context, accuracy, evolution } = this.setting;
     const { signal, point, stuck } = judgement.flaw();
     this.excess = excess;
     const error = signal.term
@@ -32,7 +31,7 @@ export class Concession {
     const when = context.choices ? '' : ` at t = ${brief(t, 4)}`;
     context.warn(
       'resolution',
-      `${cause}, so the error in space is over the tolerance: about ${error}, near ${placeOf(point)}${when}. ` +
+      `${cause}, so the error in space is over the tolerance: about ${error}, near ${placeOf(point, evolution.axes)}${when}. ` +
         `Smooth what jumps or kinks there, loosen the tolerance, or give space a larger maxUnknowns.`,
       true,
     );

@@ -90,7 +90,7 @@ export class Setting {
     this.scales = new ScaleReader(evolution, directionOf(context.span));
     this.seen = [...survey.data, ...survey.fixed, ...this.roamingAt(context.span[0])];
     this.axes = domain.map((_, axis) => this.seedAxis(axis, orders[axis]));
-    this.shapes = new Shapes(survey, domain.length, context);
+    this.shapes = new Shapes(survey, evolution.axes, context);
     this.accuracy = new Accuracy(context.tolerance, fields);
     if (context.explicit && !this.axes.every(({ fourier }) => fourier)) this.accuracy.care = EXPLICIT_CARE;
     for (const [field, e] of expanded.entries()) {

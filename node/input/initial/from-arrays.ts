@@ -4,7 +4,6 @@ import ndarray from 'ndarray';
 import { listed } from '../../../src/core/check.js';
 import { InputError } from '../../../src/core/errors.js';
 import { volume } from '../../../src/core/shape.js';
-import { AXIS_NAMES } from '../../../src/core/state.js';
 import { type Dataset, type StoredArray, transposed } from '../arrays/dataset.js';
 import { MATCH, matchOf } from '../table/labels.js';
 import { isIncreasing, latticeOf } from './lattice.js';
@@ -120,7 +119,7 @@ export function fromDataset(dataset: Dataset, request: Request): Found {
       const axis = named.indexOf(undefined);
       throw new InputError(
         `${path} has no coordinate ${request.axes[axis]}; it has: ${listed(names)}. If it goes by another name, give ` +
-          `${AXIS_NAMES[axis]} = "..." beside the file.`,
+          `${request.keys[axis]} = "..." beside the file.`,
       );
     }
     const order = request.axes.map((axis) => snapshot.dimensions?.indexOf(axis) ?? -1);

@@ -2,7 +2,6 @@
 
 import { listed, show } from '../../../src/core/check.js';
 import { InputError } from '../../../src/core/errors.js';
-import { AXIS_NAMES } from '../../../src/core/state.js';
 import { MATCH, matchOf } from '../table/labels.js';
 import { type Column, Table } from '../table/table.js';
 import { spansAxis } from './coverage.js';
@@ -23,8 +22,8 @@ function noValues(table: Table, { path, field, column }: Request): InputError {
   return new InputError(`${path} does not say which column holds ${column ?? field}. ${remedy}`);
 }
 
-function noCoordinates({ path, axes }: Request, missing = axes): InputError {
-  const key = AXIS_NAMES[axes.indexOf(missing[0])];
+function noCoordinates({ path, axes, keys }: Request, missing = axes): InputError {
+  const key = keys[axes.indexOf(missing[0])];
   return new InputError(
     `${path} does not say where its values lie. Add the columns ${listed(missing)}, or name yours as in ` +
       `{ file = "...", ${key} = "depth" }.`,
@@ -33,7 +32,7 @@ function noCoordinates({ path, axes }: Request, missing = axes): InputError {
 
 /** Whether a label is the name of a field, to the letter. */
 function fieldOf({ label = '' }: Column, fields: readonly string[]): string | undefined {
-  return fields.find((name) => matchOf(label, name) >= MATCH.withUnit);
+  return fields.includes(label) ? label : fields.find((name) => matchOf(label, name) >= MATCH.withUnit);
 }
 
 function countsRows(numbers: Float64Array): boolean {
@@ -98,9 +97,9 @@ function placesInIndex(table: Table, { domain, hasNodes }: Request): Column[] {
   return spansAxis(numbers, domain[0]) || !(hasNodes || numbers.every(Number.isInteger)) ? [rowNumbers] : [];
 }
 
-/** On a line, the column that runs along the domain under another name than x. Else the values belong to the nodes. */
+/** On a line, the column that runs along the domain under another name than the axis. Else the values belong to the nodes. */
 function otherAxis(table: Table, rest: readonly Column[], value: Column, request: Request): Column[] {
-  const { path, fields, axes, domain, hasNodes, warn } = request;
+  const { path, fields, axes, keys, domain, hasNodes, warn } = request;
   const strangers = rest.filter((column) => !COUNTER.test(`${column.label}`) && !fieldOf(column, fields));
   const spans = table.read([value, ...strangers]).map((numbers) => spansAxis(numbers, domain[0]));
   const spanning = strangers.filter((_, k) => spans[k + 1]);
@@ -112,7 +111,7 @@ function otherAxis(table: Table, rest: readonly Column[], value: Column, request
   if (strangers.length > 0) {
     warn(
       `${path} has no column ${axes[0]}, so ${nameOf(value)} is taken as the values at the nodes. If ` +
-        `${nameOf(strangers[0])} holds the places, give x = ${nameOf(strangers[0])} beside the file.`,
+        `${nameOf(strangers[0])} holds the places, give ${keys[0]} = ${nameOf(strangers[0])} beside the file.`,
     );
   }
   return [];

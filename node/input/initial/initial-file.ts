@@ -4,7 +4,8 @@ import { extname, resolve } from 'node:path';
 import { checkRecord, expected, isRecord } from '../../../src/core/check.js';
 import { InputError } from '../../../src/core/errors.js';
 import { Problem } from '../../../src/core/problem.js';
-import { AXIS_NAMES, type Interval } from '../../../src/core/state.js';
+import type { Interval } from '../../../src/core/state.js';
+import { partNames } from '../../../src/language/unknowns.js';
 import type { InitialValue } from '../../../src/problem/initial.js';
 import type { Dataset } from '../arrays/dataset.js';
 import { openNetcdf } from '../arrays/netcdf.js';
@@ -15,6 +16,7 @@ import { cover, type Notice } from './coverage.js';
 import { atNodes, fromDataset } from './from-arrays.js';
 import { fromTable, namesInTable } from './from-table.js';
 import { interpolant } from './interpolant.js';
+import type { Names } from './names.js';
 import type { Found, Request } from './request.js';
 
 /** The last few can only be refused, but as files and not as formulas. */
@@ -24,15 +26,13 @@ const DATASETS = new Map<string, (bytes: Bytes) => Dataset>([
   ['.nc', openNetcdf],
 ]);
 
-interface Setting extends Pick<Request, 'hasNodes'> {
+interface Setting extends Names, Pick<Request, 'hasNodes'> {
   readonly folder: string;
-  /** Empty for an ODE. */
+  /** These three are empty for an ODE. */
+  readonly axes: readonly string[];
   readonly domain: readonly Interval[];
   readonly periodic: readonly boolean[];
-  /** The number of equations, the fields that they differentiate, and the other names in them that may be fields. */
-  readonly equations: number;
-  readonly fields: readonly string[];
-  readonly mentioned: readonly string[];
+  readonly complex: boolean;
 }
 
 type Reference = { readonly file: string } & Record<string, unknown>;
@@ -70,14 +70,21 @@ export class InitialFiles {
 
   /** Replaces each name of a file, bare or as `{ file, column }`, by its data. One file may stand for all fields. */
   load(initial: unknown): unknown {
-    const { fields, equations } = this.setting;
+    const { fields, equations, rates, complex } = this.setting;
     // A field may be called "file".
     const named = isRecord(initial) && (fields.includes('file') || typeof initial.file !== 'string');
     if (named && !DATA_FILE.test(String(initial.file))) return this.loadEach(initial);
     const reference = referenceIn(initial);
     if (!reference) return initial;
-    if (equations === 1) return this.loadOne(reference, fields[0] ?? 'u', fields);
-    if (reference.column !== undefined || /\.npy$/i.test(reference.file))
+    const unnamed = reference.column !== undefined || /\.npy$/i.test(reference.file);
+    const [first = 'u'] = fields;
+    if (equations === 1 && (unnamed || rates.length === 0)) {
+      const [real, imaginary] = complex ? this.partsIn(reference, first) : [];
+      return imaginary
+        ? this.loadEach(Object.fromEntries([real, imaginary]))
+        : this.loadOne(reference, first, fields);
+    }
+    if (unnamed)
       throw new InputError(
         `${reference.file} can give only one field so. List them, as initial = { u = ..., v = ... }.`,
       );
@@ -103,15 +110,37 @@ export class InitialFiles {
 
   /** In the order of the file, which is that of the run that wrote it. It also tells the fields of constraints. */
   private fieldsIn(reference: Reference): string[] {
-    const { folder, fields, mentioned, equations } = this.setting;
-    const path = resolve(folder, reference.file);
-    const known = fields.length < equations ? [...fields, ...mentioned] : fields;
-    const stored = datasetAt(path)?.keys() ?? namesInTable(path, this.axesOf(reference), known);
-    return [...new Set([...[...stored].filter((name) => known.includes(name)), ...fields])];
+    const { fields, mentioned, equations, rates, complex } = this.setting;
+    const known = [...fields, ...rates.flat(), ...(fields.length < equations ? mentioned : [])];
+    const parts = complex ? known.flatMap((name) => partNames(name, true)) : [];
+    const stored = this.storedIn(reference, [...known, ...parts]).map((name) =>
+      known.includes(name) ? name : known[parts.indexOf(name) >> 1],
+    );
+    const absent = rates.filter((names) => !names.some((name) => stored.includes(name)));
+    if (absent.length === 0) return [...new Set([...stored, ...fields])];
+    throw new InputError(
+      `${reference.file} has no ${absent[0][0]}, which needs initial data too. Add it to the file, or list the fields, as ` +
+        `initial = { ${fields[0]} = "${reference.file}", "${absent[0][0]}" = 0 }.`,
+    );
+  }
+
+  /** Those of some names that a file has, in its order. */
+  private storedIn(reference: Reference, names: readonly string[]): string[] {
+    if (/\.npy$/i.test(reference.file)) return [];
+    const path = resolve(this.setting.folder, reference.file);
+    const stored = datasetAt(path)?.keys() ?? namesInTable(path, this.axesOf(reference), names);
+    return [...stored].filter((name) => names.includes(name));
+  }
+
+  /** A complex field as its two parts, if the file has either. A file with neither gives real values. */
+  private partsIn(reference: Reference, field: string): [string, Reference][] {
+    const columns = partNames(String(reference.column ?? field), true);
+    if (this.storedIn(reference, columns).length === 0) return [[field, reference]];
+    return partNames(field, true).map((part, i) => [part, { ...reference, column: columns[i] }]);
   }
 
   private axesOf(reference: Reference): string[] {
-    const keys = AXIS_NAMES.slice(0, this.setting.domain.length);
+    const keys = this.setting.axes;
     checkRecord(reference, 'the file of initial data', ['file', 'column', ...keys]);
     return keys.map((key) => {
       const name = reference[key] ?? key;
@@ -121,9 +150,14 @@ export class InitialFiles {
   }
 
   private loadEach(initial: Record<string, unknown>): Record<string, unknown> {
-    const entries = Object.entries(initial).map(([name, value]) => {
+    const parts = Object.entries(initial).flatMap(([name, value]): [string, unknown][] => {
       const reference = referenceIn(value);
-      return [name, reference ? this.loadOne(reference, name, Object.keys(initial)) : value];
+      return reference && this.setting.complex ? this.partsIn(reference, name) : [[name, value]];
+    });
+    const names = parts.map(([name]) => name);
+    const entries = parts.map(([name, value]) => {
+      const reference = referenceIn(value);
+      return [name, reference ? this.loadOne(reference, name, names) : value];
     });
     return Object.fromEntries(entries);
   }
@@ -135,6 +169,7 @@ export class InitialFiles {
       path: resolve(folder, file),
       field,
       column: column === undefined || typeof column === 'number' ? column : String(column),
+      keys: this.setting.axes,
       axes: this.axesOf(reference),
       domain,
       fields,

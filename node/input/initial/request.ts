@@ -8,6 +8,8 @@ export interface Request {
   readonly field: string;
   /** Where the field is not under its own name: another name, or a place counted from 1. */
   readonly column: string | number | undefined;
+  /** What the problem calls each axis. */
+  readonly keys: readonly string[];
   /** What the file calls each axis. An ODE has none. */
   readonly axes: readonly string[];
   readonly domain: readonly Interval[];

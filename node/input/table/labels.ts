@@ -12,6 +12,8 @@ const INTRODUCTION = /^\s*\p{L}[\p{L} ]{2,20}[:=]\s*/u;
 /** "1:x", "(1) x" or "[1]x". */
 const NUMBERING = /(?<=^|[\s,;])(?:\d+:|\(\d+\)|\[\d+\])\s?(?=\p{L})/gu;
 const UNIT_IN_BRACKETS = /[([{@].*/;
+/** Spaces, the mark of a comment, and quotes. One that no other has opened is a prime, as in y'. */
+const TRIMMINGS = /^[\s#]*(?:'+[\s#]*(.*?)['\s]*$)?|\s+$/g;
 const UNIT_IN_WORDS = /(?:\/| in |, |_(?=(?:[kcmuμn]?[ms]|min|h|K|C|degC|°C)$)).*/;
 /** ParaView's "Points:0", Fluent's "x-coordinate" and Tecplot's "CoordinateX". */
 const COORDINATE = /^(?:points[:_ ]([012])|([xyz])[-_ ]?coord(?:inate)?|coordinate ?([xyz]))$/i;
@@ -45,7 +47,7 @@ export function matchOf(label: string, name: string): number {
   if (label === name) return MATCH.exact;
   if (label.length > MAX_LABEL_CHARACTERS) return MATCH.none;
   const wanted = canonicalName(name);
-  const bare = canonicalName(label.replace(UNIT_IN_BRACKETS, '').replace(/^['\s#]+|['\s]+$/g, ''));
+  const bare = canonicalName(label.replace(UNIT_IN_BRACKETS, '').replace(TRIMMINGS, '$1'));
   if (bare === wanted) return MATCH.inBrackets;
   const stem = bare.replace(UNIT_IN_WORDS, '').trim();
   if (stem === wanted) return MATCH.withUnit;

@@ -40,6 +40,8 @@ export interface Material {
 export interface Form extends Lowered {
   /** The user's fields. Companions follow them among the unknowns. */
   readonly fields: readonly string[];
+  /** The name of the axis, for messages. */
+  readonly axis: string;
   readonly interval: Interval;
   readonly closures: readonly Closure[];
   readonly materials: readonly Material[];
@@ -88,6 +90,7 @@ export function formOf(
       constraint,
     })),
     fields: problem.fields,
+    axis: problem.axes[0],
     interval: problem.domain[0],
     closures,
     conserves: lowered.equations.some(({ rhs, constraint }) => !constraint && conserves(rhs)),

@@ -21,7 +21,7 @@ function jumpsAt(e: Expression, x: number, t: number, length: number): boolean {
 
 /** A delta function may be a source in an equation that has a flux. The row at the break then holds it. */
 export function checkDeltas(
-  { equations, fields }: IntervalProblem,
+  { equations, fields, axes: [axis] }: IntervalProblem,
   { closures, interval }: Form,
   breaks: Iterable<number>,
   t: number,
@@ -42,8 +42,11 @@ export function checkDeltas(
         : undefined;
     if (x === undefined) continue;
     throw new InputError(
-      `the equation for ${fields[index]} differentiates a term that jumps in x at ${brief(x, 8)}, where that has no value. ` +
-        'Write k*u_xx + k_x*u_x as dx(k*u_x), and dx(u_x + u*V_x) as dx(exp(-V)*dx(u*exp(V))); or smooth the jump with tanh.',
+      `the equation for ${fields[index]} differentiates a term that jumps in ${axis} at ${brief(x, 8)}, where that has no value. ` +
+        'Write k*u_xx + k_x*u_x as dx(k*u_x), and dx(u_x + u*V_x) as dx(exp(-V)*dx(u*exp(V))); or smooth the jump with tanh.'.replace(
+          /(?<!e)x/g,
+          axis,
+        ),
     );
   }
 }

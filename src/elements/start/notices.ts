@@ -5,7 +5,7 @@ import type { Setting } from '../setting.js';
 import type { Beginning } from './beginning.js';
 
 /** For the problem's own initial data. */
-export function warnOfData({ context, survey, options }: Setting, broken?: string): void {
+export function warnOfData({ context, form, survey, options }: Setting, broken?: string): void {
   if (broken && survey.rough.flat().length === 0)
     context.warn(
       'corner',
@@ -14,7 +14,7 @@ export function warnOfData({ context, survey, options }: Setting, broken?: strin
   if (survey.shortfall === undefined) return;
   const { faces } = survey.initial;
   const full = faces.length > Math.floor(options.maxUnknowns / POINTS);
-  const near = `near x = ${brief(survey.shortfall, 6)}`;
+  const near = `near ${form.axis} = ${brief(survey.shortfall, 6)}`;
   context.warn(
     'unresolved',
     full
@@ -29,7 +29,7 @@ export function warnOfJump(
 ): void {
   context.warn(
     'lasting',
-    `${form.fields[field]} is too rough near x = ${brief(x, 6)}: it jumps, and diffusion does not smooth it in time. The jump ` +
+    `${form.fields[field]} is too rough near ${form.axis} = ${brief(x, 6)}: it jumps, and diffusion does not smooth it in time. The jump ` +
       'was spread out, so the error there exceeds the tolerance. Smooth the data, or add diffusion.',
   );
 }

@@ -6,7 +6,7 @@ import { expandDerivatives } from '../../equation/derivative.js';
 import { argumentsOf, coordinate, type Expression } from '../../equation/expression.js';
 import { findStops } from '../../equation/stops.js';
 import { fieldsIn } from '../../equation/traverse.js';
-import type { IntervalProblem } from '../form/form.js';
+import type { Form, IntervalProblem } from '../form/form.js';
 import { smeared } from '../form/smearing.js';
 import { elementAt, offsetOf, type Piecewise, placeOf, pointsOf } from '../piecewise.js';
 import { POINTS } from '../reference.js';
@@ -95,7 +95,11 @@ export function roughAmong(
   });
 }
 
-export function sample(names: readonly string[], curves: readonly Curve[], faces: Float64Array): Piecewise {
+export function sample(
+  { fields, axis }: Pick<Form, 'fields' | 'axis'>,
+  curves: readonly Curve[],
+  faces: Float64Array,
+): Piecewise {
   const values = new Float64Array(curves.length * pointsOf(faces));
   for (const [field, { f }] of curves.entries()) {
     for (let element = 0; element < faces.length - 1; element++) {
@@ -103,7 +107,9 @@ export function sample(names: readonly string[], curves: readonly Curve[], faces
         const x = placeOf(faces[element], faces[element + 1], j);
         const value = f(x);
         if (!Number.isFinite(value))
-          throw new InputError(`initial data must be finite, but ${names[field]} is ${value} at x = ${x}`);
+          throw new InputError(
+            `initial data must be finite, but ${fields[field]} is ${value} at ${axis} = ${x}`,
+          );
         values[offsetOf(faces, field, element) + j] = value;
       }
     }
@@ -155,7 +161,12 @@ export function survey(
     return { ...fitAround(including(base.faces, switches.flat()), shapes, maxElements), shapes };
   };
   const first = fitInitial(given);
-  const growth = growthOf(problem, sample(fields, first.shapes, first.faces), given, span);
+  const growth = growthOf(
+    problem,
+    sample({ fields, axis: problem.axes[0] }, first.shapes, first.faces),
+    given,
+    span,
+  );
   const tolerance = deepened(given, growth);
   const start = given.byDefault && growth.some(({ power }) => power > 0) ? fitInitial(tolerance) : first;
   const { shapes } = start;
@@ -178,8 +189,8 @@ export function survey(
       at: profilesOf(term, interval, ROAMING_SAMPLES),
       jumps: smeared(term).switches.length > 0,
     })),
-    initial: sample(fields, shapes, start.faces),
-    initialOn: (faces) => sample(fields, shapes, faces),
+    initial: sample({ fields, axis: problem.axes[0] }, shapes, start.faces),
+    initialOn: (faces) => sample({ fields, axis: problem.axes[0] }, shapes, faces),
     rough,
     growth,
     tolerance,

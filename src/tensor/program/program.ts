@@ -1,6 +1,5 @@
 /** The equations of a box as one graph: F, products with σM − J, and the coefficients that preconditioners model. */
 import { InputError } from '../../core/errors.js';
-import { AXIS_NAMES } from '../../core/state.js';
 import { partial } from '../../equation/derivative.js';
 import type { Evolution } from '../../equation/evolution.js';
 import {
@@ -74,7 +73,7 @@ export class Program {
     for (const [axis, orders] of this.orders.entries()) {
       if (periodic[axis] || !orders.includes(3)) continue;
       throw new InputError(
-        `elements in a box do not serve ${fields[orders.indexOf(3)]}, whose order along ${AXIS_NAMES[axis]} is 3, unless that axis is ` +
+        `elements in a box do not serve ${fields[orders.indexOf(3)]}, whose order along ${evolution.axes[axis]} is 3, unless that axis is ` +
           "periodic. Leave space out, or use kind: 'grid'.",
       );
     }

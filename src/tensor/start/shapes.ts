@@ -33,11 +33,11 @@ export class Shapes {
 
   constructor(
     private readonly survey: Survey,
-    dimensions: number,
+    private readonly axes: readonly string[],
     private readonly context: RunContext,
   ) {
     const samplersOf = (list: readonly Pick<Surveyed, 'e'>[]): Sampler[] =>
-      list.map(({ e }) => new Sampler(e, dimensions));
+      list.map(({ e }) => new Sampler(e, axes.length));
     this.data = samplersOf(survey.data);
     this.fixed = samplersOf(survey.fixed.filter(({ curved }) => !curved));
     this.roaming = samplersOf(survey.roaming.map((e) => ({ e })));
@@ -60,7 +60,7 @@ export class Shapes {
       const index = values.findIndex((value) => !Number.isFinite(value));
       if (index >= 0)
         throw new InputError(
-          `initial data must be finite, but ${layout.describe(field * values.length + index)} is ${values[index]}`,
+          `initial data must be finite, but ${layout.describe(field * values.length + index, this.axes)} is ${values[index]}`,
         );
       if (this.projects || isRoughOn(mesh, shape))
         this.fit(
