@@ -148,3 +148,44 @@ test('any changed equation is read or refused', () => {
     ode({ equations, initial: 1 }),
   );
 });
+
+const NEW_PIECES = words(
+  "[ ] , [0,1] ( ) ' _t _n _r _theta i r theta k q 0 grad( div( dot( dt( abs( conj( integral( mean( u(",
+);
+
+/** Changes each of the texts in a spec in turn, also its keys. */
+test.each([
+  {
+    equations: 'u_tt + dt(k*u) = div(q*grad(u) - [r, 1]*u) + dot(grad(u), grad(u))',
+    coordinates: 'polar',
+    parameters: { L: 2, k: 'pi/L' },
+    definitions: { q: '1 + r^2' },
+    domain: { r: [1, 'L'], theta: [0, '2*pi'] },
+    boundary: 'u_n = -k*u',
+    initial: { u: 'cos(theta)', u_t: 0 },
+  },
+  {
+    equations: 'i*u_t = -u_rr - abs(u)^2*conj(u) + exp(i*t)*re(u)',
+    complex: true,
+    domain: { r: [0, 1] },
+    boundary: { r: ['u = i', 'u_n = 0'] },
+    initial: { u_re: 'r', u_im: 1 },
+  },
+  {
+    equations: ['u_t = u_rr*s + mean(u) - q', "s' = -u_r(1)", 'integral(u) = 1'],
+    scalars: ['q'],
+    domain: { r: [0, 1] },
+    boundary: { r: 'u = s' },
+    initial: { u: 1, s: 1, q: 0 },
+  },
+])('any changed text in a spec with $equations is read or refused', (spec) => {
+  const parts = JSON.stringify(spec).split('"');
+  const changed = parts.flatMap((text, at) =>
+    at % 2 === 0
+      ? []
+      : [...mutants([text], NEW_PIECES)]
+          .slice(0, text.length)
+          .map((mutant) => parts.with(at, JSON.stringify(mutant).slice(1, -1)).join('"')),
+  );
+  expectOnlyRefusals(changed, (text) => pde(JSON.parse(text)));
+});

@@ -21,6 +21,22 @@ describe('the form', () => {
     expect(solve(problem, options).final.y).toEqual(solve(model, options).final.y);
   });
 
+  test('takes axes of any name, text for numbers, one condition, coordinates, complex fields and rates', () => {
+    const { problem, end, geometry } = new Reader({
+      ...draftOf('heat'),
+      equations: 'u_tt = lap(u)/k^2',
+      parameters: 'L = 2\nk = pi/L',
+      domain: 'r: 1, 1 + L',
+      boundary: 'u = 0',
+      initial: 'u = 0\nu_t = i*sin(k*(r - 1))/r',
+      coordinates: 'spherical',
+      values: 'complex',
+      end: 'L/2',
+    }).read();
+    expect(geometry).toEqual({ axisNames: ['r'], curved: true });
+    expect(solve(problem, { tspan: [0, end] }).final.value('im(u)', 2)).toBeCloseTo(Math.sin(1) / 2, 5);
+  });
+
   const long = 'u + '.repeat(40);
   test.each([
     ['equations', '\n  u_t = «mu»*u_xx'],
@@ -31,6 +47,9 @@ describe('the form', () => {
     ['parameters', 'nu = 1\n«nu» = 2'],
     ['parameters', '«nu 3»'],
     ['domain', '«x: 1, 0»'],
+    ['domain', 'x: 0, max(1, «L»)'],
+    ['boundary', 'u_n = «q»'],
+    ['boundary', '«u = 0»\nx high: u = 1'],
     ['boundary', 'x low: u = 0\nx high: u = «q»'],
     ['boundary', 'x: u = 0\n«x: periodic»'],
     ['initial', 'u = «sine»(x)'],

@@ -1,5 +1,7 @@
 /** What to say of a name that has no meaning. */
 import { listed, show, suggestion } from '../core/check.js';
+import { AXIS_NAMES } from '../core/state.js';
+import { ONE } from '../equation/expression.js';
 import { Misuse } from './misuse.js';
 import type { Vocabulary } from './vocabulary.js';
 import { COMPLEX_WORDS } from './words.js';
@@ -16,11 +18,51 @@ const ELSEWHERE: ReadonlyMap<string, string> = new Map([
   ...['laplace', 'laplacian', 'del2', 'Δ'].map((name) => [name, 'Write lap(u).'] as const),
   ...['norm', 'mag'].map((name) => [name, 'Write abs(v).'] as const),
   ['ln', 'Did you mean "log"?'],
+  ...['int', 'integrate', 'sum'].map(
+    (name) => [name, 'For one over the domain, write integral(u).'] as const,
+  ),
+  ...['nabla', 'del', 'gradient', 'divergence'].map(
+    (name) => [name, 'Write grad(u), div(v) or lap(u).'] as const,
+  ),
 ]);
 
-function hintFor(name: string, { complex }: Vocabulary, known: readonly string[]): string {
+/** The same where the fields are complex. */
+const IN_COMPLEX: ReadonlyMap<string, string> = new Map([
+  ['j', 'The unit is called i.'],
+  ...['real', 'imag', 'conjugate', 'angle'].map(
+    (name) => [name, 'Write re(u), im(u), conj(u), abs(u) or arg(u).'] as const,
+  ),
+]);
+
+/** Names that users take for coordinates. */
+const PLACES: readonly string[] = [...AXIS_NAMES, 'r', 'theta', 'phi', 'θ', 'φ'];
+
+/** How to call the words that other programs give more arguments. */
+export const USAGE: ReadonlyMap<string, string> = new Map([
+  ['integral', 'It covers the whole domain. For a part, write integral(if(x < 0.5, u, 0)).'],
+  ['div', 'Write a vector in square brackets: div([a, b]).'],
+  ['dt', 'For a second derivative, write u_tt or dt(dt(u)).'],
+]);
+
+/** For du/dt, dxx(u), Δu and the normal n, and for a coordinate that the domain lacks. */
+function notationFor(name: string, { fields, scalars, axes, metric }: Vocabulary): string | undefined {
+  const [sign, rest] = [name[0], name.slice(1)];
+  const isUnknown = [...fields, ...scalars].includes(rest);
+  if (sign === 'Δ' && isUnknown) return `Write lap(${rest}).`;
+  if (sign === 'd' && isUnknown && rest !== 'W')
+    return `Write a derivative as ${rest}_t${axes.length > 0 ? ` or ${rest}_${axes[0]}` : ''}.`;
+  if (axes.length === 0) return undefined;
+  if (name === 'dn') return 'Write the outward derivative as u_n.';
+  const twice = ['t', ...axes].find((variable) => name === `d${variable}${variable}`);
+  if (twice) return `Write u_${rest} or d${twice}(d${twice}(u)).`;
+  const isOwn = metric.density !== ONE || axes.some((axis, i) => axis !== AXIS_NAMES[i]);
+  return isOwn && PLACES.includes(name) ? `The domain has only ${listed(axes)}.` : undefined;
+}
+
+function hintFor(name: string, vocabulary: Vocabulary, known: readonly string[]): string {
+  if (!vocabulary.complex && COMPLEX_WORDS.includes(name)) return 'For complex fields, set complex: true. ';
   const fixed =
-    !complex && COMPLEX_WORDS.includes(name) ? 'For complex fields, set complex: true.' : ELSEWHERE.get(name);
+    (vocabulary.complex && IN_COMPLEX.get(name)) || (ELSEWHERE.get(name) ?? notationFor(name, vocabulary));
   return fixed ? `${fixed} ` : suggestion(name, known);
 }
 
@@ -37,6 +79,7 @@ export function unknownValue(name: string, vocabulary: Vocabulary, values: reado
   const derivatives = fields.flatMap((stem) => suffixes.map((suffix) => `${stem}_${suffix}`));
   const known = [...parameters.keys(), ...definitions.keys(), ...values, ...derivatives];
   const hint = name === 'e' ? 'For powers of e, write exp(...). ' : hintFor(name, vocabulary, known);
-  const declared = `Parameters: ${listed([...parameters.keys()]) || 'none'}. Fields: ${listed([...fields, ...scalars]) || 'none'}.`;
+  const unknowns = listed([...fields, ...scalars]);
+  const declared = `Parameters: ${listed([...parameters.keys()]) || 'none'}. ${unknowns ? `Fields: ${unknowns}.` : 'A fixed number is needed here.'}`;
   return new Misuse(`unknown name ${show(name)}`, hint + declared);
 }

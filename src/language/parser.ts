@@ -143,7 +143,10 @@ class Parser {
   private unexpected(): InputError {
     const { kind, text } = this.next;
     if (text === '[')
-      return this.error('unexpected "["', 'For the arguments of a function, use round brackets.');
+      return this.error(
+        'unexpected "["',
+        'For the arguments of a function, use round brackets. For a component of a vector, write dot(v, [1, 0]).',
+      );
     if (kind === 'symbol' && text !== '(') return this.error(`unexpected ${show(text)}`);
     const product = `${this.tokens[this.position - 1].text}*${text}`;
     return this.error('an operator is missing', `There is no implicit product: write ${product}`);

@@ -17,7 +17,7 @@ import { opened } from '../equation/nonlocal.js';
 import type { End } from '../equation/transport.js';
 import { contains, dependsOn, fold, leaves, ON_SPACE, ON_STATE } from '../equation/traverse.js';
 import { type Complex, minus, UNIT } from './complex.js';
-import { unknownFunction, unknownValue } from './hints.js';
+import { USAGE, unknownFunction, unknownValue } from './hints.js';
 import { Misuse } from './misuse.js';
 import {
   type ChainSyntax,
@@ -32,7 +32,7 @@ import { checkPoint } from './points.js';
 import { type Source, type Span, textError, whole } from './source.js';
 import { subscriptsOf } from './subscripts.js';
 import { Unknowns } from './unknowns.js';
-import { combined, linear, numberValue, realOf, scalarOf, type Value } from './value.js';
+import { combined, linear, numberValue, realOf, scalarOf, type Value, vectorOf } from './value.js';
 import type { Vocabulary } from './vocabulary.js';
 import { type Word, wordsOf } from './words.js';
 
@@ -152,7 +152,7 @@ export class Scope {
     else {
       const args = syntax.args?.map((arg) => this.resolve(source, arg));
       result = marked(source, syntax, () => {
-        if (syntax.kind === 'vector') return (args as Value[]).map(scalarOf);
+        if (syntax.kind === 'vector') return vectorOf(args as Value[]);
         return args ? this.application(syntax, args) : this.name(syntax);
       });
     }
@@ -258,7 +258,10 @@ export class Scope {
     const word = primes === 0 ? this.word(name) : undefined;
     if (!word) return this.pointValue(syntax, args);
     if (args.length < word.arity || (args.length > word.arity && !word.variadic))
-      throw new Misuse(`${name} takes ${counted(word.arity, 'argument')}, not ${args.length},`);
+      throw new Misuse(
+        `${name} takes ${counted(word.arity, 'argument')}, not ${args.length},`,
+        USAGE.get(name),
+      );
     if (args.length > MAX_NESTING) throw new Misuse(`more than ${MAX_NESTING} arguments`);
     return word.build(...args);
   }

@@ -17,6 +17,14 @@ export function scalarOf(value: Value): Complex {
   throw new Misuse('a vector where a number is needed', 'Take div(...), dot(..., ...) or abs(...) of it.');
 }
 
+export function vectorOf(components: readonly Value[]): Value {
+  if (components.every(({ length }) => length === 1)) return components.flat();
+  throw new Misuse(
+    'a matrix, which is not served,',
+    'Write out its product with the vector, as in div([a*u_x + b*u_y, b*u_x + c*u_y]).',
+  );
+}
+
 export function realOf(value: Value): Expression {
   return realPart(scalarOf(value));
 }

@@ -19,6 +19,7 @@ import {
   isAngle,
   type Metric,
 } from '../equation/metric.js';
+import { subscriptsOf } from '../language/subscripts.js';
 import { canonicalName, isName } from '../language/tokens.js';
 import { type Geometry, numbersOf, type TextSpec } from './vocabulary.js';
 
@@ -38,6 +39,14 @@ export function axisKeys(value: unknown): string[] {
     const remedy = bad === 't' ? 'Give the time as tspan' : 'Use letters, digits and _, and no built-in name';
     throw new InputError(`${show(bad)} cannot name an axis of domain. ${remedy}.`);
   }
+  const names = given.map(canonicalName);
+  const unclear = names.findIndex((name, axis) =>
+    subscriptsOf(`u_${name}`, ['t', ...names.toSpliced(axis, 1)], (stem) => stem === 'u'),
+  );
+  if (unclear >= 0)
+    throw new InputError(
+      `${show(given[unclear])} cannot name an axis of domain, since u_${given[unclear]} has another meaning. Rename it.`,
+    );
   const usual: string[] = AXIS_NAMES.filter((name) => given.includes(name));
   const waiting = [...usual];
   return given.map((key) => (usual.includes(key) ? (waiting.shift() as string) : key));
@@ -51,6 +60,12 @@ function readEnds(value: unknown, label: string): Interval {
       ? `is reversed. Write [${high}, ${low}]`
       : 'is empty. The low end must be less than the high end';
   throw new InputError(`${label} = [${low}, ${high}] ${remedy}.`);
+}
+
+/** Whether a number is an angle cut to a few decimals, as 6.28 is, and so not exact enough to count as it. */
+function isRounded(value: number, angle: number): boolean {
+  const decimals = `${Number(value.toPrecision(12))}`.split('.')[1]?.length ?? 0;
+  return decimals > 1 && !isAngle(value, angle) && Math.abs(value - angle) < 10 ** -decimals;
 }
 
 function readMetric(value: unknown, axes: readonly string[], domain: readonly Interval[]): Metric {
@@ -69,7 +84,12 @@ function readMetric(value: unknown, axes: readonly string[], domain: readonly In
     const over = (angle: number, most: number): boolean => angle > most && !isAngle(angle, most);
     if (role === 'r' && low < 0)
       throw new InputError(`${where} has a negative radius. Start it at 0 or above.`);
-    if (role === 'theta' && system === 'spherical' && (low < 0 || over(high, Math.PI)))
+    const fromPole = role === 'theta' && system === 'spherical';
+    if (fromPole && isRounded(high, Math.PI))
+      throw new InputError(`${where} just misses the pole. Write its end as 'pi'.`);
+    if ((role === 'theta' || role === 'phi') && !fromPole && isRounded(high - low, 2 * Math.PI))
+      throw new InputError(`${where} just misses a full turn. Write [0, '2*pi'] or ['-pi', 'pi'].`);
+    if (fromPole && (low < 0 || over(high, Math.PI)))
       throw new InputError(`${where} must lie in [0, pi]: it is the angle from the pole, in radians.`);
     if ((role === 'theta' || role === 'phi') && over(high - low, 2 * Math.PI))
       throw new InputError(`${where} is more than a full turn. Give angles in radians, as [0, '2*pi'].`);
@@ -84,7 +104,8 @@ export function readGeometry(
   const numbers = numbersOf(spec);
   const domain = keys.map((key) => {
     const label = `domain.${key}`;
-    return readEnds(numbers((spec.domain as Record<string, unknown>)[key], label), label);
+    const ends = (spec.domain as Record<string, unknown>)[key];
+    return readEnds(Array.isArray(ends) ? numbers(ends, label) : ends, label);
   });
   const axes = keys.map(canonicalName);
   return { axes, domain, metric: readMetric(spec.coordinates, axes, domain) };

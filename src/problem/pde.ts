@@ -3,7 +3,7 @@
 import { gauged } from '../balance/gauge.js';
 import { conserving } from '../balance/keeper.js';
 import { checkRecord } from '../core/check.js';
-import { Failure } from '../core/errors.js';
+import { Failure, InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
 import { directionOf } from '../core/state.js';
 import type { Equations } from '../equation/evolution.js';
@@ -14,7 +14,7 @@ import { watched } from '../foresight/lookout.js';
 import { expectedSizes } from '../foresight/sizes.js';
 import type { LooseCondition } from '../lowering/draft.js';
 import { lower } from '../lowering/lower.js';
-import type { BoundarySpec } from './boundary.js';
+import { type BoundarySpec, listHint } from './boundary.js';
 import { assignConditions } from './condition-count.js';
 import { readGeometry, withBreaksRead } from './domain.js';
 import { readDraft } from './draft.js';
@@ -54,7 +54,7 @@ const KEYS = [
 ];
 
 /** Refuses conditions that no run could use. Inflow is judged again when the span is known. */
-function checkConditions(problem: Equations, conditions: readonly LooseCondition[]): void {
+function checkConditions(problem: Equations, conditions: readonly LooseCondition[], hint?: string): void {
   const errors = [1, -1].map((direction) => {
     try {
       assignConditions(problem, conditions, { t: Number.NaN, direction });
@@ -63,7 +63,9 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
       return error instanceof Failure ? undefined : error;
     }
   });
-  if (errors[0] && errors[1]) throw errors[0];
+  const [error] = errors;
+  if (error && errors[1])
+    throw hint && error instanceof InputError ? new InputError(`${error.message} ${hint}`) : error;
 }
 
 export function pde(spec: PdeSpec): Problem {
@@ -71,7 +73,7 @@ export function pde(spec: PdeSpec): Problem {
   const { scope, draft } = readDraft(spec, readGeometry(spec));
   const { conditions, ...problem } = lower(draft);
   const { fields, domain, equations } = problem;
-  checkConditions(problem, conditions);
+  checkConditions(problem, conditions, listHint(spec.boundary, problem.axes));
   const space = readSpace(withBreaksRead(spec), problem);
   const turns = conditions
     .flatMap((condition) => inflowOf(problem, condition) ?? [])

@@ -2,7 +2,7 @@
 import { expected, isRecord, listed, show, unknownName } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { AXIS_NAMES } from '../core/state.js';
-import type { Source } from '../language/source.js';
+import { type Source, textError } from '../language/source.js';
 import { subscriptsOf } from '../language/subscripts.js';
 import { canonicalName, type Token, tokenize } from '../language/tokens.js';
 import { partNames, timeOrder } from '../language/unknowns.js';
@@ -86,6 +86,41 @@ function joined(entries: readonly (readonly [string, unknown])[], complex: boole
   });
 }
 
+/** Refuses data that are given twice, and those that lack a rate between two others or the unknown that an equation gives. */
+function checked(given: Given[], spec: Spec, equations: readonly Source[], axes: readonly string[]): Given[] {
+  const names = given.map(({ name }) => unknownsName(name));
+  const seen = new Map<string, string>();
+  const orders = names.map((name) => timeOrder(name, names));
+  for (const [i, order] of orders.entries()) {
+    const [[, label]] = given[i].parts;
+    const earlier = seen.get(`${order}`);
+    if (earlier && (order[1] > 0 || spec.complex))
+      throw new InputError(`${label} gives the same data as ${earlier}. Drop one.`);
+    seen.set(`${order}`, label);
+  }
+  const gap = names.find((_, i) => orders[i][1] > 1 && !seen.has(`${[orders[i][0], orders[i][1] - 1]}`));
+  if (gap)
+    throw new InputError(
+      `initial.${gap} is given, but not ${gap.slice(0, -1)}. Give each time derivative below the highest.`,
+    );
+  const known = new Set([...names, ...declaredNames(spec), ...axes, 't', 'pi']);
+  for (const source of equations.length > names.length - orders.filter(([, count]) => count > 0).length
+    ? equations
+    : []) {
+    const [first, second] = tokenize(source);
+    if (
+      first.kind !== 'name' ||
+      !['=', "'"].includes(second.text) ||
+      known.has(first.text) ||
+      first.text.includes('_')
+    )
+      continue;
+    const remedy = `If ${first.text} is an unknown, add it to initial; for a constraint, a guess such as 0 will do. If it only names an expression, move it to definitions.`;
+    throw textError(source, first, `unknown name ${show(first.text)}`, remedy);
+  }
+  return given;
+}
+
 /** The one unknown of a lone equation: the first name that has a time derivative, there or through a definition. */
 function loneName(spec: Spec, equations: readonly Source[], axes: readonly string[]): string | undefined {
   const [first] = timeOrders(equations, axes, spec).keys();
@@ -106,7 +141,8 @@ function loneName(spec: Spec, equations: readonly Source[], axes: readonly strin
 export function givenUnknowns(spec: Spec, equations: readonly Source[], axes: readonly string[]): Given[] {
   const { initial } = spec;
   if (equations.length === 0) throw expected('equations', 'at least one equation', []);
-  if (isRecord(initial) && !isNdArray(initial)) return joined(Object.entries(initial), spec.complex);
+  if (isRecord(initial) && !isNdArray(initial))
+    return checked(joined(Object.entries(initial), spec.complex), spec, equations, axes);
   if (initial === undefined) throw expected('initial', 'a number, text, a function or an ndarray', initial);
   if (equations.length > 1) {
     const names = listed([...timeOrders(equations, axes, spec).keys()]);
@@ -129,7 +165,11 @@ export function scalarsAmong(given: readonly Given[], spec: Spec, equations: rea
   const stranger = [...marked].find((name) => !names.includes(name));
   if (stranger !== undefined)
     throw new InputError(
-      `${unknownName('unknown', stranger, names, 'scalars').message} Give ${show(stranger)} a first guess in initial.`,
+      `${unknownName('name', stranger, names, 'scalars').message} Give ${show(stranger)} a first guess in initial.`,
+    );
+  if (names.every((name) => marked.has(name)) && marked.size > 0)
+    throw new InputError(
+      'scalars lists every unknown, so none depends on space. Take the fields out of it, or use ode.',
     );
   for (const tokens of equations.map(tokenize))
     for (const [i, { text }] of tokens.entries()) if (tokens[i + 1]?.text === "'") marked.add(text);

@@ -17,6 +17,7 @@ import type { NumericFunction } from '../equation/operators.js';
 import { scalarFunction } from '../equation/tape.js';
 import { Scope } from '../language/scope.js';
 import type { Source } from '../language/source.js';
+import { subscriptsOf } from '../language/subscripts.js';
 import { canonicalName, isName } from '../language/tokens.js';
 import { partNames, timeOrder } from '../language/unknowns.js';
 import type { Vocabulary } from '../language/vocabulary.js';
@@ -111,9 +112,8 @@ function vocabularyOf(
         `${show(given)} cannot name a ${kind}. Use letters, digits and _, and start with a letter.`,
       );
     }
-    const [, stem] = /^(.+)_[txyz]+$/u.exec(name) ?? [];
-    const owner =
-      owners.get(name) ?? (!isRate && isUnknown.has(stem) ? `a derivative of ${stem}` : undefined);
+    const [stem] = subscriptsOf(name, ['t', ...axes, ...AXIS_NAMES], (one) => isUnknown.has(one)) ?? [];
+    const owner = owners.get(name) ?? (!isRate && stem ? `a derivative of ${stem}` : undefined);
     if (owner) throw new InputError(`the ${kind} ${show(given)} has the name of ${owner}. Rename it.`);
     owners.set(name, `a ${kind}`);
     return name;
