@@ -25,7 +25,7 @@ export function parseNumber(text: string | undefined, name: string): number {
 
 /** A number, or else text such as pi/L, which is read with the problem. */
 export function parseValue(text: string | undefined, name: string): number | string {
-  const isText = text !== undefined && Number.isNaN(Number(text)) && /[^\s\d.,]/.test(text);
+  const isText = text !== undefined && Number.isNaN(Number(text)) && !/^[\s\d.,]*$|^NaN$/.test(text);
   return isText ? text.trim() : parseNumber(text, name);
 }
 

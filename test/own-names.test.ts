@@ -23,7 +23,7 @@ const USES = {
     const boundary = { x: [`u = exp(-${two}*t)`, `u = ${two}*u_x`] };
     const spec = { ...names, equations: `u_t = u_xx - ${two}*u`, domain, boundary, initial: `${two}/2 + x` };
     const { final } = solve(pde({ ...spec, space: { n: 5 }, tspan }), OPTIONS);
-    return final.value(`${two}*u`, 0.5) - 3 * Math.exp(-0.2);
+    return final.value('u', 0.5) - 1.5 * Math.exp(-0.2);
   },
   ode(names, two) {
     const { final } = solve(ode({ ...names, equations: `u' = -${two}*u`, initial: two, tspan }), OPTIONS);

@@ -81,7 +81,9 @@ export function drawAxes(easel: Easel, across: Scale, up: Scale, right: number):
     easel.text(formatTick(tick), left - GAP, y, 'right');
   }
   easel.text(across.name, left + box.width / 2, bottom + 39, 'center');
-  if (up.name.length === 1) easel.text(up.name, 4, TOP + box.height / 2, 'left');
+  // A bitmap spells out a Greek letter.
+  const isNarrow = up.name.length === 1 && easel.measure(up.name) < easel.measure('mm');
+  if (isNarrow) easel.text(up.name, 4, TOP + box.height / 2, 'left');
   else easel.text(up.name, 4, TOP / 2 - 2, 'left');
   return box;
 }
