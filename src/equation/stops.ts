@@ -1,7 +1,7 @@
 /** Finds the times or places at which the text jumps or kinks: where a comparison, sign, abs, min, max or floor switches. */
 import { InputError } from '../core/errors.js';
 import type { Interval } from '../core/state.js';
-import { partial } from './derivative.js';
+import { expandDerivatives, partial } from './derivative.js';
 import { apply, type Expression, isZero, type Leaf, sub, TIME, ZERO } from './expression.js';
 import { landmarkFinder } from './landmarks.js';
 import { scalarFunction } from './tape.js';
@@ -76,8 +76,10 @@ export function findStops(
   const alone = dependencies([variable])(variable);
   const found = new Set<number>();
   // Inner switches come first, so that the argument of an outer one is smooth between the stops found so far.
-  for (const node of nodes(roots)) {
-    const [argument, branch] = (bitsOf(node) === alone && switchOf(node)) || [];
+  for (const written of nodes(roots)) {
+    if (bitsOf(written) !== alone || !switchOf(written)) continue;
+    const node = expandDerivatives(written);
+    const [argument, branch] = switchOf(node) ?? [];
     if (argument === undefined || branch === undefined) continue;
     const count = isZero(partial(partial(argument, variable), variable)) ? 1 : SAMPLES;
     const samples = Array.from({ length: count }, (_, i) => start + ((end - start) * i) / count);

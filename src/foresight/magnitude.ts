@@ -53,7 +53,8 @@ export function magnitudeOf(
       1,
     ),
   ];
-  for (let split = 0; split < MAX_SPLITS && total(cells, 'bound') > CLOSE * total(cells, 'seen'); split++) {
+  const splits = used.length > 0 ? MAX_SPLITS : 0;
+  for (let split = 0; split < splits && total(cells, 'bound') > CLOSE * total(cells, 'seen'); split++) {
     const { box, share } = cells.sort((a, b) => a.bound - b.bound).pop() as Cell;
     const choices = box.map(([low, high], axis) =>
       [[low, (low + high) / 2] as const, [(low + high) / 2, high] as const].map((half) =>
