@@ -2,6 +2,7 @@
 
 import { InputError } from '../core/errors.js';
 import type { RunContext } from '../core/problem.js';
+import { expandDerivatives } from '../equation/derivative.js';
 import type { Equations } from '../equation/evolution.js';
 import { argumentsOf, coordinate, type Expression, TIME } from '../equation/expression.js';
 import { profileAt, scalarFunction } from '../equation/tape.js';
@@ -66,7 +67,7 @@ export class SpatialData {
     const [interval] = this.evolution.domain;
     const resolution = { absolute: 0, relative: TAIL_SHARE * this.context.tolerance.rtol };
     const expansions = (dependsOn(term, ON_TIME) ? SAMPLE_TIMES : [0]).flatMap((share) => {
-      const f = profileAt(term, this.context.span, share);
+      const f = profileAt(expandDerivatives(term), this.context.span, share);
       if (interval.some((x) => Math.abs(f(x)) === Infinity)) return [];
       const result = expand(f, interval, resolution);
       return typeof result === 'number' ? [] : [result];

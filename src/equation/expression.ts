@@ -207,6 +207,15 @@ export function along(axis: number, e: Expression): Expression {
   return e.kind === 'field' ? differentiated(e, axis) : derivative(axis, e);
 }
 
+/** An expression under so many dx(…), dy(…) and dz(…), with those of the first axis outermost. */
+export function nested(e: Expression, orders: Orders): Expression {
+  return orders.reduceRight<Expression>((inner, order, axis) => {
+    let result = inner;
+    for (let i = 0; i < order; i++) result = derivative(axis, result);
+    return result;
+  }, e);
+}
+
 /** The same node on other arguments. */
 export function withArguments(e: Expression, args: readonly Expression[]): Expression {
   if (isLeaf(e) || args.every((arg, i) => arg === e.args[i])) return e;

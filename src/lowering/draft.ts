@@ -13,11 +13,15 @@ export interface Statement {
 }
 
 /** A condition that has not yet been counted toward a field. */
-export type LooseCondition = Omit<BoundaryCondition, 'field'> & Statement;
+export interface LooseCondition extends Omit<BoundaryCondition, 'field'>, Statement {
+  /** Present if it is a time derivative of what was written: that residual. */
+  readonly origin?: Expression;
+}
 
 interface Common extends Omit<Equations, 'equations'> {
   readonly metric: Metric;
   readonly conditions: readonly LooseCondition[];
+  timeDerivative(e: Expression): Expression;
 }
 
 /** The equations as they were stated: in no order, and with time derivatives anywhere. */

@@ -7,7 +7,7 @@ import { div, type Expression, field, type Leaf, neg } from '../equation/express
 import { deeply, opened } from '../equation/nonlocal.js';
 import { dependsOn, fieldsIn, leafKey, leaves, ON_SPACE, ON_STATE } from '../equation/traverse.js';
 import { type Draft, type Plain, refusal, type Statement } from './draft.js';
-import { factorsOf, ratesIn, without } from './rates.js';
+import { factorsOf, ratesIn, without, withRates } from './rates.js';
 
 interface Unknown {
   readonly name: string;
@@ -169,7 +169,8 @@ export function explicit(draft: Draft): Plain {
     const rhs = rates.get(leafKey(unknown.rate));
     return { rhs: rhs ?? shared[free.indexOf(unknown)], constraint: !rhs };
   });
-  const put = deeply((leaf) => rates.get(leafKey(leaf)));
+  const ofFields = withRates((index) => rates.get(leafKey(unknowns[index].rate)));
+  const put = deeply((leaf) => ofFields(leaf) ?? rates.get(leafKey(leaf)));
   return {
     ...common,
     equations: equations.slice(0, common.fields.length),

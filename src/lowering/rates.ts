@@ -1,7 +1,7 @@
 /** Finds the time derivatives in an equation, and takes them apart from the rest. */
 import { partial } from '../equation/derivative.js';
-import { type Expression, type Leaf, ZERO } from '../equation/expression.js';
-import { fieldsIn, leafKey, leaves, substitute } from '../equation/traverse.js';
+import { type Expression, type Field, type Leaf, nested, totalOrder, ZERO } from '../equation/expression.js';
+import { fieldsIn, leafKey, leaves, nodes, substitute } from '../equation/traverse.js';
 import { type Draft, refusal, type Statement } from './draft.js';
 
 /** The rates of fields and of unknowns of time alone, outside functionals. */
@@ -27,4 +27,25 @@ export function factorsOf(draft: Draft, statement: Statement, rates: readonly Le
     'a time derivative inside a function or a power',
     'Solve the equation for it: "u_t = ...". Or name it as a field, with "u_t = p" and an equation for p.',
   );
+}
+
+/** The fields whose values, or whose rates, are differentiated in space. */
+export function differentiatedFields(e: Expression, role: Field['role']): Set<number> {
+  const inner = nodes([e]).filter(
+    (node) => node.kind === 'derivative' || (node.kind === 'field' && totalOrder(node) > 0),
+  );
+  return new Set(fieldsIn(inner, role).map(({ index }) => index));
+}
+
+/** For `substitute`: puts an expression in place of a field's rate, also where that is differentiated in space. */
+export function withRates(
+  rateOf: (index: number) => Expression | undefined,
+): (leaf: Leaf) => Expression | undefined {
+  return (leaf) => {
+    const rate = leaf.kind === 'field' && leaf.role === 'rate' && rateOf(leaf.index);
+    if (!rate) return undefined;
+    return rate.kind === 'field' && totalOrder(rate) === 0
+      ? { ...rate, orders: leaf.orders }
+      : nested(rate, leaf.orders);
+  };
 }

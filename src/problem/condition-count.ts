@@ -32,13 +32,24 @@ function needsAt(
   waiting: number,
 ): Need[] {
   const place = { axis, side, t: start.t };
-  // In u_t = a·u_x, information enters at the high end if a > 0; in u_t = a·u_xxx, short waves enter at the low end.
+  // In u_t = a·u_x, information enters at the high end if a > 0; in u_t = a·u_xxx, short waves enter at the low end; and so on in turn.
   const entering = (side === 1 ? 1 : -1) * start.direction;
   const needs = orders.flatMap((order, field): Need[] => {
     if (order < 2) return [];
-    if (order !== 3) return [{ fields: [field], order, least: order / 2, most: order / 2 }];
-    const sign = problem.equations[field].constraint ? 0 : eigenvalueSigns(problem, [field], 3, place)[0][0];
-    return [{ fields: [field], order, least: sign === -entering ? 2 : 1, most: sign === entering ? 1 : 2 }];
+    if (order % 2 === 0) return [{ fields: [field], order, least: order / 2, most: order / 2 }];
+    const sign = problem.equations[field].constraint
+      ? 0
+      : eigenvalueSigns(problem, [field], order, place)[0][0];
+    const half = (order - 1) / 2;
+    const inward = half % 2 === 0 ? entering : -entering;
+    return [
+      {
+        fields: [field],
+        order,
+        least: half + Number(sign === inward),
+        most: half + Number(sign !== -inward),
+      },
+    ];
   });
   const fields = [...orders.keys()].filter((field) => orders[field] === 1);
   if (fields.length === 0) return needs;

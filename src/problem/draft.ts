@@ -70,6 +70,7 @@ export function readDraft(spec: Spec, geometry: Geometry): { scope: Scope; draft
     ...geometry,
     ...boundary,
     statements,
+    timeDerivative: (e: Expression) => scope.unknowns.timeDerivative(e),
     fields: scope.unknowns.fields,
     initial: fields.flatMap((one) => partsOf(scope, one, axes.length > 0 ? asField : asText)),
     scalars: scope.unknowns.scalars.map((scalar, i) => ({ ...scalar, initial: starts[i] })),

@@ -22,8 +22,9 @@ import { finerSpace } from './finer.js';
 import { copyOfSpec, identityOf } from './identity.js';
 import { inflowOf, withInflows } from './inflow.js';
 import type { InitialValue } from './initial.js';
+import { checkOrigins } from './origins.js';
 import { readerOf } from './reading/reader.js';
-import { readSpace, type SpaceSpec } from './space.js';
+import { readSpace, rewritesFor, type SpaceSpec } from './space.js';
 import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface PdeSpec extends TextSpec {
@@ -69,7 +70,7 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
 export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
   const { scope, draft } = readDraft(spec, readGeometry(spec));
-  const { conditions, ...problem } = lower(draft);
+  const { conditions, ...problem } = lower(draft, rewritesFor(spec.space));
   const { fields, domain, equations } = problem;
   checkConditions(problem, conditions);
   const space = readSpace(spec.space, problem);
@@ -85,6 +86,7 @@ export function pde(spec: PdeSpec): Problem {
   const discretizeOn =
     (chosen: typeof space) =>
     (context: RunContext): Discretization => {
+      checkOrigins(problem, conditions, context);
       const [t] = context.span;
       const start = { t, direction: directionOf(context.span) };
       const evolution = {

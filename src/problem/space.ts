@@ -11,6 +11,7 @@ import {
   checkRecord,
   expected,
   isList,
+  isRecord,
   optional,
 } from '../core/check.js';
 import { InputError } from '../core/errors.js';
@@ -22,6 +23,9 @@ import type { Equations, Evolution } from '../equation/evolution.js';
 import { atEnds, unswitched } from '../equation/point-conditions.js';
 import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
+import type { Plain } from '../lowering/draft.js';
+import type { Rewrite } from '../lowering/lower.js';
+import { sideFields } from '../lowering/side-fields.js';
 import { discretizeTensor } from '../tensor/tensor.js';
 import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
@@ -207,6 +211,11 @@ const SPACES = { auto, chebyshev, elements, grid, fourier };
 function naturalKind({ periodic }: Equations, hasNodes: boolean): 'chebyshev' | 'grid' | 'fourier' {
   if (!periodic.includes(false)) return 'fourier';
   return periodic.length > 1 || hasNodes ? 'grid' : 'chebyshev';
+}
+
+/** What the space that a spec asks for cannot take as it is written. */
+export function rewritesFor(space: unknown): Rewrite<Plain>[] {
+  return isRecord(space) && (space.kind === 'grid' || space.n !== undefined) ? [sideFields] : [];
 }
 
 export function readSpace(value: unknown, problem: Equations): Discretizer {

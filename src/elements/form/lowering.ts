@@ -75,7 +75,7 @@ export function lower(fields: readonly string[], equations: readonly Equation[])
   if (tooHigh >= 0) {
     throw new InputError(
       `${fields[tooHigh]} has order ${given[tooHigh]}, and elements serve orders up to ${HIGHEST_ORDER}. ` +
-        'Give one of its derivatives a name and a constraint.',
+        'Leave space out, or give one of its derivatives a name and a constraint.',
     );
   }
   const companions = given.flatMap((order, index) =>

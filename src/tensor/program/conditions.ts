@@ -51,6 +51,11 @@ export function conditionsAt(
   return found;
 }
 
+/** Whether some conditions at an end of an axis hold a derivative along that end. */
+export function isOblique(residuals: readonly Expression[], axis: number): boolean {
+  return fieldsIn(residuals).some((leaf) => totalOrder(leaf) > leaf.orders[axis]);
+}
+
 /** Whether the conditions give the normal derivative of a field of that order. */
 export function gives(conditions: readonly Condition[], field: number, level: number): boolean {
   return conditions.some((one) => one.field === field && (one.joint || one.level === level));

@@ -9,12 +9,12 @@ import { expandDerivatives, partial } from '../../equation/derivative.js';
 import { solveSymbolically } from '../../equation/elimination.js';
 import {
   add,
-  derivative,
   type Expression,
   type Field,
   field,
   mul,
   neg,
+  nested,
   ONE,
   type Orders,
   power,
@@ -24,7 +24,7 @@ import {
   ZERO,
 } from '../../equation/expression.js';
 import { fieldsIn, leafKey, substitute } from '../../equation/traverse.js';
-import type { Condition } from './conditions.js';
+import { type Condition, isOblique } from './conditions.js';
 import type { Graph, Site } from './graph.js';
 
 export class EndValues {
@@ -105,8 +105,7 @@ export class EndValues {
     const known = this.moves.get(`${orders}`);
     if (known) return known;
     const written = conditions.map(({ residual }) => residual);
-    const oblique = fieldsIn(written).some((leaf) => totalOrder(leaf) > leaf.orders[this.axis]);
-    if (oblique && totalOrder({ orders }) > 0) return [];
+    if (isOblique(written, this.axis) && totalOrder({ orders }) > 0) return [];
     const residuals = written.map((residual) => expandDerivatives(nested(residual, orders)));
     const unknowns = fieldsIn(residuals).filter((leaf) => `${this.tangential(leaf)}` === `${orders}`);
     const keys = new Set(unknowns.map(leafKey));
@@ -127,13 +126,4 @@ export class EndValues {
     this.moves.set(`${orders}`, moves);
     return moves;
   }
-}
-
-/** An expression under so many dx(…), dy(…) and dz(…), with those of the first axis outermost. */
-export function nested(e: Expression, orders: Orders): Expression {
-  return orders.reduceRight<Expression>((inner, order, axis) => {
-    let result = inner;
-    for (let i = 0; i < order; i++) result = derivative(axis, result);
-    return result;
-  }, e);
 }

@@ -39,7 +39,7 @@ import {
   ON_STATE,
 } from '../../equation/traverse.js';
 import type { BlockMatrix } from '../../kernels/axis-product.js';
-import { conditionsAt, gives } from './conditions.js';
+import { conditionsAt, gives, isOblique } from './conditions.js';
 import { EndValues } from './end.js';
 import { type FromAxis, Graph, type Site, STATE } from './graph.js';
 
@@ -81,10 +81,17 @@ export class Lowering {
     const { domain, periodic, fields } = evolution;
     this.fields = fields.map(() => this.graph.input(STATE));
     this.orders = domain.map((_, axis) => fieldOrders(evolution, axis));
+    const oblique = evolution.conditions
+      .filter(({ residual, axis }) => isOblique([expandDerivatives(residual)], axis))
+      .map(({ axis }) => axis);
     this.ends = domain.map((_, axis) =>
       (periodic[axis] ? [] : ([0, 1] as const)).map((side) => {
         const conditions = conditionsAt(evolution, this.orders[axis], axis, side);
-        return new EndValues(this.graph, axis, side, conditions, (leaf) => this.atNodes(leaf, leaf.index));
+        // Conditions on two axes that each read along the other would wait for each other.
+        const mutual = oblique.includes(axis) && oblique.some((other) => other !== axis);
+        return new EndValues(this.graph, axis, side, conditions, (leaf) =>
+          mutual ? this.bare(leaf) : this.atNodes(leaf, leaf.index),
+        );
       }),
     );
   }
@@ -141,6 +148,20 @@ export class Lowering {
     const axis = leaf.orders.findIndex((order) => order > 0);
     const lower = differentiated(leaf, axis, -1);
     return this.derivative(axis, lower, this.leaf(lower), leaf.index);
+  }
+
+  /** A derivative of a field that heeds no condition. */
+  private bare(leaf: Field): Expression {
+    if (totalOrder(leaf) === 0) return this.fields[leaf.index];
+    const axis = leaf.orders.findIndex((order) => order > 0);
+    const known = this.taken.get(leafKey(leaf)) ?? new Map<string, Expression>();
+    if (!known.has('bare')) {
+      const values = this.bare(differentiated(leaf, axis, -1));
+      const atJoints = this.toJoints(axis, ({ even }) => even, values);
+      const atEnds = this.ends[axis].map((end) => end.trace(values));
+      this.taken.set(leafKey(leaf), known.set('bare', this.difference(axis, values, atJoints, atEnds)));
+    }
+    return known.get('bare') as Expression;
   }
 
   private derivative(axis: number, e: Expression, values: Expression, row: number): Expression {

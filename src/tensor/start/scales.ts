@@ -92,8 +92,7 @@ function symbolicScales(evolution: Evolution, direction: number): Scales<Express
     fields: evolving.map((row) => ({
       field: row,
       axes: domain.map((_, axis) => {
-        const orders = outright.length > 0 ? [8, 6, 4] : [4];
-        const order = orders.find((one) => !isZero(coefficient(row, axis, one))) ?? 2;
+        const order = [8, 6, 4].find((one) => !isZero(coefficient(row, axis, one))) ?? 2;
         return {
           order,
           damping: scaled(order % 4 === 0 ? -direction : direction, coefficient(row, axis, order)),
