@@ -1,7 +1,7 @@
 /** Axes of any name, waves, complex fields and text for numbers, in problem files, results, the command and sweeps. */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pde, solve } from 'marchline';
+import { pde, solve, solveBvp } from 'marchline';
 import { readProblem, run, save } from 'marchline/node';
 import { describe, expect, test } from 'vitest';
 import { marchline, scratchFolder } from './tools.js';
@@ -140,4 +140,13 @@ test.each([
 ])('a ring with %j is refused', (change, cause) => {
   const ring = { equations: 'u_t = lap(u)', coordinates: 'polar', domain: { r: [1, 2] }, boundary: 'u = 0' };
   expect(() => pde({ ...ring, initial: { u: 0 }, ...change })).toThrow(cause);
+});
+
+test.each([
+  ['r^2 < grad(r^2/3)', 2 / 3],
+  ['sign(dr(r^2 - r/2))', 1 / 2],
+  ['abs(grad(r^2 - r/2))', 5 / 8],
+])('the source %s switches where a derivative of data says', (source, integral) => {
+  const spec = { equations: `u'' = ${source}`, domain: { r: [0, 1] }, conditions: ['u(0) = 0', "u'(0) = 0"] };
+  expect(solveBvp(spec).value("u'", 1)).toBeCloseTo(integral, 8);
 });

@@ -1,6 +1,8 @@
 /** What a piece of text stands for, and the arithmetic on it. */
 import { counted } from '../core/check.js';
+import { expandDerivatives } from '../equation/derivative.js';
 import { type Expression, isZero } from '../equation/expression.js';
+import { contains, dependsOn, ON_STATE } from '../equation/traverse.js';
 import { INFIX } from './builtins.js';
 import { type Complex, mapped, minus, over, plus, raised, real, realPart, times } from './complex.js';
 import { Misuse } from './misuse.js';
@@ -27,6 +29,12 @@ export function vectorOf(components: readonly Value[]): Value {
 
 export function realOf(value: Value): Expression {
   return realPart(scalarOf(value));
+}
+
+/** The argument of a function or a comparison. Derivatives of data are carried out, so that the places where it switches can be found. */
+export function argumentOf(value: Value): Expression {
+  const e = realOf(value);
+  return dependsOn(e, ON_STATE) || !contains(e, 'derivative') ? e : expandDerivatives(e);
 }
 
 /** Applies a linear map of real expressions to every part. */
@@ -77,6 +85,6 @@ export function combined(operator: string, a: Value, b: Value): Value {
     case '^':
       return [raised(scalarOf(a), scalarOf(b))];
     default:
-      return numberValue(INFIX[operator](realOf(a), realOf(b)));
+      return numberValue(INFIX[operator](argumentOf(a), argumentOf(b)));
   }
 }

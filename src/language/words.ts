@@ -8,7 +8,17 @@ import { BUILTINS, type Builtin } from './builtins.js';
 import { divergence, gradient, laplacian } from './calculus.js';
 import { ANALYTIC, argument, type Complex, conjugate, isReal, modulus, real } from './complex.js';
 import type { Unknowns } from './unknowns.js';
-import { dot, linear, numberValue, paired, realOf, scalarOf, type Value, widened } from './value.js';
+import {
+  argumentOf,
+  dot,
+  linear,
+  numberValue,
+  paired,
+  realOf,
+  scalarOf,
+  type Value,
+  widened,
+} from './value.js';
 import type { Vocabulary } from './vocabulary.js';
 
 export interface Word {
@@ -30,7 +40,7 @@ function lifted(name: string, builtin: Builtin): Entry {
   const build = (...args: Value[]): Value =>
     analytic && !isReal(scalarOf(args[0]))
       ? [analytic(args[0][0])]
-      : numberValue(builtin.build(...args.map(realOf)));
+      : numberValue(builtin.build(...args.map(argumentOf)));
   return [name, { ...builtin, build }];
 }
 
