@@ -12,7 +12,7 @@ export function sideFields(plain: Plain): Plain {
   const fieldFor = (leaf: Field): Field => {
     const known = added.get(leafKey(leaf));
     if (known) return known;
-    const [next, own] = withField(form, `${print(leaf, form.fields)} on a side`, ZERO);
+    const [next, own] = withField(form, `${print(leaf, form)} on a side`, ZERO);
     form = { ...next, equations: [...next.equations, { rhs: sub(leaf, own), constraint: true }] };
     added.set(leafKey(leaf), own);
     return own;
