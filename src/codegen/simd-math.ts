@@ -113,7 +113,8 @@ function laneByLane(emitter: Emitter, f: NumericFunction, args: readonly Code[],
 export function emitOperation(emitter: Emitter, node: Branch, args: readonly Code[], lanes: 1 | 2): Code {
   if (node.kind === 'derivative')
     throw new RangeError('a derivative must be discretized before it is compiled');
-  if (node.kind === 'call') return laneByLane(emitter, node.callee.evaluate, args, lanes);
+  if (node.kind === 'call' || node.kind === 'known')
+    return laneByLane(emitter, node.callee.evaluate, args, lanes);
   const [a, b, c] = args;
   switch (node.operator) {
     case 'add':

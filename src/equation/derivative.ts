@@ -52,6 +52,10 @@ export function chainRule(node: Branch, changes: readonly Expression[]): Express
   if (node.kind === 'call') {
     return sum(changes.map((change, i) => mul(call(node.callee.partial(i), node.args), change)));
   }
+  if (node.kind === 'known')
+    return sum(
+      changes.map((change, i) => (isZero(change) ? ZERO : mul(node.callee.slope(node.args, i), change))),
+    );
   const [a, b] = node.args;
   const [da, db, dc] = changes;
   switch (node.operator) {

@@ -4,15 +4,9 @@
  */
 import type { Interval } from '../core/state.js';
 import type { Expression, Leaf } from './expression.js';
+import { EVERYTHING, hull } from './known.js';
 import { type NumericFunction, OPERATORS, type OperatorName } from './operators.js';
 import { leafKey, nodes } from './traverse.js';
-
-const EVERYTHING: Interval = [-Infinity, Infinity];
-
-function hull(...values: number[]): Interval {
-  const [low, high] = [Math.min(...values), Math.max(...values)];
-  return Number.isNaN(low) ? EVERYTHING : [low, high];
-}
 
 export function holdsZero([low, high]: Interval): boolean {
   return low <= 0 && high >= 0;
@@ -106,11 +100,12 @@ export function enclosures(
   const steps = order.map((node): ((known: Interval[], ranges: Interval[]) => Interval) => {
     if (node.kind === 'constant') return () => [node.value, node.value];
     if (node.kind === 'call' || node.kind === 'derivative') return () => EVERYTHING;
-    if (node.kind !== 'operation') {
+    if (node.kind !== 'operation' && node.kind !== 'known') {
       const input = keys.indexOf(leafKey(node));
       return (_, ranges) => ranges[input] ?? EVERYTHING;
     }
     const args = node.args.map((arg) => places.get(arg) as number);
+    if (node.kind === 'known') return (known) => node.callee.bounds(args.map((place) => known[place]));
     return (known) =>
       operate(
         node.operator,

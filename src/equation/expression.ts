@@ -2,6 +2,7 @@
  * Expressions: immutable graphs in which a common term is one node. The constructors fold constants and drop
  * zeros and ones, which is all the simplification that symbolic derivatives need.
  */
+import type { KnownFunction } from './known.js';
 import { type NumericFunction, OPERATORS, type OperatorName } from './operators.js';
 import type { UserFunction } from './user-function.js';
 
@@ -46,6 +47,7 @@ export type Leaf =
 export type Branch =
   | { readonly kind: 'operation'; readonly operator: OperatorName; readonly args: readonly Expression[] }
   | { readonly kind: 'call'; readonly callee: UserFunction; readonly args: readonly Expression[] }
+  | { readonly kind: 'known'; readonly callee: KnownFunction; readonly args: readonly Expression[] }
   | { readonly kind: 'derivative'; readonly axis: number; readonly args: readonly Expression[] };
 
 export type Expression = Leaf | Branch;
@@ -80,7 +82,7 @@ export function load(slot: number, offset = 0): Load {
 }
 
 export function isLeaf(e: Expression): e is Leaf {
-  return e.kind !== 'operation' && e.kind !== 'call' && e.kind !== 'derivative';
+  return e.kind !== 'operation' && e.kind !== 'call' && e.kind !== 'known' && e.kind !== 'derivative';
 }
 
 export function argumentsOf(e: Expression): readonly Expression[] {
@@ -191,6 +193,13 @@ export function call(callee: UserFunction, args: readonly Expression[]): Express
   return { kind: 'call', callee, args };
 }
 
+export function known(callee: KnownFunction, args: readonly Expression[]): Expression {
+  const values = args.map(constantValue);
+  return values.every((value) => value !== undefined)
+    ? constant(callee.evaluate(...values))
+    : { kind: 'known', callee, args };
+}
+
 /** dx(e), dy(e) or dz(e), left as it is written: each space has its own way to take it. */
 export function derivative(axis: number, e: Expression): Expression {
   return e.kind === 'constant' ? ZERO : { kind: 'derivative', axis, args: [e] };
@@ -211,6 +220,7 @@ export function along(axis: number, e: Expression): Expression {
 export function withArguments(e: Expression, args: readonly Expression[]): Expression {
   if (isLeaf(e) || args.every((arg, i) => arg === e.args[i])) return e;
   if (e.kind === 'operation') return apply(e.operator, ...args);
+  if (e.kind === 'known') return known(e.callee, args);
   return e.kind === 'call' ? call(e.callee, args) : derivative(e.axis, args[0]);
 }
 

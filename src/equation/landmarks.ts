@@ -68,7 +68,7 @@ export function zeroFinder(e: Expression, inputs: readonly Leaf[]): Finder {
 /** What a node is a nonlinear function of. */
 export function curvedArguments(node: Expression): readonly Expression[] {
   if (isLeaf(node) || node.kind === 'derivative') return [];
-  if (node.kind === 'call') return node.args;
+  if (node.kind === 'call' || node.kind === 'known') return node.args;
   const [a, b] = node.args;
   switch (node.operator) {
     case 'add':

@@ -35,6 +35,7 @@ export function print(root: Expression, fields: readonly string[]): string {
     const list = args.map(([text]) => text).join(', ');
     if (node.kind === 'derivative') return [`d${AXIS_NAMES[node.axis]}(${list})`, WHOLE];
     if (node.kind === 'call') return [`f(${list})`, WHOLE];
+    if (node.kind === 'known') return [`${node.callee.name}(${list})`, WHOLE];
     if (node.operator === 'neg') return [`-${within(args[0], 2)}`, 1];
     const infix = INFIX[node.operator];
     if (!infix) return [`${node.operator}(${list})`, WHOLE];

@@ -41,7 +41,7 @@ export class Tape {
       if (node.kind === 'constant') this.registers[target] = node.value;
       else if (node.kind === 'parameter' && !inputRegisters.has(leafKey(node)))
         this.parameters.push({ leaf: node, register: target });
-      else if (node.kind === 'operation' || node.kind === 'call') {
+      else if (node.kind === 'operation' || node.kind === 'call' || node.kind === 'known') {
         const args = node.args.map(registerOf);
         const opcode = node.kind === 'operation' ? OPCODES[node.operator] : undefined;
         const f = node.kind === 'operation' ? OPERATORS[node.operator] : node.callee.evaluate;

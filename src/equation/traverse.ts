@@ -127,7 +127,7 @@ export function shareCommonTerms(roots: readonly Expression[]): Expression[] {
   const keyOf = (node: Expression, args: Expression[]): string => {
     if (isLeaf(node)) return leafKey(node);
     const operands = args.map(numberOf);
-    if (node.kind === 'call') return `call${numberOf(node.callee)}(${operands})`;
+    if (node.kind === 'call' || node.kind === 'known') return `call${numberOf(node.callee)}(${operands})`;
     if (node.kind === 'derivative') return `d${node.axis}(${operands})`;
     const [a, b, c] = operands;
     const commutes = node.operator === 'add' || node.operator === 'mul';

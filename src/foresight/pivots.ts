@@ -32,10 +32,14 @@ const CENTRED: ReadonlySet<OperatorName> = new Set(['tanh', 'atan', 'erf', 'erfc
 
 /** Whether a node is a polynomial in its arguments, or one of two. */
 export function isPlain(node: Expression): boolean {
-  return node.kind === 'operation' ? PLAIN.has(node.operator) : node.kind !== 'call';
+  return node.kind === 'operation' ? PLAIN.has(node.operator) : node.kind !== 'call' && node.kind !== 'known';
 }
 
-function pivotsAt(node: Expression & { kind: 'operation' }, turns: (e: Expression) => Expression[]): Pivot[] {
+function pivotsAt(
+  node: Expression & { kind: 'operation' | 'known' },
+  turns: (e: Expression) => Expression[],
+): Pivot[] {
+  if (node.kind === 'known') return node.args.flatMap((a) => [a, ...turns(a)]).map((e) => ({ e }));
   const [argument] = switchOf(node) ?? [];
   // The fraction that floor drops is over or under a half by turns.
   const centre =
@@ -58,7 +62,8 @@ export function pivotsOf(roots: readonly Expression[], along: 'time' | 'state'):
   const moving = (e: Expression): Leaf[] => [...leaves([e], 'time'), ...leaves([e], 'field')];
   const turns = (e: Expression): Expression[] => moving(e).map((leaf) => partial(e, leaf));
   const found = nodes(roots).flatMap((node) => {
-    if (node.kind !== 'operation' || isPlain(node) || WAVES.has(node.operator)) return [];
+    if (node.kind !== 'known' && (node.kind !== 'operation' || isPlain(node) || WAVES.has(node.operator)))
+      return [];
     const bits = bitsOf(node);
     // A switch in t alone is a stop already.
     const timed = bits & ON_TIME && !(bits === ON_TIME && switchOf(node));

@@ -7,6 +7,7 @@ import { UserFunction } from '../equation/user-function.js';
 import { BUILTINS, type Builtin } from './builtins.js';
 import { divergence, gradient, laplacian } from './calculus.js';
 import { ANALYTIC, argument, type Complex, conjugate, isReal, modulus, real } from './complex.js';
+import { HIGHER_WORDS } from './higher-words.js';
 import type { Unknowns } from './unknowns.js';
 import { dot, linear, numberValue, paired, realOf, scalarOf, type Value, widened } from './value.js';
 import type { Vocabulary } from './vocabulary.js';
@@ -80,6 +81,7 @@ function yielding({ axes, metric, complex, steady }: Vocabulary, unknowns: Unkno
     unary('div', (value) => divergence(metric, value)),
   ];
   return [
+    ...[...HIGHER_WORDS].map(([name, builtin]) => lifted(name, builtin)),
     ['dot', { arity: 2, build: dot }],
     ...(axes.length > 0 ? spatial : []),
     ...(axes.length > 0 && !steady ? integrals(metric, unknowns) : []),
