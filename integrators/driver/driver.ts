@@ -95,6 +95,7 @@ export class Driver {
     this.follow();
     // A method may refuse the problem, and must do so before any file is replaced.
     if (!timeline.finished) this.stepper = settings.method.start(this.methodContext());
+    this.space.audit?.(this.state());
     settings.begin?.(this.state(), this.recorder.warn);
     this.recorder.record(this.system.layout, timeline.t, this.y);
     if (this.settings.events.length > 0) this.finder = new EventFinder(this.settings.events, this.state());
@@ -110,6 +111,7 @@ export class Driver {
       throw error instanceof Failure && HINDERED.includes(error.code) ? this.explained(error) : error;
     }
     recorder.stats.steps++;
+    this.space.audit?.(this.state());
     const hidden = this.finished ? this.scales.hidden() : undefined;
     if (hidden) recorder.warn('atol', hidden);
     if (this.stopped) this.space.inspect?.(this.stopped.t, State.unknownsOf(this.stopped));

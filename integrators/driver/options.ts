@@ -169,9 +169,9 @@ function checkSteps(
 }
 
 /** Finding them may call the user's functions. */
-function stopsOf(model: Model, interval: Interval): number[] {
+function stopsOf(model: Model, interval: Interval, rtol: number): number[] {
   try {
-    return model.stops(interval);
+    return model.stops(interval, rtol);
   } catch (error) {
     throw error instanceof Failure ? new InputError(`${error.message}.`, { cause: error.cause }) : error;
   }
@@ -204,7 +204,7 @@ export function checkOptions(model: Model, options: SolveOptions): Settings {
     savesEnd: options.saveAt === undefined,
     events: checkEvents(options.events ?? []),
     dense: checkBoolean(options.dense ?? false, 'dense'),
-    stops: [...checkNumbers(options.stops ?? [], 'stops'), ...stopsOf(model, interval)],
+    stops: [...checkNumbers(options.stops ?? [], 'stops'), ...stopsOf(model, interval, rtol)],
     onStep: optional(options.onStep, 'onStep', checkFunction),
     signal,
     verify: optional(options.verify, 'verify', checkBoolean),

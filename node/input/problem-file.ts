@@ -17,6 +17,7 @@ import { checkTexts, type TextSpec } from '../../src/problem/vocabulary.js';
 import { Document } from './document.js';
 import { InitialFiles } from './initial/initial-file.js';
 import { readFrom } from './origins.js';
+import { withTableFiles } from './table-files.js';
 
 export interface FileOverrides {
   readonly parameters?: Readonly<Record<string, number>>;
@@ -80,10 +81,15 @@ function namesIn(
 export class SpecFile {
   private readonly document: Document;
   private readonly spec: Record<string, unknown>;
+  /** The paths of the file itself and of its tables. */
+  private readonly inputs: readonly string[];
 
   constructor(path: string, text?: string) {
     this.document = new Document(path, text);
-    this.spec = this.explaining(() => checkRecord(this.document.data, 'the file'));
+    const given = this.explaining(() => checkRecord(this.document.data, 'the file'));
+    const [spec, tables] = this.explaining(() => withTableFiles(given, dirname(path)));
+    this.spec = spec;
+    this.inputs = [this.document.path, ...tables];
   }
 
   get isBvp(): boolean {
@@ -108,7 +114,7 @@ export class SpecFile {
     const files = this.filesFor(given, 'x');
     const spec = { ...given, guess: files.load(given.guess) } as BvpSpec;
     this.explaining(() => readBvp(spec));
-    return readFrom(spec, [this.document.path, ...files.paths]);
+    return readFrom(spec, [...this.inputs, ...files.paths]);
   }
 
   problem({ parameters, n }: FileOverrides): ProblemFile {
@@ -123,7 +129,7 @@ export class SpecFile {
     const files = this.filesFor(spec, 't');
     const whole = { ...spec, initial: files.load(spec.initial), tspan };
     const problem = this.explaining(() => (isPde(spec) ? pde(whole as PdeSpec) : ode(whole as TextOdeSpec)));
-    return { problem: readFrom(files.noted(problem), [this.document.path, ...files.paths]), options };
+    return { problem: readFrom(files.noted(problem), [...this.inputs, ...files.paths]), options };
   }
 
   private filesFor(spec: TextSpec & Partial<PdeSpec>, variable: 't' | 'x'): InitialFiles {

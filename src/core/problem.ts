@@ -5,7 +5,7 @@ import type { Failure } from './errors.js';
 import type { Lookout } from './lookout.js';
 import type { Reader } from './reading.js';
 import type { StoredResolution } from './resolution.js';
-import type { Interval, Layout } from './state.js';
+import type { Interval, Layout, State } from './state.js';
 import type { Stats } from './stats.js';
 import type { System } from './system.js';
 import type { Vector, Workspace } from './workspace.js';
@@ -63,6 +63,8 @@ export interface Discretization {
   readonly fitting?: Fitting;
   /** Looks at a state that the user will get, and warns if the space does not resolve it. `y` may be any array. */
   readonly inspect?: (t: number, y: Vector) => void;
+  /** Looks at each state that a run accepts, and warns if it is beyond what the problem's data cover. */
+  readonly audit?: (state: State) => void;
   /**
    * For the last state, when no step from it succeeds. It may throw a failure that names the cause better, or return a
    * system on which the run can go on.
@@ -103,8 +105,8 @@ export interface Model {
   readonly tspan: readonly [number, number] | undefined;
   /** Present where the problem was written as text. */
   readonly reader?: Reader;
-  /** The times inside an interval at which the equations jump or kink. */
-  stops(interval: Interval): number[];
+  /** The times inside an interval at which the equations jump or kink, by enough to matter at a tolerance. */
+  stops(interval: Interval, rtol?: number): number[];
   /** How large the text says that each field gets within a span; 0 where it does not tell. */
   sizes?(span: readonly [number, number]): number[];
   discretize(context: RunContext): Discretization;

@@ -6,7 +6,8 @@
 import type { Interval } from '../core/state.js';
 import { partial } from './derivative.js';
 import { enclosure, holdsZero } from './enclosure.js';
-import { type Expression, isLeaf, type Leaf, sub } from './expression.js';
+import { argumentsOf, constant, type Expression, isLeaf, type Leaf, sub } from './expression.js';
+import { tableOf } from './tables/table.js';
 import { scalarFunction } from './tape.js';
 import { annotate, contains, leafKey, nodes, shareCommonTerms } from './traverse.js';
 
@@ -38,7 +39,7 @@ export function zeroFinder(e: Expression, inputs: readonly Leaf[]): Finder {
   if (e.kind === 'constant') return () => [];
   const value = scalarFunction(e, inputs);
   const [bounds, slopes] = [e, partial(e, inputs[0])].map((root) => enclosure(root, inputs));
-  const smooth = !nodes([e]).some((node) => node.kind === 'operation' && JUMPING.has(node.operator));
+  const smooth = !nodes([e]).some((node) => node.kind === 'operation' ? JUMPING.has(node.operator) : tableOf(node)?.jumps.length);
   return (interval, ...others) => {
     const fixed = others.map((other): Interval => [other, other]);
     const f = (x: number): number => value(x, ...others);
@@ -90,10 +91,15 @@ export function curvedArguments(node: Expression): readonly Expression[] {
   }
 }
 
+/** For a table, what is zero at each knot of its outline. */
+export function outlineArguments(node: Expression): Expression[] {
+  return tableOf(node)?.outline.map((knot) => sub(argumentsOf(node)[0], constant(knot))) ?? [];
+}
+
 /** Finds the landmarks of expressions along the first of the leaves, which are all that they may hold. */
 export function landmarkFinder(expressions: readonly Expression[], inputs: readonly Leaf[]): Finder {
   const key = leafKey(inputs[0]);
-  const curved = shareCommonTerms(nodes(expressions).flatMap(curvedArguments));
+  const curved = shareCommonTerms(nodes(expressions).flatMap((node) => [...curvedArguments(node), ...outlineArguments(node)]));
   const varies = annotate<boolean>(curved, (node, args) =>
     isLeaf(node) ? leafKey(node) === key : args.includes(true),
   );

@@ -23,6 +23,9 @@ export interface Metric {
   readonly poles: readonly End[];
   /** The angle around the centre or the poles, if it is an axis. */
   readonly azimuth?: number;
+  /** The same for the radius, and for the angle from the pole. */
+  readonly radial?: number;
+  readonly polar?: number;
 }
 
 /** An angle that was typed to so many digits counts as exact. */
@@ -65,5 +68,7 @@ export function curvilinear(
         : axis === polar && isAngle(domain[axis][1], Math.PI),
     ),
     azimuth: azimuth < 0 ? undefined : azimuth,
+    radial: radial < 0 ? undefined : radial,
+    polar: polar < 0 ? undefined : polar,
   };
 }

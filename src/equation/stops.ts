@@ -2,19 +2,28 @@
 import { InputError } from '../core/errors.js';
 import type { Interval } from '../core/state.js';
 import { partial } from './derivative.js';
-import { apply, type Expression, isZero, type Leaf, sub, TIME, ZERO } from './expression.js';
+import { enclosure } from './enclosure.js';
+import { apply, argumentsOf, type Expression, isZero, type Leaf, sub, TIME, ZERO } from './expression.js';
 import { landmarkFinder } from './landmarks.js';
+import { countOf, tableOf } from './tables/table.js';
 import { scalarFunction } from './tape.js';
 import { dependencies, nodes, shareCommonTerms } from './traverse.js';
 
 /** A switch whose argument is not piecewise linear is looked for between its landmarks and this many samples. */
 const SAMPLES = 4096;
+/** The corners of a long table are chosen for this tolerance, unless another is given. */
+const USUAL_RTOL = 1e-6;
+/** They may take this share of the places that are enough. */
+const TABLE_SHARE = 1 / 4;
 const MAX_STOPS = 1_000_000;
 /** Enough halvings to reach neighbouring doubles from any interval. */
 const MAX_HALVINGS = 2200;
 
 /** For a node that switches, its argument and a piecewise constant expression that changes where it does. */
 export function switchOf(node: Expression): [argument: Expression, branch: Expression] | undefined {
+  const table = tableOf(node);
+  // The branch of a table tells only its jumps. Which of its kinks matter depends on the tolerance.
+  if (table) return [argumentsOf(node)[0], table.branch(argumentsOf(node)[0])];
   if (node.kind !== 'operation') return undefined;
   const [a, b = ZERO] = node.args;
   switch (node.operator) {
@@ -35,6 +44,7 @@ export function switchOf(node: Expression): [argument: Expression, branch: Expre
 
 /** Whether a node jumps, where the other switches only kink. */
 export function jumps(node: Expression): boolean {
+  if (tableOf(node)?.jumps.length) return true;
   return node.kind === 'operation' && ['less', 'lessOrEqual', 'sign', 'floor'].includes(node.operator);
 }
 
@@ -70,6 +80,7 @@ export function findStops(
   [start, end]: Interval,
   variable: Leaf = TIME,
   enough = Infinity,
+  rtol = USUAL_RTOL,
 ): number[] {
   const roots = shareCommonTerms(expressions);
   const bitsOf = dependencies(roots);
@@ -79,14 +90,24 @@ export function findStops(
   for (const node of nodes(roots)) {
     const [argument, branch] = (bitsOf(node) === alone && switchOf(node)) || [];
     if (argument === undefined || branch === undefined) continue;
-    const count = isZero(partial(partial(argument, variable), variable)) ? 1 : SAMPLES;
+    const corners = tableOf(node)?.corners(enclosure(argument, [variable])([start, end]), {
+      rtol,
+      most: Math.min(TABLE_SHARE * enough, MAX_STOPS),
+      summed: variable === TIME,
+    });
+    if (corners && argument.kind === variable.kind) {
+      for (const corner of corners) if (corner > start && corner < end) found.add(corner);
+      continue;
+    }
+    const straight = isZero(partial(partial(argument, variable), variable)) && !nodes([argument]).some(tableOf);
+    const count = straight ? 1 : SAMPLES;
     const samples = Array.from({ length: count }, (_, i) => start + ((end - start) * i) / count);
     if (count > 1) samples.push(...landmarkFinder([node], [variable])([start, end]));
     const sides = [...found].flatMap((t) =>
       [-2, 2].map((ulps) => t + ulps * (Number.EPSILON * Math.abs(t) || 1e-300)),
     );
     const times = [...samples, ...sides.filter((t) => t > start && t < end), end].sort((a, b) => a - b);
-    const evaluate = scalarFunction(branch, [variable]);
+    const evaluate = scalarFunction(corners ? countOf(corners, argument) : branch, [variable]);
     for (let i = 1; i < times.length; i++) bisect(evaluate, times[i - 1], times[i], found, enough);
   }
   return [...found].sort((a, b) => a - b);

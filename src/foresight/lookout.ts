@@ -7,6 +7,7 @@ import type { Evolution } from '../equation/evolution.js';
 import { bandsAt } from './bands.js';
 import { Care } from './care.js';
 import { inflowsOf } from './inflow.js';
+import { audited } from './outside.js';
 import { pulsesAt } from './pulses.js';
 import { sitesOf } from './sites.js';
 
@@ -29,11 +30,12 @@ function agreed(lookout: Lookout | undefined, { workspace }: RunContext): Lookou
 
 /** `switches` holds those on the state, which are then no bands. */
 export function watched(
-  space: Discretization,
+  given: Discretization,
   text: Evolution,
   context: RunContext,
   switches?: Lookout,
 ): Discretization {
+  const space = audited(given, text, context);
   if (context.choices) return space;
   const inflows = inflowsOf(text, context);
   if (!isWatched(context)) return { ...space, lookout: together(inflows) };

@@ -4,6 +4,8 @@
  */
 import { partial } from '../equation/derivative.js';
 import { type Expression, isOperation, type Leaf, ONE, sub, sum } from '../equation/expression.js';
+import { outlineArguments } from '../equation/landmarks.js';
+import { tableOf } from '../equation/tables/table.js';
 import type { OperatorName } from '../equation/operators.js';
 import { jumps, switchOf } from '../equation/stops.js';
 import {
@@ -39,7 +41,11 @@ function pivotsAt(
   node: Expression & { kind: 'operation' | 'known' },
   turns: (e: Expression) => Expression[],
 ): Pivot[] {
-  if (node.kind === 'known') return node.args.flatMap((a) => [a, ...turns(a)]).map((e) => ({ e }));
+  if (node.kind === 'known') {
+    const switches = tableOf(node) !== undefined;
+    const crossings = switches ? outlineArguments(node) : node.args;
+    return [...crossings.map((e) => ({ e, switches })), ...node.args.flatMap(turns).map((e) => ({ e }))];
+  }
   const [argument] = switchOf(node) ?? [];
   // The fraction that floor drops is over or under a half by turns.
   const centre =

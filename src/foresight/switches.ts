@@ -14,6 +14,7 @@ import {
   type Expression,
   field,
   isOperation,
+  known,
   neg,
   ONE,
   type Parameter,
@@ -23,6 +24,7 @@ import {
   withArguments,
 } from '../equation/expression.js';
 import { jumps, switchOf } from '../equation/stops.js';
+import { countOf, staircase, type Tabulated, tableOf } from '../equation/tables/table.js';
 import { Tape } from '../equation/tape.js';
 import { annotate, dependencies, ON_STATE, shareCommonTerms } from '../equation/traverse.js';
 import { chatterOf } from './bands.js';
@@ -44,14 +46,35 @@ const [FINEST, MIDDLE, MAX_SAMPLES] = [1e-4, 0.4637, 400];
 const AT_ONCE = 1e-7;
 /** It chatters if that happens so often on end, with none of the steps more than the second share long. */
 const [CHATTER, BRIEF] = [12, 1e-3];
+/** Steps end at no more corners of one table than this. */
+const MAX_CORNERS = 20_000;
+
+function chosenOf(held: Parameter, branch: Expression): Expression {
+  return apply('if', apply('less', held, constant(Infinity)), held, branch);
+}
+
+/** The branches of a table are the stretches between its corners. */
+function holdTable(table: Tabulated, a: Expression, own: Pick<Switch, 'node' | 'held'>, rtol: number): [Expression, Switch] | undefined {
+  const corners = table.corners(table.extent, { rtol, most: MAX_CORNERS });
+  if (corners.length === 0) return undefined;
+  const branch = countOf(corners, a);
+  const counts = corners.map((_, i) => i + 1);
+  const [low, high] = [[-Infinity, ...corners], [...corners, Infinity]].map((ends) => known(staircase(counts, ends), [own.held]));
+  return [
+    known(table.stretches(corners), [a, chosenOf(own.held, branch)]),
+    { ...own, branch, margin: apply('min', sub(a, low), sub(high, a)) },
+  ];
+}
 
 /** A node that switches, with its branch taken from a parameter. */
-function hold(node: Expression, written: Expression, index: number): [Expression, Switch] | undefined {
+function hold(node: Expression, written: Expression, index: number, rtol: number): [Expression, Switch] | undefined {
   const [argument, kinked] = switchOf(node) ?? [];
-  if (!(argument && kinked && node.kind === 'operation')) return undefined;
+  if (!(argument && kinked)) return undefined;
   const held = parameter(`switch${index}`, Infinity);
+  const table = tableOf(node);
+  if (node.kind !== 'operation') return table && holdTable(table, argument, { node: written, held }, rtol);
   const branch = jumps(node) ? node : kinked;
-  const chosen = apply('if', apply('less', held, constant(Infinity)), held, branch);
+  const chosen = chosenOf(held, branch);
   const [a, b] = node.args;
   const margin = isOperation(node, 'floor') ? apply('min', sub(a, held), sub(add(held, ONE), a)) : argument;
   const sides = node.operator === 'abs' ? [neg(a), a] : node.operator === 'min' ? [a, b] : [b, a];
@@ -186,7 +209,7 @@ export function holdSwitches(
   const switches: Switch[] = [];
   const rewritten = annotate<Expression>(roots, (node, args) => {
     const own = withArguments(node, args);
-    const [held, found] = (bitsOf(node) & ON_STATE && hold(own, node, switches.length)) || [own];
+    const [held, found] = (bitsOf(node) & ON_STATE && hold(own, node, switches.length, tolerance.rtol)) || [own];
     if (found) switches.push(found);
     return held;
   });

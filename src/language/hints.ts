@@ -4,7 +4,7 @@ import { Misuse } from './misuse.js';
 import type { Vocabulary } from './vocabulary.js';
 import { COMPLEX_WORDS } from './words.js';
 
-const NOISE_IN_TIME =
+export const NOISE_IN_TIME =
   'Noise in time is not served. For a random field in space, write noise(length); for a random forcing, give one sample of it as a table of t.';
 
 /** For the words of other programs, and for what is not served. */
@@ -15,6 +15,7 @@ const ELSEWHERE: ReadonlyMap<string, string> = new Map([
   ...['curl', 'cross', 'rot'].map((name) => [name, 'Write out its components, as in v_x - u_y.'] as const),
   ...['laplace', 'laplacian', 'del2', 'Δ'].map((name) => [name, 'Write lap(u).'] as const),
   ...['norm', 'mag'].map((name) => [name, 'Write abs(v).'] as const),
+  ['noise', 'Write noise(length). Noise in time is not served.'],
   ['ln', 'Did you mean "log"?'],
 ]);
 

@@ -19,6 +19,7 @@ import { contains, dependsOn, fold, leaves, ON_SPACE, ON_STATE } from '../equati
 import { type Complex, minus, UNIT } from './complex.js';
 import { unknownFunction, unknownValue } from './hints.js';
 import { Misuse } from './misuse.js';
+import { Noise } from './noise.js';
 import {
   type ChainSyntax,
   COMPARISONS,
@@ -31,6 +32,7 @@ import {
 import { checkPoint } from './points.js';
 import { type Source, type Span, textError, whole } from './source.js';
 import { subscriptsOf } from './subscripts.js';
+import { Tables } from './tables.js';
 import { Unknowns } from './unknowns.js';
 import { combined, linear, numberValue, realOf, scalarOf, type Value } from './value.js';
 import type { Vocabulary } from './vocabulary.js';
@@ -71,6 +73,8 @@ export class Scope {
   private readonly words: ReadonlyMap<string, Word>;
   /** The definitions being read, to find circles. */
   private readonly open: string[] = [];
+  private readonly tables: Tables;
+  private readonly noise: Noise | undefined;
   private depth = 0;
   private context: Context = {};
 
@@ -86,8 +90,10 @@ export class Scope {
     if (!vocabulary.steady) values.set('t', numberValue(TIME));
     values.set('pi', numberValue(constant(Math.PI)));
     const isOwn = (name: string): boolean =>
-      values.has(name) || parameters.has(name) || definitions.has(name);
-    this.words = wordsOf(vocabulary, this.unknowns, isOwn);
+      values.has(name) || parameters.has(name) || definitions.has(name) || vocabulary.tables.has(name);
+    this.tables = new Tables(vocabulary.tables, (source) => this.expression(source));
+    this.words = new Map([...wordsOf(vocabulary, this.unknowns, isOwn), ...this.tables.words]);
+    this.noise = isOwn('noise') || this.words.has('noise') ? undefined : new Noise(vocabulary);
     if (complex && !isOwn('i')) values.set('i', [UNIT]);
   }
 
@@ -95,6 +101,7 @@ export class Scope {
   checkNames(): void {
     const { parameters, definitions } = this.vocabulary;
     for (const name of [...parameters.keys(), ...definitions.keys()]) this.lookUp(name);
+    this.tables.check();
   }
 
   /** A text that may be complex. */
@@ -153,6 +160,8 @@ export class Scope {
       const args = syntax.args?.map((arg) => this.resolve(source, arg));
       result = marked(source, syntax, () => {
         if (syntax.kind === 'vector') return (args as Value[]).map(scalarOf);
+        if (args && this.noise && syntax.name === 'noise' && syntax.primes === 0)
+          return numberValue(this.noise.at(source, syntax, args.map(realOf)));
         return args ? this.application(syntax, args) : this.name(syntax);
       });
     }

@@ -1,14 +1,15 @@
 /** Reads the boundary conditions of a PDE. */
 
 import { checkRecord, expected } from '../core/check.js';
-import { isZero } from '../equation/expression.js';
+import { InputError } from '../core/errors.js';
+import { isZero, ONE } from '../equation/expression.js';
 import { isAngle } from '../equation/metric.js';
 import type { End } from '../equation/transport.js';
 import { contains } from '../equation/traverse.js';
 import type { Scope } from '../language/scope.js';
-import { canonicalName } from '../language/tokens.js';
+import { canonicalName, isName } from '../language/tokens.js';
 import { type LooseCondition, refusal } from '../lowering/draft.js';
-import { checkTexts } from './vocabulary.js';
+import { checkTexts, type Geometry } from './vocabulary.js';
 
 type Side = string | readonly string[];
 
@@ -23,9 +24,13 @@ interface Boundary {
   readonly conditions: readonly LooseCondition[];
 }
 
+const BY_NAME =
+  'Write a condition as an equation: "u = 0" for a value, or "u_n = 0" for a flux. A whole axis may be periodic, as in { x: "periodic" }.';
+
 function readSide(scope: Scope, value: unknown, label: string, end: End): LooseCondition[] {
   return checkTexts(value, label).flatMap((listed) => {
     const source = typeof value === 'string' ? { ...listed, label } : listed;
+    if (isName(source.text.trim())) throw refusal({ source }, '"=" is missing', BY_NAME);
     const { re, im } = scope.residual(source, { end });
     const parts = [re, im].filter((part) => !isZero(part));
     if (parts.length === 0 || !parts.every((part) => contains(part, 'field')))
@@ -34,21 +39,48 @@ function readSide(scope: Scope, value: unknown, label: string, end: End): LooseC
   });
 }
 
-export function readBoundary(scope: Scope, value: unknown): Boundary {
-  const { axes, domain, metric } = scope.vocabulary;
-  const shared = typeof value === 'string' || Array.isArray(value);
-  const given = Object.entries(shared ? {} : checkRecord(value ?? {}, 'boundary'));
+function isShared(value: unknown): boolean {
+  return typeof value === 'string' || Array.isArray(value);
+}
+
+/** What a boundary says of each axis by its name. */
+function entriesOf(axes: readonly string[], value: unknown): unknown[] {
+  const given = Object.entries(isShared(value) ? {} : checkRecord(value ?? {}, 'boundary'));
   const own = checkRecord(
     Object.fromEntries(given.map(([key, sides]) => [canonicalName(key), sides])),
     'boundary',
     axes,
   );
-  const byAxis = axes.map((name) => (Object.hasOwn(own, name) ? own[name] : undefined));
-  const periodic = domain.map(([low, high], axis) => {
+  return axes.map((name) => (Object.hasOwn(own, name) ? own[name] : undefined));
+}
+
+export function periodicAxes({ axes, domain, metric }: Geometry, value: unknown): boolean[] {
+  const byAxis = entriesOf(axes, value);
+  return domain.map(([low, high], axis) => {
+    const open = metric.weights[axis] === ONE;
+    if (byAxis[axis] === 'periodic' && !open)
+      throw new InputError(
+        `boundary.${axes[axis]} cannot be periodic, since its two ends are different places. Give conditions; a centre or a pole needs none.`,
+      );
     const turn = axis === metric.azimuth && isAngle(high - low, 2 * Math.PI) && byAxis[axis] === undefined;
-    const open = !metric.poles.some((pole) => pole.axis === axis);
     return turn || byAxis[axis] === 'periodic' || (value === 'periodic' && open);
   });
+}
+
+/** A list of conditions for all ends is easily taken for one condition at each. Nothing for any other boundary. */
+export function listHint(value: unknown, [axis]: readonly string[]): string | undefined {
+  return Array.isArray(value) && value.length > 1
+    ? `A list holds for every end; for each end its own, write { ${axis}: [low, high] }.`
+    : undefined;
+}
+
+export function readBoundary(scope: Scope, value: unknown): Boundary {
+  const { axes, metric } = scope.vocabulary;
+  const shared = isShared(value);
+  if (Array.isArray(value) && value.some(Array.isArray))
+    throw new InputError(`boundary holds a list of lists. ${listHint(value, axes)}`);
+  const byAxis = entriesOf(axes, value);
+  const periodic = periodicAxes(scope.vocabulary, value);
   const conditions = axes.flatMap((name, axis) => {
     const sides = shared ? value : byAxis[axis];
     if (sides === undefined || sides === 'periodic' || periodic[axis]) return [];
@@ -65,5 +97,13 @@ export function readBoundary(scope: Scope, value: unknown): Boundary {
       return isPole ? [] : readSide(scope, sides, label, { axis, side });
     });
   });
+  const [unused] =
+    shared && value !== 'periodic' && conditions.length === 0 ? checkTexts(value, 'boundary') : [];
+  if (unused)
+    throw refusal(
+      { source: { ...unused, label: 'boundary' } },
+      'a condition on a domain that has no boundary',
+      'Leave it out.',
+    );
   return { periodic, conditions };
 }

@@ -18,6 +18,7 @@ import {
   ZERO,
 } from '../equation/expression.js';
 import { fieldsIn } from '../equation/traverse.js';
+import { audited } from '../foresight/outside.js';
 import { type Source, textError, whole } from '../language/source.js';
 import { canonicalName } from '../language/tokens.js';
 import { readConditions, shareOut } from './bvp-conditions.js';
@@ -144,6 +145,6 @@ export function readBvp(spec: BvpSpec, moved?: { readonly name: string; readonly
     components: problem.fields.length,
     varying,
     reader: readerOf(scope),
-    discretize: (context, maxLength) => discretizeBvp(problem, maxLength, context),
+    discretize: (context, maxLength) => audited(discretizeBvp(problem, maxLength, context), { ...problem, conditions: [] }, context),
   };
 }

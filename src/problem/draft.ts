@@ -5,7 +5,7 @@ import { dependsOn, ON_SPACE } from '../equation/traverse.js';
 import type { Scope } from '../language/scope.js';
 import type { Source } from '../language/source.js';
 import { type Draft, refusal, type Statement } from '../lowering/draft.js';
-import { readBoundary } from './boundary.js';
+import { periodicAxes, readBoundary } from './boundary.js';
 import { readComplexData, readData, readInitial } from './initial.js';
 import { type Given, givenUnknowns, scalarsAmong } from './unknowns.js';
 import { checkText, checkTexts, type Geometry, makeScope, type TextSpec } from './vocabulary.js';
@@ -54,6 +54,7 @@ export function readDraft(spec: Spec, geometry: Geometry): { scope: Scope; draft
     metric,
     scalars: namesOf(scalars),
     highest: HIGHEST,
+    periodic: periodicAxes(geometry, spec.boundary),
   });
   const statements = statementsOf(scope, texts);
   const boundary = readBoundary(scope, spec.boundary);

@@ -3,7 +3,7 @@
 import { checkFunction, checkNumbers, checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
-import type { Expression } from '../equation/expression.js';
+import { type Expression, TIME } from '../equation/expression.js';
 import { cartesian } from '../equation/metric.js';
 import { findStops } from '../equation/stops.js';
 import { isWatched, watched } from '../foresight/lookout.js';
@@ -86,10 +86,10 @@ function fromText(spec: TextOdeSpec): [Ode, Written] {
     system,
     {
       reader: readerOf(scope),
-      stops: (interval) =>
+      stops: (interval, rtol) =>
         findStops(
           equations.map(({ rhs }) => rhs),
-          interval,
+          interval, TIME, Infinity, rtol,
         ),
       sizes: (span) => expectedSizes(text, span),
       discretize,

@@ -7,7 +7,7 @@ import { Failure } from '../core/errors.js';
 import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
 import { directionOf } from '../core/state.js';
 import type { Equations } from '../equation/evolution.js';
-import { apply } from '../equation/expression.js';
+import { apply, TIME } from '../equation/expression.js';
 import type { Coordinates } from '../equation/metric.js';
 import { findStops } from '../equation/stops.js';
 import { watched } from '../foresight/lookout.js';
@@ -111,7 +111,7 @@ export function pde(spec: PdeSpec): Problem {
     small: false,
     tspan: checkSpan(spec),
     reader: readerOf(scope),
-    stops: (interval) => findStops(expressions, interval),
+    stops: (interval, rtol) => findStops(expressions, interval, TIME, Infinity, rtol),
     sizes: (span) => expectedSizes({ ...problem, conditions }, span),
     discretize: discretizeOn(space),
     finer: (layout) => ({ ...model, discretize: discretizeOn(finerSpace(layout, problem)) }),

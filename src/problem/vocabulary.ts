@@ -4,6 +4,7 @@ import {
   checkBoolean,
   checkFinite,
   checkFunction,
+  checkInteger,
   checkPair,
   checkRecord,
   expected,
@@ -20,6 +21,7 @@ import type { Source } from '../language/source.js';
 import { canonicalName, isName } from '../language/tokens.js';
 import { partNames, timeOrder } from '../language/unknowns.js';
 import type { Vocabulary } from '../language/vocabulary.js';
+import { checkTable, type TableSpec } from './tables.js';
 
 /** The part of a spec that gives names their meaning. */
 export interface TextSpec {
@@ -31,6 +33,10 @@ export interface TextSpec {
   readonly definitions?: Readonly<Record<string, string | number>>;
   /** JavaScript functions of numbers, callable from the text. */
   readonly functions?: Readonly<Record<string, (...args: number[]) => number>>;
+  /** Measured data, callable from the text: `{ q: { at: [0, 60], values: [0, 5] } }` gives `q(t)`. */
+  readonly tables?: Readonly<Record<string, TableSpec>>;
+  /** A whole number that chooses the fields of `noise(length)`. By default 0. */
+  readonly seed?: number;
   /** Makes the fields complex, and `i` the unit. */
   readonly complex?: boolean;
 }
@@ -45,7 +51,7 @@ const MAX_COMPONENTS = 10_000;
 /** The highest order of a derivative that the spaces take. */
 const PLAIN_ORDER = 4;
 
-export const TEXT_KEYS = ['equations', 'parameters', 'definitions', 'functions'];
+export const TEXT_KEYS = ['equations', 'parameters', 'definitions', 'functions', 'tables', 'seed'];
 
 export function checkSpan(
   spec: Partial<TextSpec> & { readonly tspan?: unknown },
@@ -71,9 +77,9 @@ export function checkTexts(value: unknown, label: string): Source[] {
   });
 }
 
-/** The names of the parameters, definitions and functions. */
+/** The names of the parameters, definitions, functions and tables. */
 export function declaredNames(spec: TextSpec): string[] {
-  return [spec.parameters, spec.definitions, spec.functions]
+  return [spec.parameters, spec.definitions, spec.functions, spec.tables]
     .flatMap((table) => (isRecord(table) ? Object.keys(table) : []))
     .map(canonicalName);
 }
@@ -145,6 +151,8 @@ function vocabularyOf(
     functions: table('functions', spec.functions, (value, name) =>
       checkFunction(value as NumericFunction, name),
     ),
+    tables: table('tables', spec.tables, checkTable),
+    seed: checkInteger(spec.seed ?? 0, 'seed', Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
   };
 }
 

@@ -2,6 +2,7 @@
 import { Failure, InputError, SolveError } from '../core/errors.js';
 import type { Discretization, RunContext, SolverChoices } from '../core/problem.js';
 import type { Reader } from '../core/reading.js';
+import { State } from '../core/state.js';
 import { emptyStats } from '../core/stats.js';
 import type { System } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
@@ -108,6 +109,7 @@ export class SteadyRun {
     scope.release();
     const stats = { ...this.context.stats, seconds: (performance.now() - this.began) / 1000 };
     const label = this.options.parameter?.value ?? t;
+    if (evaluate) this.space?.audit?.(new State(t, trimmed.y, trimmed.layout));
     return new type(label, trimmed.y, trimmed.layout, norm, {
       stats,
       warnings: [...this.warnings.values()],

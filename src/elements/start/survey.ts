@@ -132,7 +132,7 @@ export function survey(
   const terms = termsOf(sides);
   const { curves, poles } = curvesOf(terms.fixed, interval, rtol);
   const certain = including(interval, [...poles, ...asked]);
-  const written = including(certain, findStops(sides, interval, coordinate(0), maxElements));
+  const written = including(certain, findStops(sides, interval, coordinate(0), maxElements, rtol));
   const read = conditions.flatMap(({ reads }) => reads.map(({ xi }) => xi)).filter((xi) => Math.abs(xi) < 1);
   const base = fitAround(
     including(
@@ -144,7 +144,7 @@ export function survey(
   );
 
   const profiles = data.map((e) => profilesOf(e, interval)(span[0]));
-  const found = data.map((e) => findStops([e], interval, coordinate(0), maxElements));
+  const found = data.map((e) => findStops([e], interval, coordinate(0), maxElements, rtol));
   const countless = found.flat().length >= maxElements;
   const switches = found.map((list) => (countless ? [] : list));
   const fitInitial = ({ atol }: Tolerance): Fit & { shapes: Curve[] } => {
