@@ -5,6 +5,7 @@ import { partial } from './derivative.js';
 import { enclosure } from './enclosure.js';
 import { apply, argumentsOf, type Expression, isZero, type Leaf, sub, TIME, ZERO } from './expression.js';
 import { landmarkFinder } from './landmarks.js';
+import type { Demand } from './tables/corners.js';
 import { countOf, tableOf } from './tables/table.js';
 import { scalarFunction } from './tape.js';
 import { dependencies, nodes, shareCommonTerms } from './traverse.js';
@@ -13,7 +14,7 @@ import { dependencies, nodes, shareCommonTerms } from './traverse.js';
 const SAMPLES = 4096;
 /** The corners of a long table are chosen for this tolerance, unless another is given. */
 const USUAL_RTOL = 1e-6;
-/** They may take this share of the places that are enough. */
+/** By default they may take this share of the places that are enough. */
 const TABLE_SHARE = 1 / 4;
 const MAX_STOPS = 1_000_000;
 /** Enough halvings to reach neighbouring doubles from any interval. */
@@ -80,7 +81,7 @@ export function findStops(
   [start, end]: Interval,
   variable: Leaf = TIME,
   enough = Infinity,
-  rtol = USUAL_RTOL,
+  { rtol = USUAL_RTOL, most = Math.min(TABLE_SHARE * enough, MAX_STOPS) }: Partial<Demand> = {},
 ): number[] {
   const roots = shareCommonTerms(expressions);
   const bitsOf = dependencies(roots);
@@ -92,7 +93,7 @@ export function findStops(
     if (argument === undefined || branch === undefined) continue;
     const corners = tableOf(node)?.corners(enclosure(argument, [variable])([start, end]), {
       rtol,
-      most: Math.min(TABLE_SHARE * enough, MAX_STOPS),
+      most,
       summed: variable === TIME,
     });
     if (corners && argument.kind === variable.kind) {

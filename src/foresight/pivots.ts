@@ -42,9 +42,8 @@ function pivotsAt(
   turns: (e: Expression) => Expression[],
 ): Pivot[] {
   if (node.kind === 'known') {
-    const switches = tableOf(node) !== undefined;
-    const crossings = switches ? outlineArguments(node) : node.args;
-    return [...crossings.map((e) => ({ e, switches })), ...node.args.flatMap(turns).map((e) => ({ e }))];
+    const crossings = tableOf(node) ? outlineArguments(node) : node.args;
+    return [...crossings, ...node.args.flatMap(turns)].map((e) => ({ e }));
   }
   const [argument] = switchOf(node) ?? [];
   // The fraction that floor drops is over or under a half by turns.

@@ -19,6 +19,7 @@ import {
   ONE,
   type Parameter,
   parameter,
+  scaled,
   sub,
   TIME,
   withArguments,
@@ -59,9 +60,14 @@ function holdTable(table: Tabulated, a: Expression, own: Pick<Switch, 'node' | '
   if (corners.length === 0) return undefined;
   const branch = countOf(corners, a);
   const counts = corners.map((_, i) => i + 1);
-  const [low, high] = [[-Infinity, ...corners], [...corners, Infinity]].map((ends) => known(staircase(counts, ends), [own.held]));
+  const chosen = chosenOf(own.held, branch);
+  const [low, high] = [[-Infinity, ...corners], [...corners, Infinity]].map((ends) => known(staircase(counts, ends), [chosen]));
+  const stretches = table.stretches(corners);
+  const [carried, edge] = [a, apply('min', apply('max', a, low), high)].map((at) => known(stretches, [at, chosen]));
+  // Beyond its ends a stretch must not come near zero, which may be a pole of the equation.
+  const reach = scaled(0.5, apply('abs', edge));
   return [
-    known(table.stretches(corners), [a, chosenOf(own.held, branch)]),
+    apply('min', apply('max', carried, sub(edge, reach)), add(edge, reach)),
     { ...own, branch, margin: apply('min', sub(a, low), sub(high, a)) },
   ];
 }
@@ -91,6 +97,8 @@ class Switches implements Lookout {
   private readonly tape: Tape;
   private readonly rates: Tape;
   private brief = 0;
+  /** The branches of the brief steps on end. A state that only passes close thresholds one by one meets none twice. */
+  private readonly met = new Set<string>();
   /** Set for the attempt after one whose F was not finite, since a branch may not be defined beyond its threshold. */
   private free = false;
 
@@ -142,7 +150,7 @@ class Switches implements Lookout {
       return search(from, middle) ?? search(middle, to);
     };
     const found = search(sample(0), sample(1));
-    this.brief = found && found.theta < BRIEF ? this.brief + 1 : 0;
+    this.count(found);
     if (!found) return undefined;
     const state = at(found.theta);
     const y = State.unknownsOf(state);
@@ -158,6 +166,15 @@ class Switches implements Lookout {
     // Rounding throws it, to no effect.
     this.restart(true);
     return { share: 1 };
+  }
+
+  private count(found: Sample | undefined): void {
+    const { met } = this;
+    if (!found || found.theta >= BRIEF) {
+      this.brief = 0;
+      met.clear();
+    } else if (met.has(`${found.branches}`)) this.brief++;
+    else met.add(`${found.branches}`);
   }
 
   private thrown({ branches }: Sample): Switch | undefined {

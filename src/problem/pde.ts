@@ -111,7 +111,7 @@ export function pde(spec: PdeSpec): Problem {
     small: false,
     tspan: checkSpan(spec),
     reader: readerOf(scope),
-    stops: (interval, rtol) => findStops(expressions, interval, TIME, Infinity, rtol),
+    stops: (interval, rtol) => findStops(expressions, interval, TIME, Infinity, { rtol }),
     sizes: (span) => expectedSizes({ ...problem, conditions }, span),
     discretize: discretizeOn(space),
     finer: (layout) => ({ ...model, discretize: discretizeOn(finerSpace(layout, problem)) }),

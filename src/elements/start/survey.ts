@@ -19,6 +19,8 @@ import { type Profile, polesOf, profilesOf, termCurve, termsOf } from './terms.j
 const INITIAL_SHARE = 0.3;
 /** Elements at a pole are at least this share of the interval. In thinner ones, rounding would stall Newton's method. */
 const AT_POLE = 1e-11;
+/** The corners of a table may take this share of the elements. */
+const TABLE_SHARE = 0.8;
 /** A user's function of x and t is looked at in so many places, in every step. */
 const ROAMING_SAMPLES = 257;
 
@@ -131,8 +133,9 @@ export function survey(
   const data = initial as readonly Expression[];
   const terms = termsOf(sides);
   const { curves, poles } = curvesOf(terms.fixed, interval, rtol);
+  const demand = { rtol, most: TABLE_SHARE * maxElements };
   const certain = including(interval, [...poles, ...asked]);
-  const written = including(certain, findStops(sides, interval, coordinate(0), maxElements, rtol));
+  const written = including(certain, findStops(sides, interval, coordinate(0), maxElements, demand));
   const read = conditions.flatMap(({ reads }) => reads.map(({ xi }) => xi)).filter((xi) => Math.abs(xi) < 1);
   const base = fitAround(
     including(
@@ -144,7 +147,7 @@ export function survey(
   );
 
   const profiles = data.map((e) => profilesOf(e, interval)(span[0]));
-  const found = data.map((e) => findStops([e], interval, coordinate(0), maxElements, rtol));
+  const found = data.map((e) => findStops([e], interval, coordinate(0), maxElements, demand));
   const countless = found.flat().length >= maxElements;
   const switches = found.map((list) => (countless ? [] : list));
   const fitInitial = ({ atol }: Tolerance): Fit & { shapes: Curve[] } => {
