@@ -103,7 +103,9 @@ export function seedMesh(
   const cells = axes.map(({ interval }, axis) => smoothCells(list, axis, interval));
   for (let attempt = 0; ; attempt++) {
     const count = COUNTS[Math.min(attempt, COUNTS.length - 1)];
-    const slack = 2 ** Math.max(0, attempt - 2);
+    const level = Math.max(0, attempt - 2);
+    // Series alone can be shortened by less than half.
+    const slack = axes.every(({ fourier }) => fourier) ? 2 ** (level >> 1) * (1 + (level % 2) / 2) : 2 ** level;
     const plans = axes.map(({ interval, fourier, breaks }, axis) => {
       if (fourier)
         return lengthFor(
