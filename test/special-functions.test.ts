@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
-import { ode, pde, solve } from '../index.js';
+import { ode, pde, solve } from 'marchline';
+import { describe, expect, test } from 'vitest';
 import { partial } from '../src/equation/derivative.js';
 import { enclosure } from '../src/equation/enclosure.js';
 import { coordinate } from '../src/equation/expression.js';
@@ -13,7 +13,7 @@ const at = (e, x) => scalarFunction(e, [X])(x);
 const derived = (e, order) => (order === 0 ? e : derived(partial(e, X), order - 1));
 
 describe('special functions', () => {
-  it.each(BESSEL_NAMES)('%s is right to near rounding', (name) => {
+  test.each(BESSEL_NAMES)('%s is right to near rounding', (name) => {
     for (const [n, x, value] of references[name]) {
       const envelope = /[jy]$/.test(name) && x > n + 1 ? Math.sqrt(2 / (Math.PI * x)) : 0;
       const error = Math.abs(at(bessel(name, n, X), x) - value) / Math.max(Math.abs(value), envelope);
@@ -21,7 +21,7 @@ describe('special functions', () => {
     }
   });
 
-  it('gamma and its derivatives are right to near rounding', () => {
+  test('gamma and its derivatives are right to near rounding', () => {
     for (const [n, x, value] of [
       ...references.gamma.map((row) => [0, ...row]),
       ...references.gammaDerivatives,
@@ -31,7 +31,7 @@ describe('special functions', () => {
       );
   });
 
-  it.each(BESSEL_NAMES)('the derivatives of %s meet its equation', (name) => {
+  test.each(BESSEL_NAMES)('the derivatives of %s meet its equation', (name) => {
     for (const n of [-3, 0, 1, 4]) {
       const [f, slope, bend] = [0, 1, 2].map((order) => at(derived(bessel(name, n, X), order), 2.5));
       expect(6.25 * bend + 2.5 * slope + ((/[jy]$/.test(name) ? 6.25 : -6.25) - n * n) * f).toBeCloseTo(
@@ -41,7 +41,7 @@ describe('special functions', () => {
     }
   });
 
-  it('bounds hold every value', () => {
+  test('bounds hold every value', () => {
     const all = [
       ...BESSEL_NAMES.flatMap((name) => [0, 1, 6].map((n) => bessel(name, n, X))),
       ...Object.values(HIGHER).flatMap((f) => [0, 1, 2].map((order) => derived(f(X), order))),
@@ -58,7 +58,7 @@ describe('special functions', () => {
     }
   });
 
-  it('a mode of a cylinder decays at its rate', () => {
+  test('a mode of a cylinder decays at its rate', () => {
     const j = 2.404825557695773;
     const { final } = solve(
       pde({
@@ -72,7 +72,7 @@ describe('special functions', () => {
     expect(final.value('u', 0)).toBeCloseTo(Math.exp(-0.1 * j * j), 6);
   });
 
-  it('the inverse hyperbolic functions act on a field in compiled loops', () => {
+  test('the inverse hyperbolic functions act on a field in compiled loops', () => {
     const { final } = solve(
       pde({
         equations: 'u_t = -(asinh(sinh(u)) + atanh(tanh(u)) + acosh(cosh(u)))/3',
@@ -85,7 +85,7 @@ describe('special functions', () => {
     expect(final.value('u', 0.25)).toBeCloseTo(3 / Math.E, 5);
   });
 
-  it('an order that is not whole, or that varies, is refused', () => {
+  test('an order that is not whole, or that varies, is refused', () => {
     expect(() => ode({ equations: "y' = besselj(0.5, t)", initial: 0 })).toThrow(/whole number/);
     expect(() => ode({ equations: "y' = besselj(t, 0)", initial: 0 })).toThrow(/order comes first/);
   });

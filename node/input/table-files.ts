@@ -14,7 +14,8 @@ function labelsOf({ columns, hasHeader }: Table): string {
 /** By its name, or by its place from 1. */
 function chosen(table: Table, key: unknown, label: string): Column | undefined {
   if (key === undefined) return undefined;
-  if (typeof key !== 'string' && typeof key !== 'number') throw expected(label, 'the name or the number of a column', key);
+  if (typeof key !== 'string' && typeof key !== 'number')
+    throw expected(label, 'the name or the number of a column', key);
   const column = typeof key === 'string' ? table.find(key) : table.columns[key - 1];
   if (column) return column;
   throw new InputError(`${table.path} has no column ${show(key)} for ${label}. ${labelsOf(table)}`);
@@ -24,17 +25,29 @@ function chosen(table: Table, key: unknown, label: string): Column | undefined {
 function columnsOf(table: Table, name: string, { at, column }: Record<string, unknown>): Column[] {
   const label = `tables.${name}`;
   const given = chosen(table, column, `${label}.column`);
-  const argument = chosen(table, at, `${label}.at`) ?? (table.columns.length === 1 && table.rowNumbers ? table.rowNumbers : table.columns[0]);
+  const argument =
+    chosen(table, at, `${label}.at`) ??
+    (table.columns.length === 1 && table.rowNumbers ? table.rowNumbers : table.columns[0]);
   const others = table.columns.filter(({ index, numeric }) => numeric && index !== argument.index);
   const value = given ?? (others.length === 1 ? others[0] : table.find(name, others));
   if (value && value.index !== argument.index) return [argument, value];
-  const what = value ? `the argument of ${name}. Choose one with at` : `the values of ${name}. Choose one with column`;
+  const what = value
+    ? `the argument of ${name}. Choose one with at`
+    : `the values of ${name}. Choose one with column`;
   throw new InputError(`${table.path} does not say which column holds ${what} = "...". ${labelsOf(table)}`);
 }
 
 function readTable(path: string, name: string, reference: Record<string, unknown>): object {
-  const { at, column, between } = checkRecord(reference, `tables.${name}`, ['file', 'column', 'at', 'between']);
-  const table = new Table(path, [at, column ?? name].filter((key) => typeof key === 'string'));
+  const { at, column, between } = checkRecord(reference, `tables.${name}`, [
+    'file',
+    'column',
+    'at',
+    'between',
+  ]);
+  const table = new Table(
+    path,
+    [at, column ?? name].filter((key) => typeof key === 'string'),
+  );
   const columns = columnsOf(table, name, reference);
   const [points, values] = table.read(columns);
   for (const [k, numbers] of [points, values].entries()) {
@@ -47,7 +60,10 @@ function readTable(path: string, name: string, reference: Record<string, unknown
 }
 
 /** The spec with the numbers in place of each file, and the paths of those. */
-export function withTableFiles(spec: Record<string, unknown>, folder: string): [spec: Record<string, unknown>, paths: string[]] {
+export function withTableFiles(
+  spec: Record<string, unknown>,
+  folder: string,
+): [spec: Record<string, unknown>, paths: string[]] {
   const paths: string[] = [];
   if (!isRecord(spec.tables)) return [spec, paths];
   const tables = Object.entries(spec.tables).map(([name, given]) => {

@@ -39,7 +39,9 @@ export function zeroFinder(e: Expression, inputs: readonly Leaf[]): Finder {
   if (e.kind === 'constant') return () => [];
   const value = scalarFunction(e, inputs);
   const [bounds, slopes] = [e, partial(e, inputs[0])].map((root) => enclosure(root, inputs));
-  const smooth = !nodes([e]).some((node) => node.kind === 'operation' ? JUMPING.has(node.operator) : tableOf(node)?.jumps.length);
+  const smooth = !nodes([e]).some((node) =>
+    node.kind === 'operation' ? JUMPING.has(node.operator) : tableOf(node)?.jumps.length,
+  );
   return (interval, ...others) => {
     const fixed = others.map((other): Interval => [other, other]);
     const f = (x: number): number => value(x, ...others);
@@ -99,7 +101,9 @@ export function outlineArguments(node: Expression): Expression[] {
 /** Finds the landmarks of expressions along the first of the leaves, which are all that they may hold. */
 export function landmarkFinder(expressions: readonly Expression[], inputs: readonly Leaf[]): Finder {
   const key = leafKey(inputs[0]);
-  const curved = shareCommonTerms(nodes(expressions).flatMap((node) => [...curvedArguments(node), ...outlineArguments(node)]));
+  const curved = shareCommonTerms(
+    nodes(expressions).flatMap((node) => [...curvedArguments(node), ...outlineArguments(node)]),
+  );
   const varies = annotate<boolean>(curved, (node, args) =>
     isLeaf(node) ? leafKey(node) === key : args.includes(true),
   );

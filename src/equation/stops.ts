@@ -100,7 +100,8 @@ export function findStops(
       for (const corner of corners) if (corner > start && corner < end) found.add(corner);
       continue;
     }
-    const straight = isZero(partial(partial(argument, variable), variable)) && !nodes([argument]).some(tableOf);
+    const straight =
+      isZero(partial(partial(argument, variable), variable)) && !nodes([argument]).some(tableOf);
     const count = straight ? 1 : SAMPLES;
     const samples = Array.from({ length: count }, (_, i) => start + ((end - start) * i) / count);
     if (count > 1) samples.push(...landmarkFinder([node], [variable])([start, end]));

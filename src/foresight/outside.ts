@@ -3,7 +3,19 @@ import type { Discretization, RunContext } from '../core/problem.js';
 import type { Interval, State } from '../core/state.js';
 import { enclosure } from '../equation/enclosure.js';
 import type { Evolution } from '../equation/evolution.js';
-import { apply, argumentsOf, constant, coordinate, type Expression, isOperation, isZero, mul, ONE, TIME, ZERO } from '../equation/expression.js';
+import {
+  apply,
+  argumentsOf,
+  constant,
+  coordinate,
+  type Expression,
+  isOperation,
+  isZero,
+  mul,
+  ONE,
+  TIME,
+  ZERO,
+} from '../equation/expression.js';
 import { type Tabulated, tableOf } from '../equation/tables/table.js';
 import { Tape } from '../equation/tape.js';
 import { annotate, dependsOn, fieldsIn, nodes, ON_STATE } from '../equation/traverse.js';
@@ -15,8 +27,11 @@ const [ROUNDING, WIGGLE] = [1e-9, 1e-3];
 /** A node's argument where its value counts, and NaN in a branch that is not taken or beside a factor that is switched off. */
 function argumentInUse(node: Expression, roots: readonly Expression[]): Expression {
   const either = (uses: readonly Expression[]): Expression =>
-    uses.filter((use) => !isZero(use)).reduce((a, b) => (isZero(a) || a === b ? b : apply('max', a, b)), ZERO);
-  const gates = (e: Expression): boolean => (['less', 'lessOrEqual', 'if'] as const).some((name) => isOperation(e, name));
+    uses
+      .filter((use) => !isZero(use))
+      .reduce((a, b) => (isZero(a) || a === b ? b : apply('max', a, b)), ZERO);
+  const gates = (e: Expression): boolean =>
+    (['less', 'lessOrEqual', 'if'] as const).some((name) => isOperation(e, name));
   const useIn = annotate<Expression>(roots, (user, uses) => {
     if (user === node) return ONE;
     const args = argumentsOf(user);
@@ -28,7 +43,12 @@ function argumentInUse(node: Expression, roots: readonly Expression[]): Expressi
 }
 
 /** Tells an argument of a state that is outside. Nothing if the text shows that none can be. */
-function checkOf(node: Expression, table: Tabulated, { roots, box }: Site, { span, tolerance }: RunContext): ((state: State) => number | undefined) | undefined {
+function checkOf(
+  node: Expression,
+  table: Tabulated,
+  { roots, box }: Site,
+  { span, tolerance }: RunContext,
+): ((state: State) => number | undefined) | undefined {
   const [argument] = argumentsOf(node);
   const [first, last] = table.extent;
   const slack = dependsOn(argument, ON_STATE)
@@ -37,11 +57,14 @@ function checkOf(node: Expression, table: Tabulated, { roots, box }: Site, { spa
   const excess = (value: number): number => Math.max(first - value, value - last);
   const variables = [TIME, ...box.map((_, axis) => coordinate(axis))];
   const times: Interval = [Math.min(...span), Math.max(...span)];
-  if (enclosure(argument, variables)(times, ...box).every((bound) => excess(bound) <= slack)) return undefined;
+  if (enclosure(argument, variables)(times, ...box).every((bound) => excess(bound) <= slack))
+    return undefined;
   const used = argumentInUse(node, roots);
   const leaves = fieldsIn([used]);
   const tape = new Tape([used], [...variables, ...leaves]);
-  const needed = box.map(([low, high], axis): Interval => [low, dependsOn(used, ON_STATE | (1 << axis)) ? high : low]);
+  const needed = box.map(
+    ([low, high], axis): Interval => [low, dependsOn(used, ON_STATE | (1 << axis)) ? high : low],
+  );
   return (state) => {
     const readings = new Readings(state, leaves, needed);
     let worst: number | undefined;

@@ -5,9 +5,9 @@
 import { partial } from '../equation/derivative.js';
 import { type Expression, isOperation, type Leaf, ONE, sub, sum } from '../equation/expression.js';
 import { outlineArguments } from '../equation/landmarks.js';
-import { tableOf } from '../equation/tables/table.js';
 import type { OperatorName } from '../equation/operators.js';
 import { jumps, switchOf } from '../equation/stops.js';
+import { tableOf } from '../equation/tables/table.js';
 import {
   contains,
   dependencies,

@@ -55,15 +55,25 @@ function chosenOf(held: Parameter, branch: Expression): Expression {
 }
 
 /** The branches of a table are the stretches between its corners. */
-function holdTable(table: Tabulated, a: Expression, own: Pick<Switch, 'node' | 'held'>, rtol: number): [Expression, Switch] | undefined {
+function holdTable(
+  table: Tabulated,
+  a: Expression,
+  own: Pick<Switch, 'node' | 'held'>,
+  rtol: number,
+): [Expression, Switch] | undefined {
   const corners = table.corners(table.extent, { rtol, most: MAX_CORNERS });
   if (corners.length === 0) return undefined;
   const branch = countOf(corners, a);
   const counts = corners.map((_, i) => i + 1);
   const chosen = chosenOf(own.held, branch);
-  const [low, high] = [[-Infinity, ...corners], [...corners, Infinity]].map((ends) => known(staircase(counts, ends), [chosen]));
+  const [low, high] = [
+    [-Infinity, ...corners],
+    [...corners, Infinity],
+  ].map((ends) => known(staircase(counts, ends), [chosen]));
   const stretches = table.stretches(corners);
-  const [carried, edge] = [a, apply('min', apply('max', a, low), high)].map((at) => known(stretches, [at, chosen]));
+  const [carried, edge] = [a, apply('min', apply('max', a, low), high)].map((at) =>
+    known(stretches, [at, chosen]),
+  );
   // Beyond its ends a stretch must not come near zero, which may be a pole of the equation.
   const reach = scaled(0.5, apply('abs', edge));
   return [
@@ -73,7 +83,12 @@ function holdTable(table: Tabulated, a: Expression, own: Pick<Switch, 'node' | '
 }
 
 /** A node that switches, with its branch taken from a parameter. */
-function hold(node: Expression, written: Expression, index: number, rtol: number): [Expression, Switch] | undefined {
+function hold(
+  node: Expression,
+  written: Expression,
+  index: number,
+  rtol: number,
+): [Expression, Switch] | undefined {
   const [argument, kinked] = switchOf(node) ?? [];
   if (!(argument && kinked)) return undefined;
   const held = parameter(`switch${index}`, Infinity);
@@ -226,7 +241,9 @@ export function holdSwitches(
   const switches: Switch[] = [];
   const rewritten = annotate<Expression>(roots, (node, args) => {
     const own = withArguments(node, args);
-    const [held, found] = (bitsOf(node) & ON_STATE && hold(own, node, switches.length, tolerance.rtol)) || [own];
+    const [held, found] = (bitsOf(node) & ON_STATE && hold(own, node, switches.length, tolerance.rtol)) || [
+      own,
+    ];
     if (found) switches.push(found);
     return held;
   });

@@ -1,5 +1,15 @@
 /** Where the points of a domain lie in a Cartesian box, so that a field that is smooth there is smooth at a centre or a pole too. */
-import { add, apply, constant, coordinate, type Expression, mul, neg, ONE, scaled } from '../equation/expression.js';
+import {
+  add,
+  apply,
+  constant,
+  coordinate,
+  type Expression,
+  mul,
+  neg,
+  ONE,
+  scaled,
+} from '../equation/expression.js';
 import { isAngle } from '../equation/metric.js';
 import type { Vocabulary } from './vocabulary.js';
 
@@ -21,11 +31,16 @@ export function embeddingOf({ domain, metric, periodic = [] }: Vocabulary): Embe
     length: scale * lengths[axis],
     periodic: periodic[axis] === true,
   });
-  const sectors = azimuth !== undefined && periodic[azimuth] ? Math.round((2 * Math.PI) / lengths[azimuth]) : 1;
+  const sectors =
+    azimuth !== undefined && periodic[azimuth] ? Math.round((2 * Math.PI) / lengths[azimuth]) : 1;
   const closes = (axis: number): boolean =>
     axis === azimuth && sectors <= MOST_SECTORS && isAngle(sectors * lengths[axis], 2 * Math.PI);
   const curved = [radial, polar, azimuth].filter((axis) => axis !== undefined);
-  if (curved.length === 0 || curved.some((axis) => periodic[axis] && !closes(axis)) || (sectors > 1 && inner > 0 && polar === undefined)) {
+  if (
+    curved.length === 0 ||
+    curved.some((axis) => periodic[axis] && !closes(axis)) ||
+    (sectors > 1 && inner > 0 && polar === undefined)
+  ) {
     // Angles count by their arcs at the least radius, where the waves are shortest.
     const scales = domain.map((_, axis) => (axis === polar || axis === azimuth ? inner || outer : 1));
     return {
@@ -34,7 +49,8 @@ export function embeddingOf({ domain, metric, periodic = [] }: Vocabulary): Embe
     };
   }
   const r = radial === undefined ? ONE : coordinate(radial);
-  const [distance, ...height] = polar === undefined ? [r] : (['sin', 'cos'] as const).map((f) => mul(r, apply(f, coordinate(polar))));
+  const [distance, ...height] =
+    polar === undefined ? [r] : (['sin', 'cos'] as const).map((f) => mul(r, apply(f, coordinate(polar))));
   const around =
     azimuth === undefined
       ? [[distance], ...(metric.poles.length > 0 ? [[neg(distance)]] : [])]
@@ -43,7 +59,10 @@ export function embeddingOf({ domain, metric, periodic = [] }: Vocabulary): Embe
           return (['cos', 'sin'] as const).map((f) => mul(distance, apply(f, angle)));
         });
   const others = [...domain.keys()].filter((axis) => !curved.includes(axis));
-  const across = { length: curved.length === 1 && radial !== undefined && inner > 0 ? outer - inner : 2 * outer, periodic: false };
+  const across = {
+    length: curved.length === 1 && radial !== undefined && inner > 0 ? outer - inner : 2 * outer,
+    periodic: false,
+  };
   return {
     sides: [...[...around[0], ...height].map(() => across), ...others.map((axis) => straight(axis))],
     images: around.map((plane) => [...plane, ...height, ...others.map(coordinate)]),

@@ -29,7 +29,10 @@ function lengthOf(args: readonly Expression[], { axes }: Vocabulary): number {
   if (args.length > 1) throw new Misuse(`noise takes 1 argument, not ${args.length},`, REMEDY);
   const length = constantValue(args[0]);
   if (length !== undefined && length > 0 && length < Infinity) return length;
-  throw new Misuse(length === undefined ? 'noise of a length that varies' : `noise of length ${length}`, REMEDY);
+  throw new Misuse(
+    length === undefined ? 'noise of a length that varies' : `noise of length ${length}`,
+    REMEDY,
+  );
 }
 
 export class Noise {

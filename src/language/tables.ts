@@ -2,7 +2,7 @@
 import { InputError } from '../core/errors.js';
 import { constantValue, type Expression, known } from '../equation/expression.js';
 import { Tabulated } from '../equation/tables/table.js';
-import { dependsOn, ON_SPACE, ON_STATE, ON_TIME, contains } from '../equation/traverse.js';
+import { contains, dependsOn, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { type Source, textError, whole } from './source.js';
 import { numberValue, realOf, type Value } from './value.js';
 import type { TableSource } from './vocabulary.js';
@@ -32,16 +32,21 @@ export class Tables {
   private call(name: string, argument: Expression): Expression {
     const table = this.table(name);
     const moves = dependsOn(argument, ON_SPACE) && dependsOn(argument, ON_TIME);
-    if (moves || dependsOn(argument, ON_STATE) || contains(argument, 'parameter')) return table.withComparisons(argument);
+    if (moves || dependsOn(argument, ON_STATE) || contains(argument, 'parameter'))
+      return table.withComparisons(argument);
     return known(table, [argument]);
   }
 
   private table(name: string): Tabulated {
     let table = this.read.get(name);
     if (table) return table;
-    if (this.read.has(name)) throw new InputError(`the numbers of the table ${name} need that table. Write them without it.`);
+    if (this.read.has(name))
+      throw new InputError(`the numbers of the table ${name} need that table. Write them without it.`);
     this.read.set(name, undefined);
-    table = new Tabulated(name, (this.sources.get(name) as TableSource)((source) => this.number(source)));
+    table = new Tabulated(
+      name,
+      (this.sources.get(name) as TableSource)((source) => this.number(source)),
+    );
     this.read.set(name, table);
     return table;
   }
@@ -49,6 +54,11 @@ export class Tables {
   private number(source: Source): number {
     const value = constantValue(this.expression(source));
     if (value !== undefined) return value;
-    throw textError(source, whole(source), 'a number that varies', 'A table holds numbers, or text in fixed parameters.');
+    throw textError(
+      source,
+      whole(source),
+      'a number that varies',
+      'A table holds numbers, or text in fixed parameters.',
+    );
   }
 }

@@ -145,6 +145,7 @@ export function readBvp(spec: BvpSpec, moved?: { readonly name: string; readonly
     components: problem.fields.length,
     varying,
     reader: readerOf(scope),
-    discretize: (context, maxLength) => audited(discretizeBvp(problem, maxLength, context), { ...problem, conditions: [] }, context),
+    discretize: (context, maxLength) =>
+      audited(discretizeBvp(problem, maxLength, context), { ...problem, conditions: [] }, context),
   };
 }

@@ -89,7 +89,10 @@ function fromText(spec: TextOdeSpec): [Ode, Written] {
       stops: (interval, rtol) =>
         findStops(
           equations.map(({ rhs }) => rhs),
-          interval, TIME, Infinity, { rtol },
+          interval,
+          TIME,
+          Infinity,
+          { rtol },
         ),
       sizes: (span) => expectedSizes(text, span),
       discretize,

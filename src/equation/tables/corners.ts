@@ -24,7 +24,10 @@ const NODES = [0, 1, 2, 3, 4, 5].map((j) => (1 - Math.cos((Math.PI * (j + 0.5)) 
 export function sharpnessOf(pieces: Pieces): Float64Array {
   const { knots } = pieces;
   return knots.map((x, i) => {
-    const reach = Math.min(i > 0 ? x - knots[i - 1] : Infinity, i + 1 < knots.length ? knots[i + 1] - x : Infinity);
+    const reach = Math.min(
+      i > 0 ? x - knots[i - 1] : Infinity,
+      i + 1 < knots.length ? knots[i + 1] - x : Infinity,
+    );
     const gap = (s: number): number => Math.abs(pieces.on(i + 1, x + s) - pieces.on(i, x + s));
     const sharpness = Math.max(gap(0), gap(reach / 2), gap(-reach / 2));
     return sharpness > 16 * Number.EPSILON * Math.abs(pieces.coefficients[TERMS * (i + 1)]) ? sharpness : 0;
@@ -45,7 +48,8 @@ function isSmooth(pieces: Pieces, from: number, to: number, share: number, range
     for (let half = 0; half <= 2; half++) {
       const x = knots[piece - 1] + (half / 2) * (knots[piece] - knots[piece - 1]);
       let value = 0;
-      for (let j = NODES.length - 1; j >= 0; j--) value = differences[j] + ((x - low) / width - NODES[j]) * value;
+      for (let j = NODES.length - 1; j >= 0; j--)
+        value = differences[j] + ((x - low) / width - NODES[j]) * value;
       if (Math.abs(value - pieces.on(piece, x)) > allowed) return false;
     }
   }
@@ -56,12 +60,18 @@ function isSmooth(pieces: Pieces, from: number, to: number, share: number, range
 function cutOf(sharpness: Float64Array, from: number, to: number): number {
   const margin = Math.ceil((to - from) / 4);
   let best = (from + to) >> 1;
-  for (let knot = from + margin; knot <= to - margin; knot++) if (sharpness[knot] > 2 * sharpness[best]) best = knot;
+  for (let knot = from + margin; knot <= to - margin; knot++)
+    if (sharpness[knot] > 2 * sharpness[best]) best = knot;
   return best;
 }
 
 /** Those within an interval, in increasing order. */
-export function cornersOf(pieces: Pieces, sharpness: Float64Array, interval: Interval, { rtol, most, summed }: Demand): number[] {
+export function cornersOf(
+  pieces: Pieces,
+  sharpness: Float64Array,
+  interval: Interval,
+  { rtol, most, summed }: Demand,
+): number[] {
   const { knots } = pieces;
   const [first, end] = pieces.knotsIn(interval);
   const all = knots.subarray(first, end).filter((_, i) => sharpness[first + i] > 0);
@@ -98,7 +108,12 @@ export function outlineOf({ knots, coefficients }: Pieces, share: number, most: 
       const own = Math.abs(value(i) - value(from) - slope * (knots[i] - knots[from]));
       if (own > gap) [knot, gap] = [i, own];
     }
-    return { from, to, knot, gap: gap > share * Math.max(Math.abs(value(from)), Math.abs(value(to))) ? gap : 0 };
+    return {
+      from,
+      to,
+      knot,
+      gap: gap > share * Math.max(Math.abs(value(from)), Math.abs(value(to))) ? gap : 0,
+    };
   };
   const found = [knots[0], knots[knots.length - 1]];
   const open = [farthest(0, knots.length - 1)];

@@ -77,7 +77,10 @@ export class Pieces {
   /** The places of the first knot inside an interval, and of the first one after those. */
   knotsIn([low, high]: Interval): [from: number, to: number] {
     const { knots } = this;
-    return [firstIndex(knots.length, (i) => knots[i] >= low), firstIndex(knots.length, (i) => knots[i] > high)];
+    return [
+      firstIndex(knots.length, (i) => knots[i] >= low),
+      firstIndex(knots.length, (i) => knots[i] > high),
+    ];
   }
 
   bounds([low, high]: Interval): Interval {

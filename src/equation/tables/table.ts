@@ -75,7 +75,9 @@ export class Tabulated implements KnownFunction {
     if (jumps.length === 0 || jumps.length > MOST_COMPARISONS) return known(this, [argument]);
     this.continuous ??= new Tabulated(this.name, pieces.joined());
     return jumps
-      .map((knot) => scaled(pieces.jumpAt(knot), apply('lessOrEqual', constant(pieces.knots[knot]), argument)))
+      .map((knot) =>
+        scaled(pieces.jumpAt(knot), apply('lessOrEqual', constant(pieces.knots[knot]), argument)),
+      )
       .reduce(add, known(this.continuous, [argument]));
   }
 
@@ -86,7 +88,8 @@ export class Tabulated implements KnownFunction {
     let slopes: KnownFunction | undefined;
     return {
       name,
-      evaluate: (x, count) => pieces.on(Math.min(starts[count + 1] - 1, Math.max(starts[count], pieces.pieceAt(x))), x),
+      evaluate: (x, count) =>
+        pieces.on(Math.min(starts[count + 1] - 1, Math.max(starts[count], pieces.pieceAt(x))), x),
       slope: (args, index) => {
         slopes ??= this.derivative?.stretches(corners);
         return slopes && index === 0 ? known(slopes, args) : ZERO;

@@ -105,7 +105,9 @@ export function seedMesh(
     const count = COUNTS[Math.min(attempt, COUNTS.length - 1)];
     const level = Math.max(0, attempt - 2);
     // Series alone can be shortened by less than half.
-    const slack = axes.every(({ fourier }) => fourier) ? 2 ** (level >> 1) * (1 + (level % 2) / 2) : 2 ** level;
+    const slack = axes.every(({ fourier }) => fourier)
+      ? 2 ** (level >> 1) * (1 + (level % 2) / 2)
+      : 2 ** level;
     const plans = axes.map(({ interval, fourier, breaks }, axis) => {
       if (fourier)
         return lengthFor(
