@@ -1,4 +1,4 @@
-/** Warns when a state that a run has accepted reads a table beyond its ends. */
+/** Warns when a state that a run has accepted reads a table beyond its ends, and of a table that was averaged. */
 import type { Discretization, RunContext } from '../core/problem.js';
 import type { Interval, State } from '../core/state.js';
 import { enclosure } from '../equation/enclosure.js';
@@ -77,6 +77,14 @@ function checkOf(
   };
 }
 
+function scatterOf({ name, pieces, scatter = 0 }: Tabulated): string {
+  return (
+    `The table ${name} scatters from point to point, and no mesh can follow that in a function of a field. It is read as ` +
+    `${pieces.knots.length} local averages, which keep its area and are within ${scatter.toPrecision(2)} of its values. ` +
+    'To choose the smoothing yourself, give fewer points.'
+  );
+}
+
 /** The initial data are looked at in the first state only. */
 export function audited(space: Discretization, text: Evolution, context: RunContext): Discretization {
   // Those of a steady run are only a guess.
@@ -85,6 +93,7 @@ export function audited(space: Discretization, text: Evolution, context: RunCont
   let watches = [initial, ...sitesOf(text)].flatMap((site) =>
     nodes(site.roots).flatMap((node) => {
       const table = tableOf(node);
+      if (table?.scatter !== undefined) context.warn(`scatter ${table.name}`, scatterOf(table));
       const check = table && checkOf(node, table, site, context);
       return check ? [{ table, check, once: site === initial }] : [];
     }),
@@ -96,7 +105,7 @@ export function audited(space: Discretization, text: Evolution, context: RunCont
       if (value === undefined) return !once;
       context.warn(
         `table ${name}`,
-        `the table ${name} runs from ${extent[0]} to ${extent[1]}, but is read at ${Number(value.toPrecision(10))}. ` +
+        `The table ${name} runs from ${extent[0]} to ${extent[1]}, but is read at ${Number(value.toPrecision(10))}. ` +
           `Beyond its ends it keeps their values. Extend it, or check the units of its argument.`,
       );
       return false;

@@ -91,7 +91,7 @@ export class Scope {
     values.set('pi', numberValue(constant(Math.PI)));
     const isOwn = (name: string): boolean =>
       values.has(name) || parameters.has(name) || definitions.has(name) || vocabulary.tables.has(name);
-    this.tables = new Tables(vocabulary.tables, (source) => this.expression(source));
+    this.tables = new Tables(vocabulary, (source) => this.expression(source));
     this.words = new Map([...wordsOf(vocabulary, this.unknowns, isOwn), ...this.tables.words]);
     this.noise = isOwn('noise') || this.words.has('noise') ? undefined : new Noise(vocabulary);
     if (complex && !isOwn('i')) values.set('i', [UNIT]);

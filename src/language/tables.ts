@@ -5,7 +5,7 @@ import { Tabulated } from '../equation/tables/table.js';
 import { contains, dependsOn, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { type Source, textError, whole } from './source.js';
 import { numberValue, realOf, type Value } from './value.js';
-import type { TableSource } from './vocabulary.js';
+import type { TableSource, Vocabulary } from './vocabulary.js';
 import type { Word } from './words.js';
 
 export class Tables {
@@ -13,12 +13,12 @@ export class Tables {
   private readonly read = new Map<string, Tabulated | undefined>();
 
   constructor(
-    private readonly sources: ReadonlyMap<string, TableSource>,
+    private readonly vocabulary: Vocabulary,
     private readonly expression: (source: Source) => Expression,
   ) {}
 
   get words(): [string, Word][] {
-    return [...this.sources.keys()].map((name) => [
+    return [...this.vocabulary.tables.keys()].map((name) => [
       name,
       { arity: 1, build: (value: Value) => numberValue(this.call(name, realOf(value))) },
     ]);
@@ -26,11 +26,12 @@ export class Tables {
 
   /** Reads those that no text has needed, to find their mistakes. */
   check(): void {
-    for (const name of this.sources.keys()) this.table(name);
+    for (const name of this.vocabulary.tables.keys()) this.table(name);
   }
 
   private call(name: string, argument: Expression): Expression {
     const table = this.table(name);
+    if (this.vocabulary.axes.length > 0 && dependsOn(argument, ON_STATE)) return table.averaged.withComparisons(argument);
     const moves = dependsOn(argument, ON_SPACE) && dependsOn(argument, ON_TIME);
     if (moves || dependsOn(argument, ON_STATE) || contains(argument, 'parameter'))
       return table.withComparisons(argument);
@@ -45,7 +46,7 @@ export class Tables {
     this.read.set(name, undefined);
     table = new Tabulated(
       name,
-      (this.sources.get(name) as TableSource)((source) => this.number(source)),
+      (this.vocabulary.tables.get(name) as TableSource)((source) => this.number(source)),
     );
     this.read.set(name, table);
     return table;

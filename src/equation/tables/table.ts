@@ -2,6 +2,7 @@
 import type { Interval } from '../../core/state.js';
 import { add, apply, constant, type Expression, known, scaled, ZERO } from '../expression.js';
 import { EVERYTHING, type KnownFunction } from '../known.js';
+import { averaged } from './averaging.js';
 import { cornersOf, type Demand, outlineOf, sharpnessOf } from './corners.js';
 import { interpolate } from './interpolation.js';
 import { type Pieces, TERMS } from './pieces.js';
@@ -16,14 +17,17 @@ export class Tabulated implements KnownFunction {
   /** The places of the knots at which it jumps. */
   readonly jumps: readonly number[];
   private derived: Tabulated | undefined;
+  private calm: Tabulated | undefined;
   private continuous: Tabulated | undefined;
   private counter: Tabulated | undefined;
   private sharpness: Float64Array | undefined;
   private shape: readonly number[] | undefined;
 
+  /** `scatter` is present where it holds the averages of a user's table, and is their largest distance from that. */
   constructor(
     readonly name: string,
     readonly pieces: Pieces,
+    readonly scatter?: number,
   ) {
     this.evaluate = (x) => pieces.at(x);
     this.jumps = [...pieces.knots.keys()].filter((knot) => pieces.jumpAt(knot) !== 0);
@@ -60,6 +64,17 @@ export class Tabulated implements KnownFunction {
   corners(interval: Interval, demand: Demand): number[] {
     this.sharpness ??= sharpnessOf(this.pieces);
     return cornersOf(this.pieces, this.sharpness, interval, demand);
+  }
+
+  /** The table without its scatter, which is mostly the table itself. */
+  get averaged(): Tabulated {
+    if (this.calm) return this.calm;
+    const { name, pieces } = this;
+    this.sharpness ??= sharpnessOf(pieces);
+    const means = averaged(pieces, this.sharpness);
+    const scatter = means && pieces.knots.reduce((most, x) => Math.max(most, Math.abs(means.at(x) - pieces.at(x))), 0);
+    this.calm = means ? new Tabulated(name, means, scatter) : this;
+    return this.calm;
   }
 
   /** How many of its jumps the argument has passed. */
