@@ -118,8 +118,14 @@ describe('a table', () => {
 
   test('of a field that scatters is averaged, with a warning, and keeps its area', () => {
     const k = sampled((u) => 2 + Math.sin(u) + 0.01 * Math.sin(1e9 * u * u), 0, 6, 10_000);
-    const spec = { equations: 'u_t = dx(k(u)*u_x)', domain: { x: [0, 1] }, boundary: { x: ['u = 0', 'u = 6'] } };
-    const { final, warnings } = solve(pde({ ...spec, tables: { k }, initial: '6*x', tspan: [0, 1] }), { rtol: 1e-4 });
+    const spec = {
+      equations: 'u_t = dx(k(u)*u_x)',
+      domain: { x: [0, 1] },
+      boundary: { x: ['u = 0', 'u = 6'] },
+    };
+    const { final, warnings } = solve(pde({ ...spec, tables: { k }, initial: '6*x', tspan: [0, 1] }), {
+      rtol: 1e-4,
+    });
     const half = area({ at: k.at.slice(0, 5000), values: k.values }) / area(k);
     expect(final.value('u', half) / k.at[4999]).toBeCloseTo(1, 3);
     expect(warnings).toEqual([expect.stringMatching(/table k scatters/)]);

@@ -14,7 +14,7 @@ import { call, coordinate, ZERO } from '../equation/expression.js';
 import { atEnds, unswitched } from '../equation/point-conditions.js';
 import { UserFunction } from '../equation/user-function.js';
 import { Handover } from './handover.js';
-import { hasRoughTerms, isLocal, jumpFinder } from './signs.js';
+import { differentiatesTable, hasRoughTerms, isLocal, jumpFinder } from './signs.js';
 import { seriesViewer } from './view.js';
 
 /** Initial data that need elements under this share of the interval may slip between the samples of a series. */
@@ -80,7 +80,8 @@ export function discretizeInterval(
   const { faces } = survey.initial;
   const suits =
     rough.length > 0 ? setting()?.smooths(span[0], survey.initial, rough) : isLocal(faces, UNSEEN);
-  const chosen = !stored && (suits || survey.growth.some(({ power }) => power > 0)) && setting();
+  const grows = survey.growth.some(({ power }) => power > 0);
+  const chosen = !stored && (suits || grows || differentiatesTable(problem)) && setting();
   if (chosen) return discretizeElements(chosen, viewer);
 
   // While it is set up, a series warns only of terms that are not smooth.
@@ -111,7 +112,7 @@ export function discretizeInterval(
   };
 }
 
-/** A boundary value problem goes to elements only for the sake of its terms in x. A guess may be rough at no cost. */
+/** A boundary value problem goes to elements only for the sake of its terms in x, or of a table. A guess may be rough at no cost. */
 export function discretizeBvp(
   problem: IntervalProblem,
   maxLength: number,
@@ -121,7 +122,8 @@ export function discretizeBvp(
   const terms = surveyFor({ ...problem, initial: problem.initial.map(() => ZERO) }, options, context);
   // No face can follow a jump whose place depends on the parameter of a path.
   const slides = terms.roaming.some(({ jumps }) => jumps);
-  if (context.choices?.preconditioner !== undefined || slides || !hasRoughTerms(problem, terms, context))
+  const smooth = (): boolean => !hasRoughTerms(problem, terms, context) && !differentiatesTable(problem);
+  if (context.choices?.preconditioner !== undefined || slides || smooth())
     return discretizeChebyshev(problem, maxLength, context);
   const [[low, high]] = problem.domain;
   const initial = problem.initial.map((data) => {

@@ -9,6 +9,7 @@ import { termCurve } from '../elements/start/terms.js';
 import { expandDerivatives } from '../equation/derivative.js';
 import { coordinate, TIME } from '../equation/expression.js';
 import { findStops, jumps, switchOf } from '../equation/stops.js';
+import { tableOf } from '../equation/tables/table.js';
 import { Tape } from '../equation/tape.js';
 import { dependencies, fieldsIn, nodes, ON_STATE } from '../equation/traverse.js';
 
@@ -82,4 +83,11 @@ export function switchesOnState({ equations }: IntervalProblem): boolean {
   const sides = equations.map(({ rhs }) => rhs);
   const bitsOf = dependencies(sides);
   return nodes(sides).some((node) => bitsOf(node) & ON_STATE && switchOf(node));
+}
+
+/** Whether a table of the fields is differentiated. A series would meet its slope, which jumps, only at some points. */
+export function differentiatesTable({ equations }: IntervalProblem): boolean {
+  const fluxes = nodes(equations.map(({ rhs }) => rhs)).filter((node) => node.kind === 'derivative');
+  const bitsOf = dependencies(fluxes);
+  return nodes(fluxes).some((node) => bitsOf(node) & ON_STATE && tableOf(node)?.derivative);
 }

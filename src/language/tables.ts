@@ -31,7 +31,8 @@ export class Tables {
 
   private call(name: string, argument: Expression): Expression {
     const table = this.table(name);
-    if (this.vocabulary.axes.length > 0 && dependsOn(argument, ON_STATE)) return table.averaged.withComparisons(argument);
+    if (this.vocabulary.axes.length > 0 && dependsOn(argument, ON_STATE))
+      return table.averaged.withComparisons(argument);
     const moves = dependsOn(argument, ON_SPACE) && dependsOn(argument, ON_TIME);
     if (moves || dependsOn(argument, ON_STATE) || contains(argument, 'parameter'))
       return table.withComparisons(argument);

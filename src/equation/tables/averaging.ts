@@ -17,7 +17,9 @@ const [WIDEST, GRADING] = [1 / 300, 0.25];
 /** The places of the knots that stay: close where the shape needs it, and ever farther apart away from there. */
 function keptOf(pieces: Pieces, sharpness: Float64Array): number[] {
   const { length } = pieces.knots;
-  const cuts = cornersOf(pieces, sharpness, EVERYTHING, { rtol: ROUGH, most: STRETCHES }).map((x) => pieces.knotsIn([x, x])[0]);
+  const cuts = cornersOf(pieces, sharpness, EVERYTHING, { rtol: ROUGH, most: STRETCHES }).map(
+    (x) => pieces.knotsIn([x, x])[0],
+  );
   const strides = new Float64Array(length).fill(WIDEST * length);
   for (let i = 1; i < cuts.length; i++)
     strides.fill(Math.min(WIDEST * length, (cuts[i] - cuts[i - 1]) / EACH), cuts[i - 1], cuts[i]);
@@ -30,7 +32,8 @@ function keptOf(pieces: Pieces, sharpness: Float64Array): number[] {
 
 /** Straight between its means under hat functions. Nothing if it does not scatter. */
 export function averaged(pieces: Pieces, sharpness: Float64Array): Pieces | undefined {
-  if (cornersOf(pieces, sharpness, EVERYTHING, { rtol: ROUGH, most: Infinity }).length <= MANY) return undefined;
+  if (cornersOf(pieces, sharpness, EVERYTHING, { rtol: ROUGH, most: Infinity }).length <= MANY)
+    return undefined;
   const { knots } = pieces;
   const kept = keptOf(pieces, sharpness);
   const at = Float64Array.from(kept, (knot) => knots[knot]);
@@ -48,6 +51,8 @@ export function averaged(pieces: Pieces, sharpness: Float64Array): Pieces | unde
       }
     }
   }
-  const means = areas.map((area, j) => (2 * area) / (at[Math.min(at.length - 1, j + 1)] - at[Math.max(0, j - 1)]));
+  const means = areas.map(
+    (area, j) => (2 * area) / (at[Math.min(at.length - 1, j + 1)] - at[Math.max(0, j - 1)]),
+  );
   return interpolate(at, means, 'linear');
 }

@@ -72,7 +72,8 @@ export class Tabulated implements KnownFunction {
     const { name, pieces } = this;
     this.sharpness ??= sharpnessOf(pieces);
     const means = averaged(pieces, this.sharpness);
-    const scatter = means && pieces.knots.reduce((most, x) => Math.max(most, Math.abs(means.at(x) - pieces.at(x))), 0);
+    const scatter =
+      means && pieces.knots.reduce((most, x) => Math.max(most, Math.abs(means.at(x) - pieces.at(x))), 0);
     this.calm = means ? new Tabulated(name, means, scatter) : this;
     return this.calm;
   }
