@@ -17,6 +17,7 @@ import { Document } from './document.js';
 import { InitialFiles } from './initial/initial-file.js';
 import { namesIn } from './initial/names.js';
 import { readFrom } from './origins.js';
+import { withTableFiles } from './table-files.js';
 
 export interface FileOverrides {
   /** Numbers, or text such as `'pi/2'`. */
@@ -76,10 +77,15 @@ function withTimes(options: SolveOptions, spec: TextSpec): SolveOptions {
 export class SpecFile {
   private readonly document: Document;
   private readonly spec: Record<string, unknown>;
+  /** The paths of the file itself and of its tables. */
+  private readonly inputs: readonly string[];
 
   constructor(path: string, text?: string) {
     this.document = new Document(path, text);
-    this.spec = this.explaining(() => checkRecord(this.document.data, 'the file'));
+    const given = this.explaining(() => checkRecord(this.document.data, 'the file'));
+    const [spec, tables] = this.explaining(() => withTableFiles(given, dirname(path)));
+    this.spec = spec;
+    this.inputs = [this.document.path, ...tables];
   }
 
   get isBvp(): boolean {
@@ -107,7 +113,7 @@ export class SpecFile {
     const files = this.explaining(() => this.filesFor(given), parameters);
     const spec = { ...given, guess: files.load(given.guess) } as BvpSpec;
     this.explaining(() => readBvp(spec), parameters);
-    return readFrom(spec, [this.document.path, ...files.paths]);
+    return readFrom(spec, [...this.inputs, ...files.paths]);
   }
 
   problem({ parameters, n }: FileOverrides): ProblemFile {
@@ -125,7 +131,7 @@ export class SpecFile {
       () => (isPde(spec) ? pde(whole as PdeSpec) : ode(whole as TextOdeSpec)),
       parameters,
     );
-    return { problem: readFrom(files.noted(problem), [this.document.path, ...files.paths]), options };
+    return { problem: readFrom(files.noted(problem), [...this.inputs, ...files.paths]), options };
   }
 
   private filesFor(spec: TextSpec & Partial<PdeSpec>): InitialFiles {

@@ -14,15 +14,18 @@ import {
   type Expression,
   field,
   isOperation,
+  known,
   neg,
   ONE,
   type Parameter,
   parameter,
+  scaled,
   sub,
   TIME,
   withArguments,
 } from '../equation/expression.js';
 import { jumps, switchOf } from '../equation/stops.js';
+import { countOf, staircase, type Tabulated, tableOf } from '../equation/tables/table.js';
 import { Tape } from '../equation/tape.js';
 import { annotate, dependencies, ON_STATE, shareCommonTerms } from '../equation/traverse.js';
 import { chatterOf } from './bands.js';
@@ -44,14 +47,55 @@ const [FINEST, MIDDLE, MAX_SAMPLES] = [1e-4, 0.4637, 400];
 const AT_ONCE = 1e-7;
 /** It chatters if that happens so often on end, with none of the steps more than the second share long. */
 const [CHATTER, BRIEF] = [12, 1e-3];
+/** Steps end at no more corners of one table than this. */
+const MAX_CORNERS = 20_000;
+
+function chosenOf(held: Parameter, branch: Expression): Expression {
+  return apply('if', apply('less', held, constant(Infinity)), held, branch);
+}
+
+/** The branches of a table are the stretches between its corners. */
+function holdTable(
+  table: Tabulated,
+  a: Expression,
+  own: Pick<Switch, 'node' | 'held'>,
+  rtol: number,
+): [Expression, Switch] | undefined {
+  const corners = table.corners(table.extent, { rtol, most: MAX_CORNERS });
+  if (corners.length === 0) return undefined;
+  const branch = countOf(corners, a);
+  const counts = corners.map((_, i) => i + 1);
+  const chosen = chosenOf(own.held, branch);
+  const [low, high] = [
+    [-Infinity, ...corners],
+    [...corners, Infinity],
+  ].map((ends) => known(staircase(counts, ends), [chosen]));
+  const stretches = table.stretches(corners);
+  const [carried, edge] = [a, apply('min', apply('max', a, low), high)].map((at) =>
+    known(stretches, [at, chosen]),
+  );
+  // Beyond its ends a stretch must not come near zero, which may be a pole of the equation.
+  const reach = scaled(0.5, apply('abs', edge));
+  return [
+    apply('min', apply('max', carried, sub(edge, reach)), add(edge, reach)),
+    { ...own, branch, margin: apply('min', sub(a, low), sub(high, a)) },
+  ];
+}
 
 /** A node that switches, with its branch taken from a parameter. */
-function hold(node: Expression, written: Expression, index: number): [Expression, Switch] | undefined {
+function hold(
+  node: Expression,
+  written: Expression,
+  index: number,
+  rtol: number,
+): [Expression, Switch] | undefined {
   const [argument, kinked] = switchOf(node) ?? [];
-  if (!(argument && kinked && node.kind === 'operation')) return undefined;
+  if (!(argument && kinked)) return undefined;
   const held = parameter(`switch${index}`, Infinity);
+  const table = tableOf(node);
+  if (node.kind !== 'operation') return table && holdTable(table, argument, { node: written, held }, rtol);
   const branch = jumps(node) ? node : kinked;
-  const chosen = apply('if', apply('less', held, constant(Infinity)), held, branch);
+  const chosen = chosenOf(held, branch);
   const [a, b] = node.args;
   const margin = isOperation(node, 'floor') ? apply('min', sub(a, held), sub(add(held, ONE), a)) : argument;
   const sides = node.operator === 'abs' ? [neg(a), a] : node.operator === 'min' ? [a, b] : [b, a];
@@ -68,6 +112,8 @@ class Switches implements Lookout {
   private readonly tape: Tape;
   private readonly rates: Tape;
   private brief = 0;
+  /** The branches of the brief steps on end. A state that only passes close thresholds one by one meets none twice. */
+  private readonly met = new Set<string>();
   /** Set for the attempt after one whose F was not finite, since a branch may not be defined beyond its threshold. */
   private free = false;
 
@@ -119,7 +165,7 @@ class Switches implements Lookout {
       return search(from, middle) ?? search(middle, to);
     };
     const found = search(sample(0), sample(1));
-    this.brief = found && found.theta < BRIEF ? this.brief + 1 : 0;
+    this.count(found);
     if (!found) return undefined;
     const state = at(found.theta);
     const y = State.unknownsOf(state);
@@ -136,6 +182,15 @@ class Switches implements Lookout {
     // Rounding throws it, to no effect.
     this.restart(true);
     return { share: 1 };
+  }
+
+  private count(found: Sample | undefined): void {
+    const { met } = this;
+    if (!found || found.theta >= BRIEF) {
+      this.brief = 0;
+      met.clear();
+    } else if (met.has(`${found.branches}`)) this.brief++;
+    else met.add(`${found.branches}`);
   }
 
   private thrown({ branches }: Sample): Switch | undefined {
@@ -187,7 +242,9 @@ export function holdSwitches(
   const switches: Switch[] = [];
   const rewritten = annotate<Expression>(roots, (node, args) => {
     const own = withArguments(node, args);
-    const [held, found] = (bitsOf(node) & ON_STATE && hold(own, node, switches.length)) || [own];
+    const [held, found] = (bitsOf(node) & ON_STATE && hold(own, node, switches.length, tolerance.rtol)) || [
+      own,
+    ];
     if (found) switches.push(found);
     return held;
   });
