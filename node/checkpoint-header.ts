@@ -43,8 +43,10 @@ function checkAxis(value: unknown, name: string): AxisMesh {
   throw expected(`${name}.counts`, 'one number for each element', counts);
 }
 
-function checkResolution(value: unknown, unknowns: number): Resolution {
-  const given = checkRecord(value, 'resolution', ['kind', 'axes', 'offsets']);
+function checkResolution(value: unknown, total: number): Resolution {
+  const given = checkRecord(value, 'resolution', ['kind', 'axes', 'offsets', 'scalars']);
+  const scalars = checkInteger(given.scalars ?? 0, 'resolution.scalars', 0, total);
+  const unknowns = total - scalars;
   const kind = checkChoice(given.kind, 'resolution.kind', KINDS);
   if (!Array.isArray(given.axes)) throw expected('resolution.axes', 'a list', given.axes);
   const axes = given.axes.map((axis, i) => checkAxis(axis, `resolution.axes[${i}]`));
@@ -59,7 +61,7 @@ function checkResolution(value: unknown, unknowns: number): Resolution {
       ? counts.length < axes.length &&
         (nodes.every((count) => count !== undefined) ? volume(nodes) === offsets[1] : axes.length === 1)
       : sameResolution(resolution, countedResolution(kind, counts, offsets.length - 1));
-  if (fits) return resolution;
+  if (fits) return scalars > 0 ? { ...resolution, scalars } : resolution;
   throw new InputError('the kind, the axes and the offsets of its resolution do not agree');
 }
 

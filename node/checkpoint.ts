@@ -9,6 +9,7 @@ import {
   type Resolution,
   type StoredResolution,
   sameResolution,
+  unknownsIn,
 } from '../src/core/resolution.js';
 import { type Layout, State } from '../src/core/state.js';
 import { type Header, parseHeader } from './checkpoint-header.js';
@@ -40,13 +41,13 @@ export function fingerprintOf(problem: Problem): string {
 /** A reader sees the old file or the new one, whole, even if the process or the machine dies. */
 export function writeCheckpoint(path: string, fingerprint: string, state: State, end: number): void {
   const y = State.unknownsOf(state);
-  const { kind, axes, offsets } = State.layoutOf(state).resolution;
+  const { kind, axes, offsets, scalars } = State.layoutOf(state).resolution;
   const header: Header = {
     fingerprint,
     t: state.t,
     end,
     unknowns: y.length,
-    resolution: { kind, axes, offsets },
+    resolution: { kind, axes, offsets, scalars },
   };
   const head = `${MAGIC}${VERSION}\n${JSON.stringify(header)}\n`;
   const bytes = Buffer.alloc(head.length + 8 * y.length + CHECKSUM_BYTES);
@@ -71,9 +72,9 @@ function damaged(path: string, cause: string): InputError {
 }
 
 /** Whether a resolution has the axes and the fields of a problem, as far as that shows before its space is built. */
-function suits({ kind, axes, offsets }: Resolution, problem: Problem): boolean {
+function suits({ kind, axes, offsets, scalars = 0 }: Resolution, problem: Problem): boolean {
   const { description, fields } = Problem.modelOf(problem);
-  if (offsets.length <= fields.length || !offsets.every(Number.isInteger)) return false;
+  if (offsets.length + scalars <= fields.length || !offsets.every(Number.isInteger)) return false;
   return kind === 'ode' ? description.dimensions === 0 : axes.length === description.dimensions;
 }
 
@@ -123,7 +124,6 @@ export function unknownsFor({ path, y, resolution }: Checkpoint, layout: Layout)
   const spansDomain = built.axes.every(
     (axis, i) => !('faces' in axis) || (axis.faces[0] === domain[i][0] && axis.faces.at(-1) === domain[i][1]),
   );
-  if (spansDomain && y.length === built.offsets.at(-1) && sameResolution(resolution ?? built, built))
-    return y;
+  if (spansDomain && y.length === unknownsIn(built) && sameResolution(resolution ?? built, built)) return y;
   throw damaged(path, MISFIT);
 }

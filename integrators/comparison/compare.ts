@@ -58,8 +58,10 @@ function valuesLike(state: State, model: State): number[] {
   const [own, other] = [State.layoutOf(state), State.layoutOf(model)];
   const same = sameResolution(own.resolution, other.resolution);
   const snapshot = { t: state.t, y: State.unknownsOf(state) };
-  return state.fields.flatMap((name, field) => [
-    ...(same ? State.nodalOf(state, name) : sampleField(own, snapshot, field, other.axes())),
+  return state.fields.flatMap((name) => [
+    ...(same
+      ? State.nodalOf(state, name)
+      : sampleField(own, snapshot, own.fields.indexOf(name), other.axes())),
   ]);
 }
 

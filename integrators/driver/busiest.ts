@@ -17,7 +17,7 @@ function placeOf(layout: Layout, t: number, change: Float64Array): string | unde
   const index = largestAt(change);
   if (index < 0) return undefined;
   const { kind, offsets } = layout.resolution;
-  if (kind !== 'chebyshev') return layout.describe(index);
+  if (kind !== 'chebyshev' || index >= offsets[offsets.length - 1]) return layout.describe(index);
   const field = offsets.findLastIndex((offset) => offset <= index);
   const x = layout.axes()[0][Math.max(0, largestAt(layout.nodal({ t, y: change }, field)))];
   return `${layout.fields[field]} at ${AXIS_NAMES[0]} = ${Number(x.toPrecision(6))}`;

@@ -38,7 +38,7 @@ export class Scales {
   private readonly given: Float64Array;
   private readonly atol: Float64Array;
   private readonly foreseen: boolean;
-  private bounds: { layout: Layout; offsets: readonly number[] } | undefined;
+  private bounds: { layout: Layout; offsets: readonly number[]; scalars: number } | undefined;
   private elapsed = 0;
 
   /** `horizon` is the time from the start to the first state that is wanted. */
@@ -117,11 +117,14 @@ export class Scales {
   ): Float64Array {
     if (this.bounds?.layout !== layout) {
       const own = this.count > this.model.fields.length;
-      this.bounds = { layout, offsets: own ? [...Array(this.count + 1).keys()] : layout.resolution.offsets };
+      const { offsets, scalars = 0 } = layout.resolution;
+      this.bounds = { layout, offsets: own ? [...Array(this.count + 1).keys()] : offsets, scalars };
     }
-    const { offsets } = this.bounds;
+    const { offsets, scalars } = this.bounds;
     for (let group = 0; group < out.length; group++) {
-      const [from, to] = [offsets[group], offsets[group + 1]];
+      const last = v.length - out.length + group;
+      const [from, to] =
+        group < out.length - scalars ? [offsets[group], offsets[group + 1]] : [last, last + 1];
       out[group] =
         to === from + 1 && !workspace.split ? Math.abs(v[from]) : workspace.maxAbs(v.subarray(from, to));
     }

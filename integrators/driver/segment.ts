@@ -2,7 +2,7 @@
 
 import type { Passage } from '../../src/core/lookout.js';
 import type { Reader } from '../../src/core/reading.js';
-import { type Layout, State } from '../../src/core/state.js';
+import { type Layout, type Snapshot, State } from '../../src/core/state.js';
 import type { Vector, Workspace } from '../../src/core/workspace.js';
 import { PlainWorkspace } from '../../src/kernels/plain-workspace.js';
 import type { Interpolant, Step } from '../method.js';
@@ -19,15 +19,19 @@ const RATE_STEP = 2 ** -13;
 
 const plain = new PlainWorkspace();
 
-/** The state a fraction θ into the step. */
-export function stateAt(
-  { from, to, layout, reader, vectors, weights }: Segment,
-  theta: number,
-  t = theta === 1 ? to : from + theta * (to - from),
-): State {
+function unknownsAt({ vectors, weights }: Interpolant, theta: number): Float64Array {
   const y = new Float64Array(vectors[0].length);
   plain.combine(weights(theta), vectors, y);
-  return new State(t, y, layout, reader);
+  return y;
+}
+
+/** The state a fraction θ into the step. */
+export function stateAt(
+  segment: Segment,
+  theta: number,
+  t = theta === 1 ? segment.to : segment.from + theta * (segment.to - segment.from),
+): State {
+  return new State(t, unknownsAt(segment, theta), segment.layout, segment.reader);
 }
 
 /** The first share of a step's interpolant, as that of a step of its own. */
@@ -41,13 +45,11 @@ export function passageOf(
   interpolant: () => Interpolant,
   layout: Layout,
 ): Passage {
-  return {
-    h,
-    at(theta) {
-      if (theta === 0 || theta === 1) return new State(time(theta), theta === 0 ? y : next, layout);
-      return stateAt({ from: time(0), to: time(1), layout, ...interpolant() }, theta, time(theta));
-    },
-  };
+  const unknowns = (theta: number): Snapshot => ({
+    t: time(theta),
+    y: theta === 0 ? y : theta === 1 ? next : unknownsAt(interpolant(), theta),
+  });
+  return { h, unknowns, at: (theta) => new State(time(theta), unknowns(theta).y, layout) };
 }
 
 export function interpolate(segment: Segment, t: number): State {

@@ -130,9 +130,9 @@ function remedyFor(layout: Layout, { step }: Settings): string {
 export function withError(solution: Solution, repeat: Solution, settings: Settings): Solution {
   const { final } = solution;
   const layout = State.layoutOf(final);
-  const found = final.fields.map((name, field) => ({
+  const found = final.fields.map((name) => ({
     name,
-    ...discrepancyOf(final, repeat, field, settings.tolerance),
+    ...discrepancyOf(final, repeat, layout.fields.indexOf(name), settings.tolerance),
   }));
   const over = found
     .filter(({ worst }) => worst.tolerances > ALLOWED)

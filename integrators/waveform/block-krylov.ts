@@ -6,7 +6,7 @@
  */
 import type { Stats } from '../../src/core/stats.js';
 import type { ShiftedSolver, System } from '../../src/core/system.js';
-import { splitter, type Vector, vectors } from '../../src/core/workspace.js';
+import { parts, splitter, type Vector, vectors } from '../../src/core/workspace.js';
 import type { Rows } from '../../src/linear/schur.js';
 import { solveProjected } from './projected.js';
 import { dot, SHIFT, type TimeBasis } from './time-basis.js';
@@ -54,7 +54,16 @@ export class BlockKrylov {
     private readonly stats: Stats,
   ) {
     [this.work, this.metric] = vectors(system.workspace, 2, system.size);
-    this.split = splitter(system.layout.fields.length);
+    const { fields, resolution } = system.layout;
+    const { scalars = 0 } = resolution;
+    const length = system.size - scalars;
+    this.split =
+      scalars === 0
+        ? splitter(fields.length)
+        : (v) => [
+            ...parts(v.subarray(0, length), fields.length - scalars),
+            ...parts(v.subarray(length), scalars),
+          ];
   }
 
   /**

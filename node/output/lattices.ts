@@ -30,7 +30,8 @@ export function latticeFor(state: State, points: number | undefined, picture = f
 /** The values of each field, in row-major order. */
 export function valuesOn(state: State, lattice: Lattice | undefined): Float64Array[] {
   const snapshot = { t: state.t, y: State.unknownsOf(state) };
-  return state.fields.map((name, field) =>
-    lattice ? sampleField(State.layoutOf(state), snapshot, field, lattice) : state.field(name).data,
+  const layout = State.layoutOf(state);
+  return state.fields.map((name) =>
+    lattice ? sampleField(layout, snapshot, layout.fields.indexOf(name), lattice) : state.field(name).data,
   );
 }

@@ -1,7 +1,9 @@
 /** Reads a state that holds the same number of Chebyshev coefficients for each field. */
+import type { Line } from '../core/line.js';
 import { countedResolution, type Resolution } from '../core/resolution.js';
 import type { Interval, Lattice, Layout, Measure, Snapshot } from '../core/state.js';
 import { cosineTransform } from '../kernels/cosine.js';
+import { fejerValues, seriesLine } from './line.js';
 import { differentiate, evaluate, firstKindPoints, mean, secondKindPoints } from './series.js';
 
 export class ChebyshevLayout implements Layout {
@@ -45,12 +47,15 @@ export class ChebyshevLayout implements Layout {
     const [low, high] = this.domain[0];
     const count = 2 ** Math.ceil(Math.log2(2 * this.length));
     const transform = cosineTransform(count);
-    const values = new Float64Array(count).map((_, k) => (k % 2 === 0 ? (k === 0 ? 1 : 2) / (1 - k * k) : 0));
-    transform.toValues(values, values);
+    const values = fejerValues(count);
     for (const [j, x] of firstKindPoints(this.domain[0], count).entries()) values[j] *= density(x);
     transform.toCoefficients(values, values);
     const cells = values.slice(0, this.length).map((value, k) => ((high - low) * value) / (k === 0 ? 1 : 2));
     return { cells, unit: cells.map((_, k) => Number(k === 0)), modal: true };
+  }
+
+  lines(): Line[] {
+    return [seriesLine(this.domain[0], this.length)];
   }
 
   describe(index: number): string {

@@ -1,5 +1,5 @@
 /** How what the text of a problem shows takes part in a run. A method sees F only at its stages, and misses what lies between. */
-import type { State } from './state.js';
+import type { Snapshot, State } from './state.js';
 
 /** A step that has passed its error test. */
 export interface Passage {
@@ -7,6 +7,8 @@ export interface Passage {
   readonly h: number;
   /** The state a share θ into the step. */
   at(theta: number): State;
+  /** The same as the system has it, which differs where its nodes move. */
+  unknowns(theta: number): Snapshot;
 }
 
 export interface Verdict {

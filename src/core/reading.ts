@@ -6,6 +6,8 @@ import type { Interval, Lattice, Layout, Snapshot } from './state.js';
 
 /** An expression of a problem, ready to be evaluated on any state of it. */
 export interface Quantity {
+  /** Whether it is the same all over the domain, so that it needs no point. */
+  readonly uniform: boolean;
   value(layout: Layout, snapshot: Snapshot, point: readonly number[]): number;
   /** In row-major order. */
   sample(layout: Layout, snapshot: Snapshot, lattice: Lattice): Float64Array;
@@ -15,7 +17,7 @@ export interface Quantity {
 /** A problem as its user names it. */
 export interface Reader {
   readonly axes: readonly string[];
-  /** The fields that users see. They come first in a layout, and lowering may have added others. */
+  /** The fields that users see. They come first in a layout, but for the unknowns of time alone, which come last. */
   readonly fields: readonly string[];
   /** Whether an integral has a density, as in polar coordinates. */
   readonly weighted: boolean;

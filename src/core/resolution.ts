@@ -12,12 +12,18 @@ export interface Resolution {
   readonly axes: readonly AxisMesh[];
   /** Where each field starts among the unknowns, and last their number. A space may add fields after the user's. */
   readonly offsets: readonly number[];
+  /** The number of unknowns of time alone, which come after all of those. */
+  readonly scalars?: number;
 }
 
 /** The resolution of a checkpoint. */
 export interface StoredResolution extends Resolution {
   /** Set for format 1, whose runs stay on the kind of space that wrote them. */
   readonly fixedKind?: true;
+}
+
+export function unknownsIn({ offsets, scalars = 0 }: Resolution): number {
+  return offsets[offsets.length - 1] + scalars;
 }
 
 export function equalOffsets(fields: number, length: number): number[] {

@@ -2,8 +2,9 @@
 import ndarray, { type NdArray } from 'ndarray';
 import { show, unknownName } from './check.js';
 import { InputError } from './errors.js';
+import type { Line } from './line.js';
 import { checkCoordinate, checkLattice, type Quantity, type Reader, sampleField } from './reading.js';
-import type { Resolution } from './resolution.js';
+import { type Resolution, unknownsIn } from './resolution.js';
 import type { Slabs } from './slabs.js';
 
 export type Interval = readonly [low: number, high: number];
@@ -78,6 +79,10 @@ export interface Layout {
    * A point on a face belongs to the piece above it, and the high end to the last piece.
    */
   pieces?(): readonly Float64Array[];
+  /** For each axis, how the unknowns of a field make its values. */
+  lines?(): readonly Line[];
+  /** Where a space keeps some derivatives as fields of its own: the field to read for one, and the orders that are left. */
+  holder?(field: number, orders: readonly number[]): [field: number, orders: readonly number[]];
   /** The form in which users get `y`, `axes` and `field`, if it is not this layout's own. It may be costly. */
   view?(snapshot: Snapshot): { y: Float64Array; layout: Layout };
   /** Present where the nodes move: the same state on nodes at rest, which is what the other members read. */
@@ -124,8 +129,8 @@ export class State {
 
   /** The kind of space that holds this state, and the number of its unknowns. */
   get space(): { kind: Resolution['kind']; unknowns: number } {
-    const { kind, offsets } = (this.#layout.part?.whole ?? this.#layout).resolution;
-    return { kind, unknowns: offsets[offsets.length - 1] };
+    const { resolution } = this.#layout.part?.whole ?? this.#layout;
+    return { kind: resolution.kind, unknowns: unknownsIn(resolution) };
   }
 
   /** The value of a field, or of any expression of the problem, anywhere in the domain. */
@@ -134,6 +139,8 @@ export class State {
     const layout = this.#layout;
     const { domain } = layout;
     const names = State.axisNamesOf(this);
+    if (coordinates.length === 0 && domain.length > 0 && this.#quantity(text)?.uniform)
+      return this.value(text, ...domain.map(([low]) => low));
     if (coordinates.length !== domain.length) {
       const expected = [show(text), ...names].join(', ');
       throw new InputError(`value got ${coordinates.length} coordinates; call it as value(${expected})`);

@@ -1,7 +1,9 @@
 /** Reads a state of the elements. */
+import type { Line } from '../core/line.js';
 import { equalOffsets, type Resolution } from '../core/resolution.js';
 import type { Interval, Layout, Measure, Snapshot } from '../core/state.js';
 import { type Jet, locate } from './form/lowering.js';
+import { elementLine } from './line.js';
 import { Mesh } from './mesh.js';
 import { integralOf, offsetOf, pointsOf, valueAt } from './piecewise.js';
 import { LAST, POINTS, THETA, WEIGHTS } from './reference.js';
@@ -77,6 +79,15 @@ export class ElementLayout implements Layout {
       return inner && width * WEIGHTS[j] * density(faces[element] + THETA[j] * width);
     });
     return { cells, unit, rows };
+  }
+
+  lines(): Line[] {
+    return [elementLine(this.mesh.faces)];
+  }
+
+  holder(field: number, [order]: readonly number[]): [number, number[]] {
+    const jet = locate(this.meanings, { field, order });
+    return [jet.field, [jet.order]];
   }
 
   pieces(): Float64Array[] {

@@ -1,7 +1,8 @@
 /** Reads nodal values as the trigonometric polynomial through them. */
+import type { Line } from '../core/line.js';
 import { NodalLayout, weigh, weighAll } from '../core/nodal.js';
 import type { Lattice, Snapshot } from '../core/state.js';
-import { trigonometricRule } from '../kernels/trigonometric.js';
+import { periodicLine, trigonometricRule } from '../kernels/trigonometric.js';
 
 export class FourierLayout extends NodalLayout {
   private readonly rules = this.domain.map((interval, axis) =>
@@ -18,6 +19,10 @@ export class FourierLayout extends NodalLayout {
       Array.from(points, (x) => this.rules[axis](x, orders?.[axis])),
     );
     return weighAll(y, field * this.points, this.strides, rules);
+  }
+
+  lines(): Line[] {
+    return this.domain.map((interval, axis) => periodicLine(interval, this.nodes[axis].length));
   }
 
   integral(snapshot: Snapshot, field: number): number {

@@ -1,11 +1,13 @@
 /** Reads a state of nodal values. Between the last node and an end, it uses the ghosts that the conditions give. */
 import { InputError } from '../core/errors.js';
+import type { Line } from '../core/line.js';
 import { NodalLayout, type Rule, weigh, weighAll } from '../core/nodal.js';
 import type { Lattice, Layout, Quadrature, Snapshot } from '../core/state.js';
 import { PlainWorkspace } from '../kernels/plain-workspace.js';
 import type { Axis } from './axis.js';
 import { Ghosted } from './ghosted.js';
 import type { Grid } from './grid.js';
+import { gridLine } from './line.js';
 
 /**
  * The straight line through the two nearest differences of an order, each of which stands at the middle of its nodes.
@@ -67,6 +69,10 @@ export class GridLayout extends NodalLayout {
     const rules = this.grid.axes.map(integrationRule);
     const inner = rules.every((rule, axis) => this.isInner(rule, axis));
     return weigh(...this.source(snapshot, field, inner), rules);
+  }
+
+  lines(): Line[] {
+    return this.grid.axes.map(gridLine);
   }
 
   quadrature(): Quadrature[] {

@@ -1,6 +1,8 @@
 /** Reads the trigonometric polynomial through values at evenly spaced nodes. */
+import type { Line } from '../core/line.js';
 import type { Rule } from '../core/nodal.js';
-import type { Interval } from '../core/state.js';
+import { evenlySpaced, type Interval } from '../core/state.js';
+import type { Operator } from '../core/workspace.js';
 import { planTransform, type Transform } from './fft.js';
 import { PlainWorkspace } from './plain-workspace.js';
 
@@ -41,5 +43,37 @@ export function trigonometricRule([low, high]: Interval, n: number): (x: number,
     transform ??= planTransform(new PlainWorkspace(), n, 1, 1);
     transform(re, im);
     return Array.from(re, (weight, node) => [node, weight]);
+  };
+}
+
+/** From the values at the nodes to a derivative there. The transform back is the same one, with the two parts exchanged. */
+function derivativeAtNodes([low, high]: Interval, n: number, order: number): Operator {
+  const transform = planTransform(new PlainWorkspace(), n, 1, 1);
+  const [re, im] = [new Float64Array(n), new Float64Array(n)];
+  const [cos, sin] = [Math.cos, Math.sin].map((f) => Math.round(f((order * Math.PI) / 2)));
+  const gains = re.map((_, k) => ((2 * Math.PI * (2 * k <= n ? k : k - n)) / (high - low)) ** order / n);
+  return (values, out) => {
+    re.set(values);
+    transform(re, im.fill(0));
+    for (let k = 0; k < n; k++) {
+      const real = re[k];
+      re[k] = gains[k] * (cos * real - sin * im[k]);
+      im[k] = gains[k] * (sin * real + cos * im[k]);
+    }
+    transform(im, re);
+    out.set(re);
+  };
+}
+
+export function periodicLine(interval: Interval, n: number): Line {
+  return {
+    count: n,
+    points: periodicNodes(interval, n),
+    weights: new Float64Array(n).fill((interval[1] - interval[0]) / n),
+    faces: evenlySpaced(...interval, Math.ceil(n / 6) + 1),
+    perPiece: 10,
+    dense: true,
+    rule: trigonometricRule(interval, n),
+    transform: (order) => (order > 0 ? derivativeAtNodes(interval, n, order) : undefined),
   };
 }

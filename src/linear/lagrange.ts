@@ -23,6 +23,14 @@ export function lagrangeSlopes(nodes: readonly number[], theta: number): number[
   });
 }
 
+/** A derivative at θ of each Lagrange polynomial of the nodes. */
+export function lagrangeDerivatives(nodes: readonly number[], theta: number, order: number): number[] {
+  if (order < 2) return (order === 0 ? lagrangeWeights : lagrangeSlopes)(nodes, theta);
+  const lower = lagrangeDerivatives(nodes, theta, order - 1);
+  const slopes = nodes.map((node) => lagrangeSlopes(nodes, node));
+  return nodes.map((_, j) => lower.reduce((sum, weight, i) => sum + weight * slopes[i][j], 0));
+}
+
 /** The Legendre polynomial of a degree, shifted to [0, 1]. */
 export function legendre(degree: number, theta: number): number {
   let [before, value] = [0, 1];
@@ -51,13 +59,18 @@ export function interiorZeros(degree: number, f: (theta: number) => number): num
   return zeros;
 }
 
-/** The integral from 0 to each end of each Lagrange polynomial of the nodes, by Gauss quadrature. */
-export function lagrangeIntegrals(nodes: readonly number[], ends: readonly number[]): number[][] {
-  const count = Math.ceil(nodes.length / 2);
+/** Gauss's rule on [0, 1]. */
+export function gaussRule(count: number): { points: number[]; weights: number[] } {
   const points = interiorZeros(count, (theta) => legendre(count, theta));
   const weights = points.map(
     (theta) => (4 * theta * (1 - theta)) / (count * legendre(count - 1, theta)) ** 2,
   );
+  return { points, weights };
+}
+
+/** The integral from 0 to each end of each Lagrange polynomial of the nodes, by Gauss quadrature. */
+export function lagrangeIntegrals(nodes: readonly number[], ends: readonly number[]): number[][] {
+  const { points, weights } = gaussRule(Math.ceil(nodes.length / 2));
   return ends.map((end) => {
     const values = points.map((theta) => lagrangeWeights(nodes, end * theta));
     return nodes.map((_, j) => end * weights.reduce((sum, weight, q) => sum + weight * values[q][j], 0));

@@ -12,8 +12,10 @@ import type { Coordinates } from '../equation/metric.js';
 import { findStops } from '../equation/stops.js';
 import { watched } from '../foresight/lookout.js';
 import { expectedSizes } from '../foresight/sizes.js';
-import type { LooseCondition } from '../lowering/draft.js';
+import type { LooseCondition, Plain } from '../lowering/draft.js';
 import { lower } from '../lowering/lower.js';
+import { exposed, localized } from '../nonlocal/rewrite.js';
+import { bordering } from '../nonlocal/space.js';
 import type { BoundarySpec } from './boundary.js';
 import { assignConditions } from './condition-count.js';
 import { readGeometry } from './domain.js';
@@ -22,6 +24,7 @@ import { finerSpace } from './finer.js';
 import { copyOfSpec, identityOf } from './identity.js';
 import { inflowOf, withInflows } from './inflow.js';
 import type { InitialValue } from './initial.js';
+import { integratorsOf } from './reading/exact.js';
 import { readerOf } from './reading/reader.js';
 import { readSpace, type SpaceSpec } from './space.js';
 import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
@@ -69,8 +72,10 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
 export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
   const { scope, draft } = readDraft(spec, readGeometry(spec));
-  const { conditions, ...problem } = lower(draft);
-  const { fields, domain, equations } = problem;
+  const plain = lower(draft);
+  const { conditions, ...problem } = plain;
+  const { domain, equations, scalars } = problem;
+  const fields = [...problem.fields, ...scalars.map(({ value }) => value.name)];
   checkConditions(problem, conditions);
   const space = readSpace(spec.space, problem);
   const turns = conditions
@@ -82,9 +87,11 @@ export function pde(spec: PdeSpec): Problem {
     ...turns,
   ];
   const kept = copyOfSpec(spec);
-  const discretizeOn =
+  const discretizeOn = (chosen: typeof space) => (context: RunContext) =>
+    bordering(plain, context, integratorsOf(plain), localOn(chosen));
+  const localOn =
     (chosen: typeof space) =>
-    (context: RunContext): Discretization => {
+    ({ conditions, ...problem }: Plain, context: RunContext): Discretization => {
       const [t] = context.span;
       const start = { t, direction: directionOf(context.span) };
       const evolution = {
@@ -111,8 +118,8 @@ export function pde(spec: PdeSpec): Problem {
     small: false,
     tspan: checkSpan(spec),
     reader: readerOf(scope),
-    stops: (interval) => findStops(expressions, interval),
-    sizes: (span) => expectedSizes({ ...problem, conditions }, span),
+    stops: (interval) => findStops(exposed(plain, expressions), interval),
+    sizes: (span) => expectedSizes(localized(plain), span),
     discretize: discretizeOn(space),
     finer: (layout) => ({ ...model, discretize: discretizeOn(finerSpace(layout, problem)) }),
   };

@@ -1,8 +1,10 @@
 /** Reads a state of a tensor product. */
+import type { Line } from '../core/line.js';
 import { NodalLayout, weigh, weighAll } from '../core/nodal.js';
 import { forEachPoint } from '../core/reading.js';
 import { equalOffsets, type Resolution } from '../core/resolution.js';
 import type { Lattice, Layout, Snapshot } from '../core/state.js';
+import { periodicLine } from '../kernels/trigonometric.js';
 import type { Mesh } from './basis/axis.js';
 import { FourierAxis } from './basis/fourier.js';
 
@@ -39,6 +41,15 @@ export class TensorLayout extends NodalLayout {
 
   protected override widths(): readonly ArrayLike<number>[] {
     return this.mesh.map(({ weights }) => weights);
+  }
+
+  lines(): Line[] {
+    return this.mesh.map((axis) => {
+      if (axis instanceof FourierAxis) return periodicLine(axis.interval, axis.count);
+      const { nodes: points, weights, faces, mesh } = axis;
+      const perPiece = Math.max(...(('counts' in mesh && mesh.counts) || [points.length])) + 1;
+      return { count: points.length, points, weights, faces, perPiece, rule: axis.rule.bind(axis) };
+    });
   }
 
   pieces(): Float64Array[] {

@@ -85,6 +85,7 @@ export class Integrand {
     // The axis takes the place of time, along which switches are looked for.
     const line = substitute(this.expression, (leaf) => {
       if (leaf.kind === 'time') return constant(t);
+      if (leaf.kind === 'parameter') return constant(leaf.value);
       if (leaf.kind !== 'coordinate') return undefined;
       return leaf.axis === axis ? TIME : leaf.axis < known.length ? constant(known[leaf.axis]) : undefined;
     });

@@ -1,15 +1,13 @@
 /** Turns the text given to `value`, `sample` and `integral` into quantities, and keeps them for the next call. */
 import { Failure, InputError } from '../../core/errors.js';
 import type { Quantity, Reader } from '../../core/reading.js';
-import { expandDerivatives } from '../../equation/derivative.js';
-import { type Expression, mul, ONE, TIME } from '../../equation/expression.js';
-import { fieldsIn, substitute } from '../../equation/traverse.js';
+import { type Expression, ONE } from '../../equation/expression.js';
+import { opened } from '../../equation/nonlocal.js';
+import { dependsOn, fieldsIn, leaves, ON_SPACE, ON_STATE } from '../../equation/traverse.js';
 import type { Scope } from '../../language/scope.js';
 import { type Source, textError, whole } from '../../language/source.js';
 import { isName } from '../../language/tokens.js';
-import { Formula } from './formula.js';
-import { Integrand } from './integrand.js';
-import { integrate } from './integration.js';
+import { Reading } from './reading.js';
 
 /** A program that writes numbers into its texts makes new ones without end, so the oldest are forgotten. */
 const KEPT_TEXTS = 1000;
@@ -37,27 +35,21 @@ function guarded<Result>(work: () => Result): Result {
 function quantityOf(scope: Scope, source: Source): Quantity | undefined {
   const parsed = parse(scope, source);
   if (!parsed) return undefined;
-  if (fieldsIn([parsed], 'rate').length > 0) {
+  const all = opened([parsed]);
+  const rates = leaves(all, 'parameter').filter((leaf) =>
+    scope.unknowns.scalars.some(({ rate }) => rate === leaf),
+  );
+  if (fieldsIn(all, 'rate').length + rates.length > 0) {
     const remedy = 'A state holds no rates. Write the right-hand side of the equation in its place.';
     throw textError(source, whole(source), 'a time derivative', remedy);
   }
-  // A point of a path holds its parameter as its t, and the leaf has moved on since.
-  const expression = substitute(expandDerivatives(parsed), (leaf) =>
-    leaf.kind === 'parameter' ? TIME : undefined,
-  );
-  const dimensions = scope.vocabulary.domain.length;
-  const formula = new Formula(expression, dimensions);
-  let weighted: [Formula, Integrand] | undefined;
+  const reading = new Reading(scope, source, parsed);
   return {
-    value: (layout, snapshot, point) => guarded(() => formula.value(layout, snapshot, point)),
-    sample: (layout, snapshot, lattice) => guarded(() => formula.sample(layout, snapshot, lattice)),
-    integral(layout, snapshot) {
-      // The layout of an ODE says why it has no integral.
-      if (dimensions === 0) return layout.integral(snapshot, 0);
-      const term = mul(scope.vocabulary.metric.density, expression);
-      weighted ??= [new Formula(term, dimensions), new Integrand(source, term, dimensions)];
-      return guarded(integrate.bind(null, ...weighted, layout, snapshot));
-    },
+    uniform: !dependsOn(parsed, ON_SPACE | ON_STATE),
+    value: (layout, snapshot, point) => guarded(() => reading.value(layout, snapshot, point)),
+    sample: (layout, snapshot, lattice) => guarded(() => reading.sample(layout, snapshot, lattice)),
+    integral: (layout, snapshot) =>
+      guarded(() => reading.integral(layout, snapshot, scope.vocabulary.metric.density)),
   };
 }
 
@@ -66,7 +58,7 @@ export function readerOf(scope: Scope): Reader {
   const { axes, metric } = scope.vocabulary;
   return {
     axes,
-    fields: scope.unknowns.fields,
+    fields: [...scope.unknowns.fields, ...scope.unknowns.scalars.map(({ value }) => value.name)],
     weighted: metric.density !== ONE,
     quantity(text) {
       const quantity = known.get(text) ?? quantityOf(scope, { text, label: 'the expression' });

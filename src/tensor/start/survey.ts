@@ -15,7 +15,6 @@ import {
 } from '../../equation/expression.js';
 import {
   annotate,
-  contains,
   dependsOn,
   fieldsIn,
   nodes,
@@ -79,7 +78,7 @@ function roleOf(term: Expression, sides: readonly Expression[]): 'flux' | 'facto
   const marked = sides.map(
     annotate<Expression>(sides, (node, args) => (node === term ? stand : withArguments(node, args))),
   );
-  const holds = (e: Expression): boolean => contains(e, 'parameter');
+  const holds = (e: Expression): boolean => nodes([e]).includes(stand);
   const slopes = marked.map(expandDerivatives).flatMap((side) =>
     fieldsIn([side])
       .filter((leaf) => totalOrder(leaf) > 0)
