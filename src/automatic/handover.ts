@@ -11,9 +11,10 @@ import type { Vector } from '../core/workspace.js';
 import { type Elements, elementsOn, piecewiseOf } from '../elements/elements.js';
 import { checkWellPosed } from '../elements/flaws.js';
 import type { Viewer } from '../elements/layout.js';
-import { type Piecewise, pointsOf } from '../elements/piecewise.js';
+import { type Piecewise, pointsOf, valueAt } from '../elements/piecewise.js';
 import type { Setting } from '../elements/setting.js';
 import { fieldOrders } from '../equation/evolution.js';
+import { contains } from '../equation/traverse.js';
 import { entering } from './entering.js';
 import { type jumpFinder, switchesOnState } from './signs.js';
 
@@ -43,6 +44,19 @@ function isCarried({ form }: Setting): boolean {
   return form.closures.every(
     (one) => one.kind === 'pointwise' || (one.kind === 'upwind' && one.block.length === 1),
   );
+}
+
+/**
+ * Whether a condition feeds the state back in, as births do, and the run outlasts a passage. Each passage then leaves the
+ * jump smoother, so a series soon resolves it, while elements would follow it step by step.
+ */
+function isRenewed({ problem, form, waves }: Setting, { t, remaining }: Moment, state: Piecewise): boolean {
+  const middle = (form.interval[0] + form.interval[1]) / 2;
+  return problem.conditions.some(({ residual, field }) => {
+    if (!contains(residual, 'parameter')) return false;
+    const dispersion = waves.at(field, t, middle, (index, order) => valueAt(state, index, middle, order));
+    return (dispersion(waves.highest).frequency / waves.highest) * waves.lowest * remaining > 1;
+  });
 }
 
 export class Handover implements Marching, Fitting {
@@ -154,9 +168,10 @@ export class Handover implements Marching, Fitting {
     const setting = this.setting();
     if (!setting) return undefined;
     const state = this.present(setting);
-    const { t } = (this.accepted as Accepted).moment;
+    const { moment } = this.accepted as Accepted;
     const suits =
-      setting.smooths(t, state, setting.form.interval) || (this.untouched && broken && isCarried(setting));
+      setting.smooths(moment.t, state, setting.form.interval) ||
+      (this.untouched && broken && isCarried(setting) && !isRenewed(setting, moment, state));
     return suits ? this.handOver(setting, state) : undefined;
   }
 

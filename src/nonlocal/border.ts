@@ -21,8 +21,10 @@ export interface Bordered extends System {
 
 /** A number is moved by this share of its size, or where that is unknown by so much. */
 const STEP = 1e-7;
+/** A projection leaves less than this in the place of zero. */
+const NOTHING = 1e-45;
 /** A change under this share of F is mostly rounding. The move then grows by the factor, so often at most. */
-const [FAINT, GROWTH, MAX_GROWTHS] = [1e-10, 1e4, 4];
+const [FAINT, GROWTH, MAX_GROWTHS] = [1e-10, 1e4, 8];
 
 export class Border {
   /** The columns of B, one for each number that is felt. */
@@ -90,7 +92,8 @@ export class Border {
 
   /** A number that has fallen far under its peak may be passing through zero. */
   private stepFor(j: number): number {
-    return STEP * (Math.max(Math.abs(this.values[j]), 1e-3 * this.system.numbers.peaks[j]) || 1);
+    const size = Math.max(Math.abs(this.values[j]), 1e-3 * this.system.numbers.peaks[j]);
+    return STEP * (size > NOTHING ? size : 1);
   }
 
   /** Returns the step as rounding has left it. */
@@ -112,9 +115,8 @@ export class Border {
       const change = workspace.maxAbs(out);
       if (change < Infinity) workspace.scale(1 / step, out, out);
       else workspace.fill(out, 0);
-      // A number of a known size that does next to nothing is not to be moved far.
-      const far =
-        !numbers.linear && step * GROWTH > 0.01 * Math.abs(this.values[j]) && (change > 0 || growths > 1);
+      // Unless F is a straight line in the number, a long move would find another slope.
+      const far = !numbers.straight[j] && (change > 0 || this.values[j] !== 0) && growths > 0;
       if (far || !(change < FAINT * size)) break;
     }
     numbers.restore(this.values);

@@ -23,6 +23,8 @@ export class Numbers {
   readonly held: readonly (readonly number[])[];
   /** The scalars that their own constraint does not hold, so that it fixes them only through the fields. */
   readonly multipliers: readonly number[];
+  /** For each number, whether the equations are of the first degree in it. */
+  readonly straight: readonly boolean[];
   /** Whether all that the numbers add to J is constant. */
   readonly linear: boolean;
   /** The parameters that hold switches on a branch. */
@@ -57,13 +59,15 @@ export class Numbers {
     const fluxes = nodes(spatial).filter((node) => node.kind === 'derivative');
     this.shapesStates =
       functionalsIn([...problem.conditions.map(({ residual }) => residual), ...fluxes]).length > 0;
+    const expanded = roots.map(expandDerivatives);
+    const switched = placesIn(nodes(roots).filter(switchOf));
+    const slopes = all.map((leaf) => expanded.map((e) => partial(e, leaf)));
+    this.straight = slopes.map((own, j) => !(switched.includes(j) || placesIn(own).includes(j)));
     this.linear =
+      switched.length === 0 &&
       this.sums.every(({ summand }) => summand.linear) &&
       !functionals.some(({ at = [] }) => at.some((x) => dependsOn(x, ON_TIME))) &&
-      !nodes(roots).some((node) => switchOf(node) && placesIn([node]).length > 0) &&
-      !roots
-        .map(expandDerivatives)
-        .some((e) => all.some((leaf) => dependsOn(partial(e, leaf), ON_STATE | ON_TIME)));
+      !slopes.flat().some((slope) => dependsOn(slope, ON_STATE | ON_TIME));
     this.rates = new Tape(
       scalars.map(({ rhs }) => rhs),
       [TIME],

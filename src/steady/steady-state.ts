@@ -7,7 +7,7 @@ import { type Discretization, type Model, Problem } from '../core/problem.js';
 import { State } from '../core/state.js';
 import type { Stats } from '../core/stats.js';
 import type { Vector } from '../core/workspace.js';
-import { Projector } from '../nonlinear/consistency.js';
+import { HUGE_SHIFT, Projector } from '../nonlinear/consistency.js';
 import { DESCENTS, Descent } from '../nonlinear/descent.js';
 import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
 import { pseudoTransient, regularized } from '../nonlinear/shifted-newton.js';
@@ -53,7 +53,8 @@ function meetConditions({ system, y }: Discretization, t: number, stats: Stats):
   system.workspace.copy(y, trial);
   try {
     new Projector(system, stats).project(t, trial);
-    system.workspace.copy(trial, y);
+    // What the projection leaves of data that are zero would pass for their size.
+    if (system.workspace.maxAbs(trial) > HUGE_SHIFT ** -0.75) system.workspace.copy(trial, y);
   } catch (error) {
     if (!(error instanceof Failure && error.code === 'inconsistent')) throw error;
   }
