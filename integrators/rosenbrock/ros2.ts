@@ -6,10 +6,12 @@
  *
  * Here d is the usual k₁ + k₂. The first-order y + hk gives the error estimate hd/2. The interpolant has order 2.
  */
+
 import { checkPositive, checkRecord } from '../../src/core/check.js';
 import { InputError } from '../../src/core/errors.js';
 import type { Jacobian, ShiftedSolver } from '../../src/core/system.js';
 import { type Vector, vectors } from '../../src/core/workspace.js';
+import { refuseIndexTwo } from '../common/index-two.js';
 import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from '../method.js';
 
 /** ∂F/∂t is a difference over this share of the step. */
@@ -119,6 +121,7 @@ export function ros2(options: Ros2Options = {}): Method {
   return {
     name: 'ros2',
     start(context) {
+      refuseIndexTwo(context.system, 'ros2');
       if (context.fixed || Math.abs(1 - 2 * gamma) >= BLIND) return new Ros2Stepper(context, gamma);
       throw new InputError(
         `ros2 cannot estimate its error with gamma = ${gamma}, so near ½. Give a fixed step, or another gamma.`,

@@ -1,8 +1,10 @@
 /** One step of an implicit Runge–Kutta method: starting values, Jacobian reuse, Newton, the error estimate. */
+
 import type { Jacobian } from '../../src/core/system.js';
 import { parts, type Vector } from '../../src/core/workspace.js';
 import { Contraction } from '../../src/nonlinear/contraction.js';
 import { type NewtonOutcome, newton } from '../../src/nonlinear/newton.js';
+import { refuseIndexTwo } from '../common/index-two.js';
 import { JacobianReuse, type KeepRates } from '../common/jacobian-reuse.js';
 import { newtonGoal } from '../common/newton-goal.js';
 import type { Attempt, Interpolant, MethodContext, Step, Stepper } from '../method.js';
@@ -46,6 +48,7 @@ export class RungeKuttaStepper implements Stepper {
     pairSolver: PairSolver,
   ) {
     const { system, stats } = context;
+    if (!scheme.stifflyAccurate) refuseIndexTwo(system, 'this Runge–Kutta method');
     this.errorOrder = scheme.nodes.length;
     this.jacobian = system.jacobian();
     this.reuse = new JacobianReuse(this.jacobian, KEEP_RATES);

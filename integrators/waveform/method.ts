@@ -2,6 +2,7 @@
  * Waveform relaxation as a method whose steps are windows. The stored waveform is the interpolant. A free window
  * follows the contraction and the degree that the waveform needs; a fixed one gets samples until it is resolved.
  */
+import { refuseIndexTwo } from '../common/index-two.js';
 import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from '../method.js';
 import { checkWaveformOptions, type WaveformOptions } from './options.js';
 import { Relaxation, type Relaxed } from './relaxation.js';
@@ -77,6 +78,9 @@ export function waveform(options: WaveformOptions = {}): Method {
   return {
     name: 'waveform',
     stepScales: whole ? { first: Infinity, longest: Infinity } : { first: 30, longest: 2.5 },
-    start: (context) => new WaveformStepper(context, checked),
+    start(context) {
+      refuseIndexTwo(context.system, 'waveform');
+      return new WaveformStepper(context, checked);
+    },
   };
 }

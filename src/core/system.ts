@@ -22,6 +22,8 @@ export interface Demands {
   readonly newtonShare: number;
   /** A factor on the accuracy of a solve that nothing corrects afterward. */
   readonly uncorrected: number;
+  /** Set where a constraint fixes an unknown that it does not hold. */
+  readonly indexTwo?: boolean;
 }
 
 /** For a space whose preconditioned residuals are about as large as the errors. */

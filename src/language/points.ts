@@ -8,10 +8,11 @@ import type { Vocabulary } from './vocabulary.js';
 /** A point may lie this share of an axis outside it, and count as on its end. */
 const SLACK = 1e-12;
 
-function delay(name: string): Misuse {
+function delay(name: string, uniform = false): Misuse {
+  const rate = uniform ? "lagged'" : 'lagged_t';
   return new Misuse(
     'a delay, which is not served,',
-    `For a lag of about T, add an unknown that follows ${name}: "T*dt(lagged) = ${name} - lagged". A chain of several is closer.`,
+    `For a lag of about tau, add an unknown that follows ${name}: "tau*${rate} = ${name} - lagged". A chain of several is closer.`,
   );
 }
 
@@ -24,7 +25,7 @@ export function checkPoint(
 ): Expression[] {
   const timed = given.some((e) => contains(e, 'time'));
   if (timed && (uniform || given.length !== axes.length)) {
-    if (given.at(-1)?.kind !== 'time') throw delay(name);
+    if (given.at(-1)?.kind !== 'time') throw delay(name, uniform && axes.length > 0);
     throw new Misuse(`${name} with the time as an argument`, `Write ${name} alone, or with a point only.`);
   }
   const product = `For a product, write ${name}*(...).`;

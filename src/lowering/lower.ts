@@ -1,9 +1,10 @@
 /** The chain of rewrites from the equations as they were stated to those that spaces take. */
 import type { Draft, Plain } from './draft.js';
 import { explicit } from './explicit.js';
+import { freeRates } from './free-rates.js';
 
 /** In the order in which they apply. Each leaves a problem that does not need it as it is. */
-const ON_DRAFTS: readonly ((draft: Draft) => Draft)[] = [];
+const ON_DRAFTS: readonly ((draft: Draft) => Draft)[] = [freeRates];
 const ON_PLAIN: readonly ((plain: Plain) => Plain)[] = [];
 
 export function lower(draft: Draft): Plain {

@@ -2,6 +2,7 @@
  * Starts the scalars of constraints of index 2, such as the λ that keeps an integral at 1. No projection fixes them, but a very
  * short backward Euler step does. A first one brings the fields onto the constraints, and a second then gives the multipliers.
  */
+import type { Moment } from '../core/adaptivity.js';
 import { listed } from '../core/check.js';
 import { Failure } from '../core/errors.js';
 import type { RunContext } from '../core/problem.js';
@@ -40,35 +41,43 @@ function stepBack(system: BorderedSystem, t: number, h: number, y: Vector, next:
   return false;
 }
 
+/** Gives y the multipliers of a step from it. */
+function follow(system: BorderedSystem, t: number, h: number, y: Vector): boolean {
+  const next = system.workspace.vector(system.size);
+  if (!stepBack(system, t + h, h, y, next)) return false;
+  for (const i of system.numbers.multipliers) y[system.inner.size + i] = next[system.inner.size + i];
+  return true;
+}
+
 export function startMultipliers(
   system: BorderedSystem,
-  t: number,
-  remaining: number,
+  { t, remaining }: Moment,
   y: Vector,
   context: RunContext,
 ): void {
   const { workspace, numbers, inner } = system;
-  const names = listed(numbers.multipliers.map((i) => numbers.leaves[i].name));
+  const names = numbers.multipliers.map((i) => numbers.leaves[i].name);
   const [next, rates] = vectors(workspace, 2, system.size);
   system.rhs(t, y, rates);
   const size = workspace.maxAbs(system.own(y));
   const pace = Math.min(remaining || 1, size / workspace.maxAbs(system.own(rates)) || Infinity);
   const h = directionOf(context.span) * Math.max(BRIEF * pace, 1e4 * Number.EPSILON * Math.abs(t));
-  const met = stepBack(system, t, h * BRIEF ** 0.5, y, next) || stepBack(system, t, h, y, next);
+  // In a condition, a multiplier and the values at the end go together, and one step gives both.
+  const met = numbers.steersEnds
+    ? stepBack(system, t + h, h, y, next)
+    : stepBack(system, t, h * BRIEF ** 0.5, y, next) || stepBack(system, t, h, y, next);
   workspace.add(next, -1, y, rates);
-  if (met && workspace.maxAbs(system.own(rates)) > NOTABLE * size)
+  if (met && size > 0 && workspace.maxAbs(system.own(rates)) > NOTABLE * size && !numbers.steersEnds)
     context.warn(
       'multiplier',
-      `At t = ${t}, the fields do not meet the constraint that fixes ${names}, and were moved onto it. Correct the data if that is not meant.`,
+      `At t = ${t}, the fields do not meet the constraint that fixes ${listed(names)}, and were moved onto it. Correct the data if that is not meant.`,
     );
-  for (const i of numbers.multipliers) next[inner.size + i] = y[inner.size + i];
+  for (const i of numbers.steersEnds ? [] : numbers.multipliers) next[inner.size + i] = y[inner.size + i];
   if (met) workspace.copy(next, y);
-  if (!(met && stepBack(system, t + h, h, y, next))) {
-    throw new Failure(
-      'inconsistent',
-      `the constraint that should fix ${names} cannot be met. Check that the initial data meet it, and that ${names} acts at once ` +
-        `on what it reads. Otherwise let ${numbers.leaves[numbers.multipliers[0]].name}' follow the constraint's error`,
-    );
-  }
-  for (const i of numbers.multipliers) y[inner.size + i] = next[inner.size + i];
+  if (met && (numbers.steersEnds || follow(system, t, h, y))) return;
+  throw new Failure(
+    'inconsistent',
+    `the constraint that should fix ${listed(names)} cannot be met. Check that the initial data meet it, and that ${names[0]} acts at ` +
+      `once on what it reads. Otherwise give ${names[0]} a rate in proportion to the constraint's error, as a controller has`,
+  );
 }

@@ -7,7 +7,7 @@ import { switchOf } from '../equation/stops.js';
 import { Tape } from '../equation/tape.js';
 import { dependsOn, leaves, nodes, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { type Nonlocal, rootsOf, spatialRoots } from './rewrite.js';
-import { type Exact, Integral } from './sums/integral.js';
+import { Integral } from './sums/integral.js';
 import { PointValue } from './sums/point.js';
 import type { Sum } from './sums/readings.js';
 import type { Reading } from './sums/summand.js';
@@ -23,6 +23,8 @@ export class Numbers {
   readonly held: readonly (readonly number[])[];
   /** The scalars that their own constraint does not hold, so that it fixes them only through the fields. */
   readonly multipliers: readonly number[];
+  /** Whether a boundary condition holds one of those. */
+  readonly steersEnds: boolean;
   /** For each number, whether the equations are of the first degree in it. */
   readonly straight: readonly boolean[];
   /** Whether all that the numbers add to J is constant. */
@@ -37,7 +39,7 @@ export class Numbers {
   /** The largest magnitude that each number has had in a Jacobian. */
   readonly peaks: Float64Array;
 
-  constructor(problem: Nonlocal, exact: Exact, steady: boolean) {
+  constructor(problem: Nonlocal, steady: boolean) {
     const { scalars } = problem;
     const [roots, spatial] = [rootsOf(problem), spatialRoots(problem)];
     const functionals = functionalsIn(roots);
@@ -48,13 +50,15 @@ export class Numbers {
         .filter((place) => place >= 0);
     [this.scalars, this.functionals, this.leaves] = [scalars, functionals, all];
     this.sums = functionals.map(({ of, at }) =>
-      at ? new PointValue(of, at, problem) : new Integral(of, problem, exact, steady),
+      at ? new PointValue(of, at, problem) : new Integral(of, problem, steady),
     );
     this.felt = placesIn(spatial);
     this.held = functionals.map(({ of, at = [] }) => placesIn([of, ...at]));
     this.multipliers = [...scalars.keys()].filter(
       (i) => scalars[i].constraint && !placesIn(opened([scalars[i].rhs])).includes(i),
     );
+    const inConditions = placesIn(problem.conditions.map(({ residual }) => residual));
+    this.steersEnds = this.multipliers.some((i) => inConditions.includes(i));
     this.latches = leaves(roots, 'parameter').filter((leaf) => !all.includes(leaf));
     const fluxes = nodes(spatial).filter((node) => node.kind === 'derivative');
     this.shapesStates =

@@ -1,6 +1,7 @@
 /** Puts scalars and functionals around any space, at whatever resolution it comes to. To the space they are parameters. */
 import type { Fitting, Marching, Moment, Resized } from '../core/adaptivity.js';
 import { InputError } from '../core/errors.js';
+import { together } from '../core/lookout.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import type { Vector } from '../core/workspace.js';
 import { Audit } from './audit.js';
@@ -10,14 +11,11 @@ import { startMultipliers } from './multipliers.js';
 import { Numbers } from './numbers.js';
 import { isNonlocal, type Nonlocal } from './rewrite.js';
 import { type Integrator, started } from './start.js';
-import type { Exact } from './sums/integral.js';
 import { BorderedSystem } from './system.js';
 
-/** The accurate integrals that the reading of states has. */
-export interface Integrators {
-  readonly ofText: Integrator;
-  readonly ofState: Exact;
-}
+const FAR =
+  'a constraint reads the fields too far from the end at which its unknown acts. Give that unknown a rate in proportion to ' +
+  "the constraint's error, as a controller has";
 
 class BorderedSpace implements Marching {
   system: BorderedSystem;
@@ -49,7 +47,7 @@ class BorderedSpace implements Marching {
     return {
       system,
       y,
-      lookout,
+      lookout: together([lookout, numbers.steersEnds ? { blame: () => FAR } : undefined]),
       preconditioners: inner.preconditioners,
       marching: this,
       fitting: fitting && this.fitting(fitting),
@@ -69,7 +67,7 @@ class BorderedSpace implements Marching {
     const { system, context } = this;
     const resized = this.follow(this.inner.marching?.settle?.(moment, system.enter(moment.t, y)));
     if (resized) return resized;
-    if (this.numbers.multipliers.length > 0) startMultipliers(system, moment.t, moment.remaining, y, context);
+    if (this.numbers.multipliers.length > 0) startMultipliers(system, moment, y, context);
     if (!this.audit.look(system, moment.t, y)) return undefined;
     // The conditions may hold the integral that has changed.
     return { system, transfer: (v, out) => system.workspace.copy(v, out), fresh: true };
@@ -123,17 +121,17 @@ class BorderedSpace implements Marching {
 export function bordering<Problem extends Nonlocal>(
   given: Problem,
   context: RunContext,
-  integrators: Integrators,
+  integrate: Integrator,
   discretize: (problem: Problem, context: RunContext) => Discretization,
 ): Discretization {
-  const problem = isNonlocal(given) ? started(given, context.span[0], integrators.ofText) : given;
+  const problem = isNonlocal(given) ? started(given, context.span[0], integrate) : given;
   if (!isNonlocal(problem)) return discretize(problem, context);
   if (context.workspace.split)
     throw new InputError(
       'integrals, point values and unknowns of time alone do not work across MPI ranks. Run in one process, with threads.',
     );
   const terms = new UniformTerms(problem, context);
-  const numbers = new Numbers(terms.problem, integrators.ofState, context.choices !== undefined);
+  const numbers = new Numbers(terms.problem, context.choices !== undefined);
   const atol = context.tolerance.atol.subarray(0, problem.fields.length);
   const inner = discretize(terms.problem, { ...context, tolerance: { ...context.tolerance, atol } });
   const space = new BorderedSpace(inner, numbers, context);

@@ -1,7 +1,7 @@
 /** A space's system, with the scalars after its unknowns. The functionals are computed inside F, so they add no rows to M. */
 import type { RunContext } from '../core/problem.js';
 import type { Demands, Jacobian, JacobianOptions, System } from '../core/system.js';
-import type { Vector, Workspace } from '../core/workspace.js';
+import { type Vector, vectors, type Workspace } from '../core/workspace.js';
 import { borderedJacobian } from './jacobian.js';
 import { BorderedLayout } from './layout.js';
 import type { Numbers } from './numbers.js';
@@ -16,6 +16,7 @@ export class BorderedSystem implements System {
   readonly mass: System['mass'];
   readonly demands: Demands;
   private readonly views = new WeakMap<Vector, Vector>();
+  private mask: Vector | undefined;
   private lent: Vector | undefined;
   private built: readonly Reading[] | undefined;
 
@@ -29,7 +30,7 @@ export class BorderedSystem implements System {
     this.workspace = inner.workspace;
     this.layout = new BorderedLayout(inner.layout, numbers);
     this.mass = numbers.scalars.some(({ constraint }) => constraint) ? 'singular' : inner.mass;
-    this.demands = inner.demands;
+    this.demands = { ...inner.demands, indexTwo: numbers.multipliers.length > 0 };
   }
 
   get readings(): readonly Reading[] {
@@ -84,6 +85,7 @@ export class BorderedSystem implements System {
     const { scalars, multipliers } = this.numbers;
     const { rtol, atol } = this.context.tolerance;
     this.inner.errorWeights(this.own(from), this.own(to), this.own(out));
+    if (this.numbers.steersEnds) this.workspace.multiply(this.evolving(), this.own(out), this.own(out));
     for (let i = 0, at = this.inner.size; i < scalars.length; i++, at++) {
       const size = Math.max(Math.abs(from[at]), Math.abs(to[at]));
       out[at] = multipliers.includes(i) ? 0 : 1 / (atol[atol.length - scalars.length + i] + rtol * size);
@@ -92,5 +94,16 @@ export class BorderedSystem implements System {
 
   jacobian(options?: JacobianOptions): Jacobian {
     return borderedJacobian(this, this.inner.jacobian(options), this.context.stats);
+  }
+
+  /** 1 for the rows of the space that have a rate. The others hold a condition, and so share its multiplier's error. */
+  private evolving(): Vector {
+    if (this.mask) return this.mask;
+    const [probe, mask] = vectors(this.workspace, 2, this.inner.size);
+    for (let i = 0; i < probe.length; i++) probe[i] = 2 + Math.sin(i * i);
+    this.inner.addMass(1, probe, mask);
+    for (let i = 0; i < mask.length; i++) mask[i] = Number(mask[i] !== 0);
+    this.mask = mask;
+    return mask;
   }
 }

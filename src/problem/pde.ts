@@ -24,7 +24,7 @@ import { finerSpace } from './finer.js';
 import { copyOfSpec, identityOf } from './identity.js';
 import { inflowOf, withInflows } from './inflow.js';
 import type { InitialValue } from './initial.js';
-import { integratorsOf } from './reading/exact.js';
+import { integratorOf } from './reading/exact.js';
 import { readerOf } from './reading/reader.js';
 import { readSpace, type SpaceSpec } from './space.js';
 import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
@@ -88,7 +88,7 @@ export function pde(spec: PdeSpec): Problem {
   ];
   const kept = copyOfSpec(spec);
   const discretizeOn = (chosen: typeof space) => (context: RunContext) =>
-    bordering(plain, context, integratorsOf(plain), localOn(chosen));
+    bordering(plain, context, integratorOf(plain), localOn(chosen));
   const localOn =
     (chosen: typeof space) =>
     ({ conditions, ...problem }: Plain, context: RunContext): Discretization => {

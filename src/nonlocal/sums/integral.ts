@@ -3,24 +3,21 @@
  * which rises when a finer rule shows an error.
  */
 import { volume } from '../../core/shape.js';
-import type { Interval, Layout, Quadrature, Snapshot } from '../../core/state.js';
+import type { Interval, Quadrature } from '../../core/state.js';
 import type { Vector } from '../../core/workspace.js';
 import { type Expression, isLeaf, isOperation } from '../../equation/expression.js';
-import { switchOf } from '../../equation/stops.js';
-import { dependencies, fold, nodes, ON_SPACE, ON_STATE, ON_TIME } from '../../equation/traverse.js';
+import { fold } from '../../equation/traverse.js';
+import { CutIntegral, slidingSwitches } from './crossings.js';
 import { Cubature, type Ground } from './cubature.js';
 import { composite, facesFor, united } from './panels.js';
 import { type Reading, Summand } from './summand.js';
-
-/** Makes the integral of an expression over a state, to about rounding and at whatever cost. */
-export type Exact = (integrand: Expression) => (layout: Layout, snapshot: Snapshot) => number;
 
 /** The level of the space's own rule. Level 0 has Gauss points on each panel, and each further one halves the panels. */
 const OWN = -1;
 /** The own rule integrates polynomials of the fields up to this degree about as well as the mesh resolves the fields. */
 const MILD = 4;
-/** On an interval, the exact integral takes over from this level. */
-const EXACT = 3;
+/** The last level on an interval. */
+const HIGHEST = 5;
 /** A rule has at most so many points, for an integrand that is linear and for any other; and so many weights along an axis. */
 const [MOST_ONCE, MOST_POINTS, MOST_WEIGHTS] = [2e6, 3e5, 3e6];
 
@@ -42,72 +39,85 @@ export class Integral {
   readonly mild: boolean;
   private readonly faces: readonly number[][];
   private level: number;
-  private exactly: ReturnType<Exact> | undefined;
+  private readonly slides: boolean;
+  private cutting: CutIntegral | undefined;
 
-  /** `steady` is set where there are too few evaluations to be worth saving on. */
+  /** A steady run learns of an error only at its end, and so starts on a finer rule. */
   constructor(
     integrand: Expression,
     { domain, periodic }: { domain: readonly Interval[]; periodic: readonly boolean[] },
-    private readonly exact: Exact,
     steady: boolean,
   ) {
     this.summand = new Summand(integrand, domain.length);
     const { expression, linear } = this.summand;
-    const bitsOf = dependencies([expression]);
-    const slides = nodes([expression]).some((node) => {
-      const bits = switchOf(node) ? bitsOf(node) : 0;
-      return bits & ON_STATE || (bits & ON_SPACE && bits & ON_TIME);
-    });
+    this.slides = slidingSwitches(expression).length > 0;
     this.mild = degreeOf(expression, periodic) <= MILD;
     this.faces = domain.map((interval, axis) => (this.mild ? [] : facesFor(expression, interval, axis)));
-    const cut = this.faces.some(({ length }) => length > 2);
+    const rough = this.slides || this.faces.some(({ length }) => length > 2);
     if (this.mild) this.level = OWN;
-    else if (domain.length === 1 && (slides || (steady && !linear))) this.level = EXACT;
-    else this.level = linear || cut || steady ? 0 : OWN;
+    else if (steady) this.level = domain.length === 1 ? 2 : 1;
+    else this.level = linear || rough ? 0 : OWN;
   }
 
   on(ground: Ground): Reading {
     const { summand } = this;
     const level = this.levelOn(ground);
-    const cubature = new Cubature(ground, this.rules(ground, level), summand.linear && level > OWN);
-    const reading = summand.linear && level > OWN ? summand.collapsed(cubature) : summand.on(cubature);
-    if (!this.isExact(ground)) return reading;
-    this.exactly ??= this.exact(summand.expression);
-    const { exactly } = this;
-    return { ...reading, value: (t, y) => exactly(ground.layout, { t, y }) };
+    const once = summand.linear && level > OWN;
+    const cubature = new Cubature(ground, this.rules(ground, level), once);
+    const reading = once ? summand.collapsed(cubature) : summand.on(cubature);
+    if (!this.isCut(ground, this.level)) return reading;
+    return { ...reading, value: (t, y) => this.measured(ground, this.level, t, y)[0] };
   }
 
   /** The error of the present rule on a state, as a share of the integral of the magnitude. 0 where there is no telling. */
   error(ground: Ground, t: number, y: Vector): number {
-    if (this.isExact(ground)) return 0;
-    const level = this.levelOn(ground);
-    const other = this.fits(ground, level + 1, MOST_ONCE) ? level + 1 : level - 1;
+    const line = ground.lines.length === 1;
+    const level = line ? this.level : this.levelOn(ground);
+    const other = line || this.fits(ground, level + 1, MOST_ONCE) ? level + 1 : level - 1;
     if (other < OWN) return 0;
-    const workspace = ground.workspace.scope();
-    const [[sum], [compared, size]] = [level, other].map((one) =>
-      this.summand.measured(new Cubature({ ...ground, workspace }, this.rules(ground, one)), t, y),
-    );
-    workspace.release();
+    const [[sum], [compared, size]] = [level, other].map((one) => this.measured(ground, one, t, y));
     return Math.abs(sum - compared) / size || 0;
   }
 
   /** Goes on to a finer rule. False if there is none. */
   raise(ground: Ground): boolean {
-    const fits = this.fits(ground, this.level + 1);
-    if (!fits && ground.lines.length > 1) return false;
-    this.level = fits ? this.level + 1 : EXACT;
-    return true;
+    const room = ground.lines.length === 1 ? this.level < HIGHEST : this.fits(ground, this.level + 1);
+    if (room) this.level++;
+    return room;
   }
 
-  private isExact(ground: Ground): boolean {
-    const wanted = this.level >= EXACT || (this.level > OWN && !this.fits(ground, this.level));
-    return wanted && ground.lines.length === 1 && ground.layout.adaptive === true;
+  private measured(ground: Ground, level: number, t: number, y: Vector): [sum: number, size: number] {
+    if (ground.lines.length === 1 && level > OWN) {
+      const [{ faces, perPiece }] = ground.lines;
+      this.cutting ??= new CutIntegral(this.summand.expression);
+      return this.cutting.measured(
+        ground.layout,
+        { t, y },
+        united(faces, this.faces[0]),
+        perPiece,
+        2 ** level,
+      );
+    }
+    const workspace = ground.workspace.scope();
+    const result = this.summand.measured(
+      new Cubature({ ...ground, workspace }, this.rules(ground, level)),
+      t,
+      y,
+    );
+    workspace.release();
+    return result;
   }
 
-  /** On fixed nodes, only an integrand that costs nothing by it leaves their own rule. */
+  /** On an interval, a rule that cannot be stored is made for each state. */
+  private isCut(ground: Ground, level: number): boolean {
+    const line = ground.lines.length === 1 && ground.layout.adaptive === true;
+    return line && level > OWN && (this.slides || !this.fits(ground, level));
+  }
+
+  /** That of the stored rule. On fixed nodes, only an integrand that costs nothing by it leaves their own. */
   private levelOn(ground: Ground): number {
-    let level = ground.layout.adaptive || this.summand.linear ? this.level : OWN;
-    if (ground.lines.length === 1 && level >= EXACT) level = 0;
+    const free = ground.layout.adaptive ? !this.isCut(ground, this.level) : this.summand.linear;
+    let level = free ? this.level : OWN;
     while (level > OWN && !this.fits(ground, level)) level--;
     return level;
   }

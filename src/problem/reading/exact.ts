@@ -4,7 +4,6 @@ import type { Equations } from '../../equation/evolution.js';
 import type { Expression } from '../../equation/expression.js';
 import { print } from '../../equation/print.js';
 import type { Source } from '../../language/source.js';
-import type { Integrators } from '../../nonlocal/space.js';
 import { Formula } from './formula.js';
 import { Integrand } from './integrand.js';
 import { integrate } from './integration.js';
@@ -33,8 +32,10 @@ function bare(domain: readonly Interval[]): Layout {
   };
 }
 
-export function integratorsOf({ fields, domain }: Equations): Integrators {
-  const ofState = (e: Expression): ReturnType<typeof integralOf> =>
-    integralOf({ text: `integral(${print(e, fields)})`, label: 'the spec' }, e, domain.length);
-  return { ofState, ofText: (e) => ofState(e)(bare(domain), { t: 0, y: new Float64Array(0) }) };
+/** For expressions of the coordinates alone. */
+export function integratorOf({ domain }: Equations): (e: Expression) => number {
+  return (e) => {
+    const source = { text: `integral(${print(e, [])})`, label: 'the spec' };
+    return integralOf(source, e, domain.length)(bare(domain), { t: 0, y: new Float64Array(0) });
+  };
 }
