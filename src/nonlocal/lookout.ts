@@ -9,15 +9,7 @@ import type { Evolution } from '../equation/evolution.js';
 import { argumentsOf, type Expression, type Parameter, withArguments, ZERO } from '../equation/expression.js';
 import { functionalsIn } from '../equation/nonlocal.js';
 import { print } from '../equation/print.js';
-import {
-  annotate,
-  dependencies,
-  leaves,
-  nodes,
-  ON_SPACE,
-  ON_STATE,
-  substitute,
-} from '../equation/traverse.js';
+import { dependencies, fold, leaves, nodes, ON_SPACE, ON_STATE, substitute } from '../equation/traverse.js';
 import { isWatched, watched } from '../foresight/lookout.js';
 import { holdSwitches } from '../foresight/switches.js';
 import { OdeLayout } from '../ode/layout.js';
@@ -65,12 +57,13 @@ export class UniformTerms<Problem extends Nonlocal> {
     const equations = fields.map((_, i) => ({ rhs: asFields(numbers)(terms[i] ?? ZERO), constraint: false }));
     const tolerance = { rtol: context.tolerance.rtol, atol: new Float64Array(fields.length).fill(UNFELT) };
     const held = isWatched(context) ? holdSwitches(equations, fields, tolerance) : undefined;
-    const put = annotate<Expression>(roots, (node, args) => {
-      const rhs = held?.equations[terms.indexOf(node)]?.rhs;
-      return rhs
-        ? substitute(rhs, (leaf) => (leaf.kind === 'field' ? numbers[leaf.index] : undefined))
-        : withArguments(node, args);
-    });
+    const put = (root: Expression): Expression =>
+      fold<Expression>(root, (node, args) => {
+        const rhs = held?.equations[terms.indexOf(node)]?.rhs;
+        return rhs
+          ? substitute(rhs, (leaf) => (leaf.kind === 'field' ? numbers[leaf.index] : undefined))
+          : withArguments(node, args);
+      });
     this.problem = held ? rewritten(given, put, (e) => e) : given;
     this.numbers = numbers;
     this.text = { fields, equations, initial: [], axes: [], domain: [], periodic: [], conditions: [] };

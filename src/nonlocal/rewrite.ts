@@ -7,7 +7,7 @@ import { functionalsIn, isFunctional, opened, type ScalarEquation } from '../equ
 import { leafKey, substitute } from '../equation/traverse.js';
 
 export interface Nonlocal extends Equations {
-  readonly conditions: readonly { readonly residual: Expression }[];
+  readonly conditions: readonly { readonly residual: Expression; readonly origin?: Expression }[];
   readonly scalars: readonly ScalarEquation[];
 }
 
@@ -34,7 +34,11 @@ export function rewritten<Problem extends Nonlocal>(
   return {
     ...problem,
     equations: problem.equations.map((one) => ({ ...one, rhs: put(one.rhs) })),
-    conditions: problem.conditions.map((one) => ({ ...one, residual: put(one.residual) })),
+    conditions: problem.conditions.map((one) => ({
+      ...one,
+      residual: put(one.residual),
+      origin: one.origin && put(one.origin),
+    })),
     initial: problem.initial.map((data) => ('values' in data ? data : putInData(data))),
     scalars: problem.scalars.map((one) => ({ ...one, rhs: put(one.rhs), initial: putInData(one.initial) })),
   };

@@ -24,9 +24,10 @@ import { finerSpace } from './finer.js';
 import { copyOfSpec, identityOf } from './identity.js';
 import { inflowOf, withInflows } from './inflow.js';
 import type { InitialValue } from './initial.js';
+import { checkOrigins } from './origins.js';
 import { integratorOf } from './reading/exact.js';
 import { readerOf } from './reading/reader.js';
-import { readSpace, type SpaceSpec } from './space.js';
+import { readSpace, rewritesFor, type SpaceSpec } from './space.js';
 import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface PdeSpec extends TextSpec {
@@ -72,7 +73,7 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
 export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
   const { scope, draft } = readDraft(spec, readGeometry(spec));
-  const plain = lower(draft);
+  const plain = lower(draft, rewritesFor(spec.space));
   const { conditions, ...problem } = plain;
   const { domain, equations, scalars } = problem;
   const fields = [...problem.fields, ...scalars.map(({ value }) => value.name)];
@@ -92,6 +93,7 @@ export function pde(spec: PdeSpec): Problem {
   const localOn =
     (chosen: typeof space) =>
     ({ conditions, ...problem }: Plain, context: RunContext): Discretization => {
+      checkOrigins(problem, conditions, context);
       const [t] = context.span;
       const start = { t, direction: directionOf(context.span) };
       const evolution = {
