@@ -224,7 +224,7 @@ export class Driver {
   }
 
   /** For a step that the lookout objects to. True if its first part stands. */
-  private heed({ share, switched }: Verdict, step: Step, control: StepControl): boolean {
+  private heed({ share, switched, stops }: Verdict, step: Step, control: StepControl): boolean {
     const { timeline, system } = this;
     const stepper = this.stepper as Stepper;
     const end = Math.min(timeline.length, timeline.offset + share * Math.abs(step.h));
@@ -233,10 +233,11 @@ export class Driver {
       const part = shortened(stepper.interpolant(step), share);
       system.workspace.combine(part.weights(1), part.vectors, this.next);
       this.conclude(end, () => part);
+      if (stops) timeline.cut();
     }
     stepper.restart?.();
-    if (switched) this.project(timeline.inside(timeline.offset), this.y);
-    else control.shorten?.(share * Math.abs(step.h));
+    if (!switched) control.shorten?.(share * Math.abs(step.h));
+    else if (!(stops && timeline.atStop)) this.project(timeline.inside(timeline.offset), this.y);
     return stands;
   }
 

@@ -55,6 +55,13 @@ export class Timeline {
     return timeSlack(this.ends[this.piece], this.ends[this.piece + 1]);
   }
 
+  /** Makes the present time a stop, unless it is next to one. */
+  cut(): void {
+    if (Math.min(this.offset, this.length - this.offset) <= this.slack) return;
+    this.ends.splice(this.piece + 1, 0, this.t);
+    this.offset = this.length;
+  }
+
   enterNextPiece(): void {
     this.piece++;
     this.offset = 0;

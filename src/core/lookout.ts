@@ -16,6 +16,8 @@ export interface Verdict {
   readonly share: number;
   /** Set where the step stands up to there, and the equations then change. Otherwise it is to be taken again. */
   readonly switched?: boolean;
+  /** Set where a space must treat that change as it does a stop. */
+  readonly stops?: boolean;
 }
 
 export interface Lookout {

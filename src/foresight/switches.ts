@@ -6,6 +6,7 @@ import { Failure } from '../core/errors.js';
 import type { Lookout, Passage, Verdict } from '../core/lookout.js';
 import type { Tolerance } from '../core/problem.js';
 import { State } from '../core/state.js';
+import { partial } from '../equation/derivative.js';
 import type { Equation } from '../equation/evolution.js';
 import {
   add,
@@ -14,17 +15,19 @@ import {
   type Expression,
   field,
   isOperation,
+  mul,
   neg,
   ONE,
   type Parameter,
   parameter,
   sub,
+  sum,
   TIME,
   withArguments,
 } from '../equation/expression.js';
 import { jumps, switchOf } from '../equation/stops.js';
 import { Tape } from '../equation/tape.js';
-import { annotate, dependencies, ON_STATE, shareCommonTerms } from '../equation/traverse.js';
+import { annotate, dependencies, fieldsIn, ON_STATE, shareCommonTerms } from '../equation/traverse.js';
 import { chatterOf } from './bands.js';
 
 interface Switch {
@@ -44,6 +47,8 @@ const [FINEST, MIDDLE, MAX_SAMPLES] = [1e-4, 0.4637, 400];
 const AT_ONCE = 1e-7;
 /** It chatters if that happens so often on end, with none of the steps more than the second share long. */
 const [CHATTER, BRIEF] = [12, 1e-3];
+/** Noise is so many tolerances of the range of a margin, and a margin is clear of it at the second multiple. */
+const [NOISY, CLEAR] = [10, 3];
 
 /** A node that switches, with its branch taken from a parameter. */
 function hold(node: Expression, written: Expression, index: number): [Expression, Switch] | undefined {
@@ -62,9 +67,34 @@ interface Sample {
   readonly theta: number;
   readonly branches: Float64Array;
   readonly margins: Float64Array;
+  readonly sizes: Float64Array;
+}
+
+/**
+ * Where a space gives the state, a change of mesh moves it by about the tolerance, and may so throw a switch back. A switch that
+ * has just been thrown therefore stays while its margin is within that noise.
+ */
+class Play {
+  /** Whether it has been thrown, and has yet to get clear of the noise. */
+  fresh = false;
+  private peak = 0;
+  private noise = 0;
+
+  /** For the end of a step. `size` is that of the terms of the margin. */
+  follow(margin: number, size: number, rtol: number): void {
+    this.peak = Math.max(this.peak, Math.abs(margin) || 0);
+    if (!this.fresh) this.noise = rtol * (size + NOISY * this.peak);
+    this.fresh &&= Math.abs(margin) <= CLEAR * this.noise;
+  }
+
+  excuses(margin: number): boolean {
+    return this.fresh && Math.abs(margin) < this.noise;
+  }
 }
 
 class Switches implements Lookout {
+  /** None for an ODE. */
+  private readonly plays: readonly Play[];
   private readonly tape: Tape;
   private readonly rates: Tape;
   private brief = 0;
@@ -76,10 +106,18 @@ class Switches implements Lookout {
     equations: readonly Equation[],
     private readonly fields: readonly string[],
     private readonly tolerance: Tolerance,
+    spatial: boolean,
   ) {
+    this.plays = spatial ? switches.map(() => new Play()) : [];
+    const sizeOf = ({ margin }: Switch): Expression =>
+      sum(spatial ? fieldsIn([margin]).map((leaf) => apply('abs', mul(leaf, partial(margin, leaf)))) : []);
     const inputs = [TIME, ...fields.map((_, index) => field(index))];
     this.tape = new Tape(
-      [...switches.map(({ branch }) => branch), ...switches.map(({ margin }) => margin)],
+      [
+        ...switches.map(({ branch }) => branch),
+        ...switches.map(({ margin }) => margin),
+        ...switches.map(sizeOf),
+      ],
       inputs,
     );
     this.rates = new Tape(
@@ -90,11 +128,12 @@ class Switches implements Lookout {
 
   restart(failed?: boolean): undefined {
     this.free = failed ?? false;
-    for (const { held } of this.switches) held.value = Infinity;
+    for (const [i, { held }] of this.switches.entries())
+      if (failed || !this.plays[i]?.fresh) held.value = Infinity;
   }
 
   ahead(t: number, _h: number, y: Float64Array): number {
-    if (!this.free && this.switches[0].held.value === Infinity) this.settle(t, y);
+    if (!this.free && this.switches.some(({ held }) => held.value === Infinity)) this.settle(t, y);
     return 1;
   }
 
@@ -118,15 +157,27 @@ class Switches implements Lookout {
       if (!thrown && width < 0.5 && !this.thrown(middle) && isClear(from, middle, to)) return undefined;
       return search(from, middle) ?? search(middle, to);
     };
-    const found = search(sample(0), sample(1));
-    this.brief = found && found.theta < BRIEF ? this.brief + 1 : 0;
-    if (!found) return undefined;
+    const ends = [sample(0), sample(1)];
+    const found = search(ends[0], ends[1]);
+    const { margins, sizes } = found ?? ends[1];
+    for (const [i, play] of this.plays.entries()) {
+      play.follow(ends[0].margins[i], sizes[i], this.tolerance.rtol);
+      play.follow(margins[i], sizes[i], this.tolerance.rtol);
+    }
+    const thrown = found && this.thrown(found);
+    const play = thrown && this.plays[this.switches.indexOf(thrown)];
+    if (found && (play ? play.fresh : found.theta < BRIEF)) this.brief++;
+    else if (!this.plays.some(({ fresh }) => fresh)) this.brief = 0;
+    if (!(found && thrown)) return undefined;
     const state = at(found.theta);
     const y = State.unknownsOf(state);
-    const { node } = this.thrown(found) as Switch;
+    const { node, held } = thrown;
     const before = this.ratesAt(state.t, y);
+    if (play) [held.value, play.fresh] = [found.branches[this.switches.indexOf(thrown)], true];
     this.settle(state.t, y);
-    if (this.brief < CHATTER) return { share: found.theta < AT_ONCE ? 0 : found.theta, switched: true };
+    const stops = play !== undefined && jumps(node);
+    if (this.brief < CHATTER)
+      return { share: found.theta < AT_ONCE ? 0 : found.theta, switched: true, stops };
     const { atol, rtol } = this.tolerance;
     const felt = this.ratesAt(state.t, y).some(
       (rate, i) => Math.abs(h * (rate - before[i])) > atol[i] + rtol * Math.abs(y[i]),
@@ -137,21 +188,29 @@ class Switches implements Lookout {
     return { share: 1 };
   }
 
-  private thrown({ branches }: Sample): Switch | undefined {
-    return this.switches.find(({ held }, i) => held.value !== branches[i] && !Number.isNaN(branches[i]));
+  private thrown({ branches, margins }: Sample): Switch | undefined {
+    return this.switches.find(
+      ({ held }, i) =>
+        held.value !== branches[i] && !Number.isNaN(branches[i]) && !this.plays[i]?.excuses(margins[i]),
+    );
   }
 
   /** Puts each switch on the branch that a state asks for. */
   private settle(t: number, y: Float64Array): void {
     this.restart();
     const { branches } = this.read(t, y);
-    for (const [i, { held }] of this.switches.entries()) held.value = branches[i];
+    for (const [i, { held }] of this.switches.entries())
+      if (held.value === Infinity) held.value = branches[i];
   }
 
   private read(t: number, y: Float64Array): Omit<Sample, 'theta'> {
     const { length } = this.switches;
-    const values = results(this.tape, t, y, 2 * length);
-    return { branches: values.subarray(0, length), margins: values.subarray(length) };
+    const values = results(this.tape, t, y, 3 * length);
+    return {
+      branches: values.subarray(0, length),
+      margins: values.subarray(length, 2 * length),
+      sizes: values.subarray(2 * length),
+    };
   }
 
   private ratesAt(t: number, y: Float64Array): Float64Array {
@@ -175,11 +234,12 @@ function isClear(from: Sample, middle: Sample, to: Sample): boolean {
   });
 }
 
-/** The equations with their switches held, for one run, and what holds them. Nothing if they have none. */
+/** The equations with their switches held, for one run, and what holds them. Nothing if they have none. `spatial` is set where the unknowns are read from a space. */
 export function holdSwitches(
   given: readonly Equation[],
   fields: readonly string[],
   tolerance: Tolerance,
+  spatial = false,
 ): { equations: Equation[]; lookout: Lookout } | undefined {
   const roots = shareCommonTerms(given.map(({ rhs }) => rhs));
   const bitsOf = dependencies(roots);
@@ -192,5 +252,5 @@ export function holdSwitches(
   });
   if (switches.length === 0) return undefined;
   const equations = given.map(({ constraint }, i) => ({ constraint, rhs: rewritten(roots[i]) }));
-  return { equations, lookout: new Switches(switches, equations, fields, tolerance) };
+  return { equations, lookout: new Switches(switches, equations, fields, tolerance, spatial) };
 }

@@ -5,12 +5,19 @@ import { explicit } from './explicit.js';
 import { followerConditions } from './follower-conditions.js';
 import { freeRates } from './free-rates.js';
 import { innerRates } from './inner-rates.js';
+import { integralConditions } from './integral-conditions.js';
 import { settledRates } from './settled-rates.js';
 
 export type Rewrite<Form> = (form: Form) => Form;
 
 /** In the order in which they apply. Each leaves a problem that does not need it as it is. */
-const ON_DRAFTS: readonly Rewrite<Draft>[] = [freeRates, settledRates, innerRates, dynamicConditions];
+const ON_DRAFTS: readonly Rewrite<Draft>[] = [
+  integralConditions,
+  freeRates,
+  settledRates,
+  innerRates,
+  dynamicConditions,
+];
 const ON_PLAIN: readonly Rewrite<Plain>[] = [followerConditions];
 
 /** `further` has the rewrites that only the chosen space needs. */

@@ -1,5 +1,6 @@
 /** Checks now and then that the rules of the integrals still serve, and that the points that move are still in the domain. */
 import type { RunContext } from '../core/problem.js';
+import type { Layout } from '../core/state.js';
 import type { Vector } from '../core/workspace.js';
 import { Integral } from './sums/integral.js';
 import { groundOf } from './sums/readings.js';
@@ -15,6 +16,9 @@ const PATIENCE = [4, 8, 16];
 export class Audit {
   private wait = 0;
   private interval = 1;
+  /** The integrals that have no finer rule, and those that are linear and were found good on a layout. */
+  private readonly spent = new Set<Integral>();
+  private readonly passed = new Map<Integral, Layout>();
 
   constructor(private readonly context: RunContext) {}
 
@@ -49,16 +53,20 @@ export class Audit {
           );
         continue;
       }
-      if (sum.mild || !own.layout.adaptive) continue;
+      if (sum.mild || !own.layout.adaptive || this.spent.has(sum) || this.passed.get(sum) === inner.layout)
+        continue;
       const ground = groundOf(own.layout, workspace);
       let error = sum.error(ground, t, own.y);
       for (; error > ALLOWED * rtol && !final && sum.raise(ground); error = sum.error(ground, t, own.y))
         raised = true;
-      if (error > MATTERS * rtol)
-        context.warn(
-          'integral',
-          `At t = ${t}, an integral in the equations has a relative error of about ${error.toPrecision(1)}, since its integrand is too rough. Smooth it with tanh.`,
-        );
+      if (sum.summand.linear) this.passed.set(sum, inner.layout);
+      if (error <= MATTERS * rtol) continue;
+      this.spent.add(sum);
+
+      context.warn(
+        'integral',
+        `An integral in the equations has a relative error of about ${error.toPrecision(1)}, since its integrand is too rough. Smooth it with tanh.`,
+      );
     }
     if (raised) system.renew();
     return raised;

@@ -56,7 +56,7 @@ export class UniformTerms<Problem extends Nonlocal> {
     );
     const equations = fields.map((_, i) => ({ rhs: asFields(numbers)(terms[i] ?? ZERO), constraint: false }));
     const tolerance = { rtol: context.tolerance.rtol, atol: new Float64Array(fields.length).fill(UNFELT) };
-    const held = isWatched(context) ? holdSwitches(equations, fields, tolerance) : undefined;
+    const held = isWatched(context) ? holdSwitches(equations, fields, tolerance, true) : undefined;
     const put = (root: Expression): Expression =>
       fold<Expression>(root, (node, args) => {
         const rhs = held?.equations[terms.indexOf(node)]?.rhs;

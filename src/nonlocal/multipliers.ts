@@ -70,7 +70,7 @@ export function startMultipliers(
   if (met && size > 0 && workspace.maxAbs(system.own(rates)) > NOTABLE * size && !numbers.steersEnds)
     context.warn(
       'multiplier',
-      `At t = ${t}, the fields do not meet the constraint that fixes ${listed(names)}, and were moved onto it. Correct the data if that is not meant.`,
+      `The fields do not meet the constraint that fixes ${listed(names)}, and were moved onto it. Correct the data if that is not meant.`,
     );
   for (const i of numbers.steersEnds ? [] : numbers.multipliers) next[inner.size + i] = y[inner.size + i];
   if (met) workspace.copy(next, y);

@@ -60,12 +60,12 @@ class BorderedSpace implements Marching {
   }
 
   restart(moment: Moment, y: Vector): Resized | undefined {
-    return this.follow(this.inner.marching?.restart(moment, this.system.enter(moment.t, y)));
+    return this.follow(this.inner.marching?.restart(this.seen(moment), this.system.enter(moment.t, y)));
   }
 
   settle(moment: Moment, y: Vector): Resized | undefined {
     const { system, context } = this;
-    const resized = this.follow(this.inner.marching?.settle?.(moment, system.enter(moment.t, y)));
+    const resized = this.follow(this.inner.marching?.settle?.(this.seen(moment), system.enter(moment.t, y)));
     if (resized) return resized;
     if (this.numbers.multipliers.length > 0) startMultipliers(system, moment, y, context);
     if (!this.audit.look(system, moment.t, y)) return undefined;
@@ -80,17 +80,26 @@ class BorderedSpace implements Marching {
       rate?.(this.rates);
       system.workspace.copy(system.own(this.rates), out);
     };
-    return this.follow(this.inner.marching?.refine(moment, system.enter(moment.inside, y), rate && own));
+    return this.follow(
+      this.inner.marching?.refine(this.seen(moment), system.enter(moment.inside, y), rate && own),
+    );
   }
 
   adapt(moment: Moment, y: Vector): Resized | undefined {
     const raised = this.audit.follow(this.system, moment.t, y);
     const { system } = this;
-    const resized = this.follow(this.inner.marching?.adapt(moment, system.enter(moment.inside, y)));
+    const resized = this.follow(
+      this.inner.marching?.adapt(this.seen(moment), system.enter(moment.inside, y)),
+    );
     if (!raised) return resized;
     return resized
       ? { ...resized, consistent: false }
       : { system, transfer: (v, out) => system.workspace.copy(v, out) };
+  }
+
+  /** A space is lax after a jump, where its errors fade before a state is wanted. But functionals read every state. */
+  private seen(moment: Moment): Moment {
+    return this.numbers.functionals.length > 0 ? { ...moment, watched: true } : moment;
   }
 
   private fitting(inner: Fitting): Fitting {

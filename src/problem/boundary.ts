@@ -3,8 +3,9 @@
 import { checkRecord, expected } from '../core/check.js';
 import { isZero } from '../equation/expression.js';
 import { isAngle } from '../equation/metric.js';
+import { opened } from '../equation/nonlocal.js';
 import type { End } from '../equation/transport.js';
-import { contains } from '../equation/traverse.js';
+import { fieldsIn } from '../equation/traverse.js';
 import type { Scope } from '../language/scope.js';
 import { canonicalName } from '../language/tokens.js';
 import { type LooseCondition, refusal } from '../lowering/draft.js';
@@ -28,7 +29,10 @@ function readSide(scope: Scope, value: unknown, label: string, end: End): LooseC
     const source = typeof value === 'string' ? { ...listed, label } : listed;
     const { re, im } = scope.residual(source, { end });
     const parts = [re, im].filter((part) => !isZero(part));
-    if (parts.length === 0 || !parts.every((part) => contains(part, 'field')))
+    if (
+      parts.length === 0 ||
+      !parts.every((part) => fieldsIn(opened([part])).length + fieldsIn([part], 'rate').length > 0)
+    )
       throw refusal({ source }, 'no field', 'A condition is an equation such as "u = 0" or "u_x = 1".');
     return parts.map((residual) => ({ ...end, residual, source, text: source.text }));
   });
