@@ -11,6 +11,7 @@ import { front } from './front.js';
 import { grids, scaling } from './grids.js';
 import { methods } from './methods.js';
 import { mpi } from './mpi.js';
+import { nonlocal } from './nonlocal.js';
 import { race } from './race.js';
 import { tables } from './tables.js';
 import { torus } from './torus.js';
@@ -28,6 +29,7 @@ const BENCHMARKS = {
   grids,
   footprint,
   tables,
+  nonlocal,
   methods,
   race,
   scaling,

@@ -14,6 +14,7 @@ function rounded(value: number): string {
 
 /** A field along x, through the middle of the other axes. */
 function profile({ final, states }: Outcome, field: string): string[] {
+  if (State.isScalar(final, field)) return [`  ${field} = ${rounded(final.value(field))}`, ''];
   const [[low, high], ...others] = final.domain;
   const middle = others.map(([a, b]) => (a + b) / 2);
   const curve = (state: State) => (x: number) => state.value(field, x, ...middle);

@@ -36,7 +36,7 @@ divertNotices((notice) => notices.push(notice));
 /** The extremes are those of the values in the result file. */
 function scalarsOf(state: State, field: string, values: Float64Array): [string, number][] {
   const isOde = State.layoutOf(state) instanceof OdeLayout;
-  if (isOde && values.length === 1) return [[`final(${field})`, values[0]]];
+  if ((isOde && values.length === 1) || State.isScalar(state, field)) return [[`final(${field})`, values[0]]];
   const extremes: [string, number][] = [
     [`min(${field})`, values.reduce((a, b) => Math.min(a, b))],
     [`max(${field})`, values.reduce((a, b) => Math.max(a, b))],

@@ -139,7 +139,7 @@ export class State {
     const layout = this.#layout;
     const { domain } = layout;
     const names = State.axisNamesOf(this);
-    if (coordinates.length === 0 && domain.length > 0 && this.#quantity(text)?.uniform)
+    if (coordinates.length === 0 && domain.length > 0 && this.#isUniform(text))
       return this.value(text, ...domain.map(([low]) => low));
     if (coordinates.length !== domain.length) {
       const expected = [show(text), ...names].join(', ');
@@ -204,6 +204,15 @@ export class State {
     return state.#layout.nodal(state.#snapshot, state.#indexOf(field));
   }
 
+  /**
+   * Whether one of `fields` is an unknown of time alone in a PDE.
+   * @internal
+   */
+  static isScalar(state: State, field: string): boolean {
+    const { fields, resolution } = state.#layout;
+    return state.#indexOf(field) >= fields.length - (resolution.scalars ?? 0);
+  }
+
   /** @internal */
   static readerOf(state: State): Reader | undefined {
     return state.#reader;
@@ -216,6 +225,10 @@ export class State {
 
   #quantity(text: string): Quantity | undefined {
     return typeof text === 'string' ? this.#reader?.quantity(text) : undefined;
+  }
+
+  #isUniform(text: string): boolean {
+    return this.#layout.fields.includes(text) ? State.isScalar(this, text) : this.#quantity(text)?.uniform === true;
   }
 
   /** The index of a field, or else the quantity that a text stands for. */
