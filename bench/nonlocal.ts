@@ -7,9 +7,16 @@ const SQUARE = { x: [0, 1], y: [0, 1] };
 const BUMP = '0.5 + 0.4*cos(2*pi*x)*cos(2*pi*y)';
 
 const SETTINGS: Record<string, [Omit<PdeSpec, 'equations'>, point: string, SolveOptions?]> = {
-  'grid 100,000': [{ domain: { x: [0, 1] }, boundary: 'u_n = 0', initial: '0.5 + 0.4*cos(2*pi*x)', space: { n: 100_000 } }, 'u(0.3)'],
+  'grid 100,000': [
+    { domain: { x: [0, 1] }, boundary: 'u_n = 0', initial: '0.5 + 0.4*cos(2*pi*x)', space: { n: 100_000 } },
+    'u(0.3)',
+  ],
   'grid 316²': [{ domain: SQUARE, boundary: 'u_n = 0', initial: BUMP, space: { n: 316 } }, 'u(0.3, 0.4)'],
-  'grid 316², rkc': [{ domain: SQUARE, boundary: 'u_n = 0', initial: BUMP, space: { n: 316 } }, 'u(0.3, 0.4)', { method: 'rkc' }],
+  'grid 316², rkc': [
+    { domain: SQUARE, boundary: 'u_n = 0', initial: BUMP, space: { n: 316 } },
+    'u(0.3, 0.4)',
+    { method: 'rkc' },
+  ],
   'Fourier 320²': [{ domain: SQUARE, boundary: 'periodic', initial: BUMP, space: { n: 320 } }, 'u(0.3, 0.4)'],
 };
 
@@ -28,12 +35,20 @@ export function nonlocal(): void {
       'mean(u)': { ...setting, equations: withTerm('mean(u)') },
       'u*integral(u^2)': { ...setting, equations: withTerm('u*integral(u^2)') },
       'a point value': { ...setting, equations: withTerm(point) },
-      "S' = mean(u) - S": { ...setting, equations: [withTerm('S'), "S' = mean(u) - S"], initial: { u: setting.initial as string, S: 0.5 } },
+      "S' = mean(u) - S": {
+        ...setting,
+        equations: [withTerm('S'), "S' = mean(u) - S"],
+        initial: { u: setting.initial as string, S: 0.5 },
+      },
     };
     // The runs take turns, so that a busy machine slows them alike.
-    const rounds = Array.from({ length: ROUNDS }, () => Object.values(specs).map((spec) => cpuSeconds(spec, options)));
+    const rounds = Array.from({ length: ROUNDS }, () =>
+      Object.values(specs).map((spec) => cpuSeconds(spec, options)),
+    );
     const [local, ...others] = rounds[0].map((_, i) => median(rounds.map((round) => round[i])));
-    const ratios = Object.keys(specs).slice(1).map((term, i) => [term, others[i] / local]);
+    const ratios = Object.keys(specs)
+      .slice(1)
+      .map((term, i) => [term, others[i] / local]);
     return { space: name, 'local, s': local, ...Object.fromEntries(ratios) };
   });
   printTable('CPU time with one nonlocal term, over that of the local problem', rows);

@@ -11,7 +11,8 @@ const UNIT = { x: [0, 1] };
 const SQUARE = { x: [0, 1], y: [0, 1] };
 
 const finalOf = (spec, options) => solve(pde(spec), options).final;
-const expectNear = (value, expected, share = 1e-5) => expect(Math.abs(value / expected - 1)).toBeLessThan(share);
+const expectNear = (value, expected, share = 1e-5) =>
+  expect(Math.abs(value / expected - 1)).toBeLessThan(share);
 
 /** A zero of f between two places. */
 function zeroOf(f, low, high) {
@@ -88,7 +89,8 @@ describe('a thermostat that reads T(0.5)', () => {
   /** The sum of the responses to each throw of the switch, by the modes cos((n + ½)πx). */
   function relay(end) {
     const waves = Array.from({ length: 300 }, (_, n) => (n + 0.5) * PI);
-    const response = (t) => (t < 1e-3 ? 0 : waves.reduce((sum, k) => sum - (2 / k ** 2) * cos(k / 2) * exp(-k * k * t), 0.5));
+    const response = (t) =>
+      t < 1e-3 ? 0 : waves.reduce((sum, k) => sum - (2 / k ** 2) * cos(k / 2) * exp(-k * k * t), 0.5);
     const throws = [0];
     const excess = (t) => throws.reduce((sum, at, i) => sum + 2 * (-1) ** i * response(t - at), -0.2);
     for (let t = 0.01; t < end + 0.005; t += 0.01)
@@ -106,16 +108,24 @@ describe('a thermostat that reads T(0.5)', () => {
   });
 
   test('is said to chatter where the heater acts on the sensor at once', () => {
-    const spec = { equations: 'T_t = T_xx + if(T(0.5) < 0.3, 5, 0)', domain: UNIT, boundary: 'T = 0', initial: 0 };
+    const spec = {
+      equations: 'T_t = T_xx + if(T(0.5) < 0.3, 5, 0)',
+      domain: UNIT,
+      boundary: 'T = 0',
+      initial: 0,
+    };
     expect(() => finalOf(spec, { tspan: [0, 2] })).toThrow('the switch "T(0.5) < 0.3" chatters');
   });
 });
 
 describe('an unknown of time alone', () => {
-  test.each(['radau', 'gauss', 'lobatto', 'bdf', 'ros2', 'waveform', 'dopri5', 'rkc'])('is followed by %s', (method) => {
-    const final = finalOf({ ...OSCILLATOR, space: { n: 48 } }, { method, rtol: 1e-5 });
-    expectNear(final.value('S'), sin(1), 1e-3);
-  });
+  test.each(['radau', 'gauss', 'lobatto', 'bdf', 'ros2', 'waveform', 'dopri5', 'rkc'])(
+    'is followed by %s',
+    (method) => {
+      const final = finalOf({ ...OSCILLATOR, space: { n: 48 } }, { method, rtol: 1e-5 });
+      expectNear(final.value('S'), sin(1), 1e-3);
+    },
+  );
 
   test('may have a second derivative, and stand in a condition', () => {
     const k = zeroOf((x) => x * Math.tan(x) - 1, 0, 1);
@@ -147,28 +157,33 @@ describe('an unknown of time alone', () => {
   test('comes last in fields and in y, and is read with or without a point', () => {
     const { final, error } = solve(pde(OSCILLATOR), { verify: true, atol: { S: 1e-8 } });
     expect(final.fields).toEqual(['u', 'S']);
-    for (const value of [final.y.at(-1), final.value('S'), final.value('S', 0.3), final.integral('S')]) expectNear(value, sin(1));
+    for (const value of [final.y.at(-1), final.value('S'), final.value('S', 0.3), final.integral('S')])
+      expectNear(value, sin(1));
     expectNear(final.sample('u - mean(u) + 0*S', { x: [0] }).get(0), exp(-0.1 * PI ** 2));
     expect(error.S).toBeLessThan(1e-6);
     expect(() => final.value('u')).toThrow('call it as value("u", x)');
   });
 
   test('serves events and comparisons', () => {
-    const { events } = solve(pde(OSCILLATOR), { events: [(state) => state.value('S - mean(u)')] });
+    const { events } = solve(pde(OSCILLATOR), { events: [{ when: (state) => state.value('S - mean(u)') }] });
     expectNear(events[0].t, PI / 4);
-    expect(() => compare(pde(OSCILLATOR), { methods: ['bdf'], rtols: [1e-4] })).not.toThrow();
+    const [row] = compare(pde(OSCILLATOR), { methods: ['bdf'], tolerances: [1e-4] });
+    expect(row.error).toBeLessThan(1e-3);
   });
 
-  test.each([undefined, { kind: 'elements' }, { n: 20 }])('is kept in checkpoints and files on %j', async (space) => {
-    const [checkpoint, out] = ['c', 'u.csv'].map((name) => join(scratchFolder(), name));
-    const problem = pde({ ...OSCILLATOR, space });
-    await run(problem, { tspan: [0, 0.4], checkpoint });
-    const { final } = await run(problem, { resume: checkpoint, out });
-    expectNear(final.value('S'), sin(1));
-    const lines = readFileSync(out, 'utf8').trim().split('\n');
-    expect(lines[0]).toBe('t,x,u,S');
-    expectNear(Number(lines.at(-1).split(',')[3]), sin(1));
-  });
+  test.each([undefined, { kind: 'elements' }, { n: 20 }])(
+    'is kept in checkpoints and files on %j',
+    async (space) => {
+      const [checkpoint, out] = ['c', 'u.csv'].map((name) => join(scratchFolder(), name));
+      const problem = pde({ ...OSCILLATOR, space });
+      await run(problem, { tspan: [0, 0.4], checkpoint });
+      const { final } = await run(problem, { resume: checkpoint, out });
+      expectNear(final.value('S'), sin(1));
+      const lines = readFileSync(out, 'utf8').trim().split('\n');
+      expect(lines[0]).toBe('t,x,u,S');
+      expectNear(Number(lines.at(-1).split(',')[3]), sin(1));
+    },
+  );
 });
 
 describe('a constraint', () => {
@@ -208,7 +223,13 @@ describe('a constraint', () => {
 
   test('may stand in the place of a boundary condition', () => {
     const boundary = { x: ['u_x(0) = 0', 'integral(u) = exp(-t)*sin(1)'] };
-    const final = finalOf({ equations: 'u_t = u_xx', domain: UNIT, boundary, initial: 'cos(x)', tspan: [0, 1] });
+    const final = finalOf({
+      equations: 'u_t = u_xx',
+      domain: UNIT,
+      boundary,
+      initial: 'cos(x)',
+      tspan: [0, 1],
+    });
     expect(final.fields).toEqual(['u']);
     expectNear(final.value('u', 0), exp(-1));
   });
@@ -240,8 +261,25 @@ describe('integrals and point values', () => {
     ['if(x < t, u, 0)', 1 / 6],
   ])('resolve the integrand %s, which the mesh does not', (integrand, expected) => {
     const equations = ['u_t = u_xx', `S' = integral(${integrand})`];
-    const final = finalOf({ equations, domain: UNIT, boundary: 'u = x', initial: { u: 'x', S: 0 }, tspan: [0, 1] });
+    const final = finalOf({
+      equations,
+      domain: UNIT,
+      boundary: 'u = x',
+      initial: { u: 'x', S: 0 },
+      tspan: [0, 1],
+    });
     expectNear(final.value('S'), expected);
+  });
+
+  test('spread a step over the nodes of a grid, so that it passes them smoothly', () => {
+    const spec = {
+      equations: ['u_t = 0', "S' = integral(if(u > t, 1, 0))"],
+      domain: UNIT,
+      space: { n: 200 },
+    };
+    const { final, stats } = solve(pde({ ...spec, initial: { u: 'x', S: 0 } }), { tspan: [0, 0.8] });
+    expectNear(final.value('S'), 0.48, 1e-4);
+    expect(stats.rejectedSteps).toBeLessThan(20);
   });
 
   test('follow a mesh that moves with a front', () => {
@@ -257,7 +295,10 @@ describe('integrals and point values', () => {
 
   test('may be read at a point that moves', () => {
     const equations = ['u_t = 0', "X' = u(X)"];
-    expectNear(finalOf({ equations, domain: UNIT, initial: { u: 'x', X: 0.1 }, tspan: [0, 2] }).value('X'), 0.1 * exp(2));
+    expectNear(
+      finalOf({ equations, domain: UNIT, initial: { u: 'x', X: 0.1 }, tspan: [0, 2] }).value('X'),
+      0.1 * exp(2),
+    );
   });
 
   test('normalize initial data', () => {
@@ -268,7 +309,9 @@ describe('integrals and point values', () => {
 
   test.each([undefined, { kind: 'elements' }])('give a steady state on %j', (space) => {
     const equations = 'u_t = u_xx + 6*exp(u)/integral(exp(u))^2';
-    const state = steadyState(pde({ equations, domain: { x: [-1, 1] }, boundary: 'u = 0', initial: 0, space }));
+    const state = steadyState(
+      pde({ equations, domain: { x: [-1, 1] }, boundary: 'u = 0', initial: 0, space }),
+    );
     expectNear(state.value('u(0)'), Math.log(1.75), 1e-9);
   });
 
@@ -290,6 +333,8 @@ describe('what is not served is refused by name', () => {
 
   test('MPI', () => {
     const context = { workspace: { split: {} }, span: [0, 1] };
-    expect(() => Problem.modelOf(pde(OSCILLATOR)).discretize(context)).toThrow('do not work across MPI ranks');
+    expect(() => Problem.modelOf(pde(OSCILLATOR)).discretize(context)).toThrow(
+      'do not work across MPI ranks',
+    );
   });
 });

@@ -228,7 +228,9 @@ export class State {
   }
 
   #isUniform(text: string): boolean {
-    return this.#layout.fields.includes(text) ? State.isScalar(this, text) : this.#quantity(text)?.uniform === true;
+    return this.#layout.fields.includes(text)
+      ? State.isScalar(this, text)
+      : this.#quantity(text)?.uniform === true;
   }
 
   /** The index of a field, or else the quantity that a text stands for. */

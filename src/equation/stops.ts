@@ -2,7 +2,7 @@
 import { InputError } from '../core/errors.js';
 import type { Interval } from '../core/state.js';
 import { partial } from './derivative.js';
-import { apply, type Expression, isZero, type Leaf, sub, TIME, ZERO } from './expression.js';
+import { apply, type Expression, isOperation, isZero, type Leaf, sub, TIME, ZERO } from './expression.js';
 import { landmarkFinder } from './landmarks.js';
 import { scalarFunction } from './tape.js';
 import { dependencies, nodes, shareCommonTerms } from './traverse.js';
@@ -31,6 +31,10 @@ export function switchOf(node: Expression): [argument: Expression, branch: Expre
     default:
       return undefined;
   }
+}
+
+export function isComparison(e: Expression): boolean {
+  return isOperation(e, 'less') || isOperation(e, 'lessOrEqual');
 }
 
 /** Whether a node jumps, where the other switches only kink. */

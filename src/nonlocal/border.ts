@@ -107,7 +107,7 @@ export class Border {
   private difference(t: number, fields: Vector, j: number, out: Vector): void {
     const { inner, workspace, numbers } = this.system;
     const size = workspace.maxAbs(this.base);
-    const first = this.stepFor(j) / (numbers.linear ? STEP : 1);
+    const first = this.stepFor(j) / (numbers.linear ? STEP : numbers.straight[j] ? Math.sqrt(STEP) : 1);
     for (let growths = 0; growths <= MAX_GROWTHS; growths++) {
       const step = this.move(j, first * GROWTH ** growths);
       inner.rhs(t, fields, out);

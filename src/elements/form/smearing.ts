@@ -25,6 +25,7 @@ import {
   withArguments,
   ZERO,
 } from '../../equation/expression.js';
+import { isComparison } from '../../equation/stops.js';
 import { Tape } from '../../equation/tape.js';
 import {
   dependencies,
@@ -56,10 +57,6 @@ function blend(share: Expression, sharp: Expression, a: Expression, b: Expressio
   const mixed = add(b, mul(share, sub(a, b)));
   const finite = apply('less', apply('abs', mixed), constant(Number.MAX_VALUE));
   return apply('if', mul(mul(share, sub(ONE, share)), finite), mixed, sharp);
-}
-
-function isComparison(e: Expression): boolean {
-  return isOperation(e, 'less') || isOperation(e, 'lessOrEqual');
 }
 
 /** Whether the branches of an `if` meet where it switches, as far as one trial state shows. Then it only kinks. */

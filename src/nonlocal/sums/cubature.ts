@@ -38,10 +38,27 @@ function packed(line: Line, points: Float64Array, order: number): SparseEntries 
   return { starts, columns: Int32Array.from(columns), values: Float64Array.from(values) };
 }
 
+function rowByRow(
+  { starts, columns, values }: SparseEntries,
+  count: number,
+  outer: number,
+  v: Vector,
+  out: Vector,
+): void {
+  for (let block = 0, at = 0; block < outer; block++) {
+    for (let row = 0; row < starts.length - 1; row++) {
+      let sum = 0;
+      for (let k = starts[row]; k < starts[row + 1]; k++) sum += values[k] * v[block * count + columns[k]];
+      out[at++] = sum;
+    }
+  }
+}
+
 /** The product with a matrix of so many columns along one axis, or with its transpose. */
 function product(matrix: SparseEntries, count: number, [outer, inner]: Around, transposed = false): Operator {
   const { starts, columns, values } = matrix;
   const rows = starts.length - 1;
+  if (inner === 1 && !transposed) return (v, out) => rowByRow(matrix, count, outer, v, out);
   return (v, out) => {
     out.fill(0);
     for (let block = 0; block < outer; block++) {
@@ -78,6 +95,8 @@ export class Cubature {
   /** That of the ground if the lattice is large, and otherwise the plain one. */
   readonly workspace: Workspace;
   readonly weights: Vector;
+  /** Along each axis, about the widest gap between points. */
+  readonly spacings: readonly number[];
   /** The unknowns of one field. */
   private readonly length: number;
 
@@ -89,6 +108,8 @@ export class Cubature {
   ) {
     this.lattice = rules.map(({ points }) => points);
     this.size = volume(this.lattice.map(({ length }) => length));
+    // An end of a grid has more than its share.
+    this.spacings = rules.map(({ weights }) => weights.slice(1, -1).reduce((a, b) => Math.max(a, b), 0));
     this.length = volume(ground.lines.map(({ count }) => count));
     this.workspace = this.size >= LARGE && !plain ? ground.workspace : PLAIN;
     const weights = this.workspace.vector(this.size);

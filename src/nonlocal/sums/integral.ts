@@ -5,11 +5,19 @@
 import { volume } from '../../core/shape.js';
 import type { Interval, Quadrature } from '../../core/state.js';
 import type { Vector } from '../../core/workspace.js';
-import { type Expression, isLeaf, isOperation } from '../../equation/expression.js';
+import { expandDerivatives } from '../../equation/derivative.js';
+import {
+  type Expression,
+  isLeaf,
+  isOperation,
+  type Parameter,
+  parameter,
+} from '../../equation/expression.js';
 import { fold } from '../../equation/traverse.js';
 import { CutIntegral, slidingSwitches } from './crossings.js';
 import { Cubature, type Ground } from './cubature.js';
 import { composite, facesFor, united } from './panels.js';
+import { ramped } from './ramps.js';
 import { type Reading, Summand } from './summand.js';
 
 /** The level of the space's own rule. Level 0 has Gauss points on each panel, and each further one halves the panels. */
@@ -20,6 +28,8 @@ const MILD = 4;
 const HIGHEST = 5;
 /** A rule has at most so many points, for an integrand that is linear and for any other; and so many weights along an axis. */
 const [MOST_ONCE, MOST_POINTS, MOST_WEIGHTS] = [2e6, 3e5, 3e6];
+/** More points gain little where a switch runs between them. */
+const MOST_SLIDING = 4e4;
 
 /** As a polynomial in the fields and the coordinates. A coordinate is none along a periodic axis. */
 function degreeOf(root: Expression, periodic: readonly boolean[]): number {
@@ -40,6 +50,9 @@ export class Integral {
   private readonly faces: readonly number[][];
   private level: number;
   private readonly slides: boolean;
+  private readonly sharp: Expression;
+  /** Those of the rule at hand, for the ramps. */
+  private readonly spacings: readonly Parameter[];
   private cutting: CutIntegral | undefined;
 
   /** A steady run learns of an error only at its end, and so starts on a finer rule. */
@@ -48,8 +61,11 @@ export class Integral {
     { domain, periodic }: { domain: readonly Interval[]; periodic: readonly boolean[] },
     steady: boolean,
   ) {
-    this.summand = new Summand(integrand, domain.length);
-    const { expression, linear } = this.summand;
+    const expression = expandDerivatives(integrand);
+    this.sharp = expression;
+    this.spacings = domain.map((_, axis) => parameter(`spacing ${axis}`, 0));
+    this.summand = new Summand(ramped(expression, this.spacings), domain.length);
+    const { linear } = this.summand;
     this.slides = slidingSwitches(expression).length > 0;
     this.mild = degreeOf(expression, periodic) <= MILD;
     this.faces = domain.map((interval, axis) => (this.mild ? [] : facesFor(expression, interval, axis)));
@@ -64,7 +80,7 @@ export class Integral {
     const level = this.levelOn(ground);
     const once = summand.linear && level > OWN;
     const cubature = new Cubature(ground, this.rules(ground, level), once);
-    const reading = once ? summand.collapsed(cubature) : summand.on(cubature);
+    const reading = once ? summand.collapsed(cubature) : this.spaced(summand.on(cubature), cubature);
     if (!this.isCut(ground, this.level)) return reading;
     return { ...reading, value: (t, y) => this.measured(ground, this.level, t, y)[0] };
   }
@@ -86,10 +102,32 @@ export class Integral {
     return room;
   }
 
+  private space({ spacings }: Cubature): void {
+    for (let axis = 0; axis < spacings.length; axis++) this.spacings[axis].value = spacings[axis];
+  }
+
+  private spaced(reading: Reading, cubature: Cubature): Reading {
+    if (!this.slides) return reading;
+    return {
+      value: (t, y) => {
+        this.space(cubature);
+        return reading.value(t, y);
+      },
+      gradient: () => {
+        const gradient = reading.gradient();
+        const update = (t: number, y: Vector): void => {
+          this.space(cubature);
+          gradient.update(t, y);
+        };
+        return { ...gradient, update };
+      },
+    };
+  }
+
   private measured(ground: Ground, level: number, t: number, y: Vector): [sum: number, size: number] {
     if (ground.lines.length === 1 && level > OWN) {
       const [{ faces, perPiece }] = ground.lines;
-      this.cutting ??= new CutIntegral(this.summand.expression);
+      this.cutting ??= new CutIntegral(this.sharp);
       return this.cutting.measured(
         ground.layout,
         { t, y },
@@ -99,11 +137,9 @@ export class Integral {
       );
     }
     const workspace = ground.workspace.scope();
-    const result = this.summand.measured(
-      new Cubature({ ...ground, workspace }, this.rules(ground, level)),
-      t,
-      y,
-    );
+    const cubature = new Cubature({ ...ground, workspace }, this.rules(ground, level));
+    this.space(cubature);
+    const result = this.summand.measured(cubature, t, y);
     workspace.release();
     return result;
   }
@@ -125,7 +161,7 @@ export class Integral {
   private fits(
     { lines }: Ground,
     level: number,
-    most = this.summand.linear ? MOST_ONCE : MOST_POINTS,
+    most = this.summand.linear ? MOST_ONCE : this.slides ? MOST_SLIDING : MOST_POINTS,
   ): boolean {
     const counts = lines.map(
       ({ faces, perPiece }, axis) => (faces.length + this.faces[axis].length - 3) * perPiece * 2 ** level,

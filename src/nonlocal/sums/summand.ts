@@ -38,7 +38,6 @@ export function totalOf(values: Float64Array): number {
 }
 
 export class Summand {
-  readonly expression: Expression;
   /** Whether it is a sum of fields times terms in space alone, so that its value is a dot product. */
   readonly linear: boolean;
   private readonly fields: readonly Field[];
@@ -49,7 +48,6 @@ export class Summand {
     const e = expandDerivatives(given);
     const fields = fieldsIn([e]);
     const slopes = fields.map((leaf) => partial(e, leaf));
-    this.expression = e;
     this.fields = fields;
     this.linear =
       !dependsOn(e, ON_TIME) &&
