@@ -328,7 +328,7 @@ describe('integrals and point values', () => {
 describe('what is not served is refused by name', () => {
   test('a delay', () => {
     const equations = ['u_t = u_xx', "S' = -S(t - 1)"];
-    expect(() => pde({ ...OSCILLATOR, equations })).toThrow(/a delay[^]*"tau\*lagged' = S - lagged"/);
+    expect(() => pde({ ...OSCILLATOR, equations })).toThrow(/a delay.*"tau\*lagged' = S - lagged"/s);
   });
 
   test('MPI', () => {
