@@ -74,10 +74,11 @@ export class BorderedLayout implements Layout {
     return this.within(snapshot, (own) => this.inner.integral(own, field));
   }
 
-  describe(index: number): string {
+  describe(index: number, axes?: readonly string[]): string {
     const { offsets } = this.inner.resolution;
     return (
-      this.numbers.scalars[index - offsets[offsets.length - 1]]?.value.name ?? this.inner.describe(index)
+      this.numbers.scalars[index - offsets[offsets.length - 1]]?.value.name ??
+      this.inner.describe(index, axes)
     );
   }
 

@@ -24,13 +24,11 @@ interface Present {
   readonly system: BorderedSystem;
 }
 
-function nameOf(leaf: Parameter, fields: readonly string[]): string {
+function nameOf(leaf: Parameter, names: Nonlocal): string {
   const functional = functionalsIn([leaf]).at(-1);
   if (!functional) return leaf.name;
-  const of = print(functional.of, fields);
-  return functional.at
-    ? `${of}(${functional.at.map((x) => print(x, fields)).join(', ')})`
-    : `integral(${of})`;
+  const of = print(functional.of, names);
+  return functional.at ? `${of}(${functional.at.map((x) => print(x, names)).join(', ')})` : `integral(${of})`;
 }
 
 export class UniformTerms<Problem extends Nonlocal> {
@@ -52,7 +50,7 @@ export class UniformTerms<Problem extends Nonlocal> {
     const numbers = leaves(terms, 'parameter');
     // The lookouts expect as many unknowns as equations.
     const fields = Array.from({ length: Math.max(terms.length, numbers.length) }, (_, i) =>
-      numbers[i] ? nameOf(numbers[i], given.fields) : '',
+      numbers[i] ? nameOf(numbers[i], given) : '',
     );
     const equations = fields.map((_, i) => ({ rhs: asFields(numbers)(terms[i] ?? ZERO), constraint: false }));
     const tolerance = { rtol: context.tolerance.rtol, atol: new Float64Array(fields.length).fill(UNFELT) };

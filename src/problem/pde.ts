@@ -3,7 +3,7 @@
 import { gauged } from '../balance/gauge.js';
 import { conserving } from '../balance/keeper.js';
 import { checkRecord } from '../core/check.js';
-import { Failure } from '../core/errors.js';
+import { Failure, InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
 import { directionOf } from '../core/state.js';
 import type { Equations } from '../equation/evolution.js';
@@ -16,9 +16,9 @@ import type { LooseCondition, Plain } from '../lowering/draft.js';
 import { lower } from '../lowering/lower.js';
 import { exposed, localized } from '../nonlocal/rewrite.js';
 import { bordering } from '../nonlocal/space.js';
-import type { BoundarySpec } from './boundary.js';
+import { type BoundarySpec, listHint } from './boundary.js';
 import { assignConditions } from './condition-count.js';
-import { readGeometry } from './domain.js';
+import { readGeometry, withBreaksRead } from './domain.js';
 import { readDraft } from './draft.js';
 import { finerSpace } from './finer.js';
 import { copyOfSpec, identityOf } from './identity.js';
@@ -58,7 +58,7 @@ const KEYS = [
 ];
 
 /** Refuses conditions that no run could use. Inflow is judged again when the span is known. */
-function checkConditions(problem: Equations, conditions: readonly LooseCondition[]): void {
+function checkConditions(problem: Equations, conditions: readonly LooseCondition[], hint?: string): void {
   const errors = [1, -1].map((direction) => {
     try {
       assignConditions(problem, conditions, { t: Number.NaN, direction });
@@ -67,7 +67,9 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
       return error instanceof Failure ? undefined : error;
     }
   });
-  if (errors[0] && errors[1]) throw errors[0];
+  const [error] = errors;
+  if (error && errors[1])
+    throw hint && error instanceof InputError ? new InputError(`${error.message} ${hint}`) : error;
 }
 
 export function pde(spec: PdeSpec): Problem {
@@ -77,8 +79,8 @@ export function pde(spec: PdeSpec): Problem {
   const { conditions, ...problem } = plain;
   const { domain, equations, scalars } = problem;
   const fields = [...problem.fields, ...scalars.map(({ value }) => value.name)];
-  checkConditions(problem, conditions);
-  const space = readSpace(spec.space, problem);
+  checkConditions(problem, conditions, listHint(spec.boundary, problem.axes));
+  const space = readSpace(withBreaksRead(spec), problem);
   const turns = conditions
     .flatMap((condition) => inflowOf(problem, condition) ?? [])
     .map((speed) => apply('abs', speed));

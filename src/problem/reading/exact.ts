@@ -33,9 +33,9 @@ function bare(domain: readonly Interval[]): Layout {
 }
 
 /** For expressions of the coordinates alone. */
-export function integratorOf({ domain }: Equations): (e: Expression) => number {
+export function integratorOf({ domain, axes }: Equations): (e: Expression) => number {
   return (e) => {
-    const source = { text: `integral(${print(e, [])})`, label: 'the spec' };
+    const source = { text: `integral(${print(e, { fields: [], axes })})`, label: 'the spec' };
     return integralOf(source, e, domain.length)(bare(domain), { t: 0, y: new Float64Array(0) });
   };
 }
