@@ -14,6 +14,7 @@ function rounded(value: number): string {
 
 /** A field along the first axis, through the middle of the others. */
 function profile({ final, states }: Outcome, field: string): string[] {
+  if (State.isScalar(final, field)) return [`  ${field} = ${rounded(final.value(field))}`, ''];
   const [[low, high], ...others] = final.domain;
   const middle = others.map(([a, b]) => (a + b) / 2);
   const curve = (state: State) => (x: number) => state.value(field, x, ...middle);

@@ -4,8 +4,9 @@ import { checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { isZero, ONE } from '../equation/expression.js';
 import { isAngle } from '../equation/metric.js';
+import { opened } from '../equation/nonlocal.js';
 import type { End } from '../equation/transport.js';
-import { contains } from '../equation/traverse.js';
+import { fieldsIn } from '../equation/traverse.js';
 import type { Scope } from '../language/scope.js';
 import { canonicalName, isName } from '../language/tokens.js';
 import { type LooseCondition, refusal } from '../lowering/draft.js';
@@ -33,7 +34,10 @@ function readSide(scope: Scope, value: unknown, label: string, end: End): LooseC
     if (isName(source.text.trim())) throw refusal({ source }, '"=" is missing', BY_NAME);
     const { re, im } = scope.residual(source, { end });
     const parts = [re, im].filter((part) => !isZero(part));
-    if (parts.length === 0 || !parts.every((part) => contains(part, 'field')))
+    if (
+      parts.length === 0 ||
+      !parts.every((part) => fieldsIn(opened([part])).length + fieldsIn([part], 'rate').length > 0)
+    )
       throw refusal({ source }, 'no field', 'A condition is an equation such as "u = 0" or "u_x = 1".');
     return parts.map((residual) => ({ ...end, residual, source, text: source.text }));
   });
