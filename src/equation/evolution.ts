@@ -10,6 +10,18 @@ export interface Equation {
   readonly constraint: boolean;
 }
 
+/**
+ * A condition on the slope of one field that decides the value of another, as ψ_n = 0 does for the vorticity. Met exactly,
+ * it would raise the index to 2. So a space holds `residual = length·factor·gap`, where the gap is the value of the
+ * second field at the end less what its nodes extrapolate to, and the length is under the spacing of the nodes. The gap
+ * vanishes with the error, and no mode grows spuriously, as in Nitsche's method.
+ */
+export interface Loan {
+  readonly from: number;
+  readonly to: number;
+  readonly factor: Expression;
+}
+
 /** `residual = 0` at one end of an axis. */
 export interface BoundaryCondition {
   readonly residual: Expression;
@@ -24,6 +36,7 @@ export interface BoundaryCondition {
   readonly inflow?: Expression;
   /** Set where that is not so at the start. */
   readonly waiting?: boolean;
+  readonly loan?: Loan;
 }
 
 /** Values at the nodes of a space, in row-major order. */
@@ -49,6 +62,11 @@ export interface Evolution {
 
 /** An evolution before its boundary conditions are given to fields. */
 export type Equations = Omit<Evolution, 'conditions'>;
+
+/** The fields toward which a condition may count. */
+export function takersOf({ residual, loan }: Pick<BoundaryCondition, 'residual' | 'loan'>): number[] {
+  return loan ? [loan.to] : fieldsIn([residual]).map(({ index }) => index);
+}
 
 /** The highest derivative of each field along an axis, in any equation. */
 export function fieldOrders({ equations }: Pick<Evolution, 'equations'>, axis: number): number[] {

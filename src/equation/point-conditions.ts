@@ -22,6 +22,8 @@ export interface PointCondition {
   readonly text: string;
   /** Present if it acts only while this is true. It is of the same readings, and the residual is 0 otherwise. */
   readonly acts?: Expression;
+  /** For a condition that another field lends, the factor of that loan, of the same readings. */
+  readonly lent?: Expression;
 }
 
 /** Whether a condition reads the field of a constraint, whose initial data are only a guess. */
@@ -67,9 +69,10 @@ export function readAt(e: Expression, x: number, [low, high]: Interval, reads: R
 }
 
 export function atEnds({ conditions, domain: [interval] }: Evolution): PointCondition[] {
-  return conditions.map(({ residual: written, side, field, text, inflow }) => {
+  return conditions.map(({ residual: written, side, field, text, inflow, loan }) => {
     const reads: Reading[] = [];
     const residual = readAt(written, interval[side], interval, reads);
+    if (loan) return { residual, reads, field, text, lent: readAt(loan.factor, interval[side], interval, reads) };
     if (!inflow) return { residual, reads, field, text };
     const acts = apply('less', ZERO, readAt(inflow, interval[side], interval, reads));
     return { residual: apply('if', acts, residual, ZERO), reads, field, text, acts };

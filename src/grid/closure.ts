@@ -16,6 +16,7 @@ import {
   type Field,
   type Load,
   load,
+  mul,
   neg,
   scaled,
   sub,
@@ -27,6 +28,9 @@ import { dependsOn, leafKey, leaves, ON_STATE, ON_TIME, substitute } from '../eq
 import { type Axis, conditionsAt } from './axis.js';
 
 export type Formula = readonly [ghost: Load, value: Expression];
+
+/** The length of a loan in steps, times the half of a second difference that is the gap at a face. Stability needs under 0.8. */
+const LOAN = 0.25;
 
 /** The weights of values at the points for a derivative of their interpolant at 0. */
 function differenceWeights(points: readonly number[], order: number): number[] {
@@ -118,10 +122,14 @@ export class Closure {
   }
 
   /** While the flow leaves, a condition that waits for an inflow gives way to extrapolation. */
-  private residualOf({ residual, text, field, inflow }: BoundaryCondition): Expression {
+  private residualOf({ residual, text, field, inflow, loan }: BoundaryCondition): Expression {
     const read = (e: Expression, at: (leaf: Field) => Expression): Expression =>
       substitute(expandDerivatives(e), (leaf) => (leaf.kind === 'field' ? at(leaf) : undefined));
     const own = read(residual, (leaf) => this.atEnd(leaf, text));
+    if (loan) {
+      const gap = sum([load(field, -1), scaled(-2, load(field, 0)), load(field, 1)]);
+      return sub(own, mul(read(loan.factor, (leaf) => this.atEnd(leaf, text)), scaled(LOAN * this.axis.step, gap)));
+    }
     if (!inflow) return own;
     const speed = read(inflow, (leaf) =>
       totalOrder(leaf) === 0 ? load(leaf.index, 0) : this.atEnd(leaf, text),

@@ -3,8 +3,7 @@
 import { counted, listed, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { match } from '../core/matching.js';
-import { type BoundaryCondition, type Equations, fieldOrders } from '../equation/evolution.js';
-import { fieldsIn } from '../equation/traverse.js';
+import { type BoundaryCondition, type Equations, fieldOrders, takersOf } from '../equation/evolution.js';
 import type { LooseCondition } from '../lowering/draft.js';
 import { eigenvalueSigns } from './characteristics.js';
 import { waitingField } from './inflow.js';
@@ -71,7 +70,7 @@ function assignEnd(
   needs: readonly Need[],
   where: string,
 ): BoundaryCondition[] {
-  const mentions = given.map(({ residual }) => fieldsIn([residual]).map((leaf) => leaf.index));
+  const mentions = given.map(takersOf);
   const slotsOf = (count: (need: Need) => number): Need[] =>
     needs.flatMap((need) => Array<Need>(count(need)).fill(need));
   const required = slotsOf((need) => need.least);

@@ -101,14 +101,17 @@ class EndWriter {
   }
 
   /** `clamped` gives the companion of a field whose conditions here would otherwise leave that companion free. */
-  condition({ residual, reads }: PointCondition, clamped: (index: number) => number | undefined): Expression {
+  condition({ residual, reads, field: own, lent }: PointCondition, clamped: (index: number) => number | undefined): Expression {
     const values = reads.map(({ field: index, order, xi }) => {
       const companion = order === 1 ? clamped(index) : undefined;
       const e = slope(field(index), order);
       if (companion === undefined) return this.at(e, false, xi);
       return this.at(add(e, scaled(this.normal * LIFT, div(gap(field(companion)), SCALE))), false, xi);
     });
-    return substitute(residual, (leaf) => (leaf.kind === 'load' ? values[leaf.slot] : undefined));
+    const read = (e: Expression): Expression =>
+      substitute(e, (leaf) => (leaf.kind === 'load' ? values[leaf.slot] : undefined));
+    if (!lent) return read(residual);
+    return sub(read(residual), mul(read(lent), this.at(scaled(LIFT, div(gap(field(own)), SCALE)))));
   }
 
   /** What leaves the domain here is taken from inside. */

@@ -2,7 +2,7 @@
 import { show } from '../../core/check.js';
 import { InputError } from '../../core/errors.js';
 import { expandDerivatives, partial } from '../../equation/derivative.js';
-import type { Evolution } from '../../equation/evolution.js';
+import type { Evolution, Loan } from '../../equation/evolution.js';
 import { type Expression, totalOrder } from '../../equation/expression.js';
 import { switchOf } from '../../equation/stops.js';
 import { fieldsIn, nodes } from '../../equation/traverse.js';
@@ -19,6 +19,7 @@ export interface Condition {
    * equation's. It then moves the value and its derivatives together, as one more term of the polynomial would.
    */
   readonly joint: boolean;
+  readonly loan?: Loan;
 }
 
 /** `orders` has the order of each field along the axis. */
@@ -30,8 +31,12 @@ export function conditionsAt(
 ): Condition[] {
   const here = conditions.filter((condition) => condition.axis === axis && condition.side === side);
   const found: Condition[] = [];
-  for (const { field, text, residual: written } of here) {
+  for (const { field, text, residual: written, loan } of here) {
     const residual = expandDerivatives(written);
+    if (loan) {
+      found.push({ residual, text, field, level: 0, joint: false, loan });
+      continue;
+    }
     const own = fieldsIn([residual]).filter(({ index }) => index === field);
     const top = own.reduce((a, b) => (b.orders[axis] > a.orders[axis] ? b : a));
     const switches = top.orders[axis] > 0 && nodes([partial(residual, top)]).some(switchOf);

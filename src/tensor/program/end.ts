@@ -7,9 +7,11 @@ import { show } from '../../core/check.js';
 import { InputError } from '../../core/errors.js';
 import { expandDerivatives, partial } from '../../equation/derivative.js';
 import { solveSymbolically } from '../../equation/elimination.js';
+import type { Loan } from '../../equation/evolution.js';
 import {
   add,
   derivative,
+  div,
   type Expression,
   type Field,
   field,
@@ -69,8 +71,13 @@ export class EndValues {
 
   /** What the conditions add to a derivative of a field. */
   change(leaf: Field): Expression {
+    const lent = this.conditions.find(({ loan }) => loan?.to === leaf.index);
+    if (lent?.loan)
+      return totalOrder(leaf) > leaf.orders[this.axis]
+        ? ZERO
+        : mul(this.response(lent, leaf), this.lentMove(lent.residual, lent.loan));
     const moves = this.movesAlong(this.tangential(leaf));
-    return sum(moves.map((move, i) => mul(this.response(this.conditions[i], leaf), move)));
+    return sum(moves.map((move, i) => mul(this.response(this.own[i], leaf), move)));
   }
 
   /** The derivative of a field along the axis. */
@@ -82,6 +89,22 @@ export class EndValues {
   /** A derivative of a field, as its polynomial has it. */
   free(leaf: Field): Expression {
     return this.trace(this.atNodes({ ...leaf, orders: this.tangential(leaf) }), leaf.orders[this.axis]);
+  }
+
+  /** The conditions that hold the fields which they move. */
+  private get own(): Condition[] {
+    return this.conditions.filter(({ loan }) => !loan);
+  }
+
+  /** The slope is the very flux that the lender's equation sees here, which keeps the pair of equations symmetric. */
+  private lentMove(residual: Expression, { from, factor }: Loan): Expression {
+    const slope = this.normalDerivative(from, 1);
+    const penalty = mul(scaled(this.normal, this.stiffness), this.change(field(from)));
+    const flux = add(this.trace(this.atNodes(slope)), penalty);
+    const misfit = substitute(residual, (leaf) =>
+      leaf.kind !== 'field' ? undefined : leafKey(leaf) === leafKey(slope) ? flux : this.value(leaf),
+    );
+    return div(mul(this.gain, misfit), this.value(factor));
   }
 
   private tangential({ orders }: Field): Orders {
@@ -101,7 +124,7 @@ export class EndValues {
 
   /** A derivative along the boundary meets the conditions differentiated that way, unless they hold one themselves. */
   private movesAlong(orders: Orders): readonly Expression[] {
-    const { conditions } = this;
+    const conditions = this.own;
     const known = this.moves.get(`${orders}`);
     if (known) return known;
     const written = conditions.map(({ residual }) => residual);

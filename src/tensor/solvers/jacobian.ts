@@ -16,6 +16,7 @@ import { ModalSolver } from './modal.js';
 import { Model, modelledArrays } from './model.js';
 import { RowScaling } from './scaling.js';
 import { ModalTransform } from './transform.js';
+import { wallSolvers } from './walls.js';
 
 /** Modes count as exact if they undo a product to this. */
 const EXACT = 1e-7;
@@ -118,6 +119,7 @@ class Solvers {
     const { program, stage, runner } = linearization;
     const shift = stage.workspace.vector(1);
     const scaling = new RowScaling(stage, linearization.size);
+    const walls = wallSolvers(program, stage, this.transform);
     let scaled = false;
     let byField: FieldSolver | undefined;
     let chosen: ModalSolver | FieldSolver | undefined;
@@ -136,11 +138,13 @@ class Solvers {
           chosen = byField;
         }
         scaled = chosen === this.modes && !coupled && scaling.follow(linearization.model, sigma);
+        for (const wall of walls) wall.factor(linearization.model, sigma);
         if (!this.exact) this.conserve();
         return true;
       },
       precondition: (b: Vector, out: Vector): void => {
         chosen?.solve(shift, scaled ? scaling.apply(b, out) : b, out);
+        for (const wall of walls) wall.correct(out);
         this.conservation?.restore(shift[0], b, out);
       },
     };

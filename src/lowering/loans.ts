@@ -1,0 +1,57 @@
+/**
+ * A field w that diffuses and lacks conditions, beside a constraint like 0 = lap(ψ) + w whose field has two. The
+ * constraint turns a condition on ψ_nn or ψ_nnn into one on w. Where ψ and ψ_n are given, the second is lent to w.
+ */
+import { expandDerivatives, partial } from '../equation/derivative.js';
+import { type Equation, takersOf } from '../equation/evolution.js';
+import { div, type Expression, field, isZero, mul, scaled, totalOrder } from '../equation/expression.js';
+import { fieldsIn } from '../equation/traverse.js';
+import type { LooseCondition, Plain } from './draft.js';
+import { atSameEnd, normalDerivative, replaced, rewritten, solvedFor } from './outright.js';
+
+/** The highest order of a field in an expression; −1 if it is not there. */
+function orderIn(e: Expression, index: number): number {
+  const own = fieldsIn([expandDerivatives(e)]).filter((leaf) => leaf.index === index);
+  return Math.max(-1, ...own.map(totalOrder));
+}
+
+function withLoans(all: readonly LooseCondition[], constraint: Expression, from: number, to: number): LooseCondition[] {
+  const turned = rewritten(all, ({ residual, axis }) => {
+    const second = normalDerivative(from, axis, 2);
+    const value = orderIn(residual, from) >= 2 && solvedFor(constraint, second);
+    return value ? replaced(expandDerivatives(residual), second, value) : residual;
+  });
+  return turned.map((condition) => {
+    const { residual, axis, side } = condition;
+    const here = turned.filter((other) => atSameEnd(other, condition));
+    const held = here.some((other) => takersOf(other).length === 1 && orderIn(other.residual, from) === 0);
+    const slope = partial(expandDerivatives(residual), normalDerivative(from, axis, 1));
+    const diffusivity = partial(constraint, normalDerivative(from, axis, 2));
+    if (!held || isZero(slope) || isZero(diffusivity) || here.some((other) => takersOf(other).includes(to)))
+      return condition;
+    // A condition that also holds another field is that field's.
+    if (takersOf(condition).some((index) => index !== from) && here.some((other) => other !== condition && orderIn(other.residual, from) === 1 && takersOf(other).every((index) => index === from)))
+      return condition;
+    const factor = scaled(2 * side - 1, div(mul(slope, partial(constraint, field(to))), diffusivity));
+    return { ...condition, loan: { from, to, factor } };
+  });
+}
+
+/** The ways to give a field conditions from a constraint that holds it without derivatives. */
+export function loansTo(plain: Plain, to: number): Plain[] {
+  const { equations } = plain;
+  return equations.flatMap((_, from) => {
+    // Two constraints may have been given to their fields either way round.
+    const swaps = equations[to].constraint && orderIn(equations[to].rhs, to) === 0;
+    const [own, lender]: Equation[] = swaps ? [equations[from], equations[to]] : [equations[to], equations[from]];
+    const fits =
+      from !== to &&
+      equations[from].constraint &&
+      orderIn(own.rhs, to) === 2 &&
+      orderIn(lender.rhs, from) === 2 &&
+      orderIn(lender.rhs, to) === 0;
+    if (!fits) return [];
+    const conditions = withLoans(plain.conditions, expandDerivatives(lender.rhs), from, to);
+    return [{ ...plain, equations: equations.with(to, own).with(from, lender), conditions }];
+  });
+}
