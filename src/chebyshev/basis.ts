@@ -1,12 +1,15 @@
 /** The operators of a form at one length: from coefficients to values at points, and back to the rows of F. */
 import type { Vector, Workspace } from '../core/workspace.js';
 import type { Field } from '../equation/expression.js';
-import type { Condition } from '../equation/point-conditions.js';
+import { type Condition, LOAN_SHARE } from '../equation/point-conditions.js';
 import type { Tape } from '../equation/tape.js';
 import { type CosineTransform, cosineTransform } from '../kernels/cosine.js';
 import type { Form, LinearTerm, UniformTerms } from './form.js';
 import { derivativesAt, differentiate, firstKindPoints } from './series.js';
 import { addDerivative, convert, foldTail } from './ultraspherical.js';
+
+/** The length of a loan, as a share of the interval over the square of the length. */
+const LOAN = 0.5;
 
 /** A condition at this length. */
 interface ConditionRow {
@@ -101,6 +104,7 @@ export class Basis {
   /** Runs one of a condition's tapes on a state. */
   runCondition(row: ConditionRow, tape: Tape, t: number, y: Vector): void {
     tape.registers[0] = t;
+    LOAN_SHARE.value = LOAN / this.length ** 2;
     for (let i = 0; i < row.weights.length; i++) tape.registers[i + 1] = this.read(row, i, y);
     tape.run();
   }

@@ -2,8 +2,8 @@
 
 import type { Interval } from '../core/state.js';
 import { expandDerivatives, partial } from './derivative.js';
-import type { Evolution } from './evolution.js';
-import { apply, constant, type Expression, load, TIME, ZERO } from './expression.js';
+import type { BoundaryCondition, Evolution } from './evolution.js';
+import { apply, constant, div, type Expression, field, load, mul, parameter, scaled, sub, TIME, ZERO } from './expression.js';
 import { Tape } from './tape.js';
 import { dependsOn, ON_STATE, ON_TIME, substitute } from './traverse.js';
 
@@ -79,12 +79,24 @@ export function atEnds({ conditions, domain: [interval] }: Evolution): PointCond
   });
 }
 
+/** The length of a loan as a share of the interval, which a series sets to suit its own length before it reads a condition. */
+export const LOAN_SHARE = parameter('the length of a loan', 0);
+
+/** For a series, the gap of a loan is what truncation leaves of the constraint at that end. */
+function eased(condition: BoundaryCondition, { equations, domain: [[low, high]] }: Evolution): Expression {
+  const { residual, loan } = condition;
+  if (!loan) return residual;
+  const constraint = expandDerivatives(equations[loan.from].rhs);
+  const gap = div(constraint, partial(constraint, field(loan.to)));
+  return sub(residual, mul(loan.factor, scaled(high - low, mul(LOAN_SHARE, gap))));
+}
+
 /** For a space that cannot switch a condition: those that act at the start act throughout. */
 export function unswitched(evolution: Evolution): PointCondition[] {
   const acting = evolution.conditions.filter(({ waiting }) => !waiting);
   return atEnds({
     ...evolution,
-    conditions: acting.map((condition) => ({ ...condition, inflow: undefined })),
+    conditions: acting.map((condition) => ({ ...condition, residual: eased(condition, evolution), inflow: undefined })),
   });
 }
 

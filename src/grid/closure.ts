@@ -11,6 +11,7 @@ import { differentiate, expandDerivatives, partial } from '../equation/derivativ
 import { solveSymbolically } from '../equation/elimination.js';
 import { type BoundaryCondition, type Evolution, fieldOrders } from '../equation/evolution.js';
 import {
+  add,
   apply,
   type Expression,
   type Field,
@@ -29,8 +30,8 @@ import { type Axis, conditionsAt } from './axis.js';
 
 export type Formula = readonly [ghost: Load, value: Expression];
 
-/** The length of a loan in steps, times the half of a second difference that is the gap at a face. Stability needs under 0.8. */
-const LOAN = 0.25;
+/** The length of a loan in steps. Stability needs under 1.6. */
+export const LOAN = 0.5;
 
 /** The weights of values at the points for a derivative of their interpolant at 0. */
 function differenceWeights(points: readonly number[], order: number): number[] {
@@ -127,7 +128,7 @@ export class Closure {
       substitute(expandDerivatives(e), (leaf) => (leaf.kind === 'field' ? at(leaf) : undefined));
     const own = read(residual, (leaf) => this.atEnd(leaf, text));
     if (loan) {
-      const gap = sum([load(field, -1), scaled(-2, load(field, 0)), load(field, 1)]);
+      const gap = sub(scaled(0.5, add(load(field, -1), load(field, 1))), load(field, 0));
       return sub(own, mul(read(loan.factor, (leaf) => this.atEnd(leaf, text)), scaled(LOAN * this.axis.step, gap)));
     }
     if (!inflow) return own;

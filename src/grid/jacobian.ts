@@ -23,7 +23,8 @@ function isDrivenByOthers({ rhs }: Equation, row: number): boolean {
 function preconditioners(linearization: Linearization, direction: number): () => Preconditioner {
   const { grid, entries } = linearization;
   const wide = (entry: Entry): boolean => entry.offsets.some((offset) => Math.abs(offset) > 1);
-  if (entries.some(wide) || grid.evolution.equations.some(isDrivenByOthers)) {
+  const lends = grid.evolution.conditions.some(({ loan }) => loan);
+  if (lends || entries.some(wide) || grid.evolution.equations.some(isDrivenByOthers)) {
     const modal = new ModalOperator(linearization, direction);
     return () => new ModalPreconditioner(modal);
   }

@@ -21,18 +21,18 @@ function withLoans(all: readonly LooseCondition[], constraint: Expression, from:
     const value = orderIn(residual, from) >= 2 && solvedFor(constraint, second);
     return value ? replaced(expandDerivatives(residual), second, value) : residual;
   });
+  const slopeOf = ({ residual, axis }: LooseCondition): Expression =>
+    partial(expandDerivatives(residual), normalDerivative(from, axis, 1));
   return turned.map((condition) => {
-    const { residual, axis, side } = condition;
+    const { axis, side } = condition;
     const here = turned.filter((other) => atSameEnd(other, condition));
-    const held = here.some((other) => takersOf(other).length === 1 && orderIn(other.residual, from) === 0);
-    const slope = partial(expandDerivatives(residual), normalDerivative(from, axis, 1));
+    const held = here.some((other) => new Set(takersOf(other)).size === 1 && orderIn(other.residual, from) === 0);
+    // The condition of a third field may read that slope too.
+    const [lent] = here.filter((other) => !isZero(slopeOf(other))).sort((a, b) => takersOf(a).length - takersOf(b).length);
     const diffusivity = partial(constraint, normalDerivative(from, axis, 2));
-    if (!held || isZero(slope) || isZero(diffusivity) || here.some((other) => takersOf(other).includes(to)))
+    if (condition !== lent || !held || isZero(diffusivity) || here.some((other) => takersOf(other).includes(to)))
       return condition;
-    // A condition that also holds another field is that field's.
-    if (takersOf(condition).some((index) => index !== from) && here.some((other) => other !== condition && orderIn(other.residual, from) === 1 && takersOf(other).every((index) => index === from)))
-      return condition;
-    const factor = scaled(2 * side - 1, div(mul(slope, partial(constraint, field(to))), diffusivity));
+    const factor = scaled(2 * side - 1, div(mul(slopeOf(condition), partial(constraint, field(to))), diffusivity));
     return { ...condition, loan: { from, to, factor } };
   });
 }

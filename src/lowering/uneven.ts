@@ -7,6 +7,7 @@ import { field } from '../equation/expression.js';
 import type { Plain } from './draft.js';
 import { loansTo } from './loans.js';
 import { replaced, rewritten, solvedFor } from './outright.js';
+import { reduced } from './reduction.js';
 import { sharesOf } from './shares.js';
 
 /** The highest order that the spaces take. */
@@ -40,5 +41,5 @@ function fitted(plain: Plain, tried: readonly number[]): Plain | undefined {
 }
 
 export function evenShares(plain: Plain): Plain {
-  return fitted(plain, []) ?? plain;
+  return fitted(reduced(plain), []) ?? plain;
 }

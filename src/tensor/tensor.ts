@@ -2,7 +2,9 @@
 import { InputError } from '../core/errors.js';
 import type { Discretization } from '../core/problem.js';
 import type { AxisMesh } from '../core/resolution.js';
-import type { Axis, Mesh } from './basis/axis.js';
+import { volume } from '../core/shape.js';
+import { borrowingsOf } from '../equation/loans.js';
+import { type Axis, type Mesh, shapeOf } from './basis/axis.js';
 import { ElementAxis } from './basis/elements.js';
 import { FourierAxis } from './basis/fourier.js';
 import { TensorFitting } from './fitting.js';
@@ -10,7 +12,7 @@ import { TensorMarching } from './marching.js';
 import { FEWEST, MOST } from './mesh/element-plan.js';
 import type { Setting } from './setting.js';
 import { TensorSpace } from './space.js';
-import { type SeedAxis, seedMesh } from './start/seed.js';
+import { type SeedAxis, seedMesh, withWallLayers } from './start/seed.js';
 
 export interface Tensor extends Discretization {
   readonly marching: TensorMarching;
@@ -28,7 +30,8 @@ function storedAxis(stored: AxisMesh, { interval, periodic, fourier }: SeedAxis)
   );
 }
 
-function firstMesh({ axes, seen, budget, context }: Setting): Mesh {
+function firstMesh(setting: Setting): Mesh {
+  const { axes, seen, budget, context } = setting;
   if (context.stored) return context.stored.axes.map((stored, axis) => storedAxis(stored, axes[axis]));
   const { mesh, coarse } = seedMesh(axes, seen, budget);
   if (coarse) {
@@ -38,7 +41,9 @@ function firstMesh({ axes, seen, budget, context }: Setting): Mesh {
         'altogether. Widen them, or give space a larger maxUnknowns.',
     );
   }
-  return mesh;
+  const flows = context.choices && setting.nonlinear === 'fluxes' && borrowingsOf(setting.evolution).length > 0;
+  const layered = flows ? withWallLayers(mesh) : mesh;
+  return volume(shapeOf(layered)) <= budget ? layered : mesh;
 }
 
 export function discretizeTensor(setting: Setting): Tensor {

@@ -96,9 +96,13 @@ export class Beginning {
   private meetConditions({ list }: Conditions, end: 0 | 1): void {
     const { state, moment, setting } = this;
     const { accuracy, form } = setting;
-    const own = list.filter(
+    const here = list.filter(
       (condition) => sideOf(condition) === end && !form.equations[condition.field].constraint,
     );
+    // A borrowed condition that the state does not meet puts a sheet on the wall, in whatever element is there.
+    for (const { field } of here.filter(({ lent }) => lent))
+      this.spare(field, form.interval[end], [1 - 2 * end]);
+    const own = here.filter(({ lent }) => !lent);
     const trial = endLayers(state, own, end, moment.t, TRIAL_WIDTH * this.length);
     const rough = trial.filter((layer) => this.matters(layer));
     if (rough.length === 0) return;
@@ -174,7 +178,7 @@ export class Beginning {
   /** Where a term or the data are rough but the state does not jump, it kinks. That needs no layer, but earns a zone. */
   private spareKinks(places: readonly number[]): void {
     const { faces } = this.state;
-    const { evolving, accuracy } = this.setting;
+    const { evolving } = this.setting;
     const [low, high] = this.setting.form.interval;
     const ends = [low, high].filter(
       (_, end) =>
@@ -183,10 +187,12 @@ export class Beginning {
     const zoned = new Set(this.zones.map(({ x }) => x));
     for (const x of new Set(places.length > MOST_KINKS ? ends : [...places, ...ends])) {
       const sides = [-1, 1].filter((side) => x !== (side < 0 ? low : high));
-      for (const field of zoned.has(x) ? [] : evolving) {
-        const layers = sides.map((side) => ({ field, x, side, height: 0, width: 0, shape: Math.exp }));
-        this.widthFor(layers, Math.sqrt(accuracy.tolerance.rtol));
-      }
+      for (const field of zoned.has(x) ? [] : evolving) this.spare(field, x, sides);
     }
+  }
+
+  private spare(field: number, x: number, sides: readonly number[]): void {
+    const layers = sides.map((side) => ({ field, x, side, height: 0, width: 0, shape: Math.exp }));
+    this.widthFor(layers, Math.sqrt(this.setting.accuracy.tolerance.rtol));
   }
 }

@@ -10,17 +10,21 @@ import { splitter, type Vector, vectors } from '../../core/workspace.js';
 import { solveSymbolically } from '../../equation/elimination.js';
 import { fieldOrders } from '../../equation/evolution.js';
 import { apply, type Expression, isZero, mul, scaled, sub, sum, ZERO } from '../../equation/expression.js';
+import { type Borrowing, borrowingsOf } from '../../equation/loans.js';
+import { Influence, type WallModel } from '../../linear/influence.js';
 import type { Linearization } from '../linearization.js';
 import { type AxisModes, axisModes, TensorProduct } from '../modes.js';
+import { wallOf } from './walls.js';
 
 /** What the preconditioners for all shifts share. */
 export class ModalOperator {
+  readonly borrowings: readonly Borrowing[];
+  readonly split: (stack: Vector) => Vector[];
   private readonly means: Vector;
   private readonly ones: Vector;
   private readonly scratch: Vector;
   private readonly readers: Sweep[];
   private readonly transform: TensorProduct;
-  private readonly split: (stack: Vector) => Vector[];
   private plan: { modes: AxisModes[][]; tabulate: Sweep; divide: Sweep } | undefined;
   private version = -1;
 
@@ -29,6 +33,7 @@ export class ModalOperator {
     private readonly direction: number,
   ) {
     const { grid, workspace, entries } = linearization;
+    this.borrowings = borrowingsOf(grid.evolution);
     this.means = workspace.vector(entries.length);
     [this.ones, this.scratch] = vectors(workspace, 2, grid.points);
     workspace.fill(this.ones, 1);
@@ -69,6 +74,34 @@ export class ModalOperator {
       );
   }
 
+  wallModel({ from, to, ends }: Borrowing, sigma: number): WallModel {
+    const { grid, entries } = this.linearization;
+    const modes = (this.plan as NonNullable<typeof this.plan>).modes[from];
+    const matrices = { analysis: modes.map(({ rows }) => rows), synthesis: modes.map(({ columns }) => columns) };
+    // The coefficient of a derivative is a moment of the stencil.
+    const moment = (row: number, field: number, axis = 0, order = 0): number =>
+      entries.reduce(
+        (all, entry, i) =>
+          entry.row === row && entry.field === field
+            ? all + this.means[i] * (entry.offsets[axis] * grid.axes[axis].step) ** order
+            : all,
+        0,
+      );
+    return {
+      shift: sigma * grid.massOf(to),
+      reactions: [moment(to, to), moment(from, from)],
+      coupling: moment(from, to),
+      axes: grid.axes.map(({ step }, axis) => ({
+        symbol: modes[axis].angles.map((angle) => ((2 * Math.sin(angle / 2)) / step) ** 2),
+        diffusivities: [moment(to, to, axis, 2) / 2, moment(from, from, axis, 2) / 2],
+        walls: ends[axis].map((lends, side) =>
+          lends && !grid.isCut(axis, side) ? wallOf(modes[axis], step, side) : undefined,
+        ),
+      })),
+      transform: (way, v, out) => this.transform.apply(matrices[way], v, out),
+    };
+  }
+
   /** For each field and axis, which ends hold it, as a cut does. A field without conditions goes with the first that has some. */
   private pinnedEnds(): boolean[][][] {
     const { linearization } = this;
@@ -77,7 +110,7 @@ export class ModalOperator {
       linearization.probeEnds(field);
       return grid.wraps.map((wraps, axis) =>
         (wraps ? [] : [0, 1]).map((side) => {
-          if (grid.isCut(axis, side)) return true;
+          if (grid.isCut(axis, side) || this.borrowings.some(({ to, ends }) => to === field && ends[axis][side])) return true;
           const { source, origin } = linearization.following(field, axis, side);
           return (source as Vector)[origin] < 0.5;
         }),
@@ -162,18 +195,28 @@ export class ModalOperator {
 export class ModalPreconditioner implements Preconditioner {
   readonly exact = false;
   private readonly shift: Vector;
+  private readonly influences: readonly Influence[];
 
   constructor(private readonly operator: ModalOperator) {
-    this.shift = operator.linearization.workspace.vector(1);
+    const { workspace, grid } = operator.linearization;
+    this.shift = workspace.vector(1);
+    this.influences = operator.borrowings.map(() => new Influence(workspace, grid.shape));
   }
 
   factor(sigma: number): boolean {
-    this.operator.refresh();
+    const { operator } = this;
+    operator.refresh();
     this.shift[0] = sigma;
+    for (const [i, pair] of operator.borrowings.entries()) this.influences[i].factor(operator.wallModel(pair, sigma));
     return true;
   }
 
   precondition(b: Vector, out: Vector): void {
-    this.operator.solve(this.shift, b, out);
+    const { operator, influences } = this;
+    operator.solve(this.shift, b, out);
+    for (let i = 0; i < influences.length; i++) {
+      const { from, to } = operator.borrowings[i];
+      influences[i].correct(operator.split(out)[to], operator.split(out)[from]);
+    }
   }
 }

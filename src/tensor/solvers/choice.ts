@@ -16,9 +16,10 @@ const LONGEST = 320;
 /** Rounding spoils the lowest modes where an axis is this many times as long as its least cell. */
 const FINEST = 3e6;
 
-/** Whether only modes can model the equations: they have high derivatives, or fields drive each other by derivatives. */
-export function needsModes({ terms, fields }: Program): boolean {
+/** Whether only modes can model the equations: they have high derivatives, or fields drive each other by derivatives or at walls. */
+export function needsModes({ terms, fields, evolution }: Program): boolean {
   return (
+    evolution.conditions.some(({ loan }) => loan) ||
     terms.some((term) => totalOrder(term) > 2) ||
     fields.some((_, row) => {
       const own = terms.filter((term) => term.row === row);

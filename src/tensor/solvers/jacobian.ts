@@ -16,7 +16,7 @@ import { ModalSolver } from './modal.js';
 import { Model, modelledArrays } from './model.js';
 import { RowScaling } from './scaling.js';
 import { ModalTransform } from './transform.js';
-import { wallSolvers } from './walls.js';
+import { WallSolver } from './walls.js';
 
 /** Modes count as exact if they undo a product to this. */
 const EXACT = 1e-7;
@@ -119,7 +119,7 @@ class Solvers {
     const { program, stage, runner } = linearization;
     const shift = stage.workspace.vector(1);
     const scaling = new RowScaling(stage, linearization.size);
-    const walls = wallSolvers(program, stage, this.transform);
+    const walls = new WallSolver(program, stage, this.transform);
     let scaled = false;
     let byField: FieldSolver | undefined;
     let chosen: ModalSolver | FieldSolver | undefined;
@@ -137,14 +137,15 @@ class Solvers {
           byField.factor(linearization.model, sigma, axes);
           chosen = byField;
         }
+        if (process.env.D) console.log('factor', sigma.toPrecision(2), `${shapeOf(stage.mesh)}`, JSON.stringify(axes), chosen === this.modes, globalThis.ST.krylovIterations, globalThis.ST.linearSolves, (process.cpuUsage().user/1e6).toFixed(1));//DEBUG
         scaled = chosen === this.modes && !coupled && scaling.follow(linearization.model, sigma);
-        for (const wall of walls) wall.factor(linearization.model, sigma);
+        walls.factor(linearization.model, sigma);
         if (!this.exact) this.conserve();
         return true;
       },
       precondition: (b: Vector, out: Vector): void => {
         chosen?.solve(shift, scaled ? scaling.apply(b, out) : b, out);
-        for (const wall of walls) wall.correct(out);
+        walls.correct(out);
         this.conservation?.restore(shift[0], b, out);
       },
     };
@@ -194,6 +195,7 @@ class Solvers {
 
 export function tensorJacobian(program: Program, stage: Stage, stats: Stats): Jacobian {
   const linearization = new Linearization(program, stage);
+  globalThis.ST = stats;//DEBUG
   const solvers = new Solvers(linearization);
   const system = { size: linearization.size, workspace: stage.workspace };
   return {

@@ -132,3 +132,21 @@ export function seedMesh(
     return { mesh, coarse: slack > 2 || volume(shapeOf(mesh)) > budget };
   }
 }
+
+/** The share of an axis that the element at each wall takes, and the nodes of each element and of a periodic axis. */
+const [WALL_LAYER, WALL_NODES, WALL_LENGTH] = [0.1, 12, 32];
+
+/** For a steady flow. On a mesh that misses its layers there may be no solution for Newton's method to find. */
+export function withWallLayers(mesh: Mesh): Mesh {
+  return mesh.map((basis) => {
+    const { interval, periodic, faces, nodes } = basis;
+    if (nodes.length >= WALL_LENGTH) return basis;
+    if (!(basis instanceof ElementAxis)) return new FourierAxis(interval, WALL_LENGTH);
+    const [low, high] = interval;
+    const added = [WALL_LAYER, 0.5, 1 - WALL_LAYER]
+      .map((share) => low + share * (high - low))
+      .filter((x) => faces.every((face) => Math.abs(face - x) > (WALL_LAYER * (high - low)) / 2));
+    const all = [...faces, ...added].sort((a, b) => a - b);
+    return ElementAxis.between(all, all.slice(1).fill(WALL_NODES), periodic);
+  });
+}
