@@ -1,6 +1,6 @@
 /** Solves an equation for a derivative of a field, and puts the result in the place of that and of its derivatives. */
 import { expandDerivatives, partial } from '../equation/derivative.js';
-import { along, div, type Expression, type Field, field, isZero, neg, totalOrder } from '../equation/expression.js';
+import { div, type Expression, type Field, field, isZero, neg, nested, totalOrder } from '../equation/expression.js';
 import { fieldsIn, leafKey, substitute } from '../equation/traverse.js';
 import type { LooseCondition } from './draft.js';
 import { without } from './rates.js';
@@ -28,8 +28,8 @@ export function replaced(
 ): Expression {
   return substitute(root, (leaf) => {
     if (leaf.kind !== 'field' || !isFrom(leaf, base) || !wanted(leaf)) return undefined;
-    const axes = leaf.orders.flatMap((order, axis) => Array<number>(order - base.orders[axis]).fill(axis));
-    return axes.reduceRight((inner, axis) => along(axis, inner), value);
+    const [x, y, z] = leaf.orders.map((order, axis) => order - base.orders[axis]);
+    return nested(value, [x, y, z]);
   });
 }
 

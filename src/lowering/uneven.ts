@@ -5,6 +5,7 @@
 import { fieldOrders } from '../equation/evolution.js';
 import { field } from '../equation/expression.js';
 import type { Plain } from './draft.js';
+import { followerConditions } from './follower-conditions.js';
 import { loansTo } from './loans.js';
 import { replaced, rewritten, solvedFor } from './outright.js';
 import { reduced } from './reduction.js';
@@ -29,7 +30,7 @@ function eliminations(plain: Plain, index: number): Plain[] {
 
 /** Nothing unless the conditions come to fit. Each field is tried once. */
 function fitted(plain: Plain, tried: readonly number[]): Plain | undefined {
-  const { short, spare } = sharesOf(plain);
+  const { short, spare } = sharesOf(followerConditions(plain));
   if (short.length === 0) return spare ? undefined : plain;
   const index = short.find((one) => !tried.includes(one));
   if (index === undefined) return undefined;
