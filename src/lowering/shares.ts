@@ -6,8 +6,8 @@ import type { Plain } from './draft.js';
 export interface Shares {
   /** The fields that lack a condition at some end. */
   readonly short: readonly number[];
-  /** Whether some end has a condition that no field can take. */
-  readonly spare: boolean;
+  /** The number of ends that lack a condition, or have one that no field can take. */
+  readonly misfits: number;
 }
 
 /** An end with no condition at all is left out, since it may be a centre. */
@@ -29,5 +29,5 @@ export function sharesOf(plain: Plain): Shares {
       };
     });
   });
-  return { short: [...new Set(ends.flatMap(({ short }) => short))], spare: ends.some(({ spare }) => spare) };
+  return { short: [...new Set(ends.flatMap(({ short }) => short))], misfits: ends.filter(({ short, spare }) => spare || short.length > 0).length };
 }

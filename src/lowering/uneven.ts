@@ -2,24 +2,36 @@
  * Conditions that are shared out unevenly, as u = u_x = 0 with none on w = u_xx. Either w borrows one, or the constraint
  * that gives w takes its place elsewhere, so that u has order 4 and owns them all, and w has order 0.
  */
-import { fieldOrders } from '../equation/evolution.js';
-import { field } from '../equation/expression.js';
+import { expandDerivatives } from '../equation/derivative.js';
+import { fieldOrders, takersOf } from '../equation/evolution.js';
+import { type Expression, field, totalOrder } from '../equation/expression.js';
+import { fieldsIn } from '../equation/traverse.js';
 import type { Plain } from './draft.js';
 import { followerConditions } from './follower-conditions.js';
 import { loansTo } from './loans.js';
-import { replaced, rewritten, solvedFor } from './outright.js';
+import { atSameEnd, replaced, rewritten, solvedFor } from './outright.js';
 import { reduced } from './reduction.js';
 import { sharesOf } from './shares.js';
 
 /** The highest order that the spaces take. */
 const HIGHEST = 4;
 
+/** Two conditions on lap(u) alone make a beam's free end, but not a plate's edge: no harmonic function would feel them. */
+function leavesLoose({ conditions }: Plain, index: number, value: Expression): boolean {
+  const own = conditions.filter((one) => takersOf(one).every((taker) => taker === index));
+  return own.some(
+    (one) =>
+      own.some((other) => other !== one && atSameEnd(one, other)) &&
+      fieldsIn([expandDerivatives(value)]).some((leaf) => totalOrder(leaf) > leaf.orders[one.axis]),
+  );
+}
+
 /** The ways to put a constraint in the place of a field that has one. The field's own may pass to another. */
 function eliminations(plain: Plain, index: number): Plain[] {
   if (!plain.equations[index].constraint) return [];
   return plain.equations.flatMap((giver, row) => {
     const value = giver.constraint && solvedFor(giver.rhs, field(index));
-    if (!value) return [];
+    if (!value || leavesLoose(plain, index, value)) return [];
     const put = plain.equations.map((one) => ({ ...one, rhs: replaced(one.rhs, field(index), value) }));
     const equations = put.with(row, put[index]).with(index, giver);
     const conditions = rewritten(plain.conditions, ({ residual }) => replaced(residual, field(index), value));
@@ -28,19 +40,27 @@ function eliminations(plain: Plain, index: number): Plain[] {
   });
 }
 
-/** Nothing unless the conditions come to fit. Each field is tried once. */
-function fitted(plain: Plain, tried: readonly number[]): Plain | undefined {
-  const { short, spare } = sharesOf(followerConditions(plain));
-  if (short.length === 0) return spare ? undefined : plain;
-  const index = short.find((one) => !tried.includes(one));
-  if (index === undefined) return undefined;
-  for (const next of [...loansTo(plain, index), ...eliminations(plain, index), plain]) {
-    const result = fitted(next, [...tried, index]);
-    if (result) return result;
+interface Attempt {
+  readonly plain: Plain;
+  readonly misfits: number;
+}
+
+/** The first form with the fewest ends that do not fit, so that a refusal names the end at fault. Each field is tried once. */
+function bestOf(plain: Plain, tried: readonly number[]): Attempt {
+  const { short, misfits } = sharesOf(followerConditions(plain));
+  let best = { plain, misfits };
+  for (const index of short.filter((one) => !tried.includes(one))) {
+    const ways = [...loansTo(plain, index), ...eliminations(plain, index)];
+    const attempts = ways.map((next) => bestOf(next, [...tried, ...short.slice(0, short.indexOf(index) + 1)]));
+    best = attempts.reduce((a, b) => (b.misfits < a.misfits ? b : a), best);
+    if (best.misfits === 0) break;
   }
-  return undefined;
+  return best;
 }
 
 export function evenShares(plain: Plain): Plain {
-  return fitted(reduced(plain), []) ?? plain;
+  if (!plain.equations.some(({ constraint }) => constraint)) return plain;
+  const lower = reduced(plain);
+  const best = bestOf(lower, []);
+  return lower === plain || best.misfits === 0 ? best.plain : plain;
 }
