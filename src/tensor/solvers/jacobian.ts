@@ -137,7 +137,6 @@ class Solvers {
           byField.factor(linearization.model, sigma, axes);
           chosen = byField;
         }
-        if (process.env.D) console.log('factor', sigma.toPrecision(2), `${shapeOf(stage.mesh)}`, JSON.stringify(axes), chosen === this.modes, globalThis.ST.krylovIterations, globalThis.ST.linearSolves, (process.cpuUsage().user/1e6).toFixed(1));//DEBUG
         scaled = chosen === this.modes && !coupled && scaling.follow(linearization.model, sigma);
         walls.factor(linearization.model, sigma);
         if (!this.exact) this.conserve();
@@ -195,7 +194,6 @@ class Solvers {
 
 export function tensorJacobian(program: Program, stage: Stage, stats: Stats): Jacobian {
   const linearization = new Linearization(program, stage);
-  globalThis.ST = stats;//DEBUG
   const solvers = new Solvers(linearization);
   const system = { size: linearization.size, workspace: stage.workspace };
   return {
