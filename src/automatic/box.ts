@@ -166,7 +166,9 @@ export function discretizeBox(
     return {
       ...tensor,
       coarser:
-        setting.transforms || setting.nonlinear !== 'fluxes' ? undefined : () => gridStart(tensor, context),
+        setting.transforms || setting.nonlinear !== 'fluxes' || setting.lends
+          ? undefined
+          : () => gridStart(tensor, context),
     };
   const retreat = new Retreat(tensor, gridFor);
   const led = { ...tensor, marching: retreat, inspect: retreat.inspect, rescue: retreat.rescue };

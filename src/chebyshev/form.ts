@@ -68,7 +68,7 @@ export interface LinearForm {
  * Truncation leaves a residual, a multiple of the next polynomials of its basis. In a high basis those are huge at
  * the ends, which does no harm where the values are held there, but acts as a false flux where they are free: such
  * equations are cut in T. Third-order equations cut in C⁽³⁾ have spurious growing modes; in C⁽²⁾ they have none.
- * So has a field that borrows its conditions, if it is cut in T (Charalambides and Waleffe, 2008).
+ * So has a field that borrows its conditions, if it is cut in T.
  */
 function cutFor(basis: number, conditions: readonly PointCondition[]): number {
   if (basis === 3) return 2;

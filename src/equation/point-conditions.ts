@@ -3,7 +3,20 @@
 import type { Interval } from '../core/state.js';
 import { expandDerivatives, partial } from './derivative.js';
 import type { BoundaryCondition, Evolution } from './evolution.js';
-import { apply, constant, div, type Expression, field, load, mul, parameter, scaled, sub, TIME, ZERO } from './expression.js';
+import {
+  apply,
+  constant,
+  div,
+  type Expression,
+  field,
+  load,
+  mul,
+  parameter,
+  scaled,
+  sub,
+  TIME,
+  ZERO,
+} from './expression.js';
 import { Tape } from './tape.js';
 import { dependsOn, ON_STATE, ON_TIME, substitute } from './traverse.js';
 
@@ -72,7 +85,8 @@ export function atEnds({ conditions, domain: [interval] }: Evolution): PointCond
   return conditions.map(({ residual: written, side, field, text, inflow, loan }) => {
     const reads: Reading[] = [];
     const residual = readAt(written, interval[side], interval, reads);
-    if (loan) return { residual, reads, field, text, lent: readAt(loan.factor, interval[side], interval, reads) };
+    if (loan)
+      return { residual, reads, field, text, lent: readAt(loan.factor, interval[side], interval, reads) };
     if (!inflow) return { residual, reads, field, text };
     const acts = apply('less', ZERO, readAt(inflow, interval[side], interval, reads));
     return { residual: apply('if', acts, residual, ZERO), reads, field, text, acts };
@@ -96,7 +110,11 @@ export function unswitched(evolution: Evolution): PointCondition[] {
   const acting = evolution.conditions.filter(({ waiting }) => !waiting);
   return atEnds({
     ...evolution,
-    conditions: acting.map((condition) => ({ ...condition, residual: eased(condition, evolution), inflow: undefined })),
+    conditions: acting.map((condition) => ({
+      ...condition,
+      residual: eased(condition, evolution),
+      inflow: undefined,
+    })),
   });
 }
 

@@ -129,7 +129,13 @@ export class Closure {
     const own = read(residual, (leaf) => this.atEnd(leaf, text));
     if (loan) {
       const gap = sub(scaled(0.5, add(load(field, -1), load(field, 1))), load(field, 0));
-      return sub(own, mul(read(loan.factor, (leaf) => this.atEnd(leaf, text)), scaled(LOAN * this.axis.step, gap)));
+      return sub(
+        own,
+        mul(
+          read(loan.factor, (leaf) => this.atEnd(leaf, text)),
+          scaled(LOAN * this.axis.step, gap),
+        ),
+      );
     }
     if (!inflow) return own;
     const speed = read(inflow, (leaf) =>

@@ -1,5 +1,5 @@
 /**
- * The influence matrix (Kleiser and Schumann, 1980), for a field w whose values on some walls are decided by the slope of
+ * The influence matrix for a field w whose values on some walls are decided by the slope of
  * a field ψ there. From a solution for w = 0 on those walls, it finds the values that meet the conditions, and adds what
  * they do to both fields. In the modes of a box, two facing walls are a 2 × 2 system for each line between them. The
  * walls of different axes meet only weakly, and a few sweeps of relaxation settle them.

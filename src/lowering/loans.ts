@@ -15,7 +15,12 @@ function orderIn(e: Expression, index: number): number {
   return Math.max(-1, ...own.map(totalOrder));
 }
 
-function withLoans(all: readonly LooseCondition[], constraint: Expression, from: number, to: number): LooseCondition[] {
+function withLoans(
+  all: readonly LooseCondition[],
+  constraint: Expression,
+  from: number,
+  to: number,
+): LooseCondition[] {
   const turned = rewritten(all, ({ residual, axis }) => {
     const second = normalDerivative(from, axis, 2);
     const value = orderIn(residual, from) >= 2 && solvedFor(constraint, second);
@@ -26,13 +31,25 @@ function withLoans(all: readonly LooseCondition[], constraint: Expression, from:
   return turned.map((condition) => {
     const { axis, side } = condition;
     const here = turned.filter((other) => atSameEnd(other, condition));
-    const held = here.some((other) => new Set(takersOf(other)).size === 1 && orderIn(other.residual, from) === 0);
+    const held = here.some(
+      (other) => new Set(takersOf(other)).size === 1 && orderIn(other.residual, from) === 0,
+    );
     // The condition of a third field may read that slope too.
-    const [lent] = here.filter((other) => !isZero(slopeOf(other))).sort((a, b) => takersOf(a).length - takersOf(b).length);
+    const [lent] = here
+      .filter((other) => !isZero(slopeOf(other)))
+      .sort((a, b) => takersOf(a).length - takersOf(b).length);
     const diffusivity = partial(constraint, normalDerivative(from, axis, 2));
-    if (condition !== lent || !held || isZero(diffusivity) || here.some((other) => takersOf(other).includes(to)))
+    if (
+      condition !== lent ||
+      !held ||
+      isZero(diffusivity) ||
+      here.some((other) => takersOf(other).includes(to))
+    )
       return condition;
-    const factor = scaled(2 * side - 1, div(mul(slopeOf(condition), partial(constraint, field(to))), diffusivity));
+    const factor = scaled(
+      2 * side - 1,
+      div(mul(slopeOf(condition), partial(constraint, field(to))), diffusivity),
+    );
     return { ...condition, loan: { from, to, factor } };
   });
 }
@@ -43,7 +60,9 @@ export function loansTo(plain: Plain, to: number): Plain[] {
   return equations.flatMap((_, from) => {
     // Two constraints may have been given to their fields either way round.
     const swaps = equations[to].constraint && orderIn(equations[to].rhs, to) === 0;
-    const [own, lender]: Equation[] = swaps ? [equations[from], equations[to]] : [equations[to], equations[from]];
+    const [own, lender]: Equation[] = swaps
+      ? [equations[from], equations[to]]
+      : [equations[to], equations[from]];
     const fits =
       from !== to &&
       equations[from].constraint &&

@@ -1,6 +1,15 @@
 /** Solves an equation for a derivative of a field, and puts the result in the place of that and of its derivatives. */
 import { expandDerivatives, partial } from '../equation/derivative.js';
-import { div, type Expression, type Field, field, isZero, neg, nested, totalOrder } from '../equation/expression.js';
+import {
+  div,
+  type Expression,
+  type Field,
+  field,
+  isZero,
+  neg,
+  nested,
+  totalOrder,
+} from '../equation/expression.js';
 import { fieldsIn, leafKey, substitute } from '../equation/traverse.js';
 import type { LooseCondition } from './draft.js';
 import { without } from './rates.js';
@@ -14,7 +23,10 @@ export function isFrom(leaf: Field, base: Field): boolean {
 export function solvedFor(residual: Expression, base: Field): Expression | undefined {
   const expanded = expandDerivatives(residual);
   const slope = partial(expanded, base);
-  const others = [...fieldsIn([slope]), ...fieldsIn([expanded]).filter((leaf) => leafKey(leaf) !== leafKey(base))];
+  const others = [
+    ...fieldsIn([slope]),
+    ...fieldsIn([expanded]).filter((leaf) => leafKey(leaf) !== leafKey(base)),
+  ];
   if (isZero(slope) || others.some((leaf) => isFrom(leaf, base))) return undefined;
   return div(without(totalOrder(base) > 0 ? expanded : residual, [base]), neg(slope));
 }

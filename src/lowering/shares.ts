@@ -22,12 +22,17 @@ export function sharesOf(plain: Plain): Shares {
       const mentions = plain.conditions
         .filter((condition) => condition.axis === axis && condition.side === side)
         .map(takersOf);
-      const chosen = match(slots.length, mentions.length, (slot, item) => mentions[item].includes(slots[slot]));
+      const chosen = match(slots.length, mentions.length, (slot, item) =>
+        mentions[item].includes(slots[slot]),
+      );
       return {
         short: required.filter((_, slot) => mentions.length > 0 && chosen[slot] < 0),
         spare: mentions.some((_, item) => !chosen.includes(item)),
       };
     });
   });
-  return { short: [...new Set(ends.flatMap(({ short }) => short))], misfits: ends.filter(({ short, spare }) => spare || short.length > 0).length };
+  return {
+    short: [...new Set(ends.flatMap(({ short }) => short))],
+    misfits: ends.filter(({ short, spare }) => spare || short.length > 0).length,
+  };
 }

@@ -51,7 +51,9 @@ function bestOf(plain: Plain, tried: readonly number[]): Attempt {
   let best = { plain, misfits };
   for (const index of short.filter((one) => !tried.includes(one))) {
     const ways = [...loansTo(plain, index), ...eliminations(plain, index)];
-    const attempts = ways.map((next) => bestOf(next, [...tried, ...short.slice(0, short.indexOf(index) + 1)]));
+    const attempts = ways.map((next) =>
+      bestOf(next, [...tried, ...short.slice(0, short.indexOf(index) + 1)]),
+    );
     best = attempts.reduce((a, b) => (b.misfits < a.misfits ? b : a), best);
     if (best.misfits === 0) break;
   }

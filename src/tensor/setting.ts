@@ -157,6 +157,11 @@ export class Setting {
     );
   }
 
+  /** Whether a field borrows conditions from another. */
+  get lends(): boolean {
+    return this.evolution.conditions.some(({ loan }) => loan);
+  }
+
   private get roughData(): boolean {
     return this.survey.data.some(
       (data) => data.curved || this.evolution.domain.some((_, axis) => planesOf([data], axis).length > 0),

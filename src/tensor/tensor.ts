@@ -3,7 +3,6 @@ import { InputError } from '../core/errors.js';
 import type { Discretization } from '../core/problem.js';
 import type { AxisMesh } from '../core/resolution.js';
 import { volume } from '../core/shape.js';
-import { borrowingsOf } from '../equation/loans.js';
 import { type Axis, type Mesh, shapeOf } from './basis/axis.js';
 import { ElementAxis } from './basis/elements.js';
 import { FourierAxis } from './basis/fourier.js';
@@ -41,7 +40,7 @@ function firstMesh(setting: Setting): Mesh {
         'altogether. Widen them, or give space a larger maxUnknowns.',
     );
   }
-  const flows = context.choices && setting.nonlinear === 'fluxes' && borrowingsOf(setting.evolution).length > 0;
+  const flows = context.choices && setting.nonlinear === 'fluxes' && setting.lends;
   const layered = flows ? withWallLayers(mesh) : mesh;
   return volume(shapeOf(layered)) <= budget ? layered : mesh;
 }

@@ -101,7 +101,10 @@ class EndWriter {
   }
 
   /** `clamped` gives the companion of a field whose conditions here would otherwise leave that companion free. */
-  condition({ residual, reads, field: own, lent }: PointCondition, clamped: (index: number) => number | undefined): Expression {
+  condition(
+    { residual, reads, field: own, lent }: PointCondition,
+    clamped: (index: number) => number | undefined,
+  ): Expression {
     const values = reads.map(({ field: index, order, xi }) => {
       const companion = order === 1 ? clamped(index) : undefined;
       const e = slope(field(index), order);

@@ -77,7 +77,10 @@ export class ModalOperator {
   wallModel({ from, to, ends }: Borrowing, sigma: number): WallModel {
     const { grid, entries } = this.linearization;
     const modes = (this.plan as NonNullable<typeof this.plan>).modes[from];
-    const matrices = { analysis: modes.map(({ rows }) => rows), synthesis: modes.map(({ columns }) => columns) };
+    const matrices = {
+      analysis: modes.map(({ rows }) => rows),
+      synthesis: modes.map(({ columns }) => columns),
+    };
     // The coefficient of a derivative is a moment of the stencil.
     const moment = (row: number, field: number, axis = 0, order = 0): number =>
       entries.reduce(
@@ -110,7 +113,11 @@ export class ModalOperator {
       linearization.probeEnds(field);
       return grid.wraps.map((wraps, axis) =>
         (wraps ? [] : [0, 1]).map((side) => {
-          if (grid.isCut(axis, side) || this.borrowings.some(({ to, ends }) => to === field && ends[axis][side])) return true;
+          if (
+            grid.isCut(axis, side) ||
+            this.borrowings.some(({ to, ends }) => to === field && ends[axis][side])
+          )
+            return true;
           const { source, origin } = linearization.following(field, axis, side);
           return (source as Vector)[origin] < 0.5;
         }),
@@ -207,7 +214,8 @@ export class ModalPreconditioner implements Preconditioner {
     const { operator } = this;
     operator.refresh();
     this.shift[0] = sigma;
-    for (const [i, pair] of operator.borrowings.entries()) this.influences[i].factor(operator.wallModel(pair, sigma));
+    for (const [i, pair] of operator.borrowings.entries())
+      this.influences[i].factor(operator.wallModel(pair, sigma));
     return true;
   }
 

@@ -4,7 +4,8 @@ import { LOAN } from '../closure.js';
 import type { AxisModes } from '../modes.js';
 
 export function wallOf({ rows }: AxisModes, step: number, side: number): Wall {
-  const at = (m: number): Float64Array => Float64Array.from(rows, (mode) => mode[side ? mode.length - 1 - m : m]);
+  const at = (m: number): Float64Array =>
+    Float64Array.from(rows, (mode) => mode[side ? mode.length - 1 - m : m]);
   const [nearest, next] = [at(0), at(1)];
   return {
     value: nearest.map((value, k) => 1.5 * value - 0.5 * next[k]),

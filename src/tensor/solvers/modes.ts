@@ -41,7 +41,11 @@ function hartley({ count, interval: [low, high] }: FourierAxis): Modes {
 }
 
 /** The matrices of the derivatives of orders 1 to `order`, as the equations take them with a coefficient of 1. */
-export function derivatives({ nodes, operators }: Axis, grips: readonly Grip[], order: number): Float64Array[] {
+export function derivatives(
+  { nodes, operators }: Axis,
+  grips: readonly Grip[],
+  order: number,
+): Float64Array[] {
   const n = nodes.length;
   const times = (
     matrix: BlockMatrix,

@@ -72,6 +72,7 @@ export class WallSolver {
   }
 
   correct(x: Vector): void {
-    for (const { from, to, influence } of this.pairs) influence.correct(this.split(x)[to], this.split(x)[from]);
+    for (const { from, to, influence } of this.pairs)
+      influence.correct(this.split(x)[to], this.split(x)[from]);
   }
 }
