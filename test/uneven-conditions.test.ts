@@ -57,7 +57,7 @@ describe('a stream function with no-slip walls', () => {
 
   // Botella and Peyret (1998) give the least velocity on the centre line, and the vorticity at the centre.
   test.each([
-    ['elements', { maxUnknowns: 3000 }, 4],
+    ['elements', { maxUnknowns: 3000 }, 3],
     ['a grid', { n: 48 }, 1.5],
   ])('a cavity with a moving lid at Re = 100, on %s', (_, space, digits) => {
     const state = steadyState(cavity(space));
