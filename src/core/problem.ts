@@ -61,6 +61,8 @@ export interface Discretization {
   /** These two are present where the space chooses its own resolution. */
   readonly marching?: Marching;
   readonly fitting?: Fitting;
+  /** Set for a flow between walls, whose steady state is nearer by steps in pseudo-time than by damped ones. */
+  readonly flows?: boolean;
   /** Looks at a state that the user will get, and warns if the space does not resolve it. `y` may be any array. */
   readonly inspect?: (t: number, y: Vector) => void;
   /**

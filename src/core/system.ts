@@ -22,6 +22,8 @@ export interface Demands {
   readonly newtonShare: number;
   /** A factor on the accuracy of a solve that nothing corrects afterward. */
   readonly uncorrected: number;
+  /** The least length of a cycle of GMRES in a steady problem, where the usual one would stall. */
+  readonly leastCycle?: number;
 }
 
 /** For a space whose preconditioned residuals are about as large as the errors. */

@@ -23,9 +23,9 @@ export function gmres(
   workspace: Workspace,
   size: number,
   stats: Stats,
-  { restart = 0, single = false } = {},
+  { restart = 0, single = false, least = 40 } = {},
 ): KrylovSolve {
-  const length = restart || Math.max(40, Math.min(200, Math.floor(BASIS_ENTRIES / size)));
+  const length = restart || Math.max(least, Math.min(200, Math.floor(BASIS_ENTRIES / size)));
   const cycles = Math.ceil((restart ? MAX_PRODUCTS : 2000) / length);
   if (!(single && workspace instanceof SimdWorkspace)) {
     const solver = new Gmres(workspace, size, stats, length, cycles);

@@ -29,11 +29,16 @@ export function regularized(equations: SteadyEquations, globalization: Globaliza
   return globalization;
 }
 
-/** Switched evolution relaxation: full steps, with a shift that falls with the residual. */
-export function pseudoTransient(equations: SteadyEquations): Globalization {
+/**
+ * Switched evolution relaxation: full steps, with a shift that falls with the residual. It falls only slowly while
+ * the steps move the state by over a share `stride` of itself.
+ */
+export function pseudoTransient(equations: SteadyEquations, stride = Infinity): Globalization {
   equations.shift = 10 * initialRate(equations) || 1;
   equations.afterStep = (before) => {
-    equations.shift *= Math.min(2, Math.max(0.1, (0.7 * equations.residualNorm) / before));
+    const { system, correction, y, residualNorm } = equations;
+    const move = system.workspace.norm(correction) / (stride * system.workspace.norm(y)) || 0;
+    equations.shift *= Math.min(2, Math.max(0.1, 0.7 * Math.max(Math.min(1, move), residualNorm / before)));
   };
   return () => {
     if (equations.tryStep(1) < 10 * equations.residualNorm) equations.acceptTrial();

@@ -67,7 +67,11 @@ export class SteadyLinear {
     }
     if (!this.krylov) {
       this.krylov =
-        options.krylov?.(this) ?? gmres(system.workspace, system.size, stats, { single: options.single });
+        options.krylov?.(this) ??
+        gmres(system.workspace, system.size, stats, {
+          single: options.single,
+          least: system.demands.leastCycle,
+        });
       this.work = vectors(system.workspace, 2, system.size);
     }
     const solved = this.krylov(this.operator, b, this.work[1], factor);

@@ -9,7 +9,7 @@ import type { Stats } from '../core/stats.js';
 import type { Vector } from '../core/workspace.js';
 import { Projector } from '../nonlinear/consistency.js';
 import { DESCENTS, Descent } from '../nonlinear/descent.js';
-import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
+import { GLOBALIZATIONS, type Globalization } from '../nonlinear/globalizations.js';
 import { pseudoTransient, regularized } from '../nonlinear/shifted-newton.js';
 import { SteadyEquations } from '../nonlinear/steady-equations.js';
 import {
@@ -60,6 +60,9 @@ function meetConditions({ system, y }: Discretization, t: number, stats: Stats):
 }
 
 /** Newton's method and, if that stalls, steps in pseudo-time that grow as the residual falls. */
+/** A flow takes long to form, while its residual is soon small. Steps in pseudo-time aim to change it by this share. */
+const FLOW_STRIDE = 0.03;
+
 function byNewton(
   run: SteadyRun,
   start: Discretization,
@@ -79,12 +82,15 @@ function byNewton(
   const coarse = equations.linear.jacobian.constant ? undefined : start.coarser?.(start.y);
   if (coarse && solveCoarse(run, coarse, linear, equations.scratch[0]))
     equations.restart(span[0], equations.scratch[0]);
+  const damped = (): Globalization => regularized(equations, GLOBALIZATIONS.backtracking());
+  const marched = (): Globalization => pseudoTransient(equations, start.flows ? FLOW_STRIDE : Infinity);
+  const [first, second] = start.flows ? [marched, damped] : [damped, marched];
   try {
-    converge(run, equations, regularized(equations, GLOBALIZATIONS.backtracking()), tolerance);
+    converge(run, equations, first(), tolerance);
   } catch (error) {
     if (!(error instanceof Failure && error.code === 'no-convergence')) throw error;
     equations.restart(span[0], equations.carried[0]);
-    converge(run, equations, pseudoTransient(equations), tolerance);
+    converge(run, equations, second(), tolerance);
   }
 }
 

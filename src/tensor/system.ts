@@ -22,9 +22,11 @@ export type Engine = Pick<System, 'rhs' | 'jacobian'>;
 
 /** The stages of a step pass on each other's errors. After a change of mesh, looser solves leave Newton's method no gain. */
 const DEMANDS: Demands = { ...USUAL_DEMANDS, loosestForcing: 2e-3 };
+/** Modes do not see a flow, so a steady one takes many iterations. */
+const BETWEEN_WALLS: Demands = { ...DEMANDS, leastCycle: 120 };
 
 export class TensorSystem extends NodalSystem implements System {
-  override readonly demands = DEMANDS;
+  override readonly demands: Demands;
   readonly stage: Stage;
   private readonly given = new Map<number, Vector>();
   /** Made when it is first needed, since many meshes are only judged. */
@@ -40,6 +42,7 @@ export class TensorSystem extends NodalSystem implements System {
     const { evolution, context, held, options } = setting;
     const own = { ...context, workspace: context.workspace.scope() };
     super(new TensorLayout(evolution, mesh, held, options.viewer), evolution.equations, own);
+    this.demands = setting.lends ? BETWEEN_WALLS : DEMANDS;
     this.stage = {
       mesh,
       workspace: this.workspace,

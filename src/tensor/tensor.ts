@@ -3,6 +3,7 @@ import { InputError } from '../core/errors.js';
 import type { Discretization } from '../core/problem.js';
 import type { AxisMesh } from '../core/resolution.js';
 import { volume } from '../core/shape.js';
+import { borrowingsOf } from '../equation/loans.js';
 import { type Axis, type Mesh, shapeOf } from './basis/axis.js';
 import { ElementAxis } from './basis/elements.js';
 import { FourierAxis } from './basis/fourier.js';
@@ -49,5 +50,8 @@ export function discretizeTensor(setting: Setting): Tensor {
   const space = new TensorSpace(setting, firstMesh(setting));
   const { system } = space;
   const y = space.untouched ? space.initial() : system.workspace.vector(system.size);
-  return { system, y, marching: new TensorMarching(space), fitting: new TensorFitting(space), space };
+  const { nonlinear, evolution } = setting;
+  const flows =
+    nonlinear === 'fluxes' && borrowingsOf(evolution).some(({ to }) => !evolution.equations[to].constraint);
+  return { system, y, flows, marching: new TensorMarching(space), fitting: new TensorFitting(space), space };
 }
