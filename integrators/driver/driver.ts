@@ -46,7 +46,7 @@ export class Driver {
   private stopped: State | undefined;
 
   constructor(
-    model: Model,
+    private readonly model: Model,
     private readonly settings: Settings,
     private readonly recorder: Recorder,
     workspace: Workspace,
@@ -89,12 +89,14 @@ export class Driver {
   start(): void {
     const { timeline, settings } = this;
     if (settings.restore) this.y.set(settings.restore(this.system.layout));
-    if (!timeline.finished) checkStart(this.system, timeline.inside(0), this.y, this.next);
+    if (!timeline.finished)
+      checkStart(this.system, timeline.inside(0), this.y, this.next, this.model.reader?.axes);
     this.scales.begin(this.system, this.y, this.next, this.recorder.horizon(timeline.t));
     this.enterPiece();
     this.follow();
     // A method may refuse the problem, and must do so before any file is replaced.
     if (!timeline.finished) this.stepper = settings.method.start(this.methodContext());
+    this.space.audit?.(this.state());
     settings.begin?.(this.state(), this.recorder.warn);
     this.recorder.record(this.system.layout, timeline.t, this.y);
     if (this.settings.events.length > 0) this.finder = new EventFinder(this.settings.events, this.state());
@@ -110,6 +112,7 @@ export class Driver {
       throw error instanceof Failure && HINDERED.includes(error.code) ? this.explained(error) : error;
     }
     recorder.stats.steps++;
+    this.space.audit?.(this.state());
     const hidden = this.finished ? this.scales.hidden() : undefined;
     if (hidden) recorder.warn('atol', hidden);
     if (this.stopped) this.space.inspect?.(this.stopped.t, State.unknownsOf(this.stopped));
@@ -156,7 +159,7 @@ export class Driver {
     const cause = growth ?? (unresolved ? undefined : this.space.lookout?.blame?.(this.state()));
     const place = unresolved
       ? undefined
-      : busiest(system, timeline.inside(timeline.offset), this.y, this.tried);
+      : busiest(system, timeline.inside(timeline.offset), this.y, this.tried, this.model.reader?.axes);
     const [what, ...remedy] = message.split('. ');
     const where = place ? [`The steps are held up by ${place}`] : [];
     return new Failure(code, [what, ...where, ...(cause ? [`It seems that ${cause}`] : remedy)].join('. '));

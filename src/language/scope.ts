@@ -17,8 +17,9 @@ import { opened } from '../equation/nonlocal.js';
 import type { End } from '../equation/transport.js';
 import { contains, dependsOn, fold, leaves, ON_SPACE, ON_STATE } from '../equation/traverse.js';
 import { type Complex, minus, UNIT } from './complex.js';
-import { unknownFunction, unknownValue } from './hints.js';
+import { USAGE, unknownFunction, unknownValue } from './hints.js';
 import { Misuse } from './misuse.js';
+import { Noise } from './noise.js';
 import {
   type ChainSyntax,
   COMPARISONS,
@@ -31,8 +32,9 @@ import {
 import { checkPoint } from './points.js';
 import { type Source, type Span, textError, whole } from './source.js';
 import { subscriptsOf } from './subscripts.js';
+import { Tables } from './tables.js';
 import { Unknowns } from './unknowns.js';
-import { combined, linear, numberValue, realOf, scalarOf, type Value } from './value.js';
+import { combined, linear, numberValue, realOf, scalarOf, type Value, vectorOf } from './value.js';
 import type { Vocabulary } from './vocabulary.js';
 import { type Word, wordsOf } from './words.js';
 
@@ -71,6 +73,8 @@ export class Scope {
   private readonly words: ReadonlyMap<string, Word>;
   /** The definitions being read, to find circles. */
   private readonly open: string[] = [];
+  private readonly tables: Tables;
+  private readonly noise: Noise | undefined;
   private depth = 0;
   private context: Context = {};
 
@@ -86,8 +90,10 @@ export class Scope {
     if (!vocabulary.steady) values.set('t', numberValue(TIME));
     values.set('pi', numberValue(constant(Math.PI)));
     const isOwn = (name: string): boolean =>
-      values.has(name) || parameters.has(name) || definitions.has(name);
-    this.words = wordsOf(vocabulary, this.unknowns, isOwn);
+      values.has(name) || parameters.has(name) || definitions.has(name) || vocabulary.tables.has(name);
+    this.tables = new Tables(vocabulary, (source) => this.expression(source));
+    this.words = new Map([...wordsOf(vocabulary, this.unknowns, isOwn), ...this.tables.words]);
+    this.noise = isOwn('noise') || this.words.has('noise') ? undefined : new Noise(vocabulary);
     if (complex && !isOwn('i')) values.set('i', [UNIT]);
   }
 
@@ -95,6 +101,7 @@ export class Scope {
   checkNames(): void {
     const { parameters, definitions } = this.vocabulary;
     for (const name of [...parameters.keys(), ...definitions.keys()]) this.lookUp(name);
+    this.tables.check();
   }
 
   /** A text that may be complex. */
@@ -152,7 +159,9 @@ export class Scope {
     else {
       const args = syntax.args?.map((arg) => this.resolve(source, arg));
       result = marked(source, syntax, () => {
-        if (syntax.kind === 'vector') return (args as Value[]).map(scalarOf);
+        if (syntax.kind === 'vector') return vectorOf(args as Value[]);
+        if (args && this.noise && syntax.name === 'noise' && syntax.primes === 0)
+          return numberValue(this.noise.at(source, syntax, args.map(realOf)));
         return args ? this.application(syntax, args) : this.name(syntax);
       });
     }
@@ -258,7 +267,10 @@ export class Scope {
     const word = primes === 0 ? this.word(name) : undefined;
     if (!word) return this.pointValue(syntax, args);
     if (args.length < word.arity || (args.length > word.arity && !word.variadic))
-      throw new Misuse(`${name} takes ${counted(word.arity, 'argument')}, not ${args.length},`);
+      throw new Misuse(
+        `${name} takes ${counted(word.arity, 'argument')}, not ${args.length},`,
+        USAGE.get(name),
+      );
     if (args.length > MAX_NESTING) throw new Misuse(`more than ${MAX_NESTING} arguments`);
     return word.build(...args);
   }

@@ -6,7 +6,7 @@ import { expandDerivatives } from '../../equation/derivative.js';
 import { argumentsOf, coordinate, type Expression } from '../../equation/expression.js';
 import { findStops } from '../../equation/stops.js';
 import { fieldsIn } from '../../equation/traverse.js';
-import type { IntervalProblem } from '../form/form.js';
+import type { Form, IntervalProblem } from '../form/form.js';
 import { smeared } from '../form/smearing.js';
 import { elementAt, offsetOf, type Piecewise, placeOf, pointsOf } from '../piecewise.js';
 import { POINTS } from '../reference.js';
@@ -19,6 +19,8 @@ import { type Profile, polesOf, profilesOf, termCurve, termsOf } from './terms.j
 const INITIAL_SHARE = 0.3;
 /** Elements at a pole are at least this share of the interval. In thinner ones, rounding would stall Newton's method. */
 const AT_POLE = 1e-11;
+/** The corners of a table may take this share of the elements. */
+const TABLE_SHARE = 0.8;
 /** A user's function of x and t is looked at in so many places, in every step. */
 const ROAMING_SAMPLES = 257;
 
@@ -95,7 +97,11 @@ export function roughAmong(
   });
 }
 
-export function sample(names: readonly string[], curves: readonly Curve[], faces: Float64Array): Piecewise {
+export function sample(
+  { fields, axis }: Pick<Form, 'fields' | 'axis'>,
+  curves: readonly Curve[],
+  faces: Float64Array,
+): Piecewise {
   const values = new Float64Array(curves.length * pointsOf(faces));
   for (const [field, { f }] of curves.entries()) {
     for (let element = 0; element < faces.length - 1; element++) {
@@ -103,7 +109,9 @@ export function sample(names: readonly string[], curves: readonly Curve[], faces
         const x = placeOf(faces[element], faces[element + 1], j);
         const value = f(x);
         if (!Number.isFinite(value))
-          throw new InputError(`initial data must be finite, but ${names[field]} is ${value} at x = ${x}`);
+          throw new InputError(
+            `initial data must be finite, but ${fields[field]} is ${value} at ${axis} = ${x}`,
+          );
         values[offsetOf(faces, field, element) + j] = value;
       }
     }
@@ -131,8 +139,9 @@ export function survey(
   const data = initial as readonly Expression[];
   const terms = termsOf(sides);
   const { curves, poles } = curvesOf(terms.fixed, interval, rtol);
+  const demand = { rtol, most: TABLE_SHARE * maxElements };
   const certain = including(interval, [...poles, ...asked]);
-  const written = including(certain, findStops(sides, interval, coordinate(0), maxElements));
+  const written = including(certain, findStops(sides, interval, coordinate(0), maxElements, demand));
   const read = conditions.flatMap(({ reads }) => reads.map(({ xi }) => xi)).filter((xi) => Math.abs(xi) < 1);
   const base = fitAround(
     including(
@@ -144,7 +153,7 @@ export function survey(
   );
 
   const profiles = data.map((e) => profilesOf(e, interval)(span[0]));
-  const found = data.map((e) => findStops([e], interval, coordinate(0), maxElements));
+  const found = data.map((e) => findStops([e], interval, coordinate(0), maxElements, demand));
   const countless = found.flat().length >= maxElements;
   const switches = found.map((list) => (countless ? [] : list));
   const fitInitial = ({ atol }: Tolerance): Fit & { shapes: Curve[] } => {
@@ -155,7 +164,12 @@ export function survey(
     return { ...fitAround(including(base.faces, switches.flat()), shapes, maxElements), shapes };
   };
   const first = fitInitial(given);
-  const growth = growthOf(problem, sample(fields, first.shapes, first.faces), given, span);
+  const growth = growthOf(
+    problem,
+    sample({ fields, axis: problem.axes[0] }, first.shapes, first.faces),
+    given,
+    span,
+  );
   const tolerance = deepened(given, growth);
   const start = given.byDefault && growth.some(({ power }) => power > 0) ? fitInitial(tolerance) : first;
   const { shapes } = start;
@@ -178,8 +192,8 @@ export function survey(
       at: profilesOf(term, interval, ROAMING_SAMPLES),
       jumps: smeared(term).switches.length > 0,
     })),
-    initial: sample(fields, shapes, start.faces),
-    initialOn: (faces) => sample(fields, shapes, faces),
+    initial: sample({ fields, axis: problem.axes[0] }, shapes, start.faces),
+    initialOn: (faces) => sample({ fields, axis: problem.axes[0] }, shapes, faces),
     rough,
     growth,
     tolerance,
