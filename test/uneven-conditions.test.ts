@@ -67,13 +67,16 @@ describe('a stream function with no-slip walls', () => {
   });
 
   // Bjørstad and Tjøstheim (1999) give the least eigenvalue of Stokes flow in a square.
-  test('the time derivative may stand under the Laplacian', () => {
+  test.each([
+    ['text', '0.01*sin(pi*x)^2*sin(pi*y)^2'],
+    ['a function', (x, y) => 0.01 * (sin(PI * x) * sin(PI * y)) ** 2],
+  ])('the time derivative may stand under the Laplacian, with data as %s', (_, psi) => {
     const { rate } = growth(
       {
         equations: 'dt(lap(psi)) = lap(lap(psi)) - psi_y*dx(lap(psi)) + psi_x*dy(lap(psi))',
         domain: SQUARE,
         boundary: { x: [NO_SLIP, NO_SLIP], y: [NO_SLIP, NO_SLIP] },
-        initial: { psi: '0.01*sin(pi*x)^2*sin(pi*y)^2' },
+        initial: { psi },
       },
       [0.08, 0.12],
       [0.5, 0.5],

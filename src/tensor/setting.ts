@@ -34,6 +34,8 @@ const DENSE = 1 / 1024;
 const DERIVED = 20;
 /** The same where a constraint makes it so. It then has no error of its own, in space or in time. */
 const SLAVED = 300;
+/** The same for a rate that a constraint makes of fourth derivatives between walls. The error of its field is what counts. */
+const RATE = 1000;
 
 /** At its limit of stability, an explicit method leaves all of its error at the nodes beside the faces, where the mesh would chase it. */
 const EXPLICIT_CARE = 100;
@@ -95,6 +97,13 @@ export class Setting {
     if (context.explicit && !this.axes.every(({ fourier }) => fourier)) this.accuracy.care = EXPLICIT_CARE;
     for (const [field, e] of expanded.entries()) {
       const high = fieldsIn([e]).filter((leaf) => totalOrder(leaf) > 1);
+      const isRate = equations.some(
+        ({ rhs, constraint }) => !constraint && rhs.kind === 'field' && rhs.index === field,
+      );
+      const walled = high.some((leaf) =>
+        leaf.orders.some((order, axis) => order === 4 && !evolution.periodic[axis]),
+      );
+      if (equations[field].constraint && isRate && walled) this.accuracy.slaved[field] = RATE;
       if (high.length === 0 || high.some(({ index }) => index === field)) continue;
       if (equations[field].constraint) this.accuracy.slaved[field] = SLAVED;
       else if (orders.every((along) => along[field] === 0)) this.accuracy.leeway[field] = DERIVED;

@@ -76,10 +76,12 @@ export class Model {
       : { levels: [1], leak };
   }
 
-  /** A field that does not diffuse along the axis goes with the first that does. */
+  /** A field that does not diffuse along the axis goes with the first that does, and a constraint with a fourth derivative that drives it. */
   modes(field: number, axis: number): Modes {
     const orders = this.program.orders[axis];
-    const leader = orders[field] >= 2 ? field : orders.findIndex((order) => order >= 2);
+    const driver = this.terms.find((term) => term.row === field && term.orders[axis] === 4)?.column;
+    const own = orders[field] === 2 && this.program.massOf(field) === 0 ? (driver ?? field) : field;
+    const leader = orders[field] >= 2 ? own : orders.findIndex((order) => order >= 2);
     const grips = this.program.holds[axis].map((_, side) =>
       leader < 0 ? { levels: [1], leak: 0 } : this.grip(leader, axis, side),
     );
