@@ -24,6 +24,8 @@ export interface Demands {
   readonly uncorrected: number;
   /** Set where a constraint fixes an unknown that it does not hold. */
   readonly indexTwo?: boolean;
+  /** The least length of a cycle of GMRES in a steady problem, where the usual one would stall. */
+  readonly leastCycle?: number;
 }
 
 /** For a space whose preconditioned residuals are about as large as the errors. */

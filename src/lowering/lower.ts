@@ -7,6 +7,7 @@ import { freeRates } from './free-rates.js';
 import { innerRates } from './inner-rates.js';
 import { integralConditions } from './integral-conditions.js';
 import { settledRates } from './settled-rates.js';
+import { evenShares } from './uneven.js';
 
 export type Rewrite<Form> = (form: Form) => Form;
 
@@ -18,7 +19,7 @@ const ON_DRAFTS: readonly Rewrite<Draft>[] = [
   innerRates,
   dynamicConditions,
 ];
-const ON_PLAIN: readonly Rewrite<Plain>[] = [followerConditions];
+const ON_PLAIN: readonly Rewrite<Plain>[] = [evenShares, followerConditions];
 
 /** `further` has the rewrites that only the chosen space needs. */
 export function lower(draft: Draft, further: readonly Rewrite<Plain>[] = []): Plain {
