@@ -13,6 +13,7 @@ import type { Evolution } from '../equation/evolution.js';
 import { call, coordinate, ZERO } from '../equation/expression.js';
 import { atEnds, unswitched } from '../equation/point-conditions.js';
 import { UserFunction } from '../equation/user-function.js';
+import { watchingWaves } from '../waves/watch.js';
 import { Handover } from './handover.js';
 import { differentiatesTable, hasRoughTerms, isLocal, jumpFinder } from './signs.js';
 import { seriesViewer } from './view.js';
@@ -67,14 +68,17 @@ export function discretizeInterval(
   const viewer = seriesViewer(tolerance);
   const whole = survey.shortfall === undefined || maxUnknowns <= FIRST_LOOK;
   const make = (): Setting => new Setting(problem, options, context, whole ? survey : undefined);
+  const setting = lazily(make);
+  const watched = (smooth: Discretization): Discretization =>
+    watchingWaves(smooth, { problem, survey, context, setting, viewer });
   const crammed = !whole && POINTS * survey.pinned.size >= FIRST_LOOK;
   const layered = crammed ? survey.breaks.size > 0 : hasRoughTerms(problem, survey, context);
   const turns = problem.conditions.some(({ acts }) => acts);
-  if (stored ? stored.kind === 'elements' : layered || turns) return discretizeElements(make(), viewer);
+  if (stored ? stored.kind === 'elements' : layered || turns)
+    return watched(discretizeElements(setting() ?? make(), viewer));
   // Data with detail everywhere, such as noise, are a series' to smooth.
   if (!whole && !stored) return onSeries();
 
-  const setting = lazily(make);
   const rough = survey.rough.flat();
   // A series follows rough data that nothing smooths no worse than elements do, and far more cheaply.
   const { faces } = survey.initial;
@@ -82,7 +86,7 @@ export function discretizeInterval(
     rough.length > 0 ? setting()?.smooths(span[0], survey.initial, rough) : isLocal(faces, UNSEEN);
   const grows = survey.growth.some(({ power }) => power > 0);
   const chosen = !stored && (suits || grows || differentiatesTable(problem)) && setting();
-  if (chosen) return discretizeElements(chosen, viewer);
+  if (chosen) return watched(discretizeElements(chosen, viewer));
 
   // While it is set up, a series warns only of terms that are not smooth.
   let doubts: Parameters<RunContext['warn']>[] | undefined = [];
@@ -92,7 +96,7 @@ export function discretizeInterval(
   });
   const rescue =
     !stored && (doubts.length > 0 || (!choices && failsOnRoot(problem, series, span[0]))) && setting();
-  if (rescue) return discretizeElements(rescue, viewer);
+  if (rescue) return watched(discretizeElements(rescue, viewer));
   for (const warning of doubts) context.warn(...warning);
   doubts = undefined;
   const handover = new Handover(
@@ -103,13 +107,13 @@ export function discretizeInterval(
     context.stats,
     jumpFinder(problem),
   );
-  return {
+  return watched({
     ...series,
     marching: handover,
     fitting: handover,
     inspect: handover.inspect,
     rescue: handover.rescue,
-  };
+  });
 }
 
 /** A boundary value problem goes to elements only for the sake of its terms in x, or of a table. A guess may be rough at no cost. */

@@ -52,6 +52,8 @@ export class Accuracy {
   readonly origins: (readonly number[])[];
   /** For each field, a size that it is expected to reach. Its largest value counts as at least that. */
   readonly expected: Float64Array;
+  /** For each field, an error that a step may make, since the mesh leaves more. */
+  readonly leeway: Float64Array;
   /** An error of this share of a field's range is allowed anywhere. */
   relief = 0;
   /** Whether the sign of a small value matters, so that neither slack nor relief may blur it. */
@@ -71,6 +73,7 @@ export class Accuracy {
     this.floors = new Float64Array(fullDegree.length);
     this.origins = fullDegree.map(() => []);
     this.expected = new Float64Array(fullDegree.length);
+    this.leeway = new Float64Array(fullDegree.length);
     this.ranges = new Float64Array(fullDegree.length);
     this.peaks = new Float64Array(fullDegree.length);
   }
@@ -130,7 +133,7 @@ export class Accuracy {
     const slack = this.slack?.factor(low, high, inTime) ?? 1;
     // An offset, as of a temperature in kelvin, earns no slack.
     const loosened = slack > 1 ? slack * Math.min(own, (this.signed ? 0 : atol[field]) + rtol * reach) : 0;
-    return rounding + Math.max(own, loosened, this.relief * reach);
+    return rounding + Math.max(own, loosened, this.relief * reach, inTime ? this.leeway[field] : 0);
   }
 
   /** An estimate of the error in the values of one element. */

@@ -27,6 +27,7 @@ import type { Plain } from '../lowering/draft.js';
 import type { Rewrite } from '../lowering/lower.js';
 import { sideFields } from '../lowering/side-fields.js';
 import { discretizeTensor } from '../tensor/tensor.js';
+import { watchingWaves } from '../waves/watch.js';
 import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
 
@@ -109,8 +110,10 @@ function elements(
   const options = { breaks: breaks[0], maxUnknowns: maxUnknowns ?? DEFAULT_MAX_UNKNOWNS };
   return {
     name: 'elements',
-    discretize: (evolution, context) =>
-      discretizeElements(new Setting({ ...evolution, conditions: atEnds(evolution) }, options, context)),
+    discretize(evolution, context) {
+      const setting = new Setting({ ...evolution, conditions: atEnds(evolution) }, options, context);
+      return watchingWaves(discretizeElements(setting), { ...setting, setting: () => setting });
+    },
   };
 }
 

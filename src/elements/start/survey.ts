@@ -99,7 +99,7 @@ export function roughAmong(
 
 export function sample(
   { fields, axis }: Pick<Form, 'fields' | 'axis'>,
-  curves: readonly Curve[],
+  curves: readonly Pick<Curve, 'f'>[],
   faces: Float64Array,
 ): Piecewise {
   const values = new Float64Array(curves.length * pointsOf(faces));
