@@ -31,6 +31,10 @@ class Retreat implements Marching {
     private readonly gridFor: (reason: Obstacle, speeds?: readonly number[]) => Discretization,
   ) {}
 
+  get longestStep(): number | undefined {
+    return this.grid ? undefined : this.tensor.marching.longestStep;
+  }
+
   restart(moment: Moment, y: Vector): Resized | undefined {
     return this.grid ? undefined : this.tensor.marching.restart(moment, y);
   }

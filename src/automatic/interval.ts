@@ -70,7 +70,7 @@ export function discretizeInterval(
   const make = (): Setting => new Setting(problem, options, context, whole ? survey : undefined);
   const setting = lazily(make);
   const watched = (smooth: Discretization): Discretization =>
-    watchingWaves(smooth, { problem, survey, context, setting, viewer });
+    watchingWaves(smooth, { evolution, problem, survey, context, setting, viewer });
   const crammed = !whole && POINTS * survey.pinned.size >= FIRST_LOOK;
   const layered = crammed ? survey.breaks.size > 0 : hasRoughTerms(problem, survey, context);
   const turns = problem.conditions.some(({ acts }) => acts);

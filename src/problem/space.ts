@@ -112,7 +112,7 @@ function elements(
     name: 'elements',
     discretize(evolution, context) {
       const setting = new Setting({ ...evolution, conditions: atEnds(evolution) }, options, context);
-      return watchingWaves(discretizeElements(setting), { ...setting, setting: () => setting });
+      return watchingWaves(discretizeElements(setting), { ...setting, evolution, setting: () => setting });
     },
   };
 }

@@ -11,6 +11,8 @@ export const LEAST_RTOL = 1e-13;
 const STEP_FLOOR = 0.5;
 /** Where the fields decay, their size is remembered by this share from step to step, in case one only passes through zero. */
 const MEMORY = 0.5;
+/** A velocity with a leader may err this much more in space than in a step, so that the leader decides the mesh. */
+const IN_SPACE = 4;
 
 export class Accuracy {
   /** For each field, the share of its largest value under which it counts as that large. */
@@ -20,6 +22,8 @@ export class Accuracy {
   /** For each field, a factor on what is allowed in space, and one on what is allowed at all. */
   readonly leeway: Float64Array;
   readonly slaved: Float64Array;
+  /** For a velocity that counts only by what it does to a field: that field, and how many times its error is allowed. */
+  readonly leaders: ({ readonly field: number; readonly gain: number } | undefined)[] = [];
   /** Whether errors stay, as in waves. The size of a field is then the largest that it has had. */
   lasting = false;
   /** A factor on the tolerance of steps. */
@@ -57,8 +61,9 @@ export class Accuracy {
       const peak = Math.max(this.peaks[field], workspace.maxAbs(values));
       const allowed =
         this.leeway[field] *
-        this.slaved[field] *
-        (this.atol(field) + Math.max(rtol * floors[field], LEAST_RTOL) * peak);
+          this.slaved[field] *
+          (this.atol(field) + Math.max(rtol * floors[field], LEAST_RTOL) * peak) +
+        IN_SPACE * this.lent(field);
       return { name: this.names[field], values, allowed, relative: floors[field] < 1 ? rtol : undefined };
     });
   }
@@ -77,11 +82,16 @@ export class Accuracy {
       workspace.errorWeights(
         a[field],
         b[field],
-        factor * (this.atol(field) + least),
+        factor * (this.atol(field) + least + this.lent(field)),
         factor * rtol,
         targets[field],
       );
     }
+  }
+
+  private lent(field: number): number {
+    const leader = this.leaders[field];
+    return leader ? leader.gain * (this.atol(leader.field) + this.rtol * this.peaks[leader.field]) : 0;
   }
 
   /** The default falls by as much as small values will grow. */

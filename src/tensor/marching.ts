@@ -3,11 +3,12 @@
 import type { Marching, Moment, Resized } from '../core/adaptivity.js';
 import { volume } from '../core/shape.js';
 import type { Lattice } from '../core/state.js';
-import type { Vector } from '../core/workspace.js';
+import { parts, type Vector } from '../core/workspace.js';
 import { LEAST_RTOL } from './accuracy.js';
 import { Bar } from './bar.js';
 import { type Mesh, shapeOf } from './basis/axis.js';
 import { Concession } from './concession.js';
+import { AT_KINK, Kinks } from './kinks.js';
 import { AMPLE, type Judgement } from './mesh/judgement.js';
 import type { Obstacle } from './obstacle.js';
 import { Pace } from './pace.js';
@@ -44,6 +45,7 @@ export class TensorMarching implements Marching {
   private readonly setting: Setting;
   private readonly concession: Concession;
   private readonly pace: Pace;
+  private readonly kinks: Kinks;
   private readonly bar = new Bar();
   /** Of the last step that was not done again. */
   private judgement: Judgement | undefined;
@@ -51,11 +53,18 @@ export class TensorMarching implements Marching {
   /** The time of the last state that stands, and that at which the step last judged began. */
   private now = 0;
   private before = 0;
+  /** The end of the last step that was judged. */
+  private judged: Moment | undefined;
 
   constructor(private readonly space: TensorSpace) {
     this.setting = space.setting;
     this.concession = new Concession(this.setting);
+    this.kinks = new Kinks(this.setting);
     this.pace = new Pace(this.setting.context.stats, this.setting.flows);
+  }
+
+  get longestStep(): number {
+    return this.kinks.longestStep(this.judged?.errorOrder ?? 0);
   }
 
   /** Whether the mesh falls short of the solution, now or earlier. */
@@ -93,6 +102,8 @@ export class TensorMarching implements Marching {
     );
     accuracy.lasting = !dissipates(scales);
     if (accuracy.lasting) accuracy.expect(amplitudesOf(space.system, moment, y));
+    const peaks = parts(y, evolution.fields.length).map((values) => space.system.workspace.maxAbs(values));
+    this.kinks.look(moment, this.judged?.inside, peaks);
     for (const [i, powers] of faintGrowth(scales, evolution.domain, moment.remaining).entries()) {
       if (powers > GROWS)
         accuracy.floors[scales.fields[i].field] = Math.max(LEAST_RTOL, Math.exp(GROWS - powers));
@@ -113,6 +124,7 @@ export class TensorMarching implements Marching {
   refine(moment: Moment, y: Vector): Resized | undefined {
     const { bar } = this;
     this.before = this.now;
+    this.judged = moment;
     const judgement = this.judge(moment, y);
     if (bar.isOver(judgement, REDO) && bar.pays(judgement)) {
       const mesh = this.plan(judgement, true, false);
@@ -123,7 +135,7 @@ export class TensorMarching implements Marching {
     this.concession.note(
       moment.t,
       judgement,
-      bar.lasting,
+      this.kinks.found ? AT_KINK : bar.lasting,
       bar.hurry > 1 || this.budget(judgement) < this.setting.budget,
     );
     return undefined;
@@ -137,6 +149,7 @@ export class TensorMarching implements Marching {
     space.untouched = false;
     this.now = moment.t;
     accuracy.remember(system.workspace, y);
+    if (judgement.stuck > 1) this.kinks.yieldTo(moment);
     this.keepPace(moment);
     bar.accept(judgement);
     const due = ++this.idle >= PATIENCE;

@@ -68,7 +68,7 @@ export class Setting {
   /** Whether materials meet at corners, or a condition changes its kind along a side. */
   readonly cracked: boolean;
   /** For each axis, the least distance between nodes. */
-  readonly spacings: readonly number[];
+  readonly spacings: number[];
   private built: Program | undefined;
 
   constructor(
@@ -171,7 +171,8 @@ export class Setting {
     return this.evolution.conditions.some(({ loan }) => loan);
   }
 
-  private get roughData(): boolean {
+  /** Whether the initial data jump or kink. */
+  get roughData(): boolean {
     return this.survey.data.some(
       (data) => data.curved || this.evolution.domain.some((_, axis) => planesOf([data], axis).length > 0),
     );

@@ -3,34 +3,44 @@
  * whole, as far as the work allows. The steps follow the waves that it holds, and ignore what it cannot hold.
  */
 import type { Marching, Moment, Resized } from '../core/adaptivity.js';
+import { Failure } from '../core/errors.js';
 import type { Vector } from '../core/workspace.js';
 import { brief, checkWellPosed, worstOf } from '../elements/flaws.js';
 import type { Viewer } from '../elements/layout.js';
 import { Mesh } from '../elements/mesh.js';
 import { offsetOf, type Piecewise, pointsOf } from '../elements/piecewise.js';
-import { coefficient } from '../elements/reference.js';
+import { coefficient, tail } from '../elements/reference.js';
 import type { Setting } from '../elements/setting.js';
 import { ElementSpace } from '../elements/space.js';
-import { PER_STEP, type Plan } from './plan.js';
+import { steepens } from './medium.js';
+import { PER_STEP, type Plan, stepShare } from './plan.js';
 
 /** The error at a kink, over the roughness that is left of it. */
-const AT_KINK = 3;
+const AT_KINK = 4;
+/** At a kink, the next two coefficients are smaller by less than this. Where they fall faster, the mesh resolves the wave. */
+const SLOW_FALL = 5;
 /** A step may err by this share of a field's roughness. */
 const LEEWAY = 0.5;
 /** Where the error is under this share of the tolerance, no kink is left to bound the steps. */
 const FADED = 0.1;
-/** The order of the default method's error estimate. */
-const USUAL_ORDER = 6;
+/** An error counts as fading like this power of the time, unless every state can be read. A kink hides only for a while. */
+const FORGETTING = 0.3;
 
-/** The largest of a field's Legendre coefficients that belong to the shortest waves which the mesh holds. */
-function roughnessOf({ faces, values }: Piecewise, field: number): number {
-  let size = 0;
-  for (let element = 0; element < faces.length - 1; element++) {
-    const offset = offsetOf(faces, field, element);
-    const own = Math.abs(coefficient(values, offset, 5)) + Math.abs(coefficient(values, offset, 6));
-    size = Math.max(size, own);
-  }
-  return size;
+/** The Legendre coefficients of an element that belong to the shortest waves which the mesh holds. */
+function roughness(values: Float64Array, offset: number): number {
+  return Math.abs(coefficient(values, offset, 5)) + Math.abs(coefficient(values, offset, 6));
+}
+
+function errorAt(values: Float64Array, offset: number): number {
+  const size = roughness(values, offset);
+  return size && AT_KINK * size * Math.min(1, (SLOW_FALL * tail(values, offset)) / size) ** 2;
+}
+
+function largestIn({ faces, values }: Piecewise, field: number, measure: typeof roughness): number {
+  let most = 0;
+  for (let element = 0; element < faces.length - 1; element++)
+    most = Math.max(most, measure(values, offsetOf(faces, field, element)));
+  return most;
 }
 
 export class RoughMarching implements Marching {
@@ -39,9 +49,11 @@ export class RoughMarching implements Marching {
   private frequency: number;
   /** When the step at hand starts. */
   private t: number;
+  private readonly start: number;
+  private reported = 0;
   /** For each field, its largest value so far. */
   private readonly peaks: number[];
-  /** For each field that carries waves, its largest error so far. */
+  /** For each field that carries waves, its largest error of late. */
   private readonly errors: number[];
 
   /** `source` gives the state between any faces. It serves until the first step stands. */
@@ -55,7 +67,7 @@ export class RoughMarching implements Marching {
   ) {
     this.space = new ElementSpace(setting, viewer);
     this.frequency = plan.highest / 2 ** Math.floor(Math.log2(plan.highest / plan.lowest));
-    this.t = t;
+    [this.t, this.start] = [t, t];
     this.peaks = setting.form.fields.map(() => 0);
     this.errors = fields.map(() => 0);
     setting.accuracy.relief = 0;
@@ -95,12 +107,15 @@ export class RoughMarching implements Marching {
     return undefined;
   }
 
-  adapt({ t }: Moment, y: Vector): undefined {
+  adapt({ t, watched }: Moment, y: Vector): undefined {
     const { accuracy } = this.setting;
     const state = this.space.system.mesh.read(t, y);
+    const kept = watched ? 1 : ((this.t - this.start) / (t - this.start) || 0) ** FORGETTING;
+    for (const i of this.errors.keys()) this.errors[i] *= kept;
     this.t = t;
     this.source = undefined;
-    for (const field of this.peaks.keys()) accuracy.leeway[field] = LEEWAY * roughnessOf(state, field);
+    for (const field of this.peaks.keys())
+      accuracy.leeway[field] = LEEWAY * largestIn(state, field, roughness);
   }
 
   /** For a state that the user will get. */
@@ -108,7 +123,8 @@ export class RoughMarching implements Marching {
     const { context, form } = this.setting;
     const excesses = this.excessesOf(this.errors);
     const worst = worstOf(excesses);
-    if (!(excesses[worst] > 1)) return;
+    if (!(excesses[worst] > 1 && this.errors[worst] > this.reported)) return;
+    this.reported = this.errors[worst];
     context.warn(
       'unresolved',
       `The waves have kinks or jumps that nothing smooths, so the tolerance is not met: the error of ${form.fields[this.fields[worst]]} ` +
@@ -118,10 +134,18 @@ export class RoughMarching implements Marching {
     );
   }
 
-  /** A method of lower order needs shorter steps for the same waves. */
+  /** Where the steps fail. */
+  rescue(): undefined {
+    if (!steepens(this.setting.problem, this.fields)) return;
+    throw new Failure(
+      'unresolved',
+      'the speed of the waves depends on them, and a kink has become a shock that cannot be followed. Add a little ' +
+        'viscosity, such as a term in u_xxt',
+    );
+  }
+
   private bound(errorOrder: number): void {
-    const share = Math.min(1, Math.max(0.25, ((errorOrder || USUAL_ORDER) / USUAL_ORDER) ** 2));
-    this.longestStep = (share * PER_STEP) / this.frequency;
+    this.longestStep = (stepShare(errorOrder) * PER_STEP) / this.frequency;
   }
 
   /** Of the fields that carry the waves. A velocity counts only by what it does to them. */
@@ -131,7 +155,7 @@ export class RoughMarching implements Marching {
     accuracy.survey(state);
     for (const [field, peak] of this.peaks.entries())
       this.peaks[field] = Math.max(peak, accuracy.peak(field));
-    return this.fields.map((field) => AT_KINK * roughnessOf(state, field));
+    return this.fields.map((field) => largestIn(state, field, errorAt));
   }
 
   private excessesOf(errors: readonly number[]): Float64Array {

@@ -17,6 +17,13 @@ const [NONLINEAR, STEEPENING] = [2.5, 15];
 const [FEWEST, MOST] = [8, 400];
 /** The speed of the waves is taken in at least so many places. */
 const PLACES = 32;
+/** The order of the default method's error estimate. */
+const USUAL_ORDER = 6;
+
+/** A method of lower order needs shorter steps for the same waves. An order of 0 is not known yet. */
+export function stepShare(errorOrder: number): number {
+  return Math.min(1, Math.max(0.25, ((errorOrder || USUAL_ORDER) / USUAL_ORDER) ** 2));
+}
 
 /** A part of the interval in which the waves count as having one speed. */
 interface Cell {

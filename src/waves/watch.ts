@@ -2,7 +2,7 @@
 import type { Marching, Moment, Resized } from '../core/adaptivity.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { directionOf, type Layout } from '../core/state.js';
-import type { Vector } from '../core/workspace.js';
+import { parts, type Vector } from '../core/workspace.js';
 import { checkWellPosed } from '../elements/flaws.js';
 import type { IntervalProblem } from '../elements/form/form.js';
 import { ElementLayout, type Viewer } from '../elements/layout.js';
@@ -12,20 +12,21 @@ import type { Setting } from '../elements/setting.js';
 import { warnOfData } from '../elements/start/notices.js';
 import { type Survey, sample } from '../elements/start/survey.js';
 import { Waves } from '../elements/start/waves.js';
+import type { Evolution } from '../equation/evolution.js';
 import { RoughMarching } from './marching.js';
 import { pitchAt, SHORT, waveFields } from './medium.js';
 import { Mismatch } from './mismatch.js';
 import { Plan } from './plan.js';
+import { pointsIn } from './readings.js';
 
 /** Elements have closed in on a kink once one is under this share of the interval, and of the thinnest that the data need. */
 const [OF_INTERVAL, OF_DATA] = [1e-5, 0.01];
 /** A stored state is of a rough wave if its error is over this many tolerances. */
 const STORED_EXCESS = 10;
-/** Where the equations are asked for their waves, as shares of the interval. */
-const PLACES = [0.51, 0.13, 0.87];
 
 /** What a run on an interval knows before it has a state. */
 export interface Line {
+  readonly evolution: Evolution;
   readonly problem: IntervalProblem;
   readonly survey: Survey;
   readonly context: RunContext;
@@ -138,26 +139,32 @@ class WaveWatch implements Marching {
 
 /** Leaves a problem without waves, or a steady one, as it is. */
 export function watchingWaves(smooth: Discretization, line: Line): Discretization {
-  const { problem, survey, context } = line;
+  const { evolution, problem, survey, context } = line;
   const { marching, inspect, rescue } = smooth;
   const fields = context.choices ? [] : waveFields(problem);
   if (!marching || fields.length === 0) return smooth;
   const [[low, high]] = problem.domain;
   const [t] = context.span;
   const waves = new Waves(problem.equations, directionOf(context.span), high - low);
-  const [pitch] = PLACES.flatMap(
-    (share) => pitchAt(waves, fields, t, survey.initial, low + share * (high - low)) ?? [],
+  const [pitch] = pointsIn(problem.domain).flatMap(
+    ([x]) => pitchAt(waves, fields, t, survey.initial, x) ?? [],
   );
   if (!pitch) return smooth;
-  const probe = { wavenumber: SHORT * waves.lowest, frequency: pitch.frequency };
-  const mismatch = new Mismatch(problem, survey, fields, t, probe);
+  const { rtol, atol } = survey.tolerance;
+  const allowed = parts(survey.initial.values, problem.fields.length).map(
+    (values, field) =>
+      atol[field] + rtol * values.reduce((most, value) => Math.max(most, Math.abs(value)), 0),
+  );
+  const probe = { fields, allowed, wavenumber: SHORT * waves.lowest, frequency: pitch.frequency };
+  const mismatch = new Mismatch(evolution, [[...survey.breaks]], t, probe);
   const watch = new WaveWatch(marching, smooth.system.layout, line, fields, mismatch);
   return {
     ...smooth,
     marching: watch,
     inspect: (...args) => (watch.rough ? watch.rough.inspect() : inspect?.(...args)),
     rescue(...args) {
-      const resized = watch.rough ? undefined : rescue?.(...args);
+      if (watch.rough) return watch.rough.rescue();
+      const resized = rescue?.(...args);
       return resized && watch.follow(resized);
     },
   };
