@@ -8,6 +8,7 @@ import { directionOf } from '../core/state.js';
 import type { Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
 import { fourierSystem } from '../fourier/system.js';
+import { withCapacities } from '../tensor/dynamic.js';
 import { FEWEST } from '../tensor/mesh/element-plan.js';
 import { OBSTACLES, type Obstacle } from '../tensor/obstacle.js';
 import { Setting } from '../tensor/setting.js';
@@ -29,6 +30,7 @@ class Retreat implements Marching {
   constructor(
     private readonly tensor: Tensor,
     private readonly gridFor: (reason: Obstacle, speeds?: readonly number[]) => Discretization,
+    private readonly conditions: Evolution['conditions'],
   ) {}
 
   restart(moment: Moment, y: Vector): Resized | undefined {
@@ -74,15 +76,17 @@ class Retreat implements Marching {
       marching.obstacle,
       marching.obstacle === 'steep' ? marching.speedsAt(t, y) : undefined,
     );
-    return onto(this.grid, space.untouched ? undefined : { layout: space.system.layout, snapshot: { t, y } });
+    const from = { layout: space.system.layout, snapshot: { t, y }, conditions: this.conditions };
+    return onto(this.grid, space.untouched ? undefined : from);
   }
 }
 
 export function settingFor(
-  evolution: Evolution,
+  given: Evolution,
   options: { maxUnknowns?: number; breaks?: readonly (readonly number[])[]; viewed?: boolean },
   context: RunContext,
 ): Setting {
+  const evolution = withCapacities(given);
   return new Setting(
     evolution,
     survey(evolution, options.breaks ?? [], context.span),
@@ -168,7 +172,7 @@ export function discretizeBox(
       coarser:
         setting.transforms || setting.nonlinear !== 'fluxes' ? undefined : () => gridStart(tensor, context),
     };
-  const retreat = new Retreat(tensor, gridFor);
+  const retreat = new Retreat(tensor, gridFor, evolution.conditions);
   const led = { ...tensor, marching: retreat, inspect: retreat.inspect, rescue: retreat.rescue };
   if (evolution.domain.length > 1 || !setting.transforms || setting.undamped) return led;
   const ring = new Ring(led, evolution, maxUnknowns, viewer, context);

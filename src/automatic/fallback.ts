@@ -74,14 +74,17 @@ export function fallbackGrid(
 }
 
 /** Carries a state to the grid, which holds the initial data. A field that started out not negative stays so. */
-export function onto({ system, y }: Discretization, from?: { layout: Layout; snapshot: Snapshot }): Resized {
+export function onto({ system, y }: Discretization, from?: { layout: Layout; snapshot: Snapshot; conditions?: Evolution['conditions'] }): Resized {
   return {
     system,
     fresh: true,
     transfer(_, out) {
       if (!from) return out.set(y);
       for (const [field, start] of parts(y, system.layout.fields.length).entries()) {
-        const values = sampleField(from.layout, from.snapshot, field, system.layout.axes());
+        // A field that only the grid has is the value on a side with a dynamic condition.
+        const tie = from.conditions?.find(({ dynamic }) => dynamic?.store === field);
+        const source = tie && field >= from.layout.fields.length ? tie.field : field;
+        const values = sampleField(from.layout, from.snapshot, source, system.layout.axes());
         const least = -RINGING * values.reduce((most, value) => Math.max(most, value), 0);
         const positive = start.every((value) => value >= 0) && values.every((value) => value >= least);
         out.set(positive ? values.map((value) => Math.max(0, value)) : values, field * values.length);

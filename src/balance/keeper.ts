@@ -201,7 +201,10 @@ export function conserving(
   if (!invariants?.sums.length) return discretize(context);
   const alone = invariants.sums.filter((factors) => factors.filter(Boolean).length === 1);
   const space = discretize({ ...context, conserved: alone.map((factors) => factors.findIndex(Boolean)) });
-  const keeper = new Keeper(space.system, invariants, context);
+  // A space may do without the last fields, which were added for dynamic conditions.
+  const { length } = space.system.layout.fields;
+  const [densities, sums] = [invariants.densities.slice(0, length), invariants.sums.map((sum) => sum.slice(0, length))];
+  const keeper = new Keeper(space.system, { densities, sums }, context);
   const followed = amended(space, (resized) => keeper.follow(resized));
   const inner = followed.marching;
   const marching: Marching = {

@@ -24,6 +24,10 @@ export interface BoundaryCondition {
   readonly inflow?: Expression;
   /** Set where that is not so at the start. */
   readonly waiting?: boolean;
+  /** Present if it ties its field to one that was added for a dynamic condition: that field, and the condition as written. */
+  readonly dynamic?: { readonly store: number; readonly capacity: Expression; readonly rest: Expression };
+  /** Present if the condition is `residual + capacity·u_t = 0`, for a space that puts that into M. */
+  readonly capacity?: Expression;
 }
 
 /** Values at the nodes of a space, in row-major order. */

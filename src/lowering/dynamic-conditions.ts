@@ -2,7 +2,7 @@
  * In a box, a condition with a time derivative gets a field of its own: `u_t = -u_x` becomes `u = b` with `b_t = -u_x`. That
  * field fills the box, but only its values on the side are used. On an interval, the equation for u gives u_t.
  */
-import { constant, coordinate, div, type Expression, mul, neg, power, sub } from '../equation/expression.js';
+import { constant, coordinate, div, type Expression, mul, neg, power, sub, totalOrder } from '../equation/expression.js';
 import type { End } from '../equation/transport.js';
 import { fieldsIn } from '../equation/traverse.js';
 import { atStart } from './data.js';
@@ -25,12 +25,14 @@ export function dynamicConditions(draft: Draft): Draft {
     if (!start) return form;
     const [next, own] = withField(form, `${draft.fields[rate.index]} in "${condition.text}"`, start);
     const [factor] = factorsOf(draft, condition, [rate]);
-    const change = mul(nearness(draft, condition), div(without(condition.residual, [rate]), neg(factor)));
+    const rest = without(condition.residual, [rate]);
+    const change = mul(nearness(draft, condition), div(rest, neg(factor)));
+    const dynamic = totalOrder(rate) === 0 ? { store: own.index, capacity: factor, rest } : undefined;
     return {
       ...next,
       statements: [...next.statements, { ...condition, residual: sub(change, { ...own, role: 'rate' }) }],
       conditions: next.conditions.map((one) =>
-        one === condition ? { ...one, residual: sub(value, own) } : one,
+        one === condition ? { ...one, residual: sub(value, own), dynamic } : one,
       ),
     };
   }, draft);

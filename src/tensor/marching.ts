@@ -15,6 +15,7 @@ import type { Setting } from './setting.js';
 import { magnitudeOf } from './solvers/values.js';
 import type { TensorSpace } from './space.js';
 import { amplitudesOf } from './start/amplitudes.js';
+import { creepOf } from './start/creep.js';
 import { dissipates, graceOf, shareFor } from './start/grace.js';
 import { ScaleReader, type Scales } from './start/scales.js';
 import { meshSeeing } from './start/seed.js';
@@ -89,6 +90,7 @@ export class TensorMarching implements Marching {
         evolution.domain,
         moment,
         shareFor(setting.nonlinear ?? recorded, accuracy.rtol),
+        creepOf(evolution, setting.context.span[0]),
       ),
     );
     accuracy.lasting = !dissipates(scales);

@@ -67,6 +67,8 @@ export class Setting {
   readonly cracked: boolean;
   /** For each axis, the least distance between nodes. */
   readonly spacings: readonly number[];
+  /** Whether some side has a capacity. */
+  readonly dynamic: boolean;
   private built: Program | undefined;
 
   constructor(
@@ -99,6 +101,7 @@ export class Setting {
       if (equations[field].constraint) this.accuracy.slaved[field] = SLAVED;
       else if (orders.every((along) => along[field] === 0)) this.accuracy.leeway[field] = DERIVED;
     }
+    this.dynamic = conditions.some(({ capacity }) => capacity);
     this.held = heldValues(evolution, orders);
     this.transforms =
       this.axes.every(({ fourier }) => fourier) && survey.curved.length === 0

@@ -1,4 +1,4 @@
-/** M y′ = F(t, y) on one mesh. Boundary conditions act inside F, so M is the identity but for constraints. */
+/** M y′ = F(t, y) on one mesh. Boundary conditions act inside F, so M is the identity but for constraints and the capacities of sides. */
 import { NodalSystem } from '../core/nodal.js';
 import {
   type Demands,
@@ -12,6 +12,7 @@ import { AxisProducts } from '../kernels/axis-product.js';
 import { type Mesh, shapeOf } from './basis/axis.js';
 import { ElementAxis } from './basis/elements.js';
 import { TensorLayout } from './layout.js';
+import { MassMatrix } from './mass.js';
 import type { Gap } from './program/gaps.js';
 import { STATE } from './program/graph.js';
 import { Runner, type Stage } from './program/runner.js';
@@ -25,10 +26,12 @@ const DEMANDS: Demands = { ...USUAL_DEMANDS, loosestForcing: 2e-3 };
 
 export class TensorSystem extends NodalSystem implements System {
   override readonly demands = DEMANDS;
+  declare readonly mass: System['mass'];
   readonly stage: Stage;
   private readonly given = new Map<number, Vector>();
   /** Made when it is first needed, since many meshes are only judged. */
   private engine: Engine | undefined;
+  private massMatrix: MassMatrix | undefined;
   private prober: Runner | undefined;
   /** The weight of an error at each node; empty where no corner eases any. */
   private easing: Vector | undefined;
@@ -40,6 +43,7 @@ export class TensorSystem extends NodalSystem implements System {
     const { evolution, context, held, options } = setting;
     const own = { ...context, workspace: context.workspace.scope() };
     super(new TensorLayout(evolution, mesh, held, options.viewer), evolution.equations, own);
+    if (setting.dynamic && this.mass === 'identity') this.mass = 'regular';
     this.stage = {
       mesh,
       workspace: this.workspace,
@@ -56,6 +60,14 @@ export class TensorSystem extends NodalSystem implements System {
   jacobian(options?: JacobianOptions): Jacobian {
     this.engine ??= this.build();
     return this.engine.jacobian(options);
+  }
+
+  override addMass(scale: number, v: Vector, out: Vector): void {
+    if (this.setting.dynamic) {
+      this.engine ??= this.build();
+      this.massMatrix ??= new MassMatrix(this.setting.program, this.stage);
+      this.workspace.add(out, scale, this.massMatrix.times(v), out);
+    } else super.addMass(scale, v, out);
   }
 
   override errorWeights(from: Vector, to: Vector, out: Vector): void {

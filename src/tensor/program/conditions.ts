@@ -19,6 +19,8 @@ export interface Condition {
    * equation's. It then moves the value and its derivatives together, as one more term of the polynomial would.
    */
   readonly joint: boolean;
+  /** The factor of the field's rate, which the residual leaves out. */
+  readonly capacity?: Expression;
 }
 
 /** `orders` has the order of each field along the axis. */
@@ -30,12 +32,12 @@ export function conditionsAt(
 ): Condition[] {
   const here = conditions.filter((condition) => condition.axis === axis && condition.side === side);
   const found: Condition[] = [];
-  for (const { field, text, residual: written } of here) {
+  for (const { field, text, residual: written, capacity } of here) {
     const residual = expandDerivatives(written);
     const own = fieldsIn([residual]).filter(({ index }) => index === field);
     const top = own.reduce((a, b) => (b.orders[axis] > a.orders[axis] ? b : a));
     const switches = top.orders[axis] > 0 && nodes([partial(residual, top)]).some(switchOf);
-    const joint = orders[field] <= 2 && (top.orders[axis] >= orders[field] || switches);
+    const joint = !capacity && orders[field] <= 2 && (top.orders[axis] >= orders[field] || switches);
     const level = joint ? 0 : top.orders[axis];
     // Of the value and the third derivative one must be given, and likewise of the first and the second.
     const other = found.find((one) => one.field === field);
@@ -46,7 +48,7 @@ export function conditionsAt(
           "Leave space out, or use kind: 'grid'.",
       );
     }
-    found.push({ residual, text, field, level, joint });
+    found.push({ residual, text, field, level, joint, capacity });
   }
   return found;
 }

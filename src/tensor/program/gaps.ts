@@ -61,7 +61,8 @@ export function gapsOf(lowering: Lowering, sides: readonly Expression[]): Gap[] 
     orders.flatMap((order, row): Gap[] => {
       if (order < 2 || order === 3) return [];
       const atEnds = lowering.ends[axis].map((end): [Gap['site'], Expression] => {
-        const slope = end.conditions.some((one) => one.field === row && one.level === 1);
+        // A side with a capacity holds its value, so a layer there shows in the element itself.
+        const slope = end.conditions.some((one) => one.field === row && one.level === 1 && !one.capacity);
         const value = slope ? div(end.change(end.normalDerivative(row, 1)), end.gain) : ZERO;
         return [{ axis, place: end.side }, add(magnitude(end.change(field(row))), magnitude(value))];
       });

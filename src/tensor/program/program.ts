@@ -17,6 +17,7 @@ import {
   ZERO,
 } from '../../equation/expression.js';
 import { dependsOn, ON_TIME, shareCommonTerms } from '../../equation/traverse.js';
+import { type Capacity, capacitiesOf, heldBySides, leakPerShift } from './capacity.js';
 import type { Condition } from './conditions.js';
 import type { EndValues } from './end.js';
 import { type Gap, gapsOf } from './gaps.js';
@@ -55,8 +56,12 @@ export class Program {
   /** The inputs that stand for the terms which no mesh resolves, by their place in that list. */
   readonly averaged = new Map<number, Load>();
   readonly shift = parameter('σ', 0);
+  readonly capacities: readonly Capacity[];
+  /** The size of σ for which the leaks of sides with a capacity are given. */
+  readonly modelledShift = parameter('|σ|', 0);
   private readonly sides: readonly Expression[];
   private built: Tangent | undefined;
+  private weighed: { readonly inputs: readonly Load[]; readonly products: readonly Load[] } | undefined;
 
   constructor(
     readonly evolution: Evolution,
@@ -86,6 +91,7 @@ export class Program {
         : add(values, sum(domain.map((_, axis) => upwinding(lowering, terms, row, axis, direction)))),
     );
     this.rates = this.graph.storeAll('nodes', this.sides, STATE);
+    this.capacities = capacitiesOf(lowering, central);
     this.gaps = gapsOf(lowering, central);
     this.terms = terms.map((term) => ({
       ...term,
@@ -106,7 +112,7 @@ export class Program {
     const unshifted = graph.arrays.length;
     const products = graph.storeAll(
       'nodes',
-      changes.map((change, row) => sub(scaled(this.massOf(row), mul(shift, directions[row])), change)),
+      changes.map((change, row) => sub(mul(shift, this.massTimes(row, directions[row])), change)),
       DIRECTION,
     );
     const constant =
@@ -120,8 +126,22 @@ export class Program {
     return this.built;
   }
 
+  /** Arrays for any values of the fields, and for M times those. */
+  get mass(): { readonly inputs: readonly Load[]; readonly products: readonly Load[] } {
+    if (this.weighed) return this.weighed;
+    const inputs = this.fields.map(() => this.graph.input(DIRECTION));
+    const products = inputs.map((input, row) => this.massTimes(row, input));
+    this.weighed = { inputs, products: this.graph.storeAll('nodes', products, DIRECTION) };
+    return this.weighed;
+  }
+
   massOf(row: number): number {
     return this.evolution.equations[row].constraint ? 0 : 1;
+  }
+
+  /** M times some values of a field at the nodes. */
+  massTimes(row: number, values: Expression): Expression {
+    return add(scaled(this.massOf(row), values), heldBySides(this, this.capacities, row, values));
   }
 
   private coefficient(site: Site, e: Expression): Coefficient {
@@ -133,6 +153,9 @@ export class Program {
     const slides = conditions.length === 1 && (conditions[0].joint || conditions[0].level === 1);
     const value = slides ? end.free(field(index)) : ZERO;
     const leak = value.kind === 'load' ? partial(end.change(end.normalDerivative(index, 1)), value) : ZERO;
-    return { conditions, leak: this.coefficient(end.site, scaled(-end.normal, leak)) };
+    const outward = scaled(-end.normal, leak);
+    if (!conditions.some(({ capacity }) => capacity)) return { conditions, leak: this.coefficient(end.site, outward) };
+    const shifted = add(outward, mul(this.modelledShift, leakPerShift(end, conditions)));
+    return { conditions, leak: this.graph.storeAll(end.site, [finiteOrZero(shifted)], STATE)[0] };
   }
 }

@@ -28,7 +28,7 @@ function atEnd(end: EndValues, row: number, velocity: Expression): Expression {
   );
   if (condition.level === 0)
     return scaled(end.normal, mul(apply('max', ZERO, outward), end.change(field(row))));
-  if (fieldsIn([condition.residual]).length > 1) return ZERO;
+  if (condition.capacity || fieldsIn([condition.residual]).length > 1) return ZERO;
   return mul(
     apply('max', ZERO, scaled(-1, outward)),
     div(end.change(end.normalDerivative(row, 1)), end.gain),

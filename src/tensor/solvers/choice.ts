@@ -35,9 +35,9 @@ export function needsModes({ terms, fields }: Program): boolean {
   );
 }
 
-/** Whether every coefficient is one number, and every derivative is even. */
-export function isUniform({ terms }: Program): boolean {
-  return terms.every(
+/** Whether every coefficient is one number, every derivative is even, and no side has a capacity. */
+export function isUniform({ terms, capacities }: Program): boolean {
+  return capacities.length === 0 && terms.every(
     ({ outer, inner, orders }) =>
       typeof outer === 'number' && typeof inner === 'number' && orders.every((order) => order % 2 === 0),
   );

@@ -6,6 +6,7 @@
 import { forEachPoint, sizeOf } from '../../core/reading.js';
 import { volume } from '../../core/shape.js';
 import { type Operator, splitter, type Vector, vectors } from '../../core/workspace.js';
+import type { MassMatrix } from '../mass.js';
 import type { Stage } from '../program/runner.js';
 
 /** A field is conserved if J changes its integral by under this share of what it moves about. */
@@ -14,6 +15,8 @@ const LEAK = 1e-11;
 export class Conservation {
   private readonly split: (stack: Vector) => Vector[];
   private readonly cells: Vector;
+  /** For each field, the weights of the nodes in what it holds: its integral, and what the capacities of sides add. */
+  private readonly contents: Vector[];
   /** For each field that is conserved, a shape whose integral is 1. */
   private readonly shapes = new Map<number, Vector>();
 
@@ -23,6 +26,7 @@ export class Conservation {
     evolving: readonly boolean[],
     product: Operator,
     trial: (out: Vector) => void,
+    mass?: MassMatrix,
   ) {
     const { mesh, workspace } = stage;
     const weights = mesh.map((axis) => axis.weights);
@@ -40,6 +44,12 @@ export class Conservation {
       if (evolving[field] && Math.abs(workspace.dot(this.cells, values)) < LEAK * moved)
         this.shapes.set(field, workspace.vector(values.length));
     }
+    this.contents = evolving.map(() => this.cells);
+    // M is symmetric under the weights.
+    for (const [field, ones] of mass ? this.split(mass.times(v.fill(1))).entries() : []) {
+      this.contents[field] = workspace.vector(ones.length);
+      workspace.multiply(this.cells, ones, this.contents[field]);
+    }
     scope.release();
   }
 
@@ -49,7 +59,7 @@ export class Conservation {
       const values = this.split(state)[field];
       const least = 1e-12 * workspace.maxAbs(values) || 1;
       for (let at = 0; at < shape.length; at++) shape[at] = Math.abs(values[at]) + least;
-      workspace.scale(1 / workspace.dot(this.cells, shape), shape, shape);
+      workspace.scale(1 / workspace.dot(this.contents[field], shape), shape, shape);
     }
   }
 
@@ -60,7 +70,7 @@ export class Conservation {
       const [source, target] = [this.split(b)[field], this.split(out)[field]];
       workspace.add(
         target,
-        workspace.dot(this.cells, source) / sigma - workspace.dot(this.cells, target),
+        workspace.dot(this.cells, source) / sigma - workspace.dot(this.contents[field], target),
         shape,
         target,
       );

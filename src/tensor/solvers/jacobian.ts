@@ -6,6 +6,7 @@ import type { ComplexSolver, Jacobian, Preconditioner } from '../../core/system.
 import { parts, splitter, type Vector, vectors } from '../../core/workspace.js';
 import { jacobianOf } from '../../linear/shifted.js';
 import { shapeOf } from '../basis/axis.js';
+import { MassMatrix } from '../mass.js';
 import { DIRECTION, STATE } from '../program/graph.js';
 import type { Program } from '../program/program.js';
 import { Runner, type Stage } from '../program/runner.js';
@@ -19,6 +20,8 @@ import { ModalTransform } from './transform.js';
 
 /** Modes count as exact if they undo a product to this. */
 const EXACT = 1e-7;
+/** The capacities of sides are modelled for shifts that are powers of this, since each needs modes of its own. */
+const RUNG = 1.5;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 function scatter(out: Vector): void {
@@ -32,6 +35,7 @@ class Linearization {
   readonly state: Vector;
   private readonly split: (stack: Vector) => Vector[];
   private t = 0;
+  private modelledShift = 0;
   private known: { model: Model; choice?: Choice } | undefined;
 
   constructor(
@@ -67,8 +71,18 @@ class Linearization {
   update(t: number, y: Vector): void {
     this.t = t;
     this.stage.workspace.copy(y, this.state);
+    this.program.modelledShift.value = this.modelledShift;
     this.runner.run(STATE, t);
     if (!this.constant) this.known = undefined;
+  }
+
+  /** Makes the model one for about this shift. */
+  modelFor(sigma: number): void {
+    const rounded = RUNG ** Math.round(Math.log(Math.abs(sigma)) / Math.log(RUNG));
+    if (this.program.capacities.length === 0 || rounded === this.modelledShift) return;
+    this.modelledShift = rounded;
+    this.update(this.t, this.state);
+    this.known = undefined;
   }
 
   apply(sigma: number, v: Vector, out: Vector): void {
@@ -125,6 +139,7 @@ class Solvers {
       exact: false,
       factor: (sigma: number): boolean => {
         shift[0] = sigma;
+        linearization.modelFor(sigma);
         preconditioner.exact = sigma !== 0 && this.exact;
         const axes = coupled || this.exact ? undefined : linearization.choice.modalAxes(sigma);
         const even = axes?.every(({ length }) => length === stage.mesh.length);
@@ -176,6 +191,7 @@ class Solvers {
       evolving,
       (v, out) => linearization.apply(0, v, out),
       scatter,
+      program.capacities.length > 0 ? new MassMatrix(program, stage) : undefined,
     );
     this.conservation.follow(state);
   }

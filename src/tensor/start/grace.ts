@@ -16,6 +16,8 @@ const CAUGHT_UP = 2.5;
 const FEWEST = 24;
 /** Where events or dense output read the states between, the solution is wanted this much sooner. */
 const WATCHED = 1e-2;
+/** Along a side with a capacity, this share of the way that a feature creeps counts as its length; but no less than the second share of that of diffusion. */
+const [CREPT, LEAST_CREPT] = [0.4, 0.03];
 
 export interface Grace {
   /** The time from the jump at which it ends. */
@@ -63,6 +65,7 @@ export function graceOf(
   domain: readonly Interval[],
   moment: Moment,
   share: number,
+  creep: readonly number[],
 ): Grace | undefined {
   const movers = scales.fields.filter(({ moves }) => moves);
   const time = Math.min(moment.horizon * (moment.watched ? WATCHED : 1), 1 / fastestRate(scales));
@@ -78,11 +81,16 @@ export function graceOf(
         );
     }
   });
+  for (const [axis, list] of lengths.entries())
+    for (const [i, length] of list.entries())
+      list[i] = Math.min(length, Math.max(CREPT * creep[axis] * time, LEAST_CREPT * length));
   const widest = domain.map(([low, high]) => (high - low) / FEWEST);
   const used = lengths.map((list, axis) => Math.min(share, widest[axis] / rangeOf(list)[0]));
+  const crossings = lengths.map((list, axis) => (used[axis] * rangeOf(list)[0]) / creep[axis] || 0);
+  const crept = Math.min(Math.max(...crossings), CREPT * share * time);
   return {
     time,
-    until: CAUGHT_UP * Math.max(...used) ** 2 * time,
+    until: CAUGHT_UP * Math.max(Math.max(...used) ** 2 * time, crept),
     spacing(axis, low, high) {
       const points = lattice[axis];
       const inside = lengths[axis].filter((_, i) => points[i] >= low && points[i] <= high);

@@ -1,0 +1,91 @@
+/**
+ * A dynamic condition, R + c·u_t = 0, in Galerkin's form. R = 0 gives the flux in F, and the flux that u_t drives goes into
+ * M, as the capacity of the side. σM − J is then the operator of a Robin condition whose leak grows with σ.
+ */
+import { expressionOf, polynomialsOf } from '../../balance/polynomial.js';
+import { show } from '../../core/check.js';
+import { InputError } from '../../core/errors.js';
+import { expandDerivatives, partial } from '../../equation/derivative.js';
+import { div, type Expression, mul, scaled, sum, totalOrder, ZERO } from '../../equation/expression.js';
+import { dependsOn, fieldsIn, leaves, ON_STATE, ON_TIME } from '../../equation/traverse.js';
+import type { Condition } from './conditions.js';
+import type { EndValues } from './end.js';
+import { FIXED } from './graph.js';
+import type { Lowering } from './lowering.js';
+
+/** In the equation of a field, outer·∂(flux) with a flux through the end of inner·u_t. */
+export interface Capacity {
+  readonly field: number;
+  readonly end: EndValues;
+  readonly outer: Expression;
+  readonly inner: Expression;
+}
+
+/** The slope along the axis that a unit of u_t takes away. */
+function lagOf(end: EndValues, { capacity, residual, field }: Condition): Expression {
+  return capacity ? div(capacity, partial(residual, end.normalDerivative(field, 1))) : ZERO;
+}
+
+/** The outward slope by which a side draws a disturbance out, for each unit of that and of σ. */
+export function leakPerShift(end: EndValues, conditions: readonly Condition[]): Expression {
+  return scaled(end.normal, end.value(sum(conditions.map((condition) => lagOf(end, condition)))));
+}
+
+/** With the factors that cancel taken out, such as a conductivity that depends on the field. */
+function cancelled(e: Expression): Expression {
+  return sum([...polynomialsOf([e])[0].values()].map(expressionOf));
+}
+
+function capacitiesAt(
+  lowering: Lowering,
+  sides: readonly Expression[],
+  end: EndValues,
+  condition: Condition,
+): Capacity[] {
+  const { field, text } = condition;
+  const { axis } = end;
+  const readsSlope = (e: Expression): boolean =>
+    fieldsIn([expandDerivatives(e)]).some(({ index, orders }) => index === field && orders[axis] > 0);
+  const refusal = new InputError(`elements in a box cannot put ${show(text)} into their mass matrix.`);
+  const shared = end.conditions.some((other) => other !== condition && readsSlope(other.residual));
+  if (shared || lowering.orders[axis][field] !== 2) throw refusal;
+  const lag = lagOf(end, condition);
+  return [...lowering.derivatives].flatMap(([slot, flux]) => {
+    if (flux.axis !== axis || !readsSlope(flux.of)) return [];
+    const uses = sides.map((side) => leaves([side], 'load').find((array) => array.slot === slot));
+    const array = uses[field];
+    if (!array || flux.owner !== field || uses.some((use, row) => use && row !== field)) throw refusal;
+    const diffusivity = partial(expandDerivatives(flux.of), end.normalDerivative(field, 1));
+    const [outer, inner] = [partial(sides[field], array), cancelled(mul(diffusivity, lag))];
+    const linear = fieldsIn([diffusivity, lag]).every((leaf) => totalOrder(leaf) === 0);
+    if (!linear || dependsOn(inner, ON_STATE | ON_TIME) || lowering.graph.phaseOf([outer]) !== FIXED)
+      throw refusal;
+    return [{ field, end, outer, inner }];
+  });
+}
+
+/** `sides` has each equation at the nodes. Throws `InputError` unless M can hold them all, and stay the same. */
+export function capacitiesOf(lowering: Lowering, sides: readonly Expression[]): Capacity[] {
+  return lowering.ends
+    .flat()
+    .flatMap((end) =>
+      end.conditions.flatMap((one) => (one.capacity ? capacitiesAt(lowering, sides, end, one) : [])),
+    );
+}
+
+/** What the sides add to M times some values of a field at the nodes. */
+export function heldBySides(
+  { graph }: Pick<Lowering, 'graph'>,
+  capacities: readonly Capacity[],
+  field: number,
+  values: Expression,
+): Expression {
+  const parts = capacities
+    .filter((one) => one.field === field)
+    .map(({ end, outer, inner }) => {
+      const { axis, side, site } = end;
+      const flux = mul(inner, end.trace(values));
+      return mul(outer, graph.product('nodes', axis, [[({ ends }) => ends[side].lift, site, flux]]));
+    });
+  return sum(parts);
+}
