@@ -3,7 +3,7 @@
  * the thin layers that it makes. So the change of F with the mesh is given one step of backward Euler, which also meets
  * the constraints without differentiating those errors.
  */
-import type { Operator, Vector } from '../core/workspace.js';
+import type { Operator, Vector, Workspace } from '../core/workspace.js';
 import { vectors } from '../core/workspace.js';
 import type { TensorSystem } from './system.js';
 
@@ -11,6 +11,21 @@ import type { TensorSystem } from './system.js';
 export interface Stride {
   readonly t: number;
   readonly h: number;
+}
+
+/** A step of this share of the last one shows the slope at its start. */
+const INSTANT = 1e-9;
+
+/** Solves M y′ = F for y′, in the fields that evolve. */
+function slopeOf(system: TensorSystem, { t, h }: Stride, y: Vector, rates: Vector, scope: Workspace): Vector {
+  const slope = scope.vector(system.size);
+  const jacobian = system.jacobian();
+  const solver = jacobian.shifted();
+  jacobian.update(t, y);
+  solver.factor(1 / (INSTANT * h));
+  solver.solve(rates, slope, { relative: 1e-10, absolute: 0 });
+  scope.scale(1 / (INSTANT * h), slope, slope);
+  return slope;
 }
 
 /** Carries a state from one system to another. `carry` does so for any vector. */
@@ -21,8 +36,15 @@ export function relaxing(from: TensorSystem, to: TensorSystem, carry: Operator, 
     const rates: Vector = scope.vector(from.size);
     from.rhs(t, y, rates);
     carry(y, out);
-    carry(rates, old);
     to.rhs(t, out, defect);
+    if (from.dynamic) {
+      // F holds what the sides store, which is too sharp to be carried. So it is carried as M times a slope.
+      const slope = slopeOf(from, { t, h }, y, rates, scope);
+      from.addMass(-1, slope, rates);
+      carry(slope, old);
+      to.addMass(-1, old, defect);
+    }
+    carry(rates, old);
     scope.add(defect, -1, old, defect);
     const jacobian = to.jacobian();
     const solver = jacobian.shifted();

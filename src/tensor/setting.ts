@@ -7,6 +7,7 @@ import { type Expression, isZero, totalOrder } from '../equation/expression.js';
 import { switchOf } from '../equation/stops.js';
 import { dependsOn, fieldsIn, nodes, ON_SPACE, ON_STATE } from '../equation/traverse.js';
 import { Accuracy } from './accuracy.js';
+import type { Pins } from './basis/pinning.js';
 import { heldValues } from './held.js';
 import type { Held, Viewer } from './layout.js';
 import { Corners } from './mesh/corners.js';
@@ -69,6 +70,8 @@ export class Setting {
   readonly spacings: readonly number[];
   /** Whether some side has a capacity. */
   readonly dynamic: boolean;
+  /** Those sides. */
+  readonly pins: Pins;
   private built: Program | undefined;
 
   constructor(
@@ -92,7 +95,11 @@ export class Setting {
     this.scales = new ScaleReader(evolution, directionOf(context.span));
     this.seen = [...survey.data, ...survey.fixed, ...this.roamingAt(context.span[0])];
     this.axes = domain.map((_, axis) => this.seedAxis(axis, orders[axis]));
-    this.shapes = new Shapes(survey, domain.length, context);
+    this.pins = domain.map((_, axis) =>
+      [0, 1].filter((side) => conditions.some((one) => one.capacity && one.axis === axis && one.side === side)),
+    );
+    this.dynamic = this.pins.flat().length > 0;
+    this.shapes = new Shapes(survey, domain.length, context, this.pins);
     this.accuracy = new Accuracy(context.tolerance, fields);
     if (context.explicit && !this.axes.every(({ fourier }) => fourier)) this.accuracy.care = EXPLICIT_CARE;
     for (const [field, e] of expanded.entries()) {
@@ -101,7 +108,6 @@ export class Setting {
       if (equations[field].constraint) this.accuracy.slaved[field] = SLAVED;
       else if (orders.every((along) => along[field] === 0)) this.accuracy.leeway[field] = DERIVED;
     }
-    this.dynamic = conditions.some(({ capacity }) => capacity);
     this.held = heldValues(evolution, orders);
     this.transforms =
       this.axes.every(({ fourier }) => fourier) && survey.curved.length === 0

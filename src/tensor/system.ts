@@ -52,6 +52,11 @@ export class TensorSystem extends NodalSystem implements System {
     };
   }
 
+  /** Whether some side has a capacity. */
+  get dynamic(): boolean {
+    return this.setting.dynamic;
+  }
+
   rhs(t: number, y: Vector, out: Vector): void {
     this.engine ??= this.build();
     this.engine.rhs(t, y, out);
@@ -63,7 +68,7 @@ export class TensorSystem extends NodalSystem implements System {
   }
 
   override addMass(scale: number, v: Vector, out: Vector): void {
-    if (this.setting.dynamic) {
+    if (this.dynamic) {
       this.engine ??= this.build();
       this.massMatrix ??= new MassMatrix(this.setting.program, this.stage);
       this.workspace.add(out, scale, this.massMatrix.times(v), out);

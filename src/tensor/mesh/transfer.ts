@@ -5,6 +5,7 @@ import { AxisProducts, type Block, type BlockMatrix, block } from '../../kernels
 import { planTransform } from '../../kernels/fft.js';
 import { type Mesh, shapeOf } from '../basis/axis.js';
 import { ElementAxis, type Placed } from '../basis/elements.js';
+import { type Pins, pinned } from '../basis/pinning.js';
 import { Reference } from '../basis/reference.js';
 
 /** What the polynomial of one element gives to the nodes of another that overlaps it. */
@@ -31,6 +32,13 @@ export function projection(from: ElementAxis, to: ElementAxis): BlockMatrix {
       .map((source) => overlap(source, target)),
   );
   return { rows: to.nodes.length, columns: from.nodes.length, blocks };
+}
+
+function pinnedProjection(from: ElementAxis, to: ElementAxis, sides: readonly number[]): BlockMatrix {
+  return sides.reduce(
+    (matrix, side) => pinned(matrix, to, side, from.operators.ends[side].trace(0).blocks[0]),
+    projection(from, to),
+  );
 }
 
 /** The modes that only one of the two lengths has, and Nyquist's, are dropped. */
@@ -65,7 +73,7 @@ function resample(
 }
 
 /** For stacks of fields. Axes that shrink go first, which keeps the boxes between small. */
-export function transfer(workspace: Workspace, from: Mesh, to: Mesh, v: Vector, out: Vector): void {
+export function transfer(workspace: Workspace, from: Mesh, to: Mesh, v: Vector, out: Vector, pins: Pins): void {
   const scope = workspace.scope();
   const products = new AxisProducts(scope);
   const wanted = shapeOf(to);
@@ -76,7 +84,7 @@ export function transfer(workspace: Workspace, from: Mesh, to: Mesh, v: Vector, 
     const next = scope.vector(volume(shape.with(axis + 1, wanted[axis])));
     const [source, target] = [from[axis], to[axis]];
     if (source instanceof ElementAxis && target instanceof ElementAxis)
-      products.plan(shape, axis + 1, [projection(source, target)])([values], next);
+      products.plan(shape, axis + 1, [pinnedProjection(source, target, pins[axis])])([values], next);
     else resample(scope, shape, axis + 1, values, next);
     shape[axis + 1] = wanted[axis];
     values = next;

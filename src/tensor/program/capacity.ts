@@ -6,7 +6,7 @@ import { expressionOf, polynomialsOf } from '../../balance/polynomial.js';
 import { show } from '../../core/check.js';
 import { InputError } from '../../core/errors.js';
 import { expandDerivatives, partial } from '../../equation/derivative.js';
-import { div, type Expression, mul, scaled, sum, totalOrder, ZERO } from '../../equation/expression.js';
+import { differentiated, field as fieldOf, neg, div, type Expression, mul, scaled, sum, totalOrder, ZERO } from '../../equation/expression.js';
 import { dependsOn, fieldsIn, leaves, ON_STATE, ON_TIME } from '../../equation/traverse.js';
 import type { Condition } from './conditions.js';
 import type { EndValues } from './end.js';
@@ -26,9 +26,14 @@ function lagOf(end: EndValues, { capacity, residual, field }: Condition): Expres
   return capacity ? div(capacity, partial(residual, end.normalDerivative(field, 1))) : ZERO;
 }
 
-/** The outward slope by which a side draws a disturbance out, for each unit of that and of σ. */
-export function leakPerShift(end: EndValues, conditions: readonly Condition[]): Expression {
-  return scaled(end.normal, end.value(sum(conditions.map((condition) => lagOf(end, condition)))));
+/** What a side's leak gains for each unit of σ; and then, for each axis, for each unit of minus the second derivative along it. */
+export function leaksOf(end: EndValues, condition: Condition, dimensions: number): Expression[] {
+  const { residual, field: index } = condition;
+  const conductance = partial(residual, end.normalDerivative(index, 1));
+  const spreads = Array.from({ length: dimensions }, (_, axis) =>
+    neg(div(partial(residual, differentiated(fieldOf(index), axis, 2)), conductance)),
+  );
+  return [lagOf(end, condition), ...spreads].map((e) => scaled(end.normal, end.value(e)));
 }
 
 /** With the factors that cancel taken out, such as a conductivity that depends on the field. */

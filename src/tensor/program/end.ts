@@ -12,6 +12,7 @@ import {
   type Expression,
   type Field,
   field,
+  isZero,
   mul,
   neg,
   nested,
@@ -69,6 +70,7 @@ export class EndValues {
 
   /** What the conditions add to a derivative of a field. */
   change(leaf: Field): Expression {
+    if (this.conditions.every((one) => one.capacity && isZero(this.response(one, leaf)))) return ZERO;
     const moves = this.movesAlong(this.tangential(leaf));
     return sum(moves.map((move, i) => mul(this.response(this.conditions[i], leaf), move)));
   }

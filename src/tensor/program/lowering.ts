@@ -39,7 +39,7 @@ import {
   ON_STATE,
 } from '../../equation/traverse.js';
 import type { BlockMatrix } from '../../kernels/axis-product.js';
-import { conditionsAt, gives, isOblique } from './conditions.js';
+import { type Condition, conditionsAt, gives, isOblique } from './conditions.js';
 import { EndValues } from './end.js';
 import { type FromAxis, Graph, type Site, STATE } from './graph.js';
 
@@ -90,7 +90,7 @@ export class Lowering {
         // Conditions on two axes that each read along the other would wait for each other.
         const mutual = oblique.includes(axis) && oblique.some((other) => other !== axis);
         return new EndValues(this.graph, axis, side, conditions, (leaf) =>
-          mutual ? this.bare(leaf) : this.atNodes(leaf, leaf.index),
+          mutual ? (this.alongSide(conditions, leaf) ?? this.bare(leaf)) : this.atNodes(leaf, leaf.index),
         );
       }),
     );
@@ -148,6 +148,27 @@ export class Lowering {
     const axis = leaf.orders.findIndex((order) => order > 0);
     const lower = differentiated(leaf, axis, -1);
     return this.derivative(axis, lower, this.leaf(lower), leaf.index);
+  }
+
+  /**
+   * The second derivative along a side with a capacity, if that is what a leaf is. Where the next side diffuses too, the
+   * end lets nothing through: what passes around the corner does so in the field, as in Galerkin's form.
+   */
+  private alongSide(conditions: readonly Condition[], leaf: Field): Expression | undefined {
+    const axis = leaf.orders.indexOf(2);
+    const stores = (one: Condition): boolean => one.capacity !== undefined && one.field === leaf.index;
+    if (axis < 0 || totalOrder(leaf) > 2 || !conditions.some(stores)) return undefined;
+    const known = this.taken.get(leafKey(leaf)) ?? new Map<string, Expression>();
+    if (!known.has('side')) {
+      const of = differentiated(leaf, axis, -1);
+      const flux = { axis, of, values: this.leaf(of), owner: leaf.index, level: 1 };
+      const atEnds = this.ends[axis].map((end) => {
+        const sealed = end.conditions.some((one) => stores(one) && isOblique([one.residual], axis));
+        return sealed ? ZERO : this.atEnd(flux, end);
+      });
+      this.taken.set(leafKey(leaf), known.set('side', this.difference(axis, flux.values, this.atJoints(flux), atEnds)));
+    }
+    return known.get('side');
   }
 
   /** A derivative of a field that heeds no condition. */

@@ -17,7 +17,7 @@ import {
   ZERO,
 } from '../../equation/expression.js';
 import { dependsOn, ON_TIME, shareCommonTerms } from '../../equation/traverse.js';
-import { type Capacity, capacitiesOf, heldBySides, leakPerShift } from './capacity.js';
+import { type Capacity, capacitiesOf, heldBySides, leaksOf } from './capacity.js';
 import type { Condition } from './conditions.js';
 import type { EndValues } from './end.js';
 import { type Gap, gapsOf } from './gaps.js';
@@ -35,6 +35,8 @@ export interface Hold {
   readonly conditions: readonly Condition[];
   /** The slope by which it draws a disturbance out, for each unit of that. */
   readonly leak: Coefficient;
+  /** Where the side has a capacity: what each unit of σ adds to that, and each unit of minus the second derivative along each axis. */
+  readonly dynamic?: { readonly lag: Coefficient; readonly spreads: readonly Coefficient[] };
 }
 
 export interface Tangent {
@@ -155,7 +157,12 @@ export class Program {
     const leak = value.kind === 'load' ? partial(end.change(end.normalDerivative(index, 1)), value) : ZERO;
     const outward = scaled(-end.normal, leak);
     if (!conditions.some(({ capacity }) => capacity)) return { conditions, leak: this.coefficient(end.site, outward) };
-    const shifted = add(outward, mul(this.modelledShift, leakPerShift(end, conditions)));
-    return { conditions, leak: this.graph.storeAll(end.site, [finiteOrZero(shifted)], STATE)[0] };
+    const [lag, ...spreads] = leaksOf(end, conditions[0], this.orders.length);
+    const shifted = finiteOrZero(add(outward, mul(this.modelledShift, lag)));
+    return {
+      conditions,
+      leak: this.graph.storeAll(end.site, [shifted], STATE)[0],
+      dynamic: { lag: this.coefficient(end.site, lag), spreads: spreads.map((e) => this.coefficient(end.site, e)) },
+    };
   }
 }

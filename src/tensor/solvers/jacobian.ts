@@ -21,7 +21,7 @@ import { ModalTransform } from './transform.js';
 /** Modes count as exact if they undo a product to this. */
 const EXACT = 1e-7;
 /** The capacities of sides are modelled for shifts that are powers of this, since each needs modes of its own. */
-const RUNG = 1.5;
+const RUNG = 3;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 function scatter(out: Vector): void {
@@ -59,6 +59,7 @@ class Linearization {
 
   get model(): Model {
     this.known ??= { model: new Model(this.program, this.stage.mesh, this.runner.arrays) };
+    this.known.model.shift = this.modelledShift;
     return this.known.model;
   }
 

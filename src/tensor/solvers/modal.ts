@@ -23,6 +23,7 @@ import type { Stage } from '../program/runner.js';
 import { isAlong, type Term } from '../program/terms.js';
 import { type Model, productOf } from './model.js';
 import type { Modes } from './modes.js';
+import { SideCorrection } from './sides.js';
 import type { ModalTransform } from './transform.js';
 import { combined } from './values.js';
 
@@ -48,6 +49,7 @@ export class ModalSolver {
   private readonly splitPair: (stack: Vector) => Vector[];
   private readonly shape: readonly number[];
   private readonly workspace: Workspace;
+  private readonly sides: SideCorrection | undefined;
   private divideComplex: Sweep | undefined;
   private modes: Modes[][] = [];
   private model: Model | undefined;
@@ -75,6 +77,8 @@ export class ModalSolver {
         solveSymbolically(matrix, windows.map(read))?.map((value, field) => [windows[field], value]) ?? []
       );
     });
+    if (program.capacities.length > 0)
+      this.sides = new SideCorrection(program.capacities, shape, fields.length, workspace, (shift, stack) => this.divide([shift, stack]));
   }
 
   /** About the rate of the lowest mode. */
@@ -122,6 +126,7 @@ export class ModalSolver {
     for (const [i, target] of targets.entries())
       transform.apply(modes[i % modes.length], 'analysis', sources[i], target);
     divide([shift, out]);
+    if (this.model) this.sides?.apply(this.model, modes, shift, out);
     for (const [i, target] of targets.entries())
       transform.apply(modes[i % modes.length], 'synthesis', target, target);
   }

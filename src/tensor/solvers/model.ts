@@ -11,7 +11,7 @@ import { combined, meanOf, type Values } from './values.js';
 export function modelledArrays({ terms, holds }: Program): Load[] {
   return [
     ...terms.flatMap(({ outer, inner }) => [outer, inner]),
-    ...holds.flat(2).map(({ leak }) => leak),
+    ...holds.flat(2).flatMap(({ leak, dynamic }) => [leak, dynamic?.lag ?? 0, ...(dynamic?.spreads ?? [])]),
   ].filter((coefficient) => typeof coefficient !== 'number');
 }
 
@@ -19,6 +19,8 @@ export class Model {
   readonly shape: readonly number[];
   readonly weights: readonly Float64Array[];
   readonly terms: readonly Term<Values>[];
+  /** The size of σ that its leaks are for. */
+  shift = 0;
   private readonly sums = new Map<string, Values>();
 
   constructor(
@@ -74,6 +76,15 @@ export class Model {
     return leak > this.mesh[axis].operators.ends[side].gain / 2
       ? { levels: [0], leak: 0 }
       : { levels: [1], leak };
+  }
+
+  /** For a side with a capacity: its mean leak at a shift, and its mean diffusion along each axis, as a leak. */
+  side(field: number, axis: number, side: number, sigma: number): { leak: number; spreads: number[] } {
+    const { leak, dynamic } = this.program.holds[axis][side][field];
+    const [modelled, lag, ...spreads] = [leak, dynamic?.lag ?? 0, ...(dynamic?.spreads ?? [])].map((one) =>
+      meanOf(this.read(one), this.weights.with(axis, Float64Array.of(1))),
+    );
+    return { leak: Math.max(0, modelled + (Math.abs(sigma) - this.shift) * lag), spreads };
   }
 
   /** A field that does not diffuse along the axis goes with the first that does. */

@@ -8,6 +8,7 @@ import { contains } from '../../equation/traverse.js';
 import { AxisProducts, type BlockMatrix, block, denseMatrix } from '../../kernels/axis-product.js';
 import { type Axis, type Mesh, shapeOf } from '../basis/axis.js';
 import { ElementAxis } from '../basis/elements.js';
+import { type Pins, pinned } from '../basis/pinning.js';
 import { gaussRule } from '../basis/reference.js';
 
 /** The points of the quadrature, in all; and for a user's function, which is slower. */
@@ -69,6 +70,17 @@ function elementRule(
   return { points, matrix: { rows: nodes.length, columns: points.length, blocks } };
 }
 
+/** With one more point at each of some ends, whose value is kept. */
+function withEnds(rule: FineRule, basis: ElementAxis, sides: readonly number[] = []): FineRule {
+  return sides.reduce(({ points, matrix }, side) => {
+    const wider = { ...matrix, columns: points.length + 1 };
+    return {
+      points: Float64Array.of(...points, basis.operators.ends[side].x),
+      matrix: pinned(wider, basis, side, block(0, points.length, 1, 1, () => 1)),
+    };
+  }, rule);
+}
+
 /** Gauss's rule on the cell of each node, which is cut where the function jumps. */
 function fourierRule(
   { nodes, weights: [step], interval: [low, high] }: Axis,
@@ -101,7 +113,7 @@ export class Sampler {
   private readonly plan: KernelPlan;
   private readonly points: number;
 
-  constructor(e: Expression, dimensions: number) {
+  constructor(e: Expression, dimensions: number, private readonly pins: Pins = []) {
     this.plan = new KernelPlan([{ slot: 0, offset: 0, value: e }], dimensions, 1);
     this.points = contains(e, 'call') ? OPAQUE_POINTS : POINTS;
   }
@@ -130,7 +142,7 @@ export class Sampler {
     const each = Math.max(FEWEST, Math.floor((how.thinning ?? 1) * affordable));
     const rules = mesh.map((basis, axis) =>
       basis instanceof ElementAxis
-        ? elementRule(basis, each, how.fit, how.extents[axis], how.thinning ?? 1)
+        ? withEnds(elementRule(basis, each, how.fit, how.extents[axis], how.thinning ?? 1), basis, this.pins[axis])
         : fourierRule(
             basis,
             Math.max(FEWEST, Math.min(each, Math.floor(POINTS / basis.nodes.length ** 2))),

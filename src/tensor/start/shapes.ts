@@ -7,6 +7,7 @@ import { parts, type Vector } from '../../core/workspace.js';
 import { brief } from '../../elements/flaws.js';
 import { type Mesh, shapeOf } from '../basis/axis.js';
 import { FourierAxis } from '../basis/fourier.js';
+import type { Pins } from '../basis/pinning.js';
 import type { Signal } from '../mesh/gauge.js';
 import type { Stage } from '../program/runner.js';
 import { meanOf } from '../solvers/values.js';
@@ -35,10 +36,11 @@ export class Shapes {
     private readonly survey: Survey,
     dimensions: number,
     private readonly context: RunContext,
+    pins: Pins,
   ) {
     const samplersOf = (list: readonly Pick<Surveyed, 'e'>[]): Sampler[] =>
       list.map(({ e }) => new Sampler(e, dimensions));
-    this.data = samplersOf(survey.data);
+    this.data = survey.data.map(({ e }) => new Sampler(e, dimensions, pins));
     this.fixed = samplersOf(survey.fixed.filter(({ curved }) => !curved));
     this.roaming = samplersOf(survey.roaming.map((e) => ({ e })));
     this.curved = samplersOf(survey.curved);

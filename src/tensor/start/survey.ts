@@ -5,6 +5,10 @@ import { termsOf } from '../../elements/start/terms.js';
 import { expandDerivatives, linearize, partial } from '../../equation/derivative.js';
 import type { Evolution } from '../../equation/evolution.js';
 import {
+  add,
+  field,
+  mul,
+  ZERO,
   argumentsOf,
   constant,
   type Expression,
@@ -109,8 +113,8 @@ export function survey(
   [start, end]: readonly [number, number],
 ): Survey {
   const sides = shareCommonTerms(equations.map(({ rhs }) => rhs));
-  const residuals = conditions.map(({ residual, axis, side }) =>
-    substitute(residual, (leaf) =>
+  const residuals = conditions.map(({ residual, capacity = ZERO, field: index, axis, side }) =>
+    substitute(add(residual, mul(capacity, field(index))), (leaf) =>
       leaf.kind === 'coordinate' && leaf.axis === axis ? constant(domain[axis][side]) : undefined,
     ),
   );
