@@ -99,7 +99,7 @@ export class Setting {
       [0, 1].filter((side) => conditions.some((one) => one.capacity && one.axis === axis && one.side === side)),
     );
     this.dynamic = this.pins.flat().length > 0;
-    this.shapes = new Shapes(survey, domain.length, context, this.pins);
+    this.shapes = new Shapes(survey, evolution.axes, context, this.pins);
     this.accuracy = new Accuracy(context.tolerance, fields);
     if (context.explicit && !this.axes.every(({ fourier }) => fourier)) this.accuracy.care = EXPLICIT_CARE;
     for (const [field, e] of expanded.entries()) {

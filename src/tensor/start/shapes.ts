@@ -34,13 +34,13 @@ export class Shapes {
 
   constructor(
     private readonly survey: Survey,
-    dimensions: number,
+    private readonly axes: readonly string[],
     private readonly context: RunContext,
     pins: Pins,
   ) {
     const samplersOf = (list: readonly Pick<Surveyed, 'e'>[]): Sampler[] =>
-      list.map(({ e }) => new Sampler(e, dimensions));
-    this.data = survey.data.map(({ e }) => new Sampler(e, dimensions, pins));
+      list.map(({ e }) => new Sampler(e, axes.length));
+    this.data = survey.data.map(({ e }) => new Sampler(e, axes.length, pins));
     this.fixed = samplersOf(survey.fixed.filter(({ curved }) => !curved));
     this.roaming = samplersOf(survey.roaming.map((e) => ({ e })));
     this.curved = samplersOf(survey.curved);
@@ -62,7 +62,7 @@ export class Shapes {
       const index = values.findIndex((value) => !Number.isFinite(value));
       if (index >= 0)
         throw new InputError(
-          `initial data must be finite, but ${layout.describe(field * values.length + index)} is ${values[index]}`,
+          `initial data must be finite, but ${layout.describe(field * values.length + index, this.axes)} is ${values[index]}`,
         );
       if (this.projects || isRoughOn(mesh, shape))
         this.fit(
