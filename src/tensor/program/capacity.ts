@@ -2,12 +2,11 @@
  * A dynamic condition, R + c·u_t = 0, in Galerkin's form. R = 0 gives the flux in F, and the flux that u_t drives goes into
  * M, as the capacity of the side. σM − J is then the operator of a Robin condition whose leak grows with σ.
  */
-import { expressionOf, polynomialsOf } from '../../balance/polynomial.js';
 import { show } from '../../core/check.js';
 import { InputError } from '../../core/errors.js';
 import { expandDerivatives, partial } from '../../equation/derivative.js';
-import { differentiated, field as fieldOf, neg, div, type Expression, mul, scaled, sum, totalOrder, ZERO } from '../../equation/expression.js';
-import { dependsOn, fieldsIn, leaves, ON_STATE, ON_TIME } from '../../equation/traverse.js';
+import { constant, isOperation, ONE, power, differentiated, field as fieldOf, neg, div, type Expression, mul, scaled, sum, totalOrder, ZERO } from '../../equation/expression.js';
+import { dependsOn, fieldsIn, leaves, ON_STATE, ON_TIME, shareCommonTerms } from '../../equation/traverse.js';
 import type { Condition } from './conditions.js';
 import type { EndValues } from './end.js';
 import { FIXED } from './graph.js';
@@ -36,9 +35,23 @@ export function leaksOf(end: EndValues, condition: Condition, dimensions: number
   return [lagOf(end, condition), ...spreads].map((e) => scaled(end.normal, end.value(e)));
 }
 
+/** The factors of a product or a quotient, each with the exponent 1 or −1. */
+function factorsIn(e: Expression, exponent = 1): [Expression, number][] {
+  if (isOperation(e, 'neg')) return [[constant(-1), 1], ...factorsIn(e.args[0], exponent)];
+  if (isOperation(e, 'mul')) return e.args.flatMap((arg) => factorsIn(arg, exponent));
+  if (isOperation(e, 'div')) return [...factorsIn(e.args[0], exponent), ...factorsIn(e.args[1], -exponent)];
+  return [[e, exponent]];
+}
+
 /** With the factors that cancel taken out, such as a conductivity that depends on the field. */
 function cancelled(e: Expression): Expression {
-  return sum([...polynomialsOf([e])[0].values()].map(expressionOf));
+  const exponents = new Map<Expression, number>();
+  for (const [factor, exponent] of factorsIn(shareCommonTerms([e])[0]))
+    exponents.set(factor, (exponents.get(factor) ?? 0) + exponent);
+  return [...exponents].reduce<Expression>(
+    (product, [factor, exponent]) => exponent === 0 ? product : (exponent < 0 ? div : mul)(product, power(factor, Math.abs(exponent))),
+    ONE,
+  );
 }
 
 function capacitiesAt(

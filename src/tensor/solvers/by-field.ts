@@ -24,6 +24,7 @@ import type { Program } from '../program/program.js';
 import type { Stage } from '../program/runner.js';
 import type { Model } from './model.js';
 import { Neighbours } from './neighbours.js';
+import { storesOf } from './stores.js';
 import type { ModalTransform } from './transform.js';
 
 /** With more fields than this, eliminating C at every node costs more than it saves. */
@@ -117,7 +118,7 @@ export class FieldBlocks {
 export class FieldSolver {
   private readonly cycles = new Map<Block, Cycle>();
   private readonly split: (stack: Vector) => Vector[];
-  private chosen: { neighbours: Neighbours; cycle: Cycle }[] = [];
+  private chosen: { neighbours: Neighbours; cycle: Cycle; stores: ReturnType<typeof storesOf> }[] = [];
 
   constructor(private readonly blocks: FieldBlocks) {
     this.split = splitter(blocks.program.fields.length);
@@ -130,7 +131,7 @@ export class FieldSolver {
       const cycle = this.cycles.get(block) ?? new Cycle(block.hierarchy);
       this.cycles.set(block, cycle);
       cycle.factor(Math.abs(sigma) * model.program.massOf(field));
-      return { neighbours: block.neighbours, cycle };
+      return { neighbours: block.neighbours, cycle, stores: storesOf(model, field, axes, sigma) };
     });
   }
 
@@ -139,9 +140,13 @@ export class FieldSolver {
     const { uncouple, transform, stage } = this.blocks;
     uncouple?.([shift, b, out]);
     const [sources, targets] = [this.split(uncouple ? out : b), this.split(out)];
-    for (const [field, { neighbours, cycle }] of this.chosen.entries()) {
+    for (const [field, { neighbours, cycle, stores }] of this.chosen.entries()) {
       const target = targets[field];
-      stage.workspace.multiply(neighbours.cells, sources[field], target);
+      if (stores) {
+        stage.workspace.copy(sources[field], target);
+        stores(target);
+      }
+      stage.workspace.multiply(neighbours.cells, stores ? target : sources[field], target);
       transform.apply(neighbours.modes, 'analysis', target, target);
       cycle.apply(target, target);
       transform.apply(neighbours.modes, 'synthesis', target, target);

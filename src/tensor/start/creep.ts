@@ -11,11 +11,13 @@ const SHARES = [0.03, 0.27, 0.49, 0.71, 0.97];
 /** For each axis, the least speed at which features widen along it, by the initial data. It is infinite without such a side. */
 export function creepOf({ domain, conditions, initial }: Evolution, t: number): number[] {
   const speeds = domain.map(() => Infinity);
-  for (const { capacity, residual, axis, side, field: index } of conditions) {
+  for (const condition of conditions) {
+    const { axis, side, field: index, dynamic } = condition;
+    const { capacity, residual } = dynamic ? { capacity: dynamic.capacity, residual: dynamic.rest } : condition;
     if (!capacity) continue;
     const conductance = partial(expandDerivatives(residual), differentiated(field(index), axis));
     const speed = scalarFunction(
-      substitute(div(conductance, capacity), (leaf) =>
+      substitute(expandDerivatives(div(conductance, capacity)), (leaf) =>
         leaf.kind === 'field' ? (initial[leaf.index] as Expression) : undefined,
       ),
       [TIME, ...domain.map((_, i) => coordinate(i))],
