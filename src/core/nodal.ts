@@ -156,7 +156,7 @@ export abstract class NodalSystem {
   readonly size: number;
   readonly totalSize: number;
   readonly workspace: Workspace;
-  readonly mass: System['mass'];
+  mass: System['mass'];
   readonly demands = USUAL_DEMANDS;
   protected readonly split: (stack: Vector) => Vector[];
 

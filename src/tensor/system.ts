@@ -23,10 +23,11 @@ export type Engine = Pick<System, 'rhs' | 'jacobian'>;
 
 /** The stages of a step pass on each other's errors. After a change of mesh, looser solves leave Newton's method no gain. */
 const DEMANDS: Demands = { ...USUAL_DEMANDS, loosestForcing: 2e-3 };
+/** What a solve leaves on a side with a capacity does not fade, and counts for far more than its nodes do. */
+const STORING: Demands = { ...DEMANDS, newtonShare: 0.01 };
 
 export class TensorSystem extends NodalSystem implements System {
-  override readonly demands = DEMANDS;
-  declare readonly mass: System['mass'];
+  override readonly demands: Demands;
   readonly stage: Stage;
   private readonly given = new Map<number, Vector>();
   /** Made when it is first needed, since many meshes are only judged. */
@@ -44,6 +45,7 @@ export class TensorSystem extends NodalSystem implements System {
     const own = { ...context, workspace: context.workspace.scope() };
     super(new TensorLayout(evolution, mesh, held, options.viewer), evolution.equations, own);
     if (setting.dynamic && this.mass === 'identity') this.mass = 'regular';
+    this.demands = setting.dynamic ? STORING : DEMANDS;
     this.stage = {
       mesh,
       workspace: this.workspace,
