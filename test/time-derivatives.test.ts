@@ -1,4 +1,4 @@
-import { ode, pde, solve } from 'marchline';
+import { ode, pde, solve, steadyState } from 'marchline';
 import { describe, expect, test } from 'vitest';
 import { solved } from './interval-support.js';
 import { refusal } from './support.js';
@@ -238,6 +238,64 @@ describe('a dynamic condition', () => {
       sin(k / 2) * exp(-0.03 * (k * k + m * m)),
       digits,
     );
+  });
+
+  const heat = { equations: 'u_t = lap(u)', domain: SQUARE, initial: 'x^2*y' };
+  const onOneSide = (condition) => ({ x: ['u_n = 0', condition], y: 'u_n = 0' });
+
+  test.each(['radau', 'bdf'])('holds on two sides that meet, by %s', (method) => {
+    const k = root((k) => tan(k) + 2 * k, 1.6, 3.1);
+    const sides = ['u_n = 0', 'u_t = -u_n'];
+    const problem = pde({
+      ...heat,
+      parameters: { k },
+      boundary: { x: sides, y: sides },
+      initial: 'cos(k*x)*cos(k*y)',
+    });
+    const { final } = solve(problem, { tspan: [0, 0.2], method });
+    expect(final.value('u', 1, 1)).toBeCloseTo(cos(k) ** 2 * exp(-0.4 * k * k), 6);
+  });
+
+  test.each([
+    ['on all sides', { boundary: 'u_t = -u_n' }, 1 / 5],
+    ['whose capacity varies', { boundary: onOneSide('2*y*u_t = -u_n') }, 5 / 12],
+    ['that diffuses', { boundary: onOneSide('u_t = u_yy - u_n') }, 1 / 3],
+    ['after a jump', { boundary: onOneSide('u_t = -u_n'), initial: 'if(x > 0.3, 1, 0)' }, 0.85],
+    [
+      'under a conductivity that follows the field',
+      {
+        equations: 'u_t = div((1 + u^2)*grad(u))',
+        boundary: onOneSide('u_t = -(1 + u^2)*u_n'),
+        initial: 'x^2',
+      },
+      2 / 3,
+    ],
+  ])('shares the heat between a box and a wall %s', (_, spec, level) => {
+    const { final, warnings } = solved({ ...heat, ...spec }, 30);
+    expect(final.value('u', 0.5, 0.5)).toBeCloseTo(level, 6);
+    expect(warnings).toEqual([]);
+  });
+
+  test('leaves a side that needs no slope to its own equation', () => {
+    const spec = { ...heat, boundary: onOneSide('u_t = u*(1 - u)'), initial: 'x^2/4' };
+    expect(solved(spec, 2).final.value('u', 1, 0.3)).toBeCloseTo(1 / (1 + 3 * exp(-2)), 5);
+  });
+
+  test('goes on when the run moves to a grid', () => {
+    const spec = {
+      ...heat,
+      equations: 'u_t = lap(u) + if(u > 0.02, 1, 1.0001)',
+      boundary: onOneSide('u_t = -u_n'),
+      initial: 0,
+    };
+    const { final } = solve(pde(spec), { tspan: [0, 4], rtol: 1e-4 });
+    expect(final.space.kind).toBe('grid');
+    expect(final.value('u', 1, 0.5)).toBeCloseTo(2 - 1 / 12, 3);
+  });
+
+  test.each([undefined, { n: 8 }])('is a plain one in a steady state, on %o', (space) => {
+    const boundary = { x: ['u = 0', '(1 + u^2)*u_t = 1 - u - u_n'], y: 'u_n = 0' };
+    expect(steadyState(pde({ ...heat, boundary, space })).value('u', 0.5, 0.5)).toBeCloseTo(0.25, 8);
   });
 });
 

@@ -74,7 +74,10 @@ export function fallbackGrid(
 }
 
 /** Carries a state to the grid, which holds the initial data. A field that started out not negative stays so. */
-export function onto({ system, y }: Discretization, from?: { layout: Layout; snapshot: Snapshot; conditions?: Evolution['conditions'] }): Resized {
+export function onto(
+  { system, y }: Discretization,
+  from?: { layout: Layout; snapshot: Snapshot; conditions?: Evolution['conditions'] },
+): Resized {
   return {
     system,
     fresh: true,

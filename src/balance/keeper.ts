@@ -203,7 +203,10 @@ export function conserving(
   const space = discretize({ ...context, conserved: alone.map((factors) => factors.findIndex(Boolean)) });
   // A space may do without the last fields, which were added for dynamic conditions.
   const { length } = space.system.layout.fields;
-  const [densities, sums] = [invariants.densities.slice(0, length), invariants.sums.map((sum) => sum.slice(0, length))];
+  const [densities, sums] = [
+    invariants.densities.slice(0, length),
+    invariants.sums.map((sum) => sum.slice(0, length)),
+  ];
   const keeper = new Keeper(space.system, { densities, sums }, context);
   const followed = amended(space, (resized) => keeper.follow(resized));
   const inner = followed.marching;

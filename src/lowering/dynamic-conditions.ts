@@ -47,7 +47,8 @@ function withStore(form: Draft, condition: LooseCondition): Draft {
   const plain = totalOrder(rate) === 0;
   // A side that reads nothing but its own value needs nothing of the box, and is the same all across it.
   const expanded = expandDerivatives(change);
-  const alone = plain && !('values' in start) && fieldsIn([expanded]).every((leaf) => leafKey(leaf) === leafKey(value));
+  const alone =
+    plain && !('values' in start) && fieldsIn([expanded]).every((leaf) => leafKey(leaf) === leafKey(value));
   const name = `${form.fields[rate.index]} in "${condition.text}"`;
   const [next, own] = withField(form, name, alone ? onSide(form, condition, start) : start);
   const rhs = alone ? onSide(form, condition, expanded, own) : mul(nearness(form, condition), change);
@@ -55,7 +56,9 @@ function withStore(form: Draft, condition: LooseCondition): Draft {
   return {
     ...next,
     statements: [...next.statements, { ...condition, residual: sub(rhs, { ...own, role: 'rate' }) }],
-    conditions: next.conditions.map((one) => (one === condition ? { ...one, residual: sub(value, own), dynamic } : one)),
+    conditions: next.conditions.map((one) =>
+      one === condition ? { ...one, residual: sub(value, own), dynamic } : one,
+    ),
   };
 }
 
@@ -66,5 +69,7 @@ function hasSlope({ residual, axis }: LooseCondition): boolean {
 /** The fields of conditions with a slope come last, since the tensor product does without them. */
 export function dynamicConditions(draft: Draft): Draft {
   if (draft.domain.length < 2) return draft;
-  return draft.conditions.toSorted((a, b) => Number(hasSlope(a)) - Number(hasSlope(b))).reduce(withStore, draft);
+  return draft.conditions
+    .toSorted((a, b) => Number(hasSlope(a)) - Number(hasSlope(b)))
+    .reduce(withStore, draft);
 }

@@ -10,6 +10,7 @@ import type { Equations } from '../equation/evolution.js';
 import { apply, TIME } from '../equation/expression.js';
 import type { Coordinates } from '../equation/metric.js';
 import { findStops } from '../equation/stops.js';
+import { withoutStores } from '../equation/stores.js';
 import { watched } from '../foresight/lookout.js';
 import { expectedSizes } from '../foresight/sizes.js';
 import type { LooseCondition } from '../lowering/draft.js';
@@ -91,10 +92,11 @@ export function pde(spec: PdeSpec): Problem {
       checkOrigins(problem, conditions, context);
       const [t] = context.span;
       const start = { t, direction: directionOf(context.span) };
-      const evolution = {
+      const assigned = {
         ...problem,
         conditions: withInflows(problem, assignConditions(problem, conditions, start), context.span),
       };
+      const evolution = context.choices ? withoutStores(assigned) : assigned;
       const balanced = conserving(evolution, context, (lent) =>
         gauged(evolution, lent, (own) => chosen.discretize(own, lent)),
       );

@@ -96,7 +96,9 @@ export class Setting {
     this.seen = [...survey.data, ...survey.fixed, ...this.roamingAt(context.span[0])];
     this.axes = domain.map((_, axis) => this.seedAxis(axis, orders[axis]));
     this.pins = domain.map((_, axis) =>
-      [0, 1].filter((side) => conditions.some((one) => one.capacity && one.axis === axis && one.side === side)),
+      [0, 1].filter((side) =>
+        conditions.some((one) => one.capacity && one.axis === axis && one.side === side),
+      ),
     );
     this.dynamic = this.pins.flat().length > 0;
     this.shapes = new Shapes(survey, evolution.axes, context, this.pins);

@@ -82,7 +82,8 @@ export class TensorSpace {
     const { setting, system: old, untouched } = this;
     const system = new TensorSystem(setting, mesh);
     [this.system, this.instruments] = [system, undefined];
-    const carry = (v: Vector, out: Vector): void => transfer(system.workspace, old.mesh, mesh, v, out, setting.pins);
+    const carry = (v: Vector, out: Vector): void =>
+      transfer(system.workspace, old.mesh, mesh, v, out, setting.pins);
     if (!untouched)
       return stride
         ? { system, transfer: relaxing(old, system, carry, stride), fresh: true }

@@ -22,7 +22,9 @@ export function pinned(matrix: BlockMatrix, to: ElementAxis, side: number, trace
   const misses = matrix.blocks
     .filter(({ row }) => row === first)
     .map(({ column, columns, values }) =>
-      block(0, column, 1, columns, (_, j) => weights.reduce((sum, w, i) => sum - w * values[i * columns + j], 0)),
+      block(0, column, 1, columns, (_, j) =>
+        weights.reduce((sum, w, i) => sum - w * values[i * columns + j], 0),
+      ),
     );
   const added = [trace, ...misses].map(({ column, columns, values }) =>
     block(first, column, count, columns, (i, j) => shape[i] * values[j]),

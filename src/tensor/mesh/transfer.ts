@@ -73,7 +73,14 @@ function resample(
 }
 
 /** For stacks of fields. Axes that shrink go first, which keeps the boxes between small. */
-export function transfer(workspace: Workspace, from: Mesh, to: Mesh, v: Vector, out: Vector, pins: Pins): void {
+export function transfer(
+  workspace: Workspace,
+  from: Mesh,
+  to: Mesh,
+  v: Vector,
+  out: Vector,
+  pins: Pins,
+): void {
   const scope = workspace.scope();
   const products = new AxisProducts(scope);
   const wanted = shapeOf(to);

@@ -5,7 +5,22 @@
 import { show } from '../../core/check.js';
 import { InputError } from '../../core/errors.js';
 import { expandDerivatives, partial } from '../../equation/derivative.js';
-import { constant, isOperation, ONE, power, differentiated, field as fieldOf, neg, div, type Expression, mul, scaled, sum, totalOrder, ZERO } from '../../equation/expression.js';
+import {
+  constant,
+  differentiated,
+  div,
+  type Expression,
+  field as fieldOf,
+  isOperation,
+  mul,
+  neg,
+  ONE,
+  power,
+  scaled,
+  sum,
+  totalOrder,
+  ZERO,
+} from '../../equation/expression.js';
 import { dependsOn, fieldsIn, leaves, ON_STATE, ON_TIME, shareCommonTerms } from '../../equation/traverse.js';
 import type { Condition } from './conditions.js';
 import type { EndValues } from './end.js';
@@ -49,7 +64,8 @@ function cancelled(e: Expression): Expression {
   for (const [factor, exponent] of factorsIn(shareCommonTerms([e])[0]))
     exponents.set(factor, (exponents.get(factor) ?? 0) + exponent);
   return [...exponents].reduce<Expression>(
-    (product, [factor, exponent]) => exponent === 0 ? product : (exponent < 0 ? div : mul)(product, power(factor, Math.abs(exponent))),
+    (product, [factor, exponent]) =>
+      exponent === 0 ? product : (exponent < 0 ? div : mul)(product, power(factor, Math.abs(exponent))),
     ONE,
   );
 }

@@ -166,7 +166,10 @@ export class Lowering {
         const sealed = end.conditions.some((one) => stores(one) && isOblique([one.residual], axis));
         return sealed ? ZERO : this.atEnd(flux, end);
       });
-      this.taken.set(leafKey(leaf), known.set('side', this.difference(axis, flux.values, this.atJoints(flux), atEnds)));
+      this.taken.set(
+        leafKey(leaf),
+        known.set('side', this.difference(axis, flux.values, this.atJoints(flux), atEnds)),
+      );
     }
     return known.get('side');
   }

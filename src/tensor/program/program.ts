@@ -155,13 +155,17 @@ export class Program {
     const value = slides ? end.free(field(index)) : ZERO;
     const leak = value.kind === 'load' ? partial(end.change(end.normalDerivative(index, 1)), value) : ZERO;
     const outward = scaled(-end.normal, leak);
-    if (!conditions.some(({ capacity }) => capacity)) return { conditions, leak: this.coefficient(end.site, outward) };
+    if (!conditions.some(({ capacity }) => capacity))
+      return { conditions, leak: this.coefficient(end.site, outward) };
     const [lag, ...spreads] = leaksOf(end, conditions[0], this.orders.length);
     const shifted = finiteOrZero(add(outward, mul(this.modelledShift, lag)));
     return {
       conditions,
       leak: this.graph.storeAll(end.site, [shifted], STATE)[0],
-      dynamic: { lag: this.coefficient(end.site, lag), spreads: spreads.map((e) => this.coefficient(end.site, e)) },
+      dynamic: {
+        lag: this.coefficient(end.site, lag),
+        spreads: spreads.map((e) => this.coefficient(end.site, e)),
+      },
     };
   }
 }

@@ -37,9 +37,12 @@ export function needsModes({ terms, fields }: Program): boolean {
 
 /** Whether every coefficient is one number, every derivative is even, and no side has a capacity. */
 export function isUniform({ terms, capacities }: Program): boolean {
-  return capacities.length === 0 && terms.every(
-    ({ outer, inner, orders }) =>
-      typeof outer === 'number' && typeof inner === 'number' && orders.every((order) => order % 2 === 0),
+  return (
+    capacities.length === 0 &&
+    terms.every(
+      ({ outer, inner, orders }) =>
+        typeof outer === 'number' && typeof inner === 'number' && orders.every((order) => order % 2 === 0),
+    )
   );
 }
 

@@ -78,7 +78,9 @@ export class ModalSolver {
       );
     });
     if (program.capacities.length > 0)
-      this.sides = new SideCorrection(program.capacities, shape, fields.length, workspace, (shift, stack) => this.divide([shift, stack]));
+      this.sides = new SideCorrection(program.capacities, shape, fields.length, workspace, (shift, stack) =>
+        this.divide([shift, stack]),
+      );
   }
 
   /** About the rate of the lowest mode. */

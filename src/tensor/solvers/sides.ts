@@ -69,7 +69,9 @@ class Side {
     const diffusivity = model.mean(model.coefficient(field, field, axis, 2));
     const { leak, spreads } = model.side(field, axis, side, sigma);
     const leaks = modes.map((own, along) =>
-      along === axis ? Float64Array.of(leak - grips[side].leak) : bendsOf(model, field, along, own).map((size) => (spreading ? spreads[along] * size : 0)),
+      along === axis
+        ? Float64Array.of(leak - grips[side].leak)
+        : bendsOf(model, field, along, own).map((size) => (spreading ? spreads[along] * size : 0)),
     );
     forEachPoint(leaks, (line, own) => {
       gains[line] = diffusivity * own.reduce((a, b) => a + b);
@@ -119,7 +121,9 @@ export class SideCorrection {
     private readonly divide: (shift: Vector, stack: Vector) => void,
   ) {
     this.sides = capacities
-      .filter((one, i) => i === capacities.findIndex(({ end, field }) => end === one.end && field === one.field))
+      .filter(
+        (one, i) => i === capacities.findIndex(({ end, field }) => end === one.end && field === one.field),
+      )
       .map((one) => new Side(one, shape, workspace.vector(fields * volume(shape))));
   }
 
@@ -136,7 +140,12 @@ export class SideCorrection {
       model.side(field, end.axis, end.side, 0).spreads.some((spread) => spread > 0),
     );
     for (const [i, side] of this.sides.entries()) {
-      side.load(model, modes[side.capacity.field], shift[0], side.capacity.end.axis === first?.capacity.end.axis);
+      side.load(
+        model,
+        modes[side.capacity.field],
+        shift[0],
+        side.capacity.end.axis === first?.capacity.end.axis,
+      );
       this.divide(shift, side.response);
       for (const earlier of this.sides.slice(0, i))
         if (earlier.capacity.end.axis === side.capacity.end.axis) earlier.correct(side.response);

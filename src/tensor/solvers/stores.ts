@@ -53,14 +53,24 @@ function divider(
   const [own, others] = [walls[axis], walls.with(axis, [])];
   const inside = divider(shape, diagonal, others);
   const parts = own.map((wall, i) => {
-    const face = (values: Float64Array, of: readonly number[]): Float64Array => faceOf(values, of, axis, wall.normal);
-    const edges = others.map((list, along) => list.map((one) => ({ ...one, excess: face(one.excess, shape.with(along, 1)) })));
+    const face = (values: Float64Array, of: readonly number[]): Float64Array =>
+      faceOf(values, of, axis, wall.normal);
+    const edges = others.map((list, along) =>
+      list.map((one) => ({ ...one, excess: face(one.excess, shape.with(along, 1)) })),
+    );
     const total = face(diagonal, shape).map((value, at) => value + wall.excess[at]);
     // The two ends of one element see each other's flux.
     const [self, cross] = [overlap(wall, wall), own.length > 1 ? overlap(wall, own[1 - i]) : 0];
     const [trace, flux] = [0, 1].map(() => new Float64Array(outer * inner));
     const divide = divider(shape.with(axis, 1), total, edges);
-    return { ...wall, divide, trace, flux, cross: cross / self, scale: wall.normal / (self - cross ** 2 / self) };
+    return {
+      ...wall,
+      divide,
+      trace,
+      flux,
+      cross: cross / self,
+      scale: wall.normal / (self - cross ** 2 / self),
+    };
   });
   return (values) => {
     for (const { end, trace } of parts) addProduct(end.trace(0), values, trace.fill(0), outer, inner);
@@ -88,7 +98,8 @@ function wallsOf(model: Model, field: number, axis: number, sigma: number): Wall
     const all = spread(model.coefficient(field, field, axis, 2), volume(shape));
     const diffusivities = faceOf(all, shape, axis, normal).map(Math.abs);
     const excess = spread(model.leak(field, axis, side), diffusivities.length).map(
-      (leak, at) => (Math.max(0, leak) * diffusivities[at]) / (Math.abs(sigma) / end.gain + diffusivities[at] / gap) || 0,
+      (leak, at) =>
+        (Math.max(0, leak) * diffusivities[at]) / (Math.abs(sigma) / end.gain + diffusivities[at] / gap) || 0,
     );
     return [{ end, normal, excess }];
   });

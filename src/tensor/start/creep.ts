@@ -13,7 +13,9 @@ export function creepOf({ domain, conditions, initial }: Evolution, t: number): 
   const speeds = domain.map(() => Infinity);
   for (const condition of conditions) {
     const { axis, side, field: index, dynamic } = condition;
-    const { capacity, residual } = dynamic ? { capacity: dynamic.capacity, residual: dynamic.rest } : condition;
+    const { capacity, residual } = dynamic
+      ? { capacity: dynamic.capacity, residual: dynamic.rest }
+      : condition;
     if (!capacity) continue;
     const conductance = partial(expandDerivatives(residual), differentiated(field(index), axis));
     const speed = scalarFunction(
@@ -26,7 +28,8 @@ export function creepOf({ domain, conditions, initial }: Evolution, t: number): 
       const point = domain.map(([low, high]) => low + share * (high - low)).with(axis, domain[axis][side]);
       return Math.abs(speed(t, ...point)) || Infinity;
     });
-    for (const other of domain.keys()) if (other !== axis) speeds[other] = Math.min(speeds[other], ...samples);
+    for (const other of domain.keys())
+      if (other !== axis) speeds[other] = Math.min(speeds[other], ...samples);
   }
   return speeds;
 }

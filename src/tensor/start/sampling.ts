@@ -76,7 +76,12 @@ function withEnds(rule: FineRule, basis: ElementAxis, sides: readonly number[] =
     const wider = { ...matrix, columns: points.length + 1 };
     return {
       points: Float64Array.of(...points, basis.operators.ends[side].x),
-      matrix: pinned(wider, basis, side, block(0, points.length, 1, 1, () => 1)),
+      matrix: pinned(
+        wider,
+        basis,
+        side,
+        block(0, points.length, 1, 1, () => 1),
+      ),
     };
   }, rule);
 }
@@ -113,7 +118,11 @@ export class Sampler {
   private readonly plan: KernelPlan;
   private readonly points: number;
 
-  constructor(e: Expression, dimensions: number, private readonly pins: Pins = []) {
+  constructor(
+    e: Expression,
+    dimensions: number,
+    private readonly pins: Pins = [],
+  ) {
     this.plan = new KernelPlan([{ slot: 0, offset: 0, value: e }], dimensions, 1);
     this.points = contains(e, 'call') ? OPAQUE_POINTS : POINTS;
   }
@@ -142,7 +151,11 @@ export class Sampler {
     const each = Math.max(FEWEST, Math.floor((how.thinning ?? 1) * affordable));
     const rules = mesh.map((basis, axis) =>
       basis instanceof ElementAxis
-        ? withEnds(elementRule(basis, each, how.fit, how.extents[axis], how.thinning ?? 1), basis, this.pins[axis])
+        ? withEnds(
+            elementRule(basis, each, how.fit, how.extents[axis], how.thinning ?? 1),
+            basis,
+            this.pins[axis],
+          )
         : fourierRule(
             basis,
             Math.max(FEWEST, Math.min(each, Math.floor(POINTS / basis.nodes.length ** 2))),

@@ -6,16 +6,16 @@ import { expandDerivatives, linearize, partial } from '../../equation/derivative
 import type { Evolution } from '../../equation/evolution.js';
 import {
   add,
-  field,
-  mul,
-  ZERO,
   argumentsOf,
   constant,
   type Expression,
+  field,
   isOperation,
+  mul,
   parameter,
   totalOrder,
   withArguments,
+  ZERO,
 } from '../../equation/expression.js';
 import {
   annotate,
