@@ -284,7 +284,7 @@ describe('a dynamic condition', () => {
   test('goes on when the run moves to a grid', () => {
     const spec = {
       ...heat,
-      equations: 'u_t = lap(u) + if(u > 0.02, 1, 1.0001)',
+      equations: 'u_t = lap(u) + 1 + if(u > 0.1 + 3*x, 1e-6*u^2, 0)',
       boundary: onOneSide('u_t = -u_n'),
       initial: 0,
     };

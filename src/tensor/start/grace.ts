@@ -17,7 +17,7 @@ const FEWEST = 24;
 /** Where events or dense output read the states between, the solution is wanted this much sooner. */
 const WATCHED = 1e-2;
 /** Along a side with a capacity, this share of the way that a feature creeps counts as its length; but no less than the second share of that of diffusion. */
-const [CREPT, LEAST_CREPT] = [0.4, 0.03];
+const [CREPT, LEAST_CREPT] = [0.25, 0.03];
 
 export interface Grace {
   /** The time from the jump at which it ends. */
