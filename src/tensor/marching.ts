@@ -83,13 +83,15 @@ export class TensorMarching implements Marching {
     const { scales, lattice } = this.look(moment.t, y);
     [this.now, this.before] = [moment.t, moment.t];
     const recorded = scales.fields.some(({ moves }) => !moves) ? 'reactions' : undefined;
+    // A jump on a side with a capacity leaves an error of the second order, as it does in a flux that is not linear.
+    const lasting = setting.dynamic && setting.rough ? 'fluxes' : (setting.nonlinear ?? recorded);
     this.bar.begin(
       graceOf(
         scales,
         lattice,
         evolution.domain,
         moment,
-        shareFor(setting.nonlinear ?? recorded, accuracy.rtol),
+        shareFor(lasting, accuracy.rtol),
         creepOf(evolution, setting.context.span[0]),
       ),
     );
