@@ -3,7 +3,17 @@ import { InputError } from '../core/errors.js';
 import type { Interval } from '../core/state.js';
 import { expandDerivatives, partial } from './derivative.js';
 import { enclosure } from './enclosure.js';
-import { apply, argumentsOf, type Expression, isZero, type Leaf, sub, TIME, ZERO } from './expression.js';
+import {
+  apply,
+  argumentsOf,
+  type Expression,
+  isOperation,
+  isZero,
+  type Leaf,
+  sub,
+  TIME,
+  ZERO,
+} from './expression.js';
 import { landmarkFinder } from './landmarks.js';
 import type { Demand } from './tables/corners.js';
 import { countOf, tableOf } from './tables/table.js';
@@ -41,6 +51,10 @@ export function switchOf(node: Expression): [argument: Expression, branch: Expre
     default:
       return undefined;
   }
+}
+
+export function isComparison(e: Expression): boolean {
+  return isOperation(e, 'less') || isOperation(e, 'lessOrEqual');
 }
 
 /** Whether a node jumps, where the other switches only kink. */

@@ -7,7 +7,7 @@ import { fieldsIn } from './traverse.js';
 export function withoutLastStore(evolution: Evolution): Evolution | undefined {
   const { fields, equations, initial, conditions } = evolution;
   const tie = conditions.find(({ dynamic }) => dynamic?.store === fields.length - 1);
-  if (!tie?.dynamic) return undefined;
+  if (!tie?.dynamic || tie.loan) return undefined;
   const { rest, capacity } = tie.dynamic;
   const own = fieldsIn([expandDerivatives(rest)]).filter(({ index }) => index === tie.field);
   if (Math.max(...own.map(({ orders }) => orders[tie.axis])) !== 1) return undefined;

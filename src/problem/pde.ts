@@ -13,8 +13,10 @@ import { findStops } from '../equation/stops.js';
 import { withoutStores } from '../equation/stores.js';
 import { watched } from '../foresight/lookout.js';
 import { expectedSizes } from '../foresight/sizes.js';
-import type { LooseCondition } from '../lowering/draft.js';
+import type { LooseCondition, Plain } from '../lowering/draft.js';
 import { lower } from '../lowering/lower.js';
+import { exposed, localized } from '../nonlocal/rewrite.js';
+import { bordering } from '../nonlocal/space.js';
 import { type BoundarySpec, listHint } from './boundary.js';
 import { assignConditions } from './condition-count.js';
 import { readGeometry, withBreaksRead } from './domain.js';
@@ -24,6 +26,7 @@ import { copyOfSpec, identityOf } from './identity.js';
 import { inflowOf, withInflows } from './inflow.js';
 import type { InitialValue } from './initial.js';
 import { checkOrigins } from './origins.js';
+import { integratorOf } from './reading/exact.js';
 import { readerOf } from './reading/reader.js';
 import { readSpace, rewritesFor, type SpaceSpec } from './space.js';
 import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
@@ -73,8 +76,10 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
 export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
   const { scope, draft } = readDraft(spec, readGeometry(spec));
-  const { conditions, ...problem } = lower(draft, rewritesFor(spec.space));
-  const { fields, domain, equations } = problem;
+  const plain = lower(draft, rewritesFor(spec.space));
+  const { conditions, ...problem } = plain;
+  const { domain, equations, scalars } = problem;
+  const fields = [...problem.fields, ...scalars.map(({ value }) => value.name)];
   checkConditions(problem, conditions, listHint(spec.boundary, problem.axes));
   const space = readSpace(withBreaksRead(spec), problem);
   const turns = conditions
@@ -86,9 +91,11 @@ export function pde(spec: PdeSpec): Problem {
     ...turns,
   ];
   const kept = copyOfSpec(spec);
-  const discretizeOn =
+  const discretizeOn = (chosen: typeof space) => (context: RunContext) =>
+    bordering(plain, context, integratorOf(plain), localOn(chosen));
+  const localOn =
     (chosen: typeof space) =>
-    (context: RunContext): Discretization => {
+    ({ conditions, ...problem }: Plain, context: RunContext): Discretization => {
       checkOrigins(problem, conditions, context);
       const [t] = context.span;
       const start = { t, direction: directionOf(context.span) };
@@ -117,8 +124,8 @@ export function pde(spec: PdeSpec): Problem {
     small: false,
     tspan: checkSpan(spec),
     reader: readerOf(scope),
-    stops: (interval, rtol) => findStops(expressions, interval, TIME, Infinity, { rtol }),
-    sizes: (span) => expectedSizes({ ...problem, conditions }, span),
+    stops: (interval, rtol) => findStops(exposed(plain, expressions), interval, TIME, Infinity, { rtol }),
+    sizes: (span) => expectedSizes(localized(plain), span),
     discretize: discretizeOn(space),
     finer: (layout) => ({ ...model, discretize: discretizeOn(finerSpace(layout, problem)) }),
   };

@@ -24,7 +24,9 @@ export type Engine = Pick<System, 'rhs' | 'jacobian'>;
 /** The stages of a step pass on each other's errors. After a change of mesh, looser solves leave Newton's method no gain. */
 const DEMANDS: Demands = { ...USUAL_DEMANDS, loosestForcing: 2e-3 };
 /** What a solve leaves on a side with a capacity does not fade, and counts for far more than its nodes do. */
-const STORING: Demands = { ...DEMANDS, newtonShare: 0.01 };
+const STORED_SHARE = 0.01;
+/** Modes do not see a flow, so a steady one takes many iterations. */
+const BETWEEN_WALLS: Demands = { ...DEMANDS, leastCycle: 120 };
 
 export class TensorSystem extends NodalSystem implements System {
   override readonly demands: Demands;
@@ -45,7 +47,8 @@ export class TensorSystem extends NodalSystem implements System {
     const own = { ...context, workspace: context.workspace.scope() };
     super(new TensorLayout(evolution, mesh, held, options.viewer), evolution.equations, own);
     if (setting.dynamic && this.mass === 'identity') this.mass = 'regular';
-    this.demands = setting.dynamic ? STORING : DEMANDS;
+    const demands = setting.lends ? BETWEEN_WALLS : DEMANDS;
+    this.demands = setting.dynamic ? { ...demands, newtonShare: STORED_SHARE } : demands;
     this.stage = {
       mesh,
       workspace: this.workspace,

@@ -2,7 +2,7 @@
 import { show } from '../../core/check.js';
 import { InputError } from '../../core/errors.js';
 import { expandDerivatives, partial } from '../../equation/derivative.js';
-import type { Evolution } from '../../equation/evolution.js';
+import type { Evolution, Loan } from '../../equation/evolution.js';
 import { type Expression, totalOrder } from '../../equation/expression.js';
 import { switchOf } from '../../equation/stops.js';
 import { fieldsIn, nodes } from '../../equation/traverse.js';
@@ -21,6 +21,7 @@ export interface Condition {
   readonly joint: boolean;
   /** The factor of the field's rate, which the residual leaves out. */
   readonly capacity?: Expression;
+  readonly loan?: Loan;
 }
 
 /** `orders` has the order of each field along the axis. */
@@ -32,8 +33,12 @@ export function conditionsAt(
 ): Condition[] {
   const here = conditions.filter((condition) => condition.axis === axis && condition.side === side);
   const found: Condition[] = [];
-  for (const { field, text, residual: written, capacity } of here) {
+  for (const { field, text, residual: written, capacity, loan } of here) {
     const residual = expandDerivatives(written);
+    if (loan) {
+      found.push({ residual, text, field, level: 0, joint: false, loan });
+      continue;
+    }
     const own = fieldsIn([residual]).filter(({ index }) => index === field);
     const top = own.reduce((a, b) => (b.orders[axis] > a.orders[axis] ? b : a));
     const switches = top.orders[axis] > 0 && nodes([partial(residual, top)]).some(switchOf);
