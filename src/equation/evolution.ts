@@ -2,6 +2,7 @@
 import type { Interval } from '../core/state.js';
 import { expandDerivatives } from './derivative.js';
 import type { Expression } from './expression.js';
+import type { Metric } from './metric.js';
 import { fieldsIn } from './traverse.js';
 
 /** `u_t = rhs` for one field, or the constraint `0 = rhs` that stands in its place. */
@@ -41,6 +42,8 @@ export interface Evolution {
   readonly axes: readonly string[];
   readonly domain: readonly Interval[];
   readonly periodic: readonly boolean[];
+  /** How lengths and volumes vary. The equations hold it already; spaces read it to solve them well. */
+  readonly metric?: Metric;
   /** One for each field. */
   readonly equations: readonly Equation[];
   readonly conditions: readonly BoundaryCondition[];

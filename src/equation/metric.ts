@@ -1,6 +1,7 @@
 /** Orthogonal coordinates, as far as the differential operators and the integral need them. */
 import type { Interval } from '../core/state.js';
 import { apply, constant, coordinate, type Expression, mul, ONE } from './expression.js';
+import { scalarFunction } from './tape.js';
 import type { End } from './transport.js';
 
 /** The axes that each system of coordinates may have. */
@@ -15,6 +16,8 @@ export type Coordinates = keyof typeof COORDINATES;
 export interface Metric {
   /** For each axis, the length of a unit step along it. It does not vary along that axis. */
   readonly scales: readonly Expression[];
+  /** For each axis, the factor by which the scales of the others vary along it, where they do. */
+  readonly stretches: readonly Expression[];
   /** For each axis, the factor of the density that varies along it. */
   readonly weights: readonly Expression[];
   /** The volume of a unit box, with any angle that is left out counted in full. */
@@ -34,7 +37,29 @@ export function isAngle(value: number, angle: number): boolean {
 
 export function cartesian(dimensions: number): Metric {
   const ones = Array<Expression>(dimensions).fill(ONE);
-  return { scales: ones, weights: ones, density: ONE, poles: [] };
+  return { scales: ones, stretches: ones, weights: ones, density: ONE, poles: [] };
+}
+
+/** That of some equations, which are Cartesian unless they say otherwise. */
+export function metricOf(problem: { readonly domain: readonly Interval[]; readonly metric?: Metric }): Metric {
+  return problem.metric ?? cartesian(problem.domain.length);
+}
+
+/** Whether the scale of any axis varies. */
+export function isBent({ scales }: Metric): boolean {
+  return scales.some((scale) => scale !== ONE);
+}
+
+/** For each axis, its scale in the middle of the domain. */
+export function middleScales({ scales }: Metric, domain: readonly Interval[]): number[] {
+  const axes = domain.map((_, axis) => coordinate(axis));
+  return scales.map((scale) =>
+    scale === ONE ? 1 : scalarFunction(scale, axes)(...domain.map(([low, high]) => (low + high) / 2)),
+  );
+}
+
+export function isPole({ poles }: Metric, axis: number, side: number): boolean {
+  return poles.some((pole) => pole.axis === axis && pole.side === side);
 }
 
 /** `axes` are names from `COORDINATES`, in any order. */
@@ -57,6 +82,7 @@ export function curvilinear(
   ]);
   return {
     scales: axes.map((_, axis) => (axis === polar ? r : axis === azimuth ? mul(r, sine) : ONE)),
+    stretches: axes.map((_, axis) => (axis === radial ? r : axis === polar ? sine : ONE)),
     weights: axes.map((_, axis) => (axis === radial ? shell : axis === polar ? sine : ONE)),
     density: mul(constant(missing), mul(shell, sine)),
     poles: ends.filter(({ axis, side }) =>

@@ -28,6 +28,7 @@ export interface Draft extends Common {
 
 /** One equation for each unknown, solved for its time derivative. */
 export interface Plain extends Common, Equations {
+  readonly metric: Metric;
   readonly scalars: readonly ScalarEquation[];
 }
 

@@ -2,7 +2,7 @@
 
 import { checkRecord, expected } from '../core/check.js';
 import { isZero } from '../equation/expression.js';
-import { isAngle } from '../equation/metric.js';
+import { isAngle, isPole } from '../equation/metric.js';
 import type { End } from '../equation/transport.js';
 import { contains } from '../equation/traverse.js';
 import type { Scope } from '../language/scope.js';
@@ -61,8 +61,7 @@ export function readBoundary(scope: Scope, value: unknown): Boundary {
     }
     return ([0, 1] as const).flatMap((side) => {
       if (!alike) return readSide(scope, (sides as unknown[])[side], `${label}[${side}]`, { axis, side });
-      const isPole = metric.poles.some((pole) => pole.axis === axis && pole.side === side);
-      return isPole ? [] : readSide(scope, sides, label, { axis, side });
+      return isPole(metric, axis, side) ? [] : readSide(scope, sides, label, { axis, side });
     });
   });
   return { periodic, conditions };

@@ -4,6 +4,7 @@ import { counted, listed, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { match } from '../core/matching.js';
 import { type BoundaryCondition, type Equations, fieldOrders } from '../equation/evolution.js';
+import { isPole, metricOf } from '../equation/metric.js';
 import { fieldsIn } from '../equation/traverse.js';
 import type { LooseCondition } from '../lowering/draft.js';
 import { eigenvalueSigns } from './characteristics.js';
@@ -31,6 +32,8 @@ function needsAt(
   start: Start,
   waiting: number,
 ): Need[] {
+  if (isPole(metricOf(problem), axis, side))
+    return orders.map((order, field) => ({ fields: [field], order, least: 0, most: Math.ceil(order / 2) }));
   const place = { axis, side, t: start.t };
   // In u_t = a·u_x, information enters at the high end if a > 0; in u_t = a·u_xxx, short waves enter at the low end.
   const entering = (side === 1 ? 1 : -1) * start.direction;
@@ -116,7 +119,7 @@ export function assignConditions(
     });
     for (const [field, order] of orders.entries()) {
       const count = assigned.filter((condition) => condition.field === field).length;
-      if (order < 2 || count === order) continue;
+      if (order < 2 || count === order || metricOf(problem).poles.some((pole) => pole.axis === axis)) continue;
       throw new InputError(
         `boundary.${name} has ${counted(count, 'boundary condition')} for ${problem.fields[field]}, whose order ${order} needs ${order}.`,
       );

@@ -14,6 +14,7 @@ import {
   type Expression,
   type Field,
   field,
+  isOperation,
   isZero,
   type Load,
   mul,
@@ -26,6 +27,7 @@ import {
   withArguments,
   ZERO,
 } from '../../equation/expression.js';
+import { isPole, type Metric, metricOf } from '../../equation/metric.js';
 import { switchOf } from '../../equation/stops.js';
 import {
   contains,
@@ -37,6 +39,7 @@ import {
   nodes,
   ON_SPACE,
   ON_STATE,
+  shareCommonTerms,
 } from '../../equation/traverse.js';
 import type { BlockMatrix } from '../../kernels/axis-product.js';
 import { conditionsAt, gives } from './conditions.js';
@@ -62,7 +65,17 @@ function jumpsAlong(e: Expression, axis: number): boolean {
   return nodes([e]).some((node) => (node.kind === 'call' || switchOf(node)) && dependsOn(node, 1 << axis));
 }
 
+/** Whether an expression is a product with some factor. */
+function isMultiple(e: Expression, factor: Expression): boolean {
+  const holds = (node: Expression, own: Expression): boolean =>
+    node === own ||
+    ((isOperation(node, 'mul') || isOperation(node, 'neg')) && node.args.some((arg) => holds(arg, own)));
+  const [whole, part] = shareCommonTerms([e, factor]);
+  return holds(whole, part);
+}
+
 export class Lowering {
+  readonly metric: Metric;
   readonly graph = new Graph();
   readonly fields: readonly Load[];
   /** For each axis, the order of each field, and the two ends unless it is periodic. */
@@ -79,6 +92,7 @@ export class Lowering {
     private readonly given: (graph: Graph, term: Expression) => Expression | undefined,
   ) {
     const { domain, periodic, fields } = evolution;
+    this.metric = metricOf(evolution);
     this.fields = fields.map(() => this.graph.input(STATE));
     this.orders = domain.map((_, axis) => fieldOrders(evolution, axis));
     this.ends = domain.map((_, axis) =>
@@ -233,6 +247,8 @@ export class Lowering {
   private atEnd(derivative: Derivative, end: EndValues): Expression {
     const { axis, of, values, owner, level } = derivative;
     const given = (one: Derivative): boolean => gives(end.conditions, one.owner, one.level);
+    const closed = isPole(this.metric, axis, end.side) && !end.conditions.some((one) => one.field === owner);
+    if (closed) return isMultiple(of, this.metric.weights[axis]) ? ZERO : end.trace(values);
     if (level === 0 || given(derivative)) return end.value(of);
     const nearest = (coefficient: Expression): Expression =>
       dependsOn(coefficient, ON_SPACE | ON_STATE)

@@ -16,6 +16,7 @@ import {
   sum,
   ZERO,
 } from '../../equation/expression.js';
+import type { Metric } from '../../equation/metric.js';
 import { dependsOn, ON_TIME, shareCommonTerms } from '../../equation/traverse.js';
 import type { Condition } from './conditions.js';
 import type { EndValues } from './end.js';
@@ -45,6 +46,7 @@ export interface Tangent {
 
 export class Program {
   readonly graph: Graph;
+  readonly metric: Metric;
   readonly fields: readonly Load[];
   readonly rates: readonly Load[];
   readonly orders: readonly (readonly number[])[];
@@ -70,7 +72,7 @@ export class Program {
       if (index >= 0 && !this.averaged.has(index)) this.averaged.set(index, graph.input(FIXED));
       return this.averaged.get(index);
     });
-    ({ graph: this.graph, fields: this.fields, orders: this.orders } = lowering);
+    ({ graph: this.graph, fields: this.fields, orders: this.orders, metric: this.metric } = lowering);
     for (const [axis, orders] of this.orders.entries()) {
       if (periodic[axis] || !orders.includes(3)) continue;
       throw new InputError(

@@ -2,7 +2,7 @@
 import { totalOrder } from '../../equation/expression.js';
 import type { Mesh } from '../basis/axis.js';
 import type { Program } from '../program/program.js';
-import type { Model } from './model.js';
+import { type Model, productOf } from './model.js';
 import { magnitudeOf, rangeOf, spreadAlong } from './values.js';
 
 /** Modes serve while a diffusivity varies by under this factor, since the rows are scaled; and a leak by under the second. */
@@ -15,6 +15,7 @@ const [DEAR, UNSEEN_IF_DEAR] = [80, 0.3];
 const LONGEST = 320;
 /** Rounding spoils the lowest modes where an axis is this many times as long as its least cell. */
 const FINEST = 3e6;
+const ROUNDING = 1e-10;
 
 /** Whether only modes can model the equations: they have high derivatives, or fields drive each other by derivatives. */
 export function needsModes({ terms, fields }: Program): boolean {
@@ -41,6 +42,22 @@ export function isUniform({ terms }: Program): boolean {
     ({ outer, inner, orders }) =>
       typeof outer === 'number' && typeof inner === 'number' && orders.every((order) => order % 2 === 0),
   );
+}
+
+/** The same for coefficients that a metric alone makes vary. What is left of a term that cancels counts as nothing. */
+export function isUniformIn({ straight }: Model): boolean {
+  const sizes = straight.terms.map((term) =>
+    straight.mesh.reduce(
+      (all, { interval: [low, high] }, axis) => all / (high - low) ** term.orders[axis],
+      magnitudeOf(productOf(term)),
+    ),
+  );
+  return straight.terms.every((term, i) => {
+    const [least, most] = rangeOf(productOf(term));
+    const beside = sizes.filter((_, j) => straight.terms[j].row === term.row && straight.terms[j].column === term.column);
+    if (sizes[i] <= ROUNDING * Math.max(...beside)) return true;
+    return most - least <= ROUNDING * Math.abs(most) && term.orders.every((order) => order % 2 === 0);
+  });
 }
 
 export function fitsModes(axes: Mesh): boolean {
@@ -124,7 +141,7 @@ export class Choice {
     const { mesh, shape } = model;
     const spread = (along: number, order: number): ReturnType<typeof spreadAlong> =>
       spreadAlong(model.coefficient(field, field, along, order), shape, axis);
-    const parts = model.termsAlong(field, field, axis, 2).flatMap(({ outer, inner }) => [outer, inner]);
+    const parts = model.factorsAlong(field, axis);
     const uneven =
       !fitsModes([mesh[axis]]) ||
       parts.some((values) => spreadAlong(values, shape, axis).ratio > UNEVEN) ||

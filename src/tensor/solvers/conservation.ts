@@ -3,9 +3,9 @@
  * A model of J misses that, and over a long step misses it by far. So the difference is made up, in the shape of the
  * field itself, which is what a steady state leaves free. Then every iterate of GMRES conserves too.
  */
-import { forEachPoint, sizeOf } from '../../core/reading.js';
-import { volume } from '../../core/shape.js';
+import { sizeOf } from '../../core/reading.js';
 import { type Operator, splitter, type Vector, vectors } from '../../core/workspace.js';
+import { outerProduct } from '../basis/measure.js';
 import type { Stage } from '../program/runner.js';
 
 /** A field is conserved if J changes its integral by under this share of what it moves about. */
@@ -20,17 +20,15 @@ export class Conservation {
   /** `product` is −J, and `trial` any vector without symmetry. */
   constructor(
     private readonly stage: Stage,
+    weights: readonly Float64Array[],
     evolving: readonly boolean[],
     product: Operator,
     trial: (out: Vector) => void,
   ) {
-    const { mesh, workspace } = stage;
-    const weights = mesh.map((axis) => axis.weights);
+    const { workspace } = stage;
     this.split = splitter(evolving.length);
     this.cells = workspace.vector(sizeOf(weights));
-    forEachPoint(weights, (at, own) => {
-      this.cells[at] = volume(own);
-    });
+    this.cells.set(outerProduct(weights));
     const scope = workspace.scope();
     const [v, change] = vectors(scope, 2, evolving.length * this.cells.length);
     trial(v);

@@ -4,13 +4,14 @@ import { volume } from '../../core/shape.js';
 import type { Stats } from '../../core/stats.js';
 import type { ComplexSolver, Jacobian, Preconditioner } from '../../core/system.js';
 import { parts, splitter, type Vector, vectors } from '../../core/workspace.js';
+import { ONE } from '../../equation/expression.js';
 import { jacobianOf } from '../../linear/shifted.js';
 import { shapeOf } from '../basis/axis.js';
 import { DIRECTION, STATE } from '../program/graph.js';
 import type { Program } from '../program/program.js';
 import { Runner, type Stage } from '../program/runner.js';
 import { FieldBlocks, FieldSolver } from './by-field.js';
-import { Choice, fitsModes, isUniform, needsModes } from './choice.js';
+import { Choice, fitsModes, isUniform, isUniformIn, needsModes } from './choice.js';
 import { Conservation } from './conservation.js';
 import { ModalSolver } from './modal.js';
 import { Model, modelledArrays } from './model.js';
@@ -27,12 +28,15 @@ function scatter(out: Vector): void {
 
 class Linearization {
   readonly constant: boolean;
+  /** Whether its coefficients are constant in space too, but for the metric, and its derivatives even. */
+  readonly uniform: boolean;
   readonly size: number;
   readonly runner: Runner;
   readonly state: Vector;
   private readonly split: (stack: Vector) => Vector[];
   private t = 0;
-  private known: { model: Model; choice?: Choice } | undefined;
+  private known: Model | undefined;
+  private readonly choices = new WeakMap<Model, Choice>();
 
   constructor(
     readonly program: Program,
@@ -51,17 +55,20 @@ class Linearization {
       [...fields, ...directions, ...products],
     );
     this.runner.set(fields, parts(this.state, fields.length));
+    const curved = this.constant && program.metric.density !== ONE;
+    if (curved) this.runner.run(STATE, 0);
+    this.uniform = curved ? isUniformIn(this.model) : this.constant && isUniform(program);
   }
 
   get model(): Model {
-    this.known ??= { model: new Model(this.program, this.stage.mesh, this.runner.arrays) };
-    return this.known.model;
+    this.known ??= new Model(this.program, this.stage.mesh, this.runner.arrays);
+    return this.known;
   }
 
-  get choice(): Choice {
-    const { model } = this;
-    this.known = { model, choice: this.known?.choice ?? new Choice(model) };
-    return this.known.choice as Choice;
+  choiceFor(model: Model): Choice {
+    const choice = this.choices.get(model) ?? new Choice(model);
+    this.choices.set(model, choice);
+    return choice;
   }
 
   update(t: number, y: Vector): void {
@@ -96,8 +103,8 @@ class Solvers {
 
   /** Whether the modes invert σM − J. They may where its coefficients are constant, and one trial tells. */
   get exact(): boolean {
-    const { constant, program, stage, size } = this.linearization;
-    if (this.proved !== undefined || !(constant && isUniform(program))) return this.proved ?? false;
+    const { uniform, program, stage, size } = this.linearization;
+    if (this.proved !== undefined || !uniform) return this.proved ?? false;
     const scope = stage.workspace.scope();
     const [v, product, back] = vectors(scope, 3, size);
     scatter(v);
@@ -126,16 +133,17 @@ class Solvers {
       factor: (sigma: number): boolean => {
         shift[0] = sigma;
         preconditioner.exact = sigma !== 0 && this.exact;
-        const axes = coupled || this.exact ? undefined : linearization.choice.modalAxes(sigma);
-        const even = axes?.every(({ length }) => length === stage.mesh.length);
-        if (!axes || (even && linearization.choice.sharesModes(sigma))) chosen = this.modal();
+        const { model } = linearization;
+        const choice = coupled || this.exact ? undefined : linearization.choiceFor(model.straight);
+        const even = choice?.modalAxes(sigma).every(({ length }) => length === stage.mesh.length);
+        if (!choice || (even && choice.sharesModes(sigma))) chosen = this.modal();
         else {
           this.blocks ??= new FieldBlocks(program, stage, this.transform, runner.arrays);
           byField ??= new FieldSolver(this.blocks);
-          byField.factor(linearization.model, sigma, axes);
+          byField.factor(model, sigma, linearization.choiceFor(model).modalAxes(sigma));
           chosen = byField;
         }
-        scaled = chosen === this.modes && !coupled && scaling.follow(linearization.model, sigma);
+        scaled = chosen === this.modes && !coupled && scaling.follow(model.straight, sigma);
         if (!this.exact) this.conserve();
         return true;
       },
@@ -173,6 +181,7 @@ class Solvers {
     const evolving = program.fields.map((_, field) => program.massOf(field) > 0);
     this.conservation ??= new Conservation(
       stage,
+      linearization.model.weights,
       evolving,
       (v, out) => linearization.apply(0, v, out),
       scatter,
@@ -194,6 +203,6 @@ export function tensorJacobian(program: Program, stage: Stage, stats: Stats): Ja
   const system = { size: linearization.size, workspace: stage.workspace };
   return {
     ...jacobianOf(linearization, system, stats, () => () => solvers.real()),
-    shiftedComplex: linearization.constant && isUniform(program) ? () => solvers.complex(stats) : undefined,
+    shiftedComplex: linearization.uniform ? () => solvers.complex(stats) : undefined,
   };
 }

@@ -3,6 +3,7 @@
  * matrix for each mode. Odd derivatives have no real symbol, so they count as damping of their size.
  */
 import { compileSweep, type Read, type Sweep, Window } from '../../codegen/sweep.js';
+import { volume } from '../../core/shape.js';
 import { splitter, type Vector, vectors, type Workspace } from '../../core/workspace.js';
 import { solveSymbolically } from '../../equation/elimination.js';
 import {
@@ -17,18 +18,20 @@ import {
   sum,
   totalOrder,
 } from '../../equation/expression.js';
+import { isBent } from '../../equation/metric.js';
 import { shapeOf } from '../basis/axis.js';
 import type { Program } from '../program/program.js';
 import type { Stage } from '../program/runner.js';
 import { isAlong, type Term } from '../program/terms.js';
+import { LineModes } from './line-modes.js';
 import { type Model, productOf } from './model.js';
 import type { Modes } from './modes.js';
 import type { ModalTransform } from './transform.js';
 import { combined } from './values.js';
 
 /** What a derivative of an order does to the size of each mode. */
-function symbolOf({ second, fourth }: Modes, order: number): Float64Array {
-  return order === 4 ? fourth : second.map((value) => value ** (order / 2));
+function symbolOf({ second, fourth }: Pick<Modes, 'second'> & Partial<Modes>, order: number): Float64Array {
+  return order === 4 && fourth ? fourth : second.map((value) => value ** (order / 2));
 }
 
 /** Whether a term has a part in the model: it is even along every axis, or odd along just one. */
@@ -41,7 +44,7 @@ export class ModalSolver {
   /** The factor of each term's symbol, and for each field what stands in for a zero on the diagonal. */
   private readonly means: Vector;
   private readonly lowest: Vector;
-  /** By field, axis and order. */
+  /** By field, axis and order. Under a bent metric they vary along every axis. */
   private readonly symbols: Vector[][][];
   private readonly divide: Sweep;
   private readonly split: (stack: Vector) => Vector[];
@@ -50,6 +53,8 @@ export class ModalSolver {
   private readonly workspace: Workspace;
   private divideComplex: Sweep | undefined;
   private modes: Modes[][] = [];
+  /** For each field, under a bent metric. */
+  private lines: LineModes[] = [];
   private model: Model | undefined;
 
   constructor(
@@ -63,7 +68,8 @@ export class ModalSolver {
     this.terms = [...program.terms.keys()].filter((i) => counts(program.terms[i]));
     this.means = workspace.vector(program.terms.length);
     this.lowest = workspace.vector(fields.length);
-    this.symbols = fields.map(() => shape.map((count) => vectors(workspace, highest + 1, count)));
+    const lengths = isBent(program.metric) ? shape.map(() => volume(shape)) : shape;
+    this.symbols = fields.map(() => lengths.map((count) => vectors(workspace, highest + 1, count)));
     this.split = splitter(fields.length);
     this.splitPair = splitter(2 * fields.length);
     this.shape = shape;
@@ -82,16 +88,19 @@ export class ModalSolver {
     return this.lowest.reduce((most, rate) => Math.max(most, Math.abs(rate)), 0) || 1;
   }
 
-  follow(model: Model): void {
+  follow({ straight: model }: Model): void {
     if (model === this.model) return;
     this.model = model;
     const before = this.modes;
     this.modes = this.symbols.map((axes, field) => axes.map((_, axis) => model.modes(field, axis)));
+    const { metric } = this.program;
+    if (isBent(metric)) this.lines = this.modes.map((modes) => LineModes.of(model.mesh, metric, modes));
     for (const [field, axes] of this.symbols.entries()) {
+      if (this.modes[field].every((modes, axis) => modes === before[field]?.[axis])) continue;
       for (const [axis, tables] of axes.entries()) {
-        const modes = this.modes[field][axis];
-        if (modes !== before[field]?.[axis])
-          for (const [order, table] of tables.entries()) table.set(symbolOf(modes, order));
+        const second = this.lines[field]?.seconds[axis].map((value) => value * model.scales[axis] ** 2);
+        for (const [order, table] of tables.entries())
+          table.set(symbolOf(second ? { second } : this.modes[field][axis], order));
       }
     }
     this.lowest.fill(0);
@@ -118,12 +127,18 @@ export class ModalSolver {
   }
 
   private between(divide: Sweep, shift: Vector, sources: Vector[], targets: Vector[], out: Vector): void {
-    const { modes, transform } = this;
-    for (const [i, target] of targets.entries())
-      transform.apply(modes[i % modes.length], 'analysis', sources[i], target);
+    const { modes, lines, transform } = this;
+    for (const [i, target] of targets.entries()) {
+      const field = i % modes.length;
+      transform.apply(lines[field]?.common ?? modes[field], 'analysis', sources[i], target);
+      lines[field]?.analyze(target);
+    }
     divide([shift, out]);
-    for (const [i, target] of targets.entries())
-      transform.apply(modes[i % modes.length], 'synthesis', target, target);
+    for (const [i, target] of targets.entries()) {
+      const field = i % modes.length;
+      lines[field]?.synthesize(target);
+      transform.apply(lines[field]?.common ?? modes[field], 'synthesis', target, target);
+    }
   }
 
   /** The real form, with each field's two parts side by side so that no pivot is small. */
@@ -175,9 +190,11 @@ export class ModalSolver {
     const parts = this.terms.flatMap((i) => {
       const term = program.terms[i];
       if (term.row !== row || (totalOrder(term) % 2 === 1 ? row : term.column) !== column) return [];
-      const symbols = this.symbols[column].flatMap((tables, axis) =>
-        term.orders[axis] > 0 ? [read(Window.along(tables[term.orders[axis]], axis))] : [],
-      );
+      const symbols = this.symbols[column].flatMap((tables, axis) => {
+        const table = tables[term.orders[axis]];
+        const window = isBent(program.metric) ? Window.onto(table, this.shape) : Window.along(table, axis);
+        return term.orders[axis] > 0 ? [read(window)] : [];
+      });
       return [symbols.reduce(mul, read(Window.uniform(this.means, i)))];
     });
     const entry = sub(scaled(row === column ? program.massOf(row) : 0, read(Window.uniform(0))), sum(parts));

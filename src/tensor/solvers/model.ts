@@ -1,7 +1,9 @@
 /** The coefficients of J at one state, as preconditioners and the choice of mesh read them. */
 import type { Vector } from '../../core/workspace.js';
 import type { Load } from '../../equation/expression.js';
+import { isBent, isPole, middleScales } from '../../equation/metric.js';
 import { type Mesh, shapeOf } from '../basis/axis.js';
+import { outerProduct, profileOf, scalesOf, volumesOf } from '../basis/measure.js';
 import type { Coefficient, Program } from '../program/program.js';
 import { isAlong, type Term } from '../program/terms.js';
 import { type Grip, type Modes, modesOf } from './modes.js';
@@ -19,20 +21,56 @@ export class Model {
   readonly shape: readonly number[];
   readonly weights: readonly Float64Array[];
   readonly terms: readonly Term<Values>[];
+  /** For each axis, the factor that turns a step along it into the length that `straight` takes it for. */
+  readonly scales: readonly number[];
+  private straightened: Model | undefined;
   private readonly sums = new Map<string, Values>();
 
   constructor(
     readonly program: Program,
     readonly mesh: Mesh,
     private readonly arrays: readonly Vector[],
+    terms?: readonly Term<Values>[],
   ) {
     this.shape = shapeOf(mesh);
-    this.weights = mesh.map(({ weights }) => weights);
-    this.terms = program.terms.map((term) => ({
+    this.weights = volumesOf(mesh, program.metric);
+    this.scales = middleScales(program.metric, program.evolution.domain);
+    this.terms = terms ?? program.terms.map((term) => ({
       ...term,
       outer: this.read(term.outer),
       inner: this.read(term.inner),
     }));
+  }
+
+  /** The same with the scales of the axes taken out, as if each kept the one that it has in the middle of the domain. */
+  get straight(): Model {
+    const { program, mesh, scales } = this;
+    if (!isBent(program.metric)) return this;
+    this.straightened ??= new Model(
+      program,
+      mesh,
+      this.arrays,
+      this.terms.map((term) => {
+        const middle = scales.reduce((all, scale, axis) => all * scale ** term.orders[axis], 1);
+        const own = scalesOf(mesh, program.metric, term.orders) ?? 1;
+        return { ...term, outer: own === 1 ? term.outer : combined(term.outer, own, (a, b) => (a * b) / middle) };
+      }),
+    );
+    return this.straightened;
+  }
+
+  /** The factors outside and inside each flux of a field along an axis, without the weight of that axis. */
+  factorsAlong(field: number, axis: number): Values[] {
+    const weight = profileOf(this.program.metric.weights[axis], axis);
+    const terms = this.termsAlong(field, field, axis, 2);
+    if (!weight) return terms.flatMap(({ outer, inner }) => [outer, inner]);
+    const areas = outerProduct(
+      this.mesh.map(({ nodes }, other) => nodes.map((x) => (other === axis ? weight(x) : 1))),
+    );
+    return terms.flatMap(({ outer, inner }) => [
+      combined(outer, areas, (a, b) => a * b),
+      combined(inner, areas, (a, b) => a / b),
+    ]);
   }
 
   /** The terms of one equation in one field, with so many derivatives along an axis and none along the others. */
@@ -66,6 +104,7 @@ export class Model {
 
   grip(field: number, axis: number, side: number): Grip {
     const { conditions } = this.program.holds[axis][side][field];
+    if (conditions.length === 0 && isPole(this.program.metric, axis, side)) return { levels: [1, 3], leak: 0 };
     const leak = Math.max(
       0,
       meanOf(this.leak(field, axis, side), this.weights.with(axis, Float64Array.of(1))),
@@ -83,7 +122,7 @@ export class Model {
     const grips = this.program.holds[axis].map((_, side) =>
       leader < 0 ? { levels: [1], leak: 0 } : this.grip(leader, axis, side),
     );
-    return modesOf(this.mesh[axis], grips);
+    return modesOf(this.mesh[axis], grips, profileOf(this.program.metric.weights[axis], axis));
   }
 
   private read(coefficient: Coefficient): Values {

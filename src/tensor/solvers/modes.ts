@@ -3,6 +3,7 @@ import { addProduct, type BlockMatrix, denseMatrix } from '../../kernels/axis-pr
 import { symmetricEigensystem } from '../../linear/symmetric.js';
 import type { Axis } from '../basis/axis.js';
 import { FourierAxis } from '../basis/fourier.js';
+import type { Profile } from '../basis/measure.js';
 import { CLAMP } from '../program/lowering.js';
 
 /** Modes serve a leak that is within this factor of their own. */
@@ -40,9 +41,28 @@ function hartley({ count, interval: [low, high] }: FourierAxis): Modes {
   };
 }
 
-/** The matrices of the derivatives of orders 1 to `order`, as the equations take them with a coefficient of 1. */
-function derivatives({ nodes, operators }: Axis, grips: readonly Grip[], order: number): Float64Array[] {
+/**
+ * The matrices of the derivatives of orders 1 to `order`, as the equations take them with a coefficient of 1. With a weight w
+ * and a potential p, two derivatives are (w u′)′/w − p u.
+ */
+function derivatives(
+  { nodes, operators, interval }: Axis,
+  grips: readonly Grip[],
+  order: number,
+  weight: Profile = () => 1,
+  potential?: Float64Array,
+): Float64Array[] {
   const n = nodes.length;
+  const weights = nodes.map((x) => weight(x));
+  const beside = operators.nearest.map((matrix) => {
+    const values = new Float64Array(matrix.rows);
+    addProduct(matrix, weights, values, 1, 1);
+    return values;
+  });
+  const [below, above] = operators.stiffness;
+  const penalties = below.map(
+    (a, i) => (a * above[i] * (a * beside[0][i] + above[i] * beside[1][i])) / (a + above[i]) ** 2,
+  );
   const times = (
     matrix: BlockMatrix,
     source: Float64Array,
@@ -53,39 +73,50 @@ function derivatives({ nodes, operators }: Axis, grips: readonly Grip[], order: 
   };
   const chain: Float64Array[] = [new Float64Array(n * n).map((_, i) => (i % (n + 1) === 0 ? 1 : 0))];
   for (let level = 0; level < order; level++) {
-    const [values, odd] = [chain[level], level % 2 === 1];
+    const odd = level % 2 === 1;
+    const values = odd ? chain[level].map((entry, at) => entry * weights[Math.floor(at / n)]) : chain[level];
     const atJoints = times(odd ? operators.soft : operators.stiff, values);
-    const [below, above] = operators.stiffness;
     for (const [i, jump] of odd ? times(operators.jump, chain[level - 1]).entries() : [])
-      atJoints[i] += jump / (1 / below[Math.floor(i / n)] + 1 / above[Math.floor(i / n)]);
+      atJoints[i] += jump * penalties[Math.floor(i / n)];
     const result = new Float64Array(n * n);
     addProduct(operators.inner, values, result, 1, n);
     addProduct(operators.lift, atJoints, result, 1, n);
     for (const [side, end] of operators.ends.entries()) {
       const { levels, leak } = grips[side];
-      const [own, lower, value] = [level, level - 1, 0].map((k) =>
-        times(end.trace(0), chain[Math.max(0, k)]),
+      const [own, lower, value] = [values, chain[Math.max(0, level - 1)], chain[0]].map((matrix) =>
+        times(end.trace(0), matrix),
       );
-      const penalty = odd && levels.includes(level - 1) ? end.stiffness : 0;
-      const clamp = level === 3 && !levels.includes(2) ? CLAMP * end.stiffness ** 3 : 0;
+      const area = weight(interval[side]);
+      const penalty = odd && levels.includes(level - 1) ? weights[side * (n - 1)] * end.stiffness : 0;
+      const clamp = level === 3 && !levels.includes(2) ? area * CLAMP * end.stiffness ** 3 : 0;
       const atEnd = own.map((free, j) =>
         levels.includes(level)
-          ? (1 - 2 * side) * (level === 1 ? leak : 0) * value[j]
+          ? (1 - 2 * side) * (level === 1 ? area * leak : 0) * value[j]
           : free + (1 - 2 * side) * (penalty * lower[j] - clamp * value[j]),
       );
       addProduct(end.lift, atEnd, result, 1, n);
+    }
+    for (let i = 0; odd && i < n; i++) {
+      for (let at = i * n; at < (i + 1) * n; at++)
+        result[at] = result[at] / weights[i] - (potential ? potential[i] * chain[level - 1][at] : 0);
     }
     chain.push(result);
   }
   return chain;
 }
 
-function eigenmodes(axis: Axis, grips: readonly Grip[]): Modes {
+/** Row k of `vectors` is mode k, times `roots`. */
+export function eigenbasis(
+  axis: Axis,
+  grips: readonly Grip[],
+  weight?: Profile,
+  potential?: Float64Array,
+): Pick<Modes, 'second' | 'fourth'> & { vectors: Float64Array; roots: Float64Array } {
   const n = axis.nodes.length;
-  const roots = axis.weights.map(Math.sqrt);
+  const roots = axis.weights.map((width, i) => Math.sqrt(width * (weight?.(axis.nodes[i]) ?? 1)));
   // Conditions on two derivatives of even order, or two of odd order, make the fourth derivative the square of the second.
   const square = grips.every(({ levels }) => levels.length < 2 || (levels[0] + levels[1]) % 2 === 0);
-  const chain = derivatives(axis, grips, square ? 2 : 4);
+  const chain = derivatives(axis, grips, square ? 2 : 4, weight, potential);
   const symmetric = (matrix: Float64Array, sign: number): Float64Array =>
     matrix.map((entry, at) => {
       const [i, j] = [Math.floor(at / n), at % n];
@@ -97,28 +128,39 @@ function eigenmodes(axis: Axis, grips: readonly Grip[]): Modes {
   );
   // What rounding leaves of a zero, or turns negative, is zero.
   const [low, high] = axis.interval;
-  const held = grips.some(({ levels, leak }) => levels.includes(0) || leak > 0);
+  const held = potential?.some(Boolean) || grips.some(({ levels, leak }) => levels.includes(0) || leak > 0);
   const sizes = values.map((value) =>
     held || value * (high - low) ** (square ? 2 : 4) > 1 ? Math.max(0, value) : 0,
   );
   return {
-    grips,
-    analysis: denseMatrix(n, n, (k, j) => vectors[k * n + j] * roots[j]),
-    synthesis: denseMatrix(n, n, (i, k) => vectors[k * n + i] / roots[i]),
+    vectors,
+    roots,
     second: square ? sizes : sizes.map(Math.sqrt),
     fourth: square ? sizes.map((value) => value ** 2) : sizes,
   };
 }
 
+function eigenmodes(axis: Axis, grips: readonly Grip[], weight?: Profile): Modes {
+  const n = axis.nodes.length;
+  const { vectors, roots, second, fourth } = eigenbasis(axis, grips, weight);
+  return {
+    grips,
+    analysis: denseMatrix(n, n, (k, j) => vectors[k * n + j] * roots[j]),
+    synthesis: denseMatrix(n, n, (i, k) => vectors[k * n + i] / roots[i]),
+    second,
+    fourth,
+  };
+}
+
 /** The same object for grips that are alike, for as long as the axis lasts. */
-export function modesOf(axis: Axis, grips: readonly Grip[]): Modes {
+export function modesOf(axis: Axis, grips: readonly Grip[], weight?: Profile): Modes {
   const list = known.get(axis) ?? [];
   known.set(axis, list);
   const alike = (a: Grip, b: Grip): boolean =>
     `${a.levels}` === `${b.levels}` && a.leak <= ALIKE * b.leak && b.leak <= ALIKE * a.leak;
   let modes = list.find((one) => one.grips.every((grip, side) => alike(grip, grips[side])));
   if (!modes) {
-    modes = axis instanceof FourierAxis ? hartley(axis) : eigenmodes(axis, grips);
+    modes = axis instanceof FourierAxis ? hartley(axis) : eigenmodes(axis, grips, weight);
     list.push(modes);
   }
   return modes;

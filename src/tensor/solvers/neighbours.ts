@@ -66,8 +66,8 @@ export class Neighbours implements Finest {
     cells.fill(1);
     const own = this.spread(model, model.coefficient(field, field));
     for (let at = 0; at < this.points; at++) reaction[at] = -sign * own[at];
-    for (const [axis, { weights, interval }] of model.mesh.entries()) {
-      const length = interval[1] - interval[0];
+    for (const [axis, { interval }] of model.mesh.entries()) {
+      const [length, weights] = [interval[1] - interval[0], model.weights[axis]];
       const diffusivity = this.spread(model, model.coefficient(field, field, axis, 2));
       const velocity = this.spread(model, model.coefficient(field, field, axis, 1));
       const second = this.modes[axis]?.second;

@@ -9,10 +9,13 @@ import {
   constant,
   type Expression,
   isOperation,
+  isZero,
   parameter,
   totalOrder,
   withArguments,
 } from '../../equation/expression.js';
+import { laurent, principalPart } from '../../equation/laurent.js';
+import { metricOf } from '../../equation/metric.js';
 import {
   annotate,
   contains,
@@ -90,6 +93,22 @@ function roleOf(term: Expression, sides: readonly Expression[]): 'flux' | 'facto
   return marked.map(linearize).some(holds) ? 'factor' : 'source';
 }
 
+/** The terms of some expressions. One that is singular at a pole is cancelled by the solution, so its parts stand in. */
+function regularTerms(evolution: Evolution, roots: readonly Expression[]): ReturnType<typeof termsOf> {
+  const { fixed, roaming } = termsOf(roots);
+  const singular = [...fixed, ...roaming].filter((e) =>
+    metricOf(evolution).poles.some(
+      ({ axis, side }) => !principalPart(laurent(e, axis, evolution.domain[axis][side])).every(isZero),
+    ),
+  );
+  if (singular.length === 0) return { fixed, roaming };
+  const parts = regularTerms(evolution, singular.flatMap(argumentsOf));
+  const merged = (own: Expression[], more: Expression[]): Expression[] => [
+    ...new Set([...own.filter((e) => !singular.includes(e)), ...more]),
+  ];
+  return { fixed: merged(fixed, parts.fixed), roaming: merged(roaming, parts.roaming) };
+}
+
 /** Places that differ by rounding count as one. */
 export function distinct(places: readonly number[], [low, high]: Interval): number[] {
   const apart = (a: number, b: number): boolean =>
@@ -104,17 +123,18 @@ export function planesOf(list: readonly Surveyed[], axis: number): number[] {
 
 /** The initial data are all expressions. `asked` has the user's own breaks. */
 export function survey(
-  { domain, equations, conditions, initial }: Evolution,
+  evolution: Evolution,
   asked: readonly (readonly number[])[],
   [start, end]: readonly [number, number],
 ): Survey {
+  const { domain, equations, conditions, initial } = evolution;
   const sides = shareCommonTerms(equations.map(({ rhs }) => rhs));
   const residuals = conditions.map(({ residual, axis, side }) =>
     substitute(residual, (leaf) =>
       leaf.kind === 'coordinate' && leaf.axis === axis ? constant(domain[axis][side]) : undefined,
     ),
   );
-  const [inside, outside] = [sides, residuals].map(termsOf);
+  const [inside, outside] = [sides, residuals].map((roots) => regularTerms(evolution, roots));
   const data = (initial as Expression[]).map((e) => surveyed(e, domain, start));
   const fixed = [...inside.fixed, ...outside.fixed].map((e) => surveyed(e, domain, start));
   const roaming = [...inside.roaming, ...outside.roaming];

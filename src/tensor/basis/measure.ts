@@ -1,0 +1,49 @@
+/** What a metric is at the nodes of a mesh. */
+import { forEachPoint, sizeOf } from '../../core/reading.js';
+import { volume } from '../../core/shape.js';
+import { coordinate, type Expression, ONE } from '../../equation/expression.js';
+import type { Metric } from '../../equation/metric.js';
+import { scalarFunction } from '../../equation/tape.js';
+import { dependsOn } from '../../equation/traverse.js';
+import type { Mesh } from './axis.js';
+
+export type Profile = (x: number) => number;
+
+/** A function of one coordinate; nothing where it is 1. */
+export function profileOf(e: Expression, axis: number): Profile | undefined {
+  return e === ONE ? undefined : scalarFunction(e, [coordinate(axis)]);
+}
+
+/** Along each axis, the share of the volume that each node stands for, up to a factor. */
+export function volumesOf(mesh: Mesh, metric: Metric): Float64Array[] {
+  return mesh.map(({ nodes, weights }, axis) => {
+    const weight = profileOf(metric.weights[axis], axis);
+    return weight ? weights.map((width, i) => width * weight(nodes[i])) : weights;
+  });
+}
+
+/** The axes whose scale varies along one. */
+export function stretchedAlong({ scales }: Metric, axis: number): number[] {
+  return [...scales.keys()].filter((other) => dependsOn(scales[other], 1 << axis));
+}
+
+/** At every node, the scales of the axes, each to some power and all multiplied; nothing if that is 1. */
+export function scalesOf(mesh: Mesh, metric: Metric, powers: readonly number[]): Float64Array | undefined {
+  const totals = mesh.map((_, axis) => stretchedAlong(metric, axis).reduce((sum, other) => sum + powers[other], 0));
+  if (totals.every((total) => total === 0)) return undefined;
+  return outerProduct(
+    mesh.map(({ nodes }, axis) => {
+      const stretch = profileOf(metric.stretches[axis], axis);
+      return nodes.map((x) => (stretch?.(x) ?? 1) ** totals[axis]);
+    }),
+  );
+}
+
+/** At every node, the product of one factor from each axis. */
+export function outerProduct(factors: readonly Float64Array[]): Float64Array {
+  const products = new Float64Array(sizeOf(factors));
+  forEachPoint(factors, (at, own) => {
+    products[at] = volume(own);
+  });
+  return products;
+}
