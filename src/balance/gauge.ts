@@ -8,7 +8,8 @@ import { type Vector, vectors } from '../core/workspace.js';
 import { wrapped } from '../core/wrapping.js';
 import { expandDerivatives, partial } from '../equation/derivative.js';
 import type { Evolution } from '../equation/evolution.js';
-import { constant, coordinate, field, mul, scaled, sub, TIME, totalOrder } from '../equation/expression.js';
+import { constant, coordinate, type Expression, type Field, field, mul, power, scaled, sub, TIME, totalOrder } from '../equation/expression.js';
+import { metricOf, middleScales } from '../equation/metric.js';
 import { scalarFunction } from '../equation/tape.js';
 import { fieldsIn, substitute } from '../equation/traverse.js';
 import { type Anchor, anchored } from './anchored.js';
@@ -29,6 +30,16 @@ function floatingFields({ equations, conditions }: Evolution): number[] {
   );
 }
 
+function lengthsOf(evolution: Evolution): number[] {
+  const scales = middleScales(metricOf(evolution), evolution.domain);
+  return evolution.domain.map(([low, high], axis) => scales[axis] * (high - low));
+}
+
+/** The coefficient of a derivative, were that taken by lengths and not by angles. */
+function perLength(evolution: Evolution, coefficient: Expression, { orders }: Field): Expression {
+  return metricOf(evolution).scales.reduce((e, scale, axis) => mul(e, power(scale, orders[axis])), coefficient);
+}
+
 /** With a term in each floating field, of so small a share of its longest wave's, so that no factorization meets a zero. */
 function screened(evolution: Evolution, floating: readonly number[], share: number): Evolution {
   const equations = evolution.equations.map((equation, index) => {
@@ -38,9 +49,10 @@ function screened(evolution: Evolution, floating: readonly number[], share: numb
     const top = own.reduce((a, b) => (Math.max(...b.orders) > Math.max(...a.orders) ? b : a));
     // A first derivative does not see the shortest periodic wave either, and its solvers allow for both.
     if (totalOrder(top) === 1 && !evolution.periodic.includes(false)) return equation;
-    const longest = Math.max(...evolution.domain.map(([low, high]) => high - low));
+    const longest = Math.max(...lengthsOf(evolution));
     const factor = (totalOrder(top) === 4 ? -share : share) / longest ** totalOrder(top);
-    return { ...equation, rhs: sub(equation.rhs, mul(scaled(factor, partial(expanded, top)), field(index))) };
+    const slope = perLength(evolution, partial(expanded, top), top);
+    return { ...equation, rhs: sub(equation.rhs, mul(scaled(factor, slope), field(index))) };
   });
   return { ...evolution, equations };
 }
@@ -58,7 +70,9 @@ class Gauge {
 
   wrap(system: System): System {
     const { workspace, size, layout } = system;
-    const measure = layout.measure?.(() => 1);
+    const measure = layout.measure?.(
+      scalarFunction(metricOf(this.evolution).density, layout.domain.map((_, axis) => coordinate(axis))),
+    );
     this.inner = system;
     this.anchors = [];
     if (!measure) return system;
@@ -78,11 +92,11 @@ class Gauge {
   private rateFor(index: number): number {
     const { equations, domain, initial } = this.evolution;
     const [rhs, t] = [expandDerivatives(equations[index].rhs), this.context.span[0]];
-    const length = Math.min(...domain.map(([low, high]) => high - low));
+    const length = Math.min(...lengthsOf(this.evolution));
     const slopes = fieldsIn([rhs])
       .filter((leaf) => leaf.index === index)
       .map((leaf) => {
-        const slope = substitute(partial(rhs, leaf), (other) => {
+        const slope = substitute(perLength(this.evolution, partial(rhs, leaf), leaf), (other) => {
           const data = other.kind === 'field' ? initial[other.index] : undefined;
           return data && ('values' in data ? constant(data.values[0]) : data);
         });

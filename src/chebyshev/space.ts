@@ -7,7 +7,7 @@ import type { Layout } from '../core/state.js';
 import { parts, type Vector } from '../core/workspace.js';
 import type { Equations } from '../equation/evolution.js';
 import type { PointCondition } from '../equation/point-conditions.js';
-import { readsGuess } from '../equation/point-conditions.js';
+import { excusesData } from '../equation/point-conditions.js';
 import { SpatialData, TAIL_SHARE } from './data.js';
 import { type Expansion, NOISE } from './expansion.js';
 import { Form } from './form.js';
@@ -118,7 +118,7 @@ class ChebyshevSpace implements Marching, Fitting {
     const roughData =
       first && data.initial.some((initial) => this.isRough(initial) || initial.length > this.maxLength);
     const broken = brokenConditions(system, t, y);
-    const blamed = broken.find((condition) => !readsGuess(condition, this.form.blocks));
+    const blamed = broken.find((condition) => !excusesData(condition, this.form.blocks));
     this.started = true;
     if (blamed && first && !roughData) {
       context.warn(

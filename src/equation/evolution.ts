@@ -21,6 +21,8 @@ export interface BoundaryCondition {
   readonly field: number;
   /** The condition as the user wrote it, for messages. */
   readonly text: string;
+  /** Set where nobody wrote it: it follows from the field being bounded at a centre or a pole. */
+  readonly implied?: boolean;
   /** Present if it acts only while this is positive: the speed at which the flow enters. */
   readonly inflow?: Expression;
   /** Set where that is not so at the start. */

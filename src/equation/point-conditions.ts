@@ -20,16 +20,17 @@ export interface PointCondition {
   readonly reads: readonly Reading[];
   readonly field: number;
   readonly text: string;
+  readonly implied?: boolean;
   /** Present if it acts only while this is true. It is of the same readings, and the residual is 0 otherwise. */
   readonly acts?: Expression;
 }
 
-/** Whether a condition reads the field of a constraint, whose initial data are only a guess. */
-export function readsGuess(
-  { reads }: PointCondition,
+/** Whether initial data need not meet a condition: nobody wrote it, or it reads the field of a constraint, whose data are only a guess. */
+export function excusesData(
+  { reads, implied }: PointCondition,
   equations: readonly { readonly constraint: boolean }[],
 ): boolean {
-  return reads.some(({ field }) => equations[field].constraint);
+  return implied || reads.some(({ field }) => equations[field].constraint);
 }
 
 export interface Tapes {
@@ -67,10 +68,10 @@ export function readAt(e: Expression, x: number, [low, high]: Interval, reads: R
 }
 
 export function atEnds({ conditions, domain: [interval] }: Evolution): PointCondition[] {
-  return conditions.map(({ residual: written, side, field, text, inflow }) => {
+  return conditions.map(({ residual: written, side, field, text, inflow, implied }) => {
     const reads: Reading[] = [];
     const residual = readAt(written, interval[side], interval, reads);
-    if (!inflow) return { residual, reads, field, text };
+    if (!inflow) return { residual, reads, field, text, implied };
     const acts = apply('less', ZERO, readAt(inflow, interval[side], interval, reads));
     return { residual: apply('if', acts, residual, ZERO), reads, field, text, acts };
   });

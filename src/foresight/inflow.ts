@@ -8,6 +8,7 @@ import { AXIS_NAMES, directionOf, type Interval, type State } from '../core/stat
 import { largestOverRanks } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
 import { coordinate, type Expression, type Field, TIME } from '../equation/expression.js';
+import { isPole, metricOf } from '../equation/metric.js';
 import { Tape } from '../equation/tape.js';
 import { type End, onEnd, transportAt } from '../equation/transport.js';
 import { dependsOn, fieldsIn, ON_STATE, ON_TIME } from '../equation/traverse.js';
@@ -118,6 +119,7 @@ export function inflowsOf(evolution: Evolution, context: RunContext): Lookout[] 
     periodic[axis] ? [] : ([0, 1] as const).map((side) => ({ axis, side })),
   );
   return ends
+    .filter(({ axis, side }) => !isPole(metricOf(evolution), axis, side))
     .flatMap((end) => breachesAt(evolution, end, directionOf(context.span)))
     .map((breach) => new BreachWatch(breach, domain, context));
 }

@@ -118,7 +118,7 @@ function boundedness(plain: Plain, end: End, given: readonly LooseCondition[]): 
             : [];
     const text = `${fields[index]} is bounded at ${axes[0]} = ${x}`;
     const source = { text, label: 'boundary' };
-    return residuals.slice(here).map((residual) => ({ ...end, residual, text, source }));
+    return residuals.slice(here).map((residual) => ({ ...end, residual, text, source, implied: true }));
   });
 }
 

@@ -18,7 +18,8 @@ import type { Discretization, RunContext } from '../core/problem.js';
 import { volume } from '../core/shape.js';
 import { discretizeElements } from '../elements/elements.js';
 import { DEFAULT_MAX_UNKNOWNS, Setting } from '../elements/setting.js';
-import type { Equations, Evolution } from '../equation/evolution.js';
+import { type Equations, type Evolution, fieldOrders } from '../equation/evolution.js';
+import { metricOf } from '../equation/metric.js';
 import { atEnds, unswitched } from '../equation/point-conditions.js';
 import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
@@ -82,10 +83,20 @@ function readBreaks(value: unknown, { axes, domain }: Pick<Equations, 'axes' | '
   });
 }
 
-function elements(
-  space: Record<string, unknown>,
-  { axes, domain, periodic, fields, initial }: Equations,
-): Discretizer {
+/**
+ * Whether one axis needs the tensor product, whose fluxes keep the energy under a weight that vanishes. Collocation does not,
+ * so at a pole it lets waves between fields grow, and fourth derivatives too.
+ */
+function needsFluxes(problem: Equations): boolean {
+  if (metricOf(problem).poles.length === 0) return false;
+  return problem.equations.some(({ rhs, constraint }, row) => {
+    const orders = fieldOrders({ equations: problem.equations.map(() => ({ rhs, constraint })) }, 0);
+    return orders.includes(4) || (!constraint && orders[row] < 2 && orders.some((order, i) => i !== row && order > 0));
+  });
+}
+
+function elements(space: Record<string, unknown>, problem: Equations): Discretizer {
+  const { axes, domain, periodic, fields, initial } = problem;
   checkRecord(space, 'a space of elements', ['kind', 'breaks', 'maxUnknowns']);
   const nodal = initial.findIndex((data) => 'values' in data);
   if (nodal >= 0) {
@@ -94,7 +105,7 @@ function elements(
     );
   }
   const [breaks, maxUnknowns] = [readBreaks(space.breaks, { axes, domain }), readMaxUnknowns(space)];
-  if (domain.length > 1 || periodic[0]) {
+  if (domain.length > 1 || periodic[0] || needsFluxes(problem)) {
     return {
       name: 'elements',
       likelyNodes: LIKELY_NODES[domain.length - 1],
@@ -129,7 +140,7 @@ function keepsLattice(problem: Equations, { fixed, stored, workspace, choices }:
 function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   checkRecord(space, 'the automatic space', ['kind', 'maxUnknowns']);
   const maxUnknowns = readMaxUnknowns(space);
-  const kind = naturalKind(problem, false);
+  const kind = naturalKind(problem, needsFluxes(problem));
   if (kind !== 'chebyshev') {
     const lattice = SPACES[kind]({}, problem);
     return {

@@ -51,6 +51,11 @@ export class Accuracy {
     for (const [field, size] of sizes.entries()) this.peaks[field] = Math.max(this.peaks[field], size);
   }
 
+  /** Whether the errors of a field gather at a pole, where they are then weighed down. */
+  focuses(field: number): boolean {
+    return this.lasting && this.leeway[field] > 1;
+  }
+
   signals(workspace: Workspace, y: Vector): Signal[] {
     const { rtol, floors } = this;
     return this.split(y).map((values, field) => {

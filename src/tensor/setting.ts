@@ -4,9 +4,11 @@ import { directionOf, type Interval } from '../core/state.js';
 import { expandDerivatives, linearize, partial } from '../equation/derivative.js';
 import { type Evolution, fieldOrders } from '../equation/evolution.js';
 import { type Expression, isZero, totalOrder } from '../equation/expression.js';
+import { isPole, metricOf } from '../equation/metric.js';
 import { switchOf } from '../equation/stops.js';
 import { dependsOn, fieldsIn, nodes, ON_SPACE, ON_STATE } from '../equation/traverse.js';
 import { Accuracy } from './accuracy.js';
+import { stretchedAlong } from './basis/measure.js';
 import { heldValues } from './held.js';
 import type { Held, Viewer } from './layout.js';
 import { Corners } from './mesh/corners.js';
@@ -115,6 +117,7 @@ export class Setting {
           ),
         ),
       ),
+      domain.map((_, axis) => this.smoothEnds(axis)),
     );
     const kinks = nodes(sides).some((node) => switchOf(node) && dependsOn(node, ON_STATE));
     this.rough =
@@ -167,6 +170,15 @@ export class Setting {
   pinned(axis: number): number[] {
     const { interval, periodic, fourier, breaks } = this.axes[axis];
     return fourier || (periodic && breaks.length === 0) ? [] : [interval[0], ...breaks, interval[1]];
+  }
+
+  /** The poles of an axis, unless sides or materials meet there, as at the tip of a sector. */
+  private smoothEnds(axis: number): number[] {
+    const { domain } = this.evolution;
+    const metric = metricOf(this.evolution);
+    const polesOf = (own: number): number[] => domain[own].filter((_, side) => isPole(metric, own, side));
+    const meet = stretchedAlong(metric, axis).some((other) => this.pinned(other).length > polesOf(other).length);
+    return meet ? [] : polesOf(axis);
   }
 
   roamingAt(t: number): Surveyed[] {

@@ -1,6 +1,7 @@
 /** The present mesh of a run: how well it serves a state, and the move to another. */
 import type { Resized } from '../core/adaptivity.js';
-import type { Vector } from '../core/workspace.js';
+import { parts, type Vector } from '../core/workspace.js';
+import { metricOf } from '../equation/metric.js';
 import type { Mesh } from './basis/axis.js';
 import { type Envelope, Gauge, type Signal } from './mesh/gauge.js';
 import { Judgement } from './mesh/judgement.js';
@@ -19,6 +20,8 @@ interface Instruments {
   readonly gauge: Gauge;
   readonly standing: { readonly signals: readonly Signal[]; readonly envelopes: readonly Envelope[] };
   readonly moving: (t: number) => Signal[];
+  /** Room for a state, where there are poles. */
+  readonly weighed: Vector | undefined;
 }
 
 export class TensorSpace {
@@ -46,7 +49,7 @@ export class TensorSpace {
   judge(t: number, y: Vector, grace?: Grace): Judgement {
     const { setting, system } = this;
     this.instruments ??= this.equip();
-    const { gauge, standing, moving } = this.instruments;
+    const { gauge, standing, moving, weighed } = this.instruments;
     const bounds = setting.spacings.map((least, axis) => ({
       pinned: setting.pinned(axis),
       mixes: setting.mixes,
@@ -58,8 +61,14 @@ export class TensorSpace {
     const { span, choices } = setting.context;
     // No layer forms in a run of no length.
     const gaps = span[0] === span[1] && !choices ? [] : system.gaps(t, y);
+    const judged = parts(weighed ?? y, setting.evolution.fields.length);
+    if (weighed) {
+      system.workspace.copy(y, weighed);
+      system.defocus(weighed);
+    }
     const fields = setting.accuracy.signals(system.workspace, y).map((signal, field) => ({
       ...signal,
+      values: judged[field],
       gaps: gaps.flatMap(({ gap, values }) => (gap.field === field ? [{ ...gap.site, values }] : [])),
     }));
     return new Judgement(gauge, [...fields, ...moving(t)], standing, bounds);
@@ -80,6 +89,7 @@ export class TensorSpace {
 
   private moveTo(mesh: Mesh, stride?: Stride): Resized {
     const { setting, system: old, untouched } = this;
+    if (process.env.TR) console.log(setting.context.stats.steps, setting.context.stats.krylovIterations, mesh.map(a=>a.nodes.length+":"+a.faces.slice(1,3).map(x=>x.toPrecision(2))+":"+(a.mesh as any).counts).join("  "));
     const system = new TensorSystem(setting, mesh);
     [this.system, this.instruments] = [system, undefined];
     const carry = (v: Vector, out: Vector): void => transfer(system.workspace, old.mesh, mesh, v, out);
@@ -97,9 +107,11 @@ export class TensorSpace {
   private equip(): Instruments {
     const { shapes, corners } = this.setting;
     const { stage, mesh } = this.system;
-    const gauge = new Gauge(stage, corners);
+    const metric = metricOf(this.setting.evolution);
+    const gauge = new Gauge(stage, corners, metric);
     const signals = shapes.standing(stage);
     const envelopes = mesh.map((_, axis) => gauge.envelope(signals, axis));
-    return { gauge, standing: { signals, envelopes }, moving: shapes.moving(stage) };
+    const weighed = metric.poles.length > 0 ? stage.workspace.vector(this.system.size) : undefined;
+    return { gauge, standing: { signals, envelopes }, moving: shapes.moving(stage), weighed };
   }
 }

@@ -8,9 +8,11 @@ import {
   USUAL_DEMANDS,
 } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
+import { metricOf } from '../equation/metric.js';
 import { AxisProducts } from '../kernels/axis-product.js';
 import { type Mesh, shapeOf } from './basis/axis.js';
 import { ElementAxis } from './basis/elements.js';
+import { distancesOf } from './basis/measure.js';
 import { TensorLayout } from './layout.js';
 import type { Gap } from './program/gaps.js';
 import { STATE } from './program/graph.js';
@@ -32,6 +34,8 @@ export class TensorSystem extends NodalSystem implements System {
   private prober: Runner | undefined;
   /** The weight of an error at each node; empty where no corner eases any. */
   private easing: Vector | undefined;
+  /** Empty where there is no pole. */
+  private distances: Vector | undefined;
 
   constructor(
     private readonly setting: Setting,
@@ -67,6 +71,21 @@ export class TensorSystem extends NodalSystem implements System {
       this.easing.set(weights);
     }
     if (this.easing.length > 0) workspace.multiply(this.easing, out, out);
+    this.defocus(out);
+  }
+
+  /** In place, multiplies the fields whose errors gather at a pole by the distance from it. */
+  defocus(v: Vector): void {
+    const { workspace, setting, mesh } = this;
+    if (!this.distances) {
+      const values = distancesOf(mesh, metricOf(setting.evolution)) ?? [];
+      this.distances = workspace.vector(values.length);
+      this.distances.set(values);
+    }
+    if (this.distances.length === 0) return;
+    const fields = this.split(v);
+    for (let field = 0; field < fields.length; field++)
+      if (setting.accuracy.focuses(field)) workspace.multiply(this.distances, fields[field], fields[field]);
   }
 
   /** The gaps of a state on the axes with elements, each with its values. */

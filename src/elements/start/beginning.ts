@@ -1,6 +1,6 @@
 /** The state where a run begins, or goes on after a stop. Its jumps become layers, each with a zone of grace. */
 import type { Moment } from '../../core/adaptivity.js';
-import { Conditions, readsGuess } from '../../equation/point-conditions.js';
+import { Conditions, excusesData } from '../../equation/point-conditions.js';
 import { dependsOn, ON_TIME } from '../../equation/traverse.js';
 import type { Slack } from '../accuracy.js';
 import { sideOf } from '../form/closures.js';
@@ -105,7 +105,7 @@ export class Beginning {
     const { rtol, atol } = accuracy.tolerance;
     this.broken ??= own.find(
       (one, i) =>
-        !readsGuess(one, form.equations) &&
+        !excusesData(one, form.equations) &&
         Math.abs(trial[i].height) > BROKEN * (atol[one.field] + rtol * accuracy.peak(one.field)),
     )?.text;
     // Where a condition ties the fluxes of two fields, what the layers hold stays in the domain as an error.

@@ -10,6 +10,7 @@ import { isName } from '../../language/tokens.js';
 import { Formula } from './formula.js';
 import { Integrand } from './integrand.js';
 import { integrate } from './integration.js';
+import { evaluatorOf } from './limits.js';
 
 /** A program that writes numbers into its texts makes new ones without end, so the oldest are forgotten. */
 const KEPT_TEXTS = 1000;
@@ -46,7 +47,7 @@ function quantityOf(scope: Scope, source: Source): Quantity | undefined {
     leaf.kind === 'parameter' ? TIME : undefined,
   );
   const dimensions = scope.vocabulary.domain.length;
-  const formula = new Formula(expression, dimensions);
+  const formula = evaluatorOf(expression, scope.vocabulary.domain, scope.vocabulary.metric.poles);
   let weighted: [Formula, Integrand] | undefined;
   return {
     value: (layout, snapshot, point) => guarded(() => formula.value(layout, snapshot, point)),

@@ -18,6 +18,8 @@ export class Corners {
   constructor(
     readonly places: readonly (readonly number[])[],
     private readonly features: readonly ((x: number) => number)[],
+    /** For each axis, the ends that make no corner, as the axis of a cylinder makes none with its lid. */
+    private readonly smooth: readonly (readonly number[])[],
   ) {}
 
   /** The weight of an error is the larger of its element's and its line's. Nothing if the axis meets no corner. */
@@ -64,6 +66,7 @@ export class Corners {
     const places = this.places[axis];
     let weight = 1;
     for (const [i, x] of places.entries()) {
+      if (this.smooth[axis].includes(x)) continue;
       const gap = Math.abs((places[low + high > 2 * x ? i + 1 : i - 1] ?? x) - x);
       const reach = Math.min(REACH * gap, this.features[axis](x));
       const [near, far] = [Math.max(0, low - x, x - high), Math.max(x - low, high - x)];

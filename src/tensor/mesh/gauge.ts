@@ -1,10 +1,12 @@
 /** Measures how well a mesh resolves some arrays: along each axis, the largest size of each coefficient over all lines. */
 import { volume } from '../../core/shape.js';
 import { type Vector, vectors } from '../../core/workspace.js';
+import type { Metric } from '../../equation/metric.js';
 import { type AxisProduct, AxisProducts, type BlockMatrix } from '../../kernels/axis-product.js';
 import { planTransform, type Transform } from '../../kernels/fft.js';
 import { shapeOf } from '../basis/axis.js';
 import { type Element, ElementAxis } from '../basis/elements.js';
+import { ringWeights } from '../basis/measure.js';
 import type { Stage } from '../program/runner.js';
 import type { Corners } from './corners.js';
 
@@ -58,6 +60,7 @@ export class Gauge {
   readonly shape: readonly number[];
   private readonly re: Vector;
   private readonly im: Vector;
+  private readonly rings: readonly (Vector | undefined)[];
   private readonly analyses: AxisProduct[] = [];
   private readonly transforms: Transform[] = [];
   private readonly slacks: ReturnType<Corners['weights']>[] = [];
@@ -65,9 +68,16 @@ export class Gauge {
   constructor(
     readonly stage: Stage,
     private readonly corners: Corners,
+    metric: Metric,
   ) {
     this.shape = shapeOf(stage.mesh);
     [this.re, this.im] = vectors(stage.workspace, 2, volume(this.shape));
+    this.rings = stage.mesh.map((_, axis) => {
+      const weights = ringWeights(stage.mesh, metric, axis);
+      const own = weights && stage.workspace.vector(weights.length);
+      own?.set(weights ?? []);
+      return own;
+    });
   }
 
   envelope(signals: readonly Signal[], axis: number): Envelope {
@@ -162,10 +172,12 @@ export class Gauge {
     return found;
   }
 
-  private analyze(values: Vector, axis: number): void {
+  private analyze(given: Vector, axis: number): void {
     const { re, im, shape } = this;
     const { mesh, products, workspace } = this.stage;
-    const basis = mesh[axis];
+    const [basis, rings] = [mesh[axis], this.rings[axis]];
+    if (rings) workspace.multiply(rings, given, im);
+    const values = rings ? im : given;
     if (basis instanceof ElementAxis) {
       this.analyses[axis] ??= products.plan(shape, axis, [
         basis.diagonal(({ reference }, k, j) => reference.analysis[k][j]),

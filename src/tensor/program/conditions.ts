@@ -28,7 +28,7 @@ export function conditionsAt(
   axis: number,
   side: number,
 ): Condition[] {
-  const here = conditions.filter((condition) => condition.axis === axis && condition.side === side);
+  const here = conditions.filter((one) => one.axis === axis && one.side === side && !one.implied);
   const found: Condition[] = [];
   for (const { field, text, residual: written } of here) {
     const residual = expandDerivatives(written);

@@ -13,6 +13,7 @@ import { Runner, type Stage } from '../program/runner.js';
 import { FieldBlocks, FieldSolver } from './by-field.js';
 import { Choice, fitsModes, isUniform, isUniformIn, needsModes } from './choice.js';
 import { Conservation } from './conservation.js';
+import { fitsLines } from './line-modes.js';
 import { ModalSolver } from './modal.js';
 import { Model, modelledArrays } from './model.js';
 import { RowScaling } from './scaling.js';
@@ -91,6 +92,8 @@ class Linearization {
 class Solvers {
   private readonly transform: ModalTransform;
   private readonly coupled: boolean;
+  /** Whether modes may be used at all. */
+  private readonly affordable: boolean;
   private modes: ModalSolver | undefined;
   private blocks: FieldBlocks | undefined;
   private conservation: Conservation | undefined;
@@ -99,12 +102,13 @@ class Solvers {
   constructor(private readonly linearization: Linearization) {
     this.transform = new ModalTransform(linearization.stage);
     this.coupled = needsModes(linearization.program);
+    this.affordable = this.coupled || fitsLines(linearization.stage.mesh, linearization.program.metric);
   }
 
   /** Whether the modes invert σM − J. They may where its coefficients are constant, and one trial tells. */
   get exact(): boolean {
     const { uniform, program, stage, size } = this.linearization;
-    if (this.proved !== undefined || !uniform) return this.proved ?? false;
+    if (this.proved !== undefined || !(uniform && this.affordable)) return this.proved ?? false;
     const scope = stage.workspace.scope();
     const [v, product, back] = vectors(scope, 3, size);
     scatter(v);
@@ -135,7 +139,7 @@ class Solvers {
         preconditioner.exact = sigma !== 0 && this.exact;
         const { model } = linearization;
         const choice = coupled || this.exact ? undefined : linearization.choiceFor(model.straight);
-        const even = choice?.modalAxes(sigma).every(({ length }) => length === stage.mesh.length);
+        const even = this.affordable && choice?.modalAxes(sigma).every(({ length }) => length === stage.mesh.length);
         if (!choice || (even && choice.sharesModes(sigma))) chosen = this.modal();
         else {
           this.blocks ??= new FieldBlocks(program, stage, this.transform, runner.arrays);

@@ -14,6 +14,8 @@ import { eigenbasis, type Modes } from './modes.js';
 const ALIKE = [1e-10, 0.05, 0.2, 0.5, 1];
 /** That cost: the number of eigenproblems times the cube of their size. */
 const AFFORDABLE = 6e6;
+/** The most nodes of a line on which they pay. */
+const LONGEST = 64;
 
 interface Basis {
   /** Row k is mode k. They are orthonormal once the nodes are multiplied by `roots`. */
@@ -134,6 +136,11 @@ class Lines {
     const { stride } = this;
     return Math.floor(line / stride) * stride * this.roots.length + (line % stride);
   }
+}
+
+/** Whether they cost less than a solver by neighbours, where one would serve. */
+export function fitsLines(mesh: Mesh, metric: Metric): boolean {
+  return mesh.every(({ nodes }, axis) => nodes.length <= LONGEST || stretchedAlong(metric, axis).length === 0);
 }
 
 export class LineModes {

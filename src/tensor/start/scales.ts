@@ -14,12 +14,14 @@ import {
   isOperation,
   isZero,
   mul,
+  power,
   scaled,
   sub,
   sum,
   TIME,
   totalOrder,
 } from '../../equation/expression.js';
+import { metricOf } from '../../equation/metric.js';
 import { switchOf } from '../../equation/stops.js';
 import { Tape } from '../../equation/tape.js';
 import { dependsOn, fieldsIn, nodes, ON_STATE } from '../../equation/traverse.js';
@@ -33,6 +35,8 @@ export interface Transport<T> {
   /** The order of its highest even derivative, and the coefficient by which that damps. */
   readonly order: number;
   readonly damping: T;
+  /** The same for a unit of length, where the scale of the axis varies. */
+  readonly diffusivity: T;
   /** That of its flow, and of the waves that it makes with other fields. */
   readonly speed: T;
 }
@@ -94,9 +98,11 @@ function symbolicScales(evolution: Evolution, direction: number): Scales<Express
       axes: domain.map((_, axis) => {
         const orders = outright.length > 0 ? [8, 6, 4] : [4];
         const order = orders.find((one) => !isZero(coefficient(row, axis, one))) ?? 2;
+        const damping = scaled(order % 4 === 0 ? -direction : direction, coefficient(row, axis, order));
         return {
           order,
-          damping: scaled(order % 4 === 0 ? -direction : direction, coefficient(row, axis, order)),
+          damping,
+          diffusivity: mul(damping, power(metricOf(evolution).scales[axis], order)),
           speed: speedOf(row, axis),
         };
       }),
@@ -118,7 +124,7 @@ function mapScales<A, B>({ fields, switches }: Scales<A>, f: (value: A) => B): S
   return {
     fields: fields.map((one) => ({
       ...one,
-      axes: one.axes.map(({ order, damping, speed }) => ({ order, damping: f(damping), speed: f(speed) })),
+      axes: one.axes.map(({ order, damping, diffusivity, speed }) => ({ order, damping: f(damping), diffusivity: f(diffusivity), speed: f(speed) })),
       growth: f(one.growth),
       feedback: f(one.feedback),
       value: f(one.value),

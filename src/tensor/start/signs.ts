@@ -19,8 +19,8 @@ export function obstacleIn(
   layered: boolean,
 ): Obstacle | undefined {
   const vanishes = scales.fields.some(({ axes }, i) =>
-    axes.some(({ damping }, axis) => {
-      const [least, most] = rangeOf(damping);
+    axes.some(({ diffusivity }, axis) => {
+      const [least, most] = rangeOf(diffusivity);
       const follows = dependsOn(symbolic.fields[i].axes[axis].damping, ON_STATE);
       return follows && least <= (layered ? LAYERED : VANISHED) * most;
     }),
