@@ -16,6 +16,9 @@ const CHEAP = [256, 32, 0];
 /** Such a length aims this much lower, since a flow that is unstable magnifies small errors; but not under the second share. */
 const [SPARE, NOISE] = [1e4, 1e-12];
 
+/** A flow across a pole meets the error of the element there about this many times larger than its coefficients show. */
+const CROSSED = 5;
+
 interface Instruments {
   readonly gauge: Gauge;
   readonly standing: { readonly signals: readonly Signal[]; readonly envelopes: readonly Envelope[] };
@@ -89,7 +92,6 @@ export class TensorSpace {
 
   private moveTo(mesh: Mesh, stride?: Stride): Resized {
     const { setting, system: old, untouched } = this;
-    if (process.env.TR) console.log(setting.context.stats.steps, setting.context.stats.krylovIterations, mesh.map(a=>a.nodes.length+":"+a.faces.slice(1,3).map(x=>x.toPrecision(2))+":"+(a.mesh as any).counts).join("  "));
     const system = new TensorSystem(setting, mesh);
     [this.system, this.instruments] = [system, undefined];
     const carry = (v: Vector, out: Vector): void => transfer(system.workspace, old.mesh, mesh, v, out);
@@ -108,7 +110,7 @@ export class TensorSpace {
     const { shapes, corners } = this.setting;
     const { stage, mesh } = this.system;
     const metric = metricOf(this.setting.evolution);
-    const gauge = new Gauge(stage, corners, metric);
+    const gauge = new Gauge(stage, corners, metric, this.setting.flows ? CROSSED : 1);
     const signals = shapes.standing(stage);
     const envelopes = mesh.map((_, axis) => gauge.envelope(signals, axis));
     const weighed = metric.poles.length > 0 ? stage.workspace.vector(this.system.size) : undefined;

@@ -36,6 +36,8 @@ export interface Operators {
   /** On each side of a joint, the value at the nearest node, and the flux that a unit of jump and of diffusivity drives. */
   readonly nearest: Sides<BlockMatrix>;
   readonly stiffness: Sides<Float64Array>;
+  /** The length that each node stands for. */
+  readonly weights: Float64Array;
   /** None on a periodic axis. */
   readonly ends: readonly End[];
 }

@@ -166,6 +166,7 @@ function operatorsOf(axis: ElementAxis): Operators {
     soft: blend((below, above) => [above / (below + above), below / (below + above)]),
     nearest: [nearest(0), nearest(1)],
     stiffness: [stiffness(0), stiffness(1)],
+    weights: axis.weights,
     ends: periodic ? [] : [0, 1].map((side) => endOf(elements[side * (elements.length - 1)], side, size)),
   };
 }

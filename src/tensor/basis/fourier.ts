@@ -62,6 +62,7 @@ export class FourierAxis implements Axis {
       soft: none,
       nearest: [mean, mean],
       stiffness: [stiffness, stiffness],
+      weights,
       ends: [],
     };
     return this.built;

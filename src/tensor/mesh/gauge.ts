@@ -1,7 +1,7 @@
 /** Measures how well a mesh resolves some arrays: along each axis, the largest size of each coefficient over all lines. */
 import { volume } from '../../core/shape.js';
 import { type Vector, vectors } from '../../core/workspace.js';
-import type { Metric } from '../../equation/metric.js';
+import { isPole, type Metric } from '../../equation/metric.js';
 import { type AxisProduct, AxisProducts, type BlockMatrix } from '../../kernels/axis-product.js';
 import { planTransform, type Transform } from '../../kernels/fft.js';
 import { shapeOf } from '../basis/axis.js';
@@ -68,7 +68,9 @@ export class Gauge {
   constructor(
     readonly stage: Stage,
     private readonly corners: Corners,
-    metric: Metric,
+    private readonly metric: Metric,
+    /** A factor on the error of an element at a pole. */
+    private readonly care: number,
   ) {
     this.shape = shapeOf(stage.mesh);
     [this.re, this.im] = vectors(stage.workspace, 2, volume(this.shape));
@@ -225,15 +227,18 @@ export class Gauge {
     const { values, allowed, relative, term } = signal;
     const inner = volume(shape.slice(axis + 1));
     const slack = term ? undefined : this.slack(axis);
+    const { interval } = this.stage.mesh[axis];
     const outer = re.length / (inner * shape[axis]);
     for (let g = 0; g < groups.length; g++) {
       const { first, count, low, high } = groups[g];
       const own = slack ? this.corners.weightOf(axis, low, high) : 1;
+      const touches = [low, high].some((x, side) => x === interval[side] && isPole(this.metric, axis, side));
+      const care = touches && !term ? this.care : 1;
       for (let slab = 0; slab < outer; slab++) {
         for (let k = 0; k < inner; k++) {
           const start = (slab * shape[axis] + first) * inner + k;
           const weight =
-            1 / (relative ? allowed + relative * localSize(values, start, inner, count) : allowed);
+            care / (relative ? allowed + relative * localSize(values, start, inner, count) : allowed);
           const easing = slack && own < 1 ? Math.max(own, slack.lines[slab * inner + k]) : 1;
           for (let i = first, at = start; i < first + count; i++, at += inner) {
             let size = Math.abs(re[at]) * weight;

@@ -61,7 +61,7 @@ export interface Derivative {
 }
 
 /** Whether an expression may jump along an axis. */
-function jumpsAlong(e: Expression, axis: number): boolean {
+export function jumpsAlong(e: Expression, axis: number): boolean {
   return nodes([e]).some((node) => (node.kind === 'call' || switchOf(node)) && dependsOn(node, 1 << axis));
 }
 
@@ -88,7 +88,7 @@ export class Lowering {
 
   /** `given` has arrays that stand for some terms at the nodes. */
   constructor(
-    private readonly evolution: Evolution,
+    readonly evolution: Evolution,
     private readonly given: (graph: Graph, term: Expression) => Expression | undefined,
   ) {
     const { domain, periodic, fields } = evolution;
@@ -120,6 +120,11 @@ export class Lowering {
     known[axis] ??= this.toJoints(axis, ({ jump }) => jump, values);
     this.jumps.set(values, known);
     return known[axis];
+  }
+
+  /** At the joints, with equal weights for the two sides. */
+  mean(axis: number, values: Expression): Expression {
+    return this.toJoints(axis, ({ even }) => even, values);
   }
 
   /** A coefficient at the nodes on each side of the joints. */

@@ -11,6 +11,7 @@ import {
   ZERO,
 } from '../../equation/expression.js';
 import { dependsOn, fieldsIn, leaves, ON_SPACE, ON_STATE } from '../../equation/traverse.js';
+import { ringJump, skewing } from './across.js';
 import type { EndValues } from './end.js';
 import type { Lowering } from './lowering.js';
 import { isAlong, type Term } from './terms.js';
@@ -64,5 +65,7 @@ export function upwinding(
   );
   const plain = own.filter((e) => !leaves([e], 'load').some(({ slot }) => lowering.derivatives.has(slot)));
   const atEnds = lowering.ends[axis].map((end) => atEnd(end, row, sum(plain)));
-  return scaled(direction, lowering.difference(axis, ZERO, atJoints, atEnds));
+  const atPoles = lowering.ends[axis].map((end) => ringJump(lowering, end, row, speed));
+  const damping = sum([lowering.difference(axis, ZERO, atJoints, atEnds), ...atPoles]);
+  return sum([scaled(direction, damping), skewing(lowering, terms, row, axis)]);
 }

@@ -6,6 +6,7 @@ import type { Evolution } from '../../equation/evolution.js';
 import {
   apply,
   coordinate,
+  derivative,
   differentiated,
   div,
   type Expression,
@@ -14,17 +15,19 @@ import {
   isOperation,
   isZero,
   mul,
+  ONE,
   power,
   scaled,
   sub,
   sum,
   TIME,
   totalOrder,
+  withArguments,
 } from '../../equation/expression.js';
 import { metricOf } from '../../equation/metric.js';
 import { switchOf } from '../../equation/stops.js';
 import { Tape } from '../../equation/tape.js';
-import { dependsOn, fieldsIn, nodes, ON_STATE } from '../../equation/traverse.js';
+import { dependsOn, fieldsIn, fold, nodes, ON_STATE, shareCommonTerms } from '../../equation/traverse.js';
 import type { Mesh } from '../basis/axis.js';
 
 /** By the number of axes, from one: about so many points are read along each. */
@@ -57,6 +60,18 @@ export interface Scales<T = Float64Array> {
   readonly switches: readonly T[];
 }
 
+/** With each weight taken out of the derivative along its axis, where it would pass for a flow. */
+function unweighted(rhs: Expression, weights: readonly Expression[]): Expression {
+  const [root, ...shared] = shareCommonTerms([rhs, ...weights]);
+  return fold<Expression>(root, (node, args) => {
+    if (node.kind !== 'derivative') return withArguments(node, args);
+    const [flux, weight] = [args[0], shared[node.axis]];
+    return isOperation(flux, 'mul') && flux.args[0] === weight
+      ? mul(weight, derivative(node.axis, flux.args[1]))
+      : withArguments(node, args);
+  });
+}
+
 function symbolicScales(evolution: Evolution, direction: number): Scales<Expression> {
   const { equations, domain } = evolution;
   const sides = equations.map(({ rhs }) => expandDerivatives(rhs));
@@ -83,10 +98,14 @@ function symbolicScales(evolution: Evolution, direction: number): Scales<Express
       slope(row, row, axis, order),
     );
   const evolving = [...sides.keys()].filter((row) => !equations[row].constraint);
+  const { weights, density } = metricOf(evolution);
+  const flat = density === ONE ? sides : equations.map(({ rhs }) => expandDerivatives(unweighted(rhs, weights)));
+  const drive = (row: number, column: number, axis: number): Expression =>
+    partial(flat[row], differentiated(field(column), axis));
   const speedOf = (row: number, axis: number): Expression =>
     sum(
       evolving.map((other) =>
-        apply('sqrt', apply('abs', mul(slope(row, other, axis, 1), slope(other, row, axis, 1)))),
+        apply('sqrt', apply('abs', mul(drive(row, other, axis), drive(other, row, axis)))),
       ),
     );
   const jumps = nodes(sides).filter((node) =>
