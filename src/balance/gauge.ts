@@ -8,7 +8,19 @@ import { type Vector, vectors } from '../core/workspace.js';
 import { wrapped } from '../core/wrapping.js';
 import { expandDerivatives, partial } from '../equation/derivative.js';
 import type { Evolution } from '../equation/evolution.js';
-import { constant, coordinate, type Expression, type Field, field, mul, power, scaled, sub, TIME, totalOrder } from '../equation/expression.js';
+import {
+  constant,
+  coordinate,
+  type Expression,
+  type Field,
+  field,
+  mul,
+  power,
+  scaled,
+  sub,
+  TIME,
+  totalOrder,
+} from '../equation/expression.js';
 import { metricOf, middleScales } from '../equation/metric.js';
 import { scalarFunction } from '../equation/tape.js';
 import { fieldsIn, substitute } from '../equation/traverse.js';
@@ -37,7 +49,10 @@ function lengthsOf(evolution: Evolution): number[] {
 
 /** The coefficient of a derivative, were that taken by lengths and not by angles. */
 function perLength(evolution: Evolution, coefficient: Expression, { orders }: Field): Expression {
-  return metricOf(evolution).scales.reduce((e, scale, axis) => mul(e, power(scale, orders[axis])), coefficient);
+  return metricOf(evolution).scales.reduce(
+    (e, scale, axis) => mul(e, power(scale, orders[axis])),
+    coefficient,
+  );
 }
 
 /** With a term in each floating field, of so small a share of its longest wave's, so that no factorization meets a zero. */
@@ -71,7 +86,10 @@ class Gauge {
   wrap(system: System): System {
     const { workspace, size, layout } = system;
     const measure = layout.measure?.(
-      scalarFunction(metricOf(this.evolution).density, layout.domain.map((_, axis) => coordinate(axis))),
+      scalarFunction(
+        metricOf(this.evolution).density,
+        layout.domain.map((_, axis) => coordinate(axis)),
+      ),
     );
     this.inner = system;
     this.anchors = [];

@@ -41,7 +41,10 @@ export function cartesian(dimensions: number): Metric {
 }
 
 /** That of some equations, which are Cartesian unless they say otherwise. */
-export function metricOf(problem: { readonly domain: readonly Interval[]; readonly metric?: Metric }): Metric {
+export function metricOf(problem: {
+  readonly domain: readonly Interval[];
+  readonly metric?: Metric;
+}): Metric {
   return problem.metric ?? cartesian(problem.domain.length);
 }
 

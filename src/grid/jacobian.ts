@@ -10,6 +10,7 @@ import { fieldsIn } from '../equation/traverse.js';
 import { BandSolvers } from '../linear/band-solvers.js';
 import { jacobianOf } from '../linear/shifted.js';
 import type { Entry, Linearization } from './linearization.js';
+import { BandedModes, BandedPreconditioner, suitsBands } from './solvers/banded-modes.js';
 import { FieldOperator, FieldPreconditioner } from './solvers/field-preconditioner.js';
 import { GridMatrix } from './solvers/matrix.js';
 import { ModalOperator, ModalPreconditioner } from './solvers/modal-preconditioner.js';
@@ -24,6 +25,10 @@ function preconditioners(linearization: Linearization, direction: number): () =>
   const { grid, entries } = linearization;
   const wide = (entry: Entry): boolean => entry.offsets.some((offset) => Math.abs(offset) > 1);
   if (entries.some(wide) || grid.evolution.equations.some(isDrivenByOthers)) {
+    if (suitsBands(grid)) {
+      const banded = new BandedModes(linearization);
+      return () => new BandedPreconditioner(banded);
+    }
     const modal = new ModalOperator(linearization, direction);
     return () => new ModalPreconditioner(modal);
   }

@@ -39,6 +39,7 @@ export function axisModes(
 /** Multiplies a field by a matrix along each axis. The axes take turns at being outermost, where that is fastest. */
 export class TensorProduct {
   private readonly input: Vector;
+  private readonly product: Vector;
   private readonly turns: { from: Vector[]; to: Vector[]; rotate: Sweep }[];
 
   constructor(
@@ -47,6 +48,7 @@ export class TensorProduct {
   ) {
     const size = volume(shape);
     const product = workspace.vector(size);
+    this.product = product;
     this.input = workspace.vector(size);
     this.turns = shape.map((count) => {
       const box = [size / count, count];
@@ -58,11 +60,12 @@ export class TensorProduct {
     });
   }
 
-  /** `out` may be `v`. */
+  /** An axis whose matrix has no rows is left as it is. `out` may be `v`. */
   apply(matrices: readonly (readonly Float64Array[])[], v: Vector, out: Vector): void {
     const { workspace } = this;
     workspace.copy(v, this.input);
     for (const [axis, { from, to, rotate }] of this.turns.entries()) {
+      if (matrices[axis].length === 0) workspace.copy(this.input, this.product);
       for (const [k, row] of matrices[axis].entries()) {
         workspace.combine(row, from, to[k], Math.min(MAX_TERMS, row.length));
         for (let at = MAX_TERMS; at < row.length; at += MAX_TERMS)

@@ -119,7 +119,8 @@ export function assignConditions(
     });
     for (const [field, order] of orders.entries()) {
       const count = assigned.filter((condition) => condition.field === field).length;
-      if (order < 2 || count === order || metricOf(problem).poles.some((pole) => pole.axis === axis)) continue;
+      if (order < 2 || count === order || metricOf(problem).poles.some((pole) => pole.axis === axis))
+        continue;
       throw new InputError(
         `boundary.${name} has ${counted(count, 'boundary condition')} for ${problem.fields[field]}, whose order ${order} needs ${order}.`,
       );

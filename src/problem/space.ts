@@ -91,7 +91,10 @@ function needsFluxes(problem: Equations): boolean {
   if (metricOf(problem).poles.length === 0) return false;
   return problem.equations.some(({ rhs, constraint }, row) => {
     const orders = fieldOrders({ equations: problem.equations.map(() => ({ rhs, constraint })) }, 0);
-    return orders.includes(4) || (!constraint && orders[row] < 2 && orders.some((order, i) => i !== row && order > 0));
+    return (
+      orders.includes(4) ||
+      (!constraint && orders[row] < 2 && orders.some((order, i) => i !== row && order > 0))
+    );
   });
 }
 

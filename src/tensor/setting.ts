@@ -177,7 +177,9 @@ export class Setting {
     const { domain } = this.evolution;
     const metric = metricOf(this.evolution);
     const polesOf = (own: number): number[] => domain[own].filter((_, side) => isPole(metric, own, side));
-    const meet = stretchedAlong(metric, axis).some((other) => this.pinned(other).length > polesOf(other).length);
+    const meet = stretchedAlong(metric, axis).some(
+      (other) => this.pinned(other).length > polesOf(other).length,
+    );
     return meet ? [] : polesOf(axis);
   }
 

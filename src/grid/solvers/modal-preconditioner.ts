@@ -13,6 +13,46 @@ import { apply, type Expression, isZero, mul, scaled, sub, sum, ZERO } from '../
 import type { Linearization } from '../linearization.js';
 import { type AxisModes, axisModes, TensorProduct } from '../modes.js';
 
+/** For each field and axis, which ends hold it, as a cut does. A field without conditions goes with the first that has some. */
+function pinnedEnds(linearization: Linearization): boolean[][][] {
+  const { grid } = linearization;
+  const own = grid.sides.map((_, field) => {
+    linearization.probeEnds(field);
+    return grid.wraps.map((wraps, axis) =>
+      (wraps ? [] : [0, 1]).map((side) => {
+        if (grid.isCut(axis, side)) return true;
+        const { source, origin } = linearization.following(field, axis, side);
+        return (source as Vector)[origin] < 0.5;
+      }),
+    );
+  });
+  const leaders = grid.shape.map((_, axis) => fieldOrders(grid.evolution, axis).map((order) => order >= 2));
+  return own.map((axes, field) =>
+    axes.map((ends, axis) =>
+      leaders[axis][field] ? ends : (own[leaders[axis].indexOf(true)]?.[axis] ?? ends),
+    ),
+  );
+}
+
+export function fieldModes(linearization: Linearization): { pinned: boolean[][][]; modes: AxisModes[][] } {
+  const { grid } = linearization;
+  const pinned = pinnedEnds(linearization);
+  const modes = pinned.map((axes) =>
+    axes.map((ends, axis) => {
+      const gaps = grid.axes[axis].gaps.map((gap, side) => (grid.isCut(axis, side) ? 1 : gap));
+      return axisModes({ count: grid.shape[axis], periodic: grid.wraps[axis], gaps }, ends);
+    }),
+  );
+  return { pinned, modes };
+}
+
+/** For each entry of J, what writes its values at the nodes to a vector. */
+export function entryReaders(linearization: Linearization, out: Vector): Sweep[] {
+  return linearization.entries.map((entry) =>
+    linearization.compile((read) => [[Window.onto(out, linearization.grid.shape), entry.value(read)]]),
+  );
+}
+
 /** What the preconditioners for all shifts share. */
 export class ModalOperator {
   private readonly means: Vector;
@@ -32,9 +72,7 @@ export class ModalOperator {
     this.means = workspace.vector(entries.length);
     [this.ones, this.scratch] = vectors(workspace, 2, grid.points);
     workspace.fill(this.ones, 1);
-    this.readers = entries.map((entry) =>
-      linearization.compile((read) => [[Window.onto(this.scratch, grid.shape), entry.value(read)]]),
-    );
+    this.readers = entryReaders(linearization, this.scratch);
     this.transform = new TensorProduct(workspace, grid.shape);
     this.split = splitter(grid.fields);
   }
@@ -69,37 +107,9 @@ export class ModalOperator {
       );
   }
 
-  /** For each field and axis, which ends hold it, as a cut does. A field without conditions goes with the first that has some. */
-  private pinnedEnds(): boolean[][][] {
-    const { linearization } = this;
-    const { grid } = linearization;
-    const own = grid.sides.map((_, field) => {
-      linearization.probeEnds(field);
-      return grid.wraps.map((wraps, axis) =>
-        (wraps ? [] : [0, 1]).map((side) => {
-          if (grid.isCut(axis, side)) return true;
-          const { source, origin } = linearization.following(field, axis, side);
-          return (source as Vector)[origin] < 0.5;
-        }),
-      );
-    });
-    const leaders = grid.shape.map((_, axis) => fieldOrders(grid.evolution, axis).map((order) => order >= 2));
-    return own.map((axes, field) =>
-      axes.map((ends, axis) =>
-        leaders[axis][field] ? ends : (own[leaders[axis].indexOf(true)]?.[axis] ?? ends),
-      ),
-    );
-  }
-
   private makePlan(): NonNullable<ModalOperator['plan']> {
     const { grid, workspace, entries } = this.linearization;
-    const pinned = this.pinnedEnds();
-    const modes = pinned.map((axes) =>
-      axes.map((ends, axis) => {
-        const gaps = grid.axes[axis].gaps.map((gap, side) => (grid.isCut(axis, side) ? 1 : gap));
-        return axisModes({ count: grid.shape[axis], periodic: grid.wraps[axis], gaps }, ends);
-      }),
-    );
+    const { pinned, modes } = fieldModes(this.linearization);
     // Fields with different modes are left uncoupled.
     const symbols = modes.map((_, row) =>
       modes.map((_, field) => {

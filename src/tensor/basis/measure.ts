@@ -32,7 +32,9 @@ export function stretchedAlong({ scales }: Metric, axis: number): number[] {
 
 /** At every node, the scales of the axes, each to some power and all multiplied; nothing if that is 1. */
 export function scalesOf(mesh: Mesh, metric: Metric, powers: readonly number[]): Float64Array | undefined {
-  const totals = mesh.map((_, axis) => stretchedAlong(metric, axis).reduce((sum, other) => sum + powers[other], 0));
+  const totals = mesh.map((_, axis) =>
+    stretchedAlong(metric, axis).reduce((sum, other) => sum + powers[other], 0),
+  );
   if (totals.every((total) => total === 0)) return undefined;
   return outerProduct(
     mesh.map(({ nodes }, axis) => {

@@ -2,7 +2,17 @@
  * What keeps a flow across a pole stable. Nothing enters or leaves there, so upwinding has no jump to act on, and
  * the error of products at the nodes would grow.
  */
-import { constantValue, div, type Expression, isZero, mul, scaled, sub, sum, ZERO } from '../../equation/expression.js';
+import {
+  constantValue,
+  div,
+  type Expression,
+  isZero,
+  mul,
+  scaled,
+  sub,
+  sum,
+  ZERO,
+} from '../../equation/expression.js';
 import { isBent, isPole } from '../../equation/metric.js';
 import { type BlockMatrix, denseMatrix } from '../../kernels/axis-product.js';
 import type { Operators } from '../basis/axis.js';
@@ -54,7 +64,9 @@ export function skewing(lowering: Lowering, terms: readonly Term[], row: number,
   const speed = sum(
     terms
       .filter((term) => term.row === row && term.column === row && isAlong(term, axis, 1))
-      .map(({ outer, inner }) => (constantValue(inner) !== undefined ? mul(outer, inner) : scaled(-1, mul(outer, inner)))),
+      .map(({ outer, inner }) =>
+        constantValue(inner) !== undefined ? mul(outer, inner) : scaled(-1, mul(outer, inner)),
+      ),
   );
   return isZero(speed)
     ? ZERO

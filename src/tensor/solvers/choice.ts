@@ -54,7 +54,9 @@ export function isUniformIn({ straight }: Model): boolean {
   );
   return straight.terms.every((term, i) => {
     const [least, most] = rangeOf(productOf(term));
-    const beside = sizes.filter((_, j) => straight.terms[j].row === term.row && straight.terms[j].column === term.column);
+    const beside = sizes.filter(
+      (_, j) => straight.terms[j].row === term.row && straight.terms[j].column === term.column,
+    );
     if (sizes[i] <= ROUNDING * Math.max(...beside)) return true;
     return most - least <= ROUNDING * Math.abs(most) && term.orders.every((order) => order % 2 === 0);
   });

@@ -139,7 +139,8 @@ class Solvers {
         preconditioner.exact = sigma !== 0 && this.exact;
         const { model } = linearization;
         const choice = coupled || this.exact ? undefined : linearization.choiceFor(model.straight);
-        const even = this.affordable && choice?.modalAxes(sigma).every(({ length }) => length === stage.mesh.length);
+        const even =
+          this.affordable && choice?.modalAxes(sigma).every(({ length }) => length === stage.mesh.length);
         if (!choice || (even && choice.sharesModes(sigma))) chosen = this.modal();
         else {
           this.blocks ??= new FieldBlocks(program, stage, this.transform, runner.arrays);

@@ -140,7 +140,9 @@ class Lines {
 
 /** Whether they cost less than a solver by neighbours, where one would serve. */
 export function fitsLines(mesh: Mesh, metric: Metric): boolean {
-  return mesh.every(({ nodes }, axis) => nodes.length <= LONGEST || stretchedAlong(metric, axis).length === 0);
+  return mesh.every(
+    ({ nodes }, axis) => nodes.length <= LONGEST || stretchedAlong(metric, axis).length === 0,
+  );
 }
 
 export class LineModes {

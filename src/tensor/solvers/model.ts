@@ -35,11 +35,13 @@ export class Model {
     this.shape = shapeOf(mesh);
     this.weights = volumesOf(mesh, program.metric);
     this.scales = middleScales(program.metric, program.evolution.domain);
-    this.terms = terms ?? program.terms.map((term) => ({
-      ...term,
-      outer: this.read(term.outer),
-      inner: this.read(term.inner),
-    }));
+    this.terms =
+      terms ??
+      program.terms.map((term) => ({
+        ...term,
+        outer: this.read(term.outer),
+        inner: this.read(term.inner),
+      }));
   }
 
   /** The same with the scales of the axes taken out, as if each kept the one that it has in the middle of the domain. */
@@ -53,7 +55,10 @@ export class Model {
       this.terms.map((term) => {
         const middle = scales.reduce((all, scale, axis) => all * scale ** term.orders[axis], 1);
         const own = scalesOf(mesh, program.metric, term.orders) ?? 1;
-        return { ...term, outer: own === 1 ? term.outer : combined(term.outer, own, (a, b) => (a * b) / middle) };
+        return {
+          ...term,
+          outer: own === 1 ? term.outer : combined(term.outer, own, (a, b) => (a * b) / middle),
+        };
       }),
     );
     return this.straightened;
@@ -104,7 +109,8 @@ export class Model {
 
   grip(field: number, axis: number, side: number): Grip {
     const { conditions } = this.program.holds[axis][side][field];
-    if (conditions.length === 0 && isPole(this.program.metric, axis, side)) return { levels: [1, 3], leak: 0 };
+    if (conditions.length === 0 && isPole(this.program.metric, axis, side))
+      return { levels: [1, 3], leak: 0 };
     const leak = Math.max(
       0,
       meanOf(this.leak(field, axis, side), this.weights.with(axis, Float64Array.of(1))),

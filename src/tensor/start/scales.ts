@@ -99,7 +99,8 @@ function symbolicScales(evolution: Evolution, direction: number): Scales<Express
     );
   const evolving = [...sides.keys()].filter((row) => !equations[row].constraint);
   const { weights, density } = metricOf(evolution);
-  const flat = density === ONE ? sides : equations.map(({ rhs }) => expandDerivatives(unweighted(rhs, weights)));
+  const flat =
+    density === ONE ? sides : equations.map(({ rhs }) => expandDerivatives(unweighted(rhs, weights)));
   const drive = (row: number, column: number, axis: number): Expression =>
     partial(flat[row], differentiated(field(column), axis));
   const speedOf = (row: number, axis: number): Expression =>
@@ -143,7 +144,12 @@ function mapScales<A, B>({ fields, switches }: Scales<A>, f: (value: A) => B): S
   return {
     fields: fields.map((one) => ({
       ...one,
-      axes: one.axes.map(({ order, damping, diffusivity, speed }) => ({ order, damping: f(damping), diffusivity: f(diffusivity), speed: f(speed) })),
+      axes: one.axes.map(({ order, damping, diffusivity, speed }) => ({
+        order,
+        damping: f(damping),
+        diffusivity: f(diffusivity),
+        speed: f(speed),
+      })),
       growth: f(one.growth),
       feedback: f(one.feedback),
       value: f(one.value),
