@@ -3,6 +3,7 @@ import type { Interval } from '../core/state.js';
 import { apply, constant, coordinate, type Expression, mul, ONE } from './expression.js';
 import { scalarFunction } from './tape.js';
 import type { End } from './transport.js';
+import { dependsOn } from './traverse.js';
 
 /** The axes that each system of coordinates may have. */
 export const COORDINATES = {
@@ -59,6 +60,11 @@ export function middleScales({ scales }: Metric, domain: readonly Interval[]): n
   return scales.map((scale) =>
     scale === ONE ? 1 : scalarFunction(scale, axes)(...domain.map(([low, high]) => (low + high) / 2)),
   );
+}
+
+/** The axes whose scale varies along one. */
+export function stretchedAlong({ scales }: Metric, axis: number): number[] {
+  return [...scales.keys()].filter((other) => dependsOn(scales[other], 1 << axis));
 }
 
 export function isPole({ poles }: Metric, axis: number, side: number): boolean {

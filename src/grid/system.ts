@@ -5,9 +5,11 @@ import { compileSweep, type Sweep, Window } from '../codegen/sweep.js';
 import { NodalSystem } from '../core/nodal.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { volume } from '../core/shape.js';
+import { directionOf } from '../core/state.js';
 import type { Jacobian, JacobianOptions, System } from '../core/system.js';
 import { localOf, type Split, type Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
+import { withCrossings } from './crossing.js';
 import { Ghosted } from './ghosted.js';
 import { Grid } from './grid.js';
 import { gridJacobian } from './jacobian.js';
@@ -69,7 +71,7 @@ export function discretizeGrid(
   context: RunContext,
   couplings: () => readonly number[],
 ): Discretization {
-  const whole = new Grid(evolution, shape);
+  const whole = new Grid(withCrossings(evolution, shape, directionOf(context.span)), shape);
   const { split } = context.workspace;
   const [grid, layout] = split ? slabOf(whole, split, couplings()) : [whole, layoutOf(whole)];
   return { system: new GridSystem(grid, layout, context), y: sampleInitial(evolution, layout, context) };

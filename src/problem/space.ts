@@ -93,13 +93,14 @@ function readBreaks(value: unknown, { axes, domain }: Pick<Equations, 'axes' | '
  */
 function needsFluxes(problem: Equations): boolean {
   if (metricOf(problem).poles.length === 0) return false;
-  return problem.equations.some(({ rhs, constraint }, row) => {
-    const orders = fieldOrders({ equations: problem.equations.map(() => ({ rhs, constraint })) }, 0);
-    return (
-      orders.includes(4) ||
-      (!constraint && orders[row] < 2 && orders.some((order, i) => i !== row && order > 0))
-    );
-  });
+  const { equations } = problem;
+  const orders = equations.map((equation) => fieldOrders({ equations: equations.map(() => equation) }, 0));
+  const drives = (row: number, other: number): boolean =>
+    other !== row && orders[row][other] > (orders[other][other] < 2 ? 0 : 1);
+  return orders.some(
+    (own, row) =>
+      own.includes(4) || (!equations[row].constraint && own[row] < 2 && own.some((_, other) => drives(row, other))),
+  );
 }
 
 function elements(space: Record<string, unknown>, problem: Equations): Discretizer {

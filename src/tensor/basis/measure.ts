@@ -2,9 +2,8 @@
 import { forEachPoint, sizeOf } from '../../core/reading.js';
 import { volume } from '../../core/shape.js';
 import { coordinate, type Expression, ONE } from '../../equation/expression.js';
-import type { Metric } from '../../equation/metric.js';
+import { type Metric, stretchedAlong } from '../../equation/metric.js';
 import { scalarFunction } from '../../equation/tape.js';
-import { dependsOn } from '../../equation/traverse.js';
 import type { Mesh } from './axis.js';
 
 /** A ring counts in full from so many of its own cells away from a pole, and nearer by this power of its distance. */
@@ -23,11 +22,6 @@ export function volumesOf(mesh: Mesh, metric: Metric): Float64Array[] {
     const weight = profileOf(metric.weights[axis], axis);
     return weight ? weights.map((width, i) => width * weight(nodes[i])) : weights;
   });
-}
-
-/** The axes whose scale varies along one. */
-export function stretchedAlong({ scales }: Metric, axis: number): number[] {
-  return [...scales.keys()].filter((other) => dependsOn(scales[other], 1 << axis));
 }
 
 /** At every node, the scales of the axes, each to some power and all multiplied; nothing if that is 1. */

@@ -2,6 +2,8 @@
  * What keeps a flow across a pole stable. Nothing enters or leaves there, so upwinding has no jump to act on, and
  * the error of products at the nodes would grow.
  */
+
+import { expandDerivatives, partial } from '../../equation/derivative.js';
 import {
   constantValue,
   div,
@@ -11,9 +13,12 @@ import {
   scaled,
   sub,
   sum,
+  totalOrder,
   ZERO,
 } from '../../equation/expression.js';
+import { laurent, principalPart } from '../../equation/laurent.js';
 import { isBent, isPole } from '../../equation/metric.js';
+import { fieldsIn } from '../../equation/traverse.js';
 import { type BlockMatrix, denseMatrix } from '../../kernels/axis-product.js';
 import type { Operators } from '../basis/axis.js';
 import type { EndValues } from './end.js';
@@ -25,12 +30,26 @@ function meanAlong({ weights }: Operators): BlockMatrix {
   return denseMatrix(weights.length, weights.length, (_, j) => weights[j] / length);
 }
 
+/**
+ * Whether a field surely has one value at a pole. A component of a vector has not, and shows that by the gradients that
+ * drive it or by the singular terms that turn it.
+ */
+function isScalar({ evolution }: Lowering, { axis, side }: EndValues, row: number): boolean {
+  const rhs = expandDerivatives(evolution.equations[row].rhs);
+  const isRegular = (e: Expression): boolean =>
+    principalPart(laurent(e, axis, evolution.domain[axis][side])).every(isZero);
+  return fieldsIn([rhs]).every(
+    (leaf) => leaf.index === row || (totalOrder(leaf) === 0 && isRegular(partial(rhs, leaf))),
+  );
+}
+
 /** All of a ring around a pole is one point. What differs from its mean is a jump, and this term acts against that. */
 export function ringJump(lowering: Lowering, end: EndValues, row: number, speed: Expression): Expression {
   const { graph, metric, fields, ends } = lowering;
   const { axis, side, site } = end;
   const around = metric.azimuth;
   if (around === undefined || ends[around].length > 0 || !isPole(metric, axis, side)) return ZERO;
+  if (!isScalar(lowering, end, row)) return ZERO;
   const weight = metric.weights[axis];
   const mean = (e: Expression): Expression => graph.product(site, around, [[meanAlong, site, e]]);
   const nearest = graph.product(site, axis, [[(own) => own.ends[side].nearest, 'nodes', mul(weight, speed)]]);

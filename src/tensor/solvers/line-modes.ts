@@ -5,9 +5,9 @@
  */
 import { volume } from '../../core/shape.js';
 import type { Vector } from '../../core/workspace.js';
-import type { Metric } from '../../equation/metric.js';
+import { type Metric, stretchedAlong } from '../../equation/metric.js';
 import { type Mesh, shapeOf } from '../basis/axis.js';
-import { outerProduct, profileOf, stretchedAlong } from '../basis/measure.js';
+import { outerProduct, profileOf } from '../basis/measure.js';
 import { eigenbasis, type Modes } from './modes.js';
 
 /** Lines share their modes if their ν differ by under the first of these shares that keeps the cost in bounds. */
