@@ -45,10 +45,12 @@ function failsOnRoot({ equations }: IntervalProblem, { system, y }: Discretizati
   return !(system.workspace.maxAbs(rates) < Infinity);
 }
 
+/** With `local`, it starts on elements if they can serve. */
 export function discretizeInterval(
   evolution: Evolution,
   maxUnknowns: number,
   context: RunContext,
+  local = false,
 ): Discretization {
   const { stored, fixed, choices, span, tolerance } = context;
   const problem = { ...evolution, conditions: atEnds(evolution) };
@@ -80,7 +82,7 @@ export function discretizeInterval(
   const { faces } = survey.initial;
   const suits =
     rough.length > 0 ? setting()?.smooths(span[0], survey.initial, rough) : isLocal(faces, UNSEEN);
-  const chosen = !stored && (suits || survey.growth.some(({ power }) => power > 0)) && setting();
+  const chosen = !stored && (local || suits || survey.growth.some(({ power }) => power > 0)) && setting();
   if (chosen) return discretizeElements(chosen, viewer);
 
   // While it is set up, a series warns only of terms that are not smooth.

@@ -19,8 +19,7 @@ import type { Discretization, RunContext } from '../core/problem.js';
 import { volume } from '../core/shape.js';
 import { discretizeElements } from '../elements/elements.js';
 import { DEFAULT_MAX_UNKNOWNS, Setting } from '../elements/setting.js';
-import { type Equations, type Evolution, fieldOrders } from '../equation/evolution.js';
-import { metricOf } from '../equation/metric.js';
+import type { Equations, Evolution } from '../equation/evolution.js';
 import { atEnds, unswitched } from '../equation/point-conditions.js';
 import { discretizeFourier } from '../fourier/system.js';
 import { discretizeGrid } from '../grid/system.js';
@@ -30,6 +29,7 @@ import { sideFields } from '../lowering/side-fields.js';
 import { discretizeTensor } from '../tensor/tensor.js';
 import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
+import { spaceAtPole } from './pole-space.js';
 
 export type SpaceSpec =
   | 'auto'
@@ -87,22 +87,6 @@ function readBreaks(value: unknown, { axes, domain }: Pick<Equations, 'axes' | '
   });
 }
 
-/**
- * Whether one axis needs the tensor product, whose fluxes keep the energy under a weight that vanishes. Collocation does not,
- * so at a pole it lets waves between fields grow, and fourth derivatives too.
- */
-function needsFluxes(problem: Equations): boolean {
-  if (metricOf(problem).poles.length === 0) return false;
-  const { equations } = problem;
-  const orders = equations.map((equation) => fieldOrders({ equations: equations.map(() => equation) }, 0));
-  const drives = (row: number, other: number): boolean =>
-    other !== row && orders[row][other] > (orders[other][other] < 2 ? 0 : 1);
-  return orders.some(
-    (own, row) =>
-      own.includes(4) || (!equations[row].constraint && own[row] < 2 && own.some((_, other) => drives(row, other))),
-  );
-}
-
 function elements(space: Record<string, unknown>, problem: Equations): Discretizer {
   const { axes, domain, periodic, fields, initial } = problem;
   checkRecord(space, 'a space of elements', ['kind', 'breaks', 'maxUnknowns']);
@@ -113,7 +97,7 @@ function elements(space: Record<string, unknown>, problem: Equations): Discretiz
     );
   }
   const [breaks, maxUnknowns] = [readBreaks(space.breaks, { axes, domain }), readMaxUnknowns(space)];
-  if (domain.length > 1 || periodic[0] || needsFluxes(problem)) {
+  if (domain.length > 1 || periodic[0] || spaceAtPole(problem) === 'tensor') {
     return {
       name: 'elements',
       likelyNodes: LIKELY_NODES[domain.length - 1],
@@ -148,7 +132,7 @@ function keepsLattice(problem: Equations, { fixed, stored, workspace, choices }:
 function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   checkRecord(space, 'the automatic space', ['kind', 'maxUnknowns']);
   const maxUnknowns = readMaxUnknowns(space);
-  const kind = naturalKind(problem, needsFluxes(problem));
+  const kind = naturalKind(problem, spaceAtPole(problem) === 'tensor');
   if (kind !== 'chebyshev') {
     const lattice = SPACES[kind]({}, problem);
     return {
@@ -165,7 +149,7 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   return {
     name: kind,
     discretize: (evolution, context) =>
-      discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, context),
+      discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, context, spaceAtPole(problem) === 'elements'),
   };
 }
 

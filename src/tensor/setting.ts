@@ -27,6 +27,8 @@ const [FINEST, FINEST_BEAM] = [1e-12, 1e-4];
 /** The same, by the number of axes, where nothing damps short waves; and where the data jump too. */
 const UNDAMPED = [1 / 2048, 1 / 1000, 1 / 200];
 const UNDAMPED_ROUGH = [1 / 512, 1 / 128, 1 / 48];
+/** The same for waves along an axis that stretches others, where every ring of modes costs the cube of its nodes. */
+const UNDAMPED_BENT = 1 / 160;
 /** The same for an explicit method, whose steps shrink with it; and on a periodic axis, whose matrices are dense. */
 const EXPLICIT = [0, 1 / 80, 1 / 48];
 const DENSE = 1 / 1024;
@@ -229,6 +231,8 @@ export class Setting {
         shares.push(
           rough ? Math.min(UNDAMPED_ROUGH[rank], feature / 8) : Math.min(UNDAMPED[rank], feature / 30),
         );
+      if (undamped && stretchedAlong(metricOf(this.evolution), axis).length > 0)
+        shares.push(Math.min(UNDAMPED_BENT, feature / 30));
       if (context.explicit && !fourier) shares.push(EXPLICIT[rank]);
     }
     return Math.max(Math.max(...shares) * (high - low), 1e3 * Number.EPSILON * Math.max(-low, high));
