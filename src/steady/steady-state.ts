@@ -68,7 +68,8 @@ function byNewton(
 ): void {
   const { stats, span } = run.context;
   const { kind, axes } = start.system.layout.resolution;
-  if (kind === 'elements' && axes.length === 1) meetConditions(start, span[0], stats);
+  // Elements with counts of their own are those of a tensor product, whose conditions act inside F.
+  if (kind === 'elements' && axes.length === 1 && !('counts' in axes[0] && axes[0].counts)) meetConditions(start, span[0], stats);
   const equations = new SteadyEquations(
     start,
     span[0],
