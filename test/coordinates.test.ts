@@ -42,7 +42,7 @@ describe('on one axis', () => {
   test('a sphere of two materials decays in its lowest mode', () => {
     // r·u is a sine in each material. With k = 4 inside r = 1/2, the fluxes meet where 2w·cot(w/4) + w·cot(w/2) = 6.
     let w = 3;
-    for (let i = 0; i < 60; i++) w += (2 * w / Math.tan(w / 4) + w / Math.tan(w / 2) - 6) / 3;
+    for (let i = 0; i < 60; i++) w += ((2 * w) / Math.tan(w / 4) + w / Math.tan(w / 2) - 6) / 3;
     const inner = (x: number) => (x === 0 ? w / 2 : sin((w * x) / 2) / x) / sin(w / 4);
     const spec = {
       ...bead,
@@ -84,7 +84,7 @@ describe('on one axis', () => {
   test('a state reads limits at the centre, and leaves a true pole infinite', () => {
     const state = steadyState(pde({ ...bead, equations: 'u_t = lap(u) + 6', initial: 0 }));
     expect(state.value('lap(u)', 0)).toBeCloseTo(-6, 8);
-    expect(state.sample('u_r/r', { r: [0, 0.5] })[0]).toBeCloseTo(-2, 8);
+    expect(state.sample('u_r/r', { r: [0, 0.5] }).data[0]).toBeCloseTo(-2, 8);
     expect(state.value('u/r', 0)).toBe(Infinity);
   });
 
@@ -172,18 +172,22 @@ describe('in a box', () => {
       equations: ['w_t = -2*u_phi', '0 = lap(u) - w'],
       initial: { w: '-6*sin(theta)*cos(theta)*cos(phi) + 1 - 3*cos(theta)^2', u: 0 },
     };
-    check(spec, 1.5, (theta, phi) => sin(theta) * cos(theta) * cos(phi + 0.5) + (3 * cos(theta) ** 2 - 1) / 6);
+    check(
+      spec,
+      1.5,
+      (theta, phi) => sin(theta) * cos(theta) * cos(phi + 0.5) + (3 * cos(theta) ** 2 - 1) / 6,
+    );
   });
 
   test('a plate on a grid converges at second order, in a few iterations', () => {
     const boundary = ['u = 0', 'u_r = 0'];
     const spec = { ...disc, equations: 'u_t = 64 + 192*x - lap(lap(u))', boundary, initial: 0 };
-    const [coarse, fine] = [16, 32].map((n) => {
+    const [coarse, fine] = [16, 64].map((n) => {
       const state = steadyState(pde({ ...spec, space: { n } }));
       expect(state.stats.krylovIterations).toBeLessThan(20);
       return errorOf(state, spec, (x, theta) => (1 - x * x) ** 2 * (1 + x * cos(theta)));
     });
-    expect(coarse / fine).toBeGreaterThan(3.3);
-    expect(fine).toBeLessThan(3e-3);
+    expect(coarse / fine).toBeGreaterThan(11);
+    expect(fine).toBeLessThan(1e-3);
   });
 });

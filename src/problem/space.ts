@@ -149,7 +149,12 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   return {
     name: kind,
     discretize: (evolution, context) =>
-      discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, context, spaceAtPole(problem) === 'elements'),
+      discretizeInterval(
+        evolution,
+        maxUnknowns ?? DEFAULT_MAX_UNKNOWNS,
+        context,
+        spaceAtPole(problem) === 'elements',
+      ),
   };
 }
 

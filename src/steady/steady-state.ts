@@ -69,7 +69,8 @@ function byNewton(
   const { stats, span } = run.context;
   const { kind, axes } = start.system.layout.resolution;
   // Elements with counts of their own are those of a tensor product, whose conditions act inside F.
-  if (kind === 'elements' && axes.length === 1 && !('counts' in axes[0] && axes[0].counts)) meetConditions(start, span[0], stats);
+  if (kind === 'elements' && axes.length === 1 && !('counts' in axes[0] && axes[0].counts))
+    meetConditions(start, span[0], stats);
   const equations = new SteadyEquations(
     start,
     span[0],
