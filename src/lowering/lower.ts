@@ -4,14 +4,14 @@ import { dynamicConditions } from './dynamic-conditions.js';
 import { explicit } from './explicit.js';
 import { followerConditions } from './follower-conditions.js';
 import { innerRates } from './inner-rates.js';
-import { poles } from './poles.js';
+import { boundedAtPoles, openPoles } from './poles.js';
 import { settledRates } from './settled-rates.js';
 
 export type Rewrite<Form> = (form: Form) => Form;
 
 /** In the order in which they apply. Each leaves a problem that does not need it as it is. */
 const ON_DRAFTS: readonly Rewrite<Draft>[] = [settledRates, innerRates, dynamicConditions];
-const ON_PLAIN: readonly Rewrite<Plain>[] = [followerConditions, poles];
+const ON_PLAIN: readonly Rewrite<Plain>[] = [openPoles, followerConditions, boundedAtPoles];
 
 /** `further` has the rewrites that only the chosen space needs. */
 export function lower(draft: Draft, further: readonly Rewrite<Plain>[] = []): Plain {

@@ -133,14 +133,22 @@ function inFluxes({ metric }: Plain, e: Expression): Expression {
   });
 }
 
-export function poles(plain: Plain): Plain {
-  const ends = plain.metric.poles;
-  if (ends.length === 0) return plain;
-  const given = plain.conditions.filter(
+/** Drops the conditions that say nothing at a pole, before any rewrite counts them. */
+export function openPoles(plain: Plain): Plain {
+  const conditions = plain.conditions.filter(
     (condition) => !(isPole(plain.metric, condition.axis, condition.side) && closes(plain, condition)),
   );
-  if (plain.domain.length === 1)
-    return { ...plain, conditions: [...ends.flatMap((end) => boundedness(plain, end, given)), ...given] };
+  return conditions.length < plain.conditions.length ? { ...plain, conditions } : plain;
+}
+
+/** After the rewrites that change the orders of the fields. */
+export function boundedAtPoles(plain: Plain): Plain {
+  const { metric, conditions } = plain;
+  if (metric.poles.length === 0) return plain;
+  if (plain.domain.length === 1) {
+    const implied = metric.poles.flatMap((end) => boundedness(plain, end, conditions));
+    return { ...plain, conditions: [...implied, ...conditions] };
+  }
   const equations = plain.equations.map((equation) => ({ ...equation, rhs: inFluxes(plain, equation.rhs) }));
-  return { ...plain, equations, conditions: given };
+  return { ...plain, equations };
 }
