@@ -29,6 +29,7 @@ import { sideFields } from '../lowering/side-fields.js';
 import { discretizeTensor } from '../tensor/tensor.js';
 import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
+import { spaceAtPole } from './pole-space.js';
 
 export type SpaceSpec =
   | 'auto'
@@ -86,10 +87,8 @@ function readBreaks(value: unknown, { axes, domain }: Pick<Equations, 'axes' | '
   });
 }
 
-function elements(
-  space: Record<string, unknown>,
-  { axes, domain, periodic, fields, initial }: Equations,
-): Discretizer {
+function elements(space: Record<string, unknown>, problem: Equations): Discretizer {
+  const { axes, domain, periodic, fields, initial } = problem;
   checkRecord(space, 'a space of elements', ['kind', 'breaks', 'maxUnknowns']);
   const nodal = initial.findIndex((data) => 'values' in data);
   if (nodal >= 0) {
@@ -98,7 +97,7 @@ function elements(
     );
   }
   const [breaks, maxUnknowns] = [readBreaks(space.breaks, { axes, domain }), readMaxUnknowns(space)];
-  if (domain.length > 1 || periodic[0]) {
+  if (domain.length > 1 || periodic[0] || spaceAtPole(problem) === 'tensor') {
     return {
       name: 'elements',
       likelyNodes: LIKELY_NODES[domain.length - 1],
@@ -133,7 +132,7 @@ function keepsLattice(problem: Equations, { fixed, stored, workspace, choices }:
 function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   checkRecord(space, 'the automatic space', ['kind', 'maxUnknowns']);
   const maxUnknowns = readMaxUnknowns(space);
-  const kind = naturalKind(problem, false);
+  const kind = naturalKind(problem, spaceAtPole(problem) === 'tensor');
   if (kind !== 'chebyshev') {
     const lattice = SPACES[kind]({}, problem);
     return {
@@ -150,7 +149,12 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   return {
     name: kind,
     discretize: (evolution, context) =>
-      discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, context),
+      discretizeInterval(
+        evolution,
+        maxUnknowns ?? DEFAULT_MAX_UNKNOWNS,
+        context,
+        spaceAtPole(problem) === 'elements',
+      ),
   };
 }
 

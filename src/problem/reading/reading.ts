@@ -8,11 +8,11 @@ import type { Scope } from '../../language/scope.js';
 import type { Source } from '../../language/source.js';
 import { inside } from '../../nonlocal/sums/point.js';
 import { integralOf } from './exact.js';
-import { Formula } from './formula.js';
+import { evaluatorOf } from './limits.js';
 
 export class Reading {
   private readonly expression: Expression;
-  private readonly formula: Formula;
+  private readonly formula: ReturnType<typeof evaluatorOf>;
   private readonly held: readonly [leaf: Parameter, read: (layout: Layout, snapshot: Snapshot) => number][];
   private integrate: ReturnType<typeof integralOf> | undefined;
 
@@ -21,7 +21,7 @@ export class Reading {
     private readonly source: Source,
     parsed: Expression,
   ) {
-    const { domain, varying } = scope.vocabulary;
+    const { domain, varying, metric } = scope.vocabulary;
     const own = leaves([parsed], 'parameter').filter((leaf) => !varying?.includes(leaf));
     this.held = own.map((leaf) => [parameter(leaf.name, 0), this.readerOf(leaf)]);
     // A point of a path holds its parameter as its t, and the leaf has moved on since.
@@ -30,7 +30,7 @@ export class Reading {
         ? (this.held.find(([{ name }]) => name === leaf.name)?.[0] ?? TIME)
         : undefined,
     );
-    this.formula = new Formula(this.expression, domain.length);
+    this.formula = evaluatorOf(this.expression, domain, metric.poles);
   }
 
   value(layout: Layout, snapshot: Snapshot, point: readonly number[]): number {

@@ -6,6 +6,7 @@ import type { Evolution } from '../../equation/evolution.js';
 import {
   apply,
   coordinate,
+  derivative,
   differentiated,
   div,
   type Expression,
@@ -14,15 +15,19 @@ import {
   isOperation,
   isZero,
   mul,
+  ONE,
+  power,
   scaled,
   sub,
   sum,
   TIME,
   totalOrder,
+  withArguments,
 } from '../../equation/expression.js';
+import { metricOf } from '../../equation/metric.js';
 import { switchOf } from '../../equation/stops.js';
 import { Tape } from '../../equation/tape.js';
-import { dependsOn, fieldsIn, nodes, ON_STATE } from '../../equation/traverse.js';
+import { dependsOn, fieldsIn, fold, nodes, ON_STATE, shareCommonTerms } from '../../equation/traverse.js';
 import type { Mesh } from '../basis/axis.js';
 
 /** By the number of axes, from one: about so many points are read along each. */
@@ -33,6 +38,8 @@ export interface Transport<T> {
   /** The order of its highest even derivative, and the coefficient by which that damps. */
   readonly order: number;
   readonly damping: T;
+  /** The same for a unit of length, where the scale of the axis varies. */
+  readonly diffusivity: T;
   /** That of its flow, and of the waves that it makes with other fields. */
   readonly speed: T;
 }
@@ -51,6 +58,18 @@ export interface Scales<T = Float64Array> {
   }[];
   /** The arguments of the jumps that the state decides. */
   readonly switches: readonly T[];
+}
+
+/** With each weight taken out of the derivative along its axis, where it would pass for a flow. */
+function unweighted(rhs: Expression, weights: readonly Expression[]): Expression {
+  const [root, ...shared] = shareCommonTerms([rhs, ...weights]);
+  return fold<Expression>(root, (node, args) => {
+    if (node.kind !== 'derivative') return withArguments(node, args);
+    const [flux, weight] = [args[0], shared[node.axis]];
+    return isOperation(flux, 'mul') && flux.args[0] === weight
+      ? mul(weight, derivative(node.axis, flux.args[1]))
+      : withArguments(node, args);
+  });
 }
 
 function symbolicScales(evolution: Evolution, direction: number): Scales<Expression> {
@@ -79,10 +98,15 @@ function symbolicScales(evolution: Evolution, direction: number): Scales<Express
       slope(row, row, axis, order),
     );
   const evolving = [...sides.keys()].filter((row) => !equations[row].constraint);
+  const { weights, density } = metricOf(evolution);
+  const flat =
+    density === ONE ? sides : equations.map(({ rhs }) => expandDerivatives(unweighted(rhs, weights)));
+  const drive = (row: number, column: number, axis: number): Expression =>
+    partial(flat[row], differentiated(field(column), axis));
   const speedOf = (row: number, axis: number): Expression =>
     sum(
       evolving.map((other) =>
-        apply('sqrt', apply('abs', mul(slope(row, other, axis, 1), slope(other, row, axis, 1)))),
+        apply('sqrt', apply('abs', mul(drive(row, other, axis), drive(other, row, axis)))),
       ),
     );
   const jumps = nodes(sides).filter((node) =>
@@ -93,9 +117,11 @@ function symbolicScales(evolution: Evolution, direction: number): Scales<Express
       field: row,
       axes: domain.map((_, axis) => {
         const order = [8, 6, 4].find((one) => !isZero(coefficient(row, axis, one))) ?? 2;
+        const damping = scaled(order % 4 === 0 ? -direction : direction, coefficient(row, axis, order));
         return {
           order,
-          damping: scaled(order % 4 === 0 ? -direction : direction, coefficient(row, axis, order)),
+          damping,
+          diffusivity: mul(damping, power(metricOf(evolution).scales[axis], order)),
           speed: speedOf(row, axis),
         };
       }),
@@ -117,7 +143,12 @@ function mapScales<A, B>({ fields, switches }: Scales<A>, f: (value: A) => B): S
   return {
     fields: fields.map((one) => ({
       ...one,
-      axes: one.axes.map(({ order, damping, speed }) => ({ order, damping: f(damping), speed: f(speed) })),
+      axes: one.axes.map(({ order, damping, diffusivity, speed }) => ({
+        order,
+        damping: f(damping),
+        diffusivity: f(diffusivity),
+        speed: f(speed),
+      })),
       growth: f(one.growth),
       feedback: f(one.feedback),
       value: f(one.value),
