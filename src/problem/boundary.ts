@@ -3,7 +3,7 @@
 import { checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { isZero, ONE } from '../equation/expression.js';
-import { isAngle } from '../equation/metric.js';
+import { isAngle, isPole } from '../equation/metric.js';
 import { opened } from '../equation/nonlocal.js';
 import type { End } from '../equation/transport.js';
 import { fieldsIn } from '../equation/traverse.js';
@@ -97,8 +97,7 @@ export function readBoundary(scope: Scope, value: unknown): Boundary {
     }
     return ([0, 1] as const).flatMap((side) => {
       if (!alike) return readSide(scope, (sides as unknown[])[side], `${label}[${side}]`, { axis, side });
-      const isPole = metric.poles.some((pole) => pole.axis === axis && pole.side === side);
-      return isPole ? [] : readSide(scope, sides, label, { axis, side });
+      return isPole(metric, axis, side) ? [] : readSide(scope, sides, label, { axis, side });
     });
   });
   const [unused] =

@@ -14,6 +14,7 @@ import {
   type Expression,
   type Field,
   field,
+  isOperation,
   isZero,
   type Load,
   mul,
@@ -26,6 +27,7 @@ import {
   withArguments,
   ZERO,
 } from '../../equation/expression.js';
+import { isPole, type Metric, metricOf } from '../../equation/metric.js';
 import { switchOf } from '../../equation/stops.js';
 import {
   contains,
@@ -37,6 +39,7 @@ import {
   nodes,
   ON_SPACE,
   ON_STATE,
+  shareCommonTerms,
 } from '../../equation/traverse.js';
 import type { BlockMatrix } from '../../kernels/axis-product.js';
 import { type Condition, conditionsAt, gives, isOblique } from './conditions.js';
@@ -58,11 +61,21 @@ export interface Derivative {
 }
 
 /** Whether an expression may jump along an axis. */
-function jumpsAlong(e: Expression, axis: number): boolean {
+export function jumpsAlong(e: Expression, axis: number): boolean {
   return nodes([e]).some((node) => (node.kind === 'call' || switchOf(node)) && dependsOn(node, 1 << axis));
 }
 
+/** Whether an expression is a product with some factor. */
+function isMultiple(e: Expression, factor: Expression): boolean {
+  const holds = (node: Expression, own: Expression): boolean =>
+    node === own ||
+    ((isOperation(node, 'mul') || isOperation(node, 'neg')) && node.args.some((arg) => holds(arg, own)));
+  const [whole, part] = shareCommonTerms([e, factor]);
+  return holds(whole, part);
+}
+
 export class Lowering {
+  readonly metric: Metric;
   readonly graph = new Graph();
   readonly fields: readonly Load[];
   /** For each axis, the order of each field, and the two ends unless it is periodic. */
@@ -75,10 +88,11 @@ export class Lowering {
 
   /** `given` has arrays that stand for some terms at the nodes. */
   constructor(
-    private readonly evolution: Evolution,
+    readonly evolution: Evolution,
     private readonly given: (graph: Graph, term: Expression) => Expression | undefined,
   ) {
     const { domain, periodic, fields } = evolution;
+    this.metric = metricOf(evolution);
     this.fields = fields.map(() => this.graph.input(STATE));
     this.orders = domain.map((_, axis) => fieldOrders(evolution, axis));
     const oblique = evolution.conditions
@@ -113,6 +127,11 @@ export class Lowering {
     known[axis] ??= this.toJoints(axis, ({ jump }) => jump, values);
     this.jumps.set(values, known);
     return known[axis];
+  }
+
+  /** At the joints, with equal weights for the two sides. */
+  mean(axis: number, values: Expression): Expression {
+    return this.toJoints(axis, ({ even }) => even, values);
   }
 
   /** A coefficient at the nodes on each side of the joints. */
@@ -278,6 +297,8 @@ export class Lowering {
   private atEnd(derivative: Derivative, end: EndValues): Expression {
     const { axis, of, values, owner, level } = derivative;
     const given = (one: Derivative): boolean => gives(end.conditions, one.owner, one.level);
+    const closed = isPole(this.metric, axis, end.side) && !end.conditions.some((one) => one.field === owner);
+    if (closed) return isMultiple(of, this.metric.weights[axis]) ? ZERO : end.trace(values);
     if (level === 0 || given(derivative)) return end.value(of);
     const nearest = (coefficient: Expression): Expression =>
       dependsOn(coefficient, ON_SPACE | ON_STATE)

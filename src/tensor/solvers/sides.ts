@@ -7,6 +7,7 @@ import { volume } from '../../core/shape.js';
 import type { Vector, Workspace } from '../../core/workspace.js';
 import { addProduct } from '../../kernels/axis-product.js';
 import type { End } from '../basis/axis.js';
+import { profileOf } from '../basis/measure.js';
 import type { Capacity } from '../program/capacity.js';
 import type { Model } from './model.js';
 import type { Modes } from './modes.js';
@@ -57,15 +58,14 @@ class Side {
   load(model: Model, modes: readonly Modes[], sigma: number, spreading: boolean): void {
     const { response, trace, gains, count, inner, points } = this;
     const { field, end } = this.capacity;
-    const { axis, side, normal } = end;
-    const { analysis, grips } = modes[axis];
+    const { axis, side } = end;
+    const { grips } = modes[axis];
     const basis = model.mesh[axis].operators.ends[side];
-    const [lifted, lift] = [new Float64Array(count), new Float64Array(count)];
-    addProduct(basis.lift, Float64Array.of(normal), lifted, 1, 1);
-    addProduct(analysis, lifted, lift, 1, 1);
+    const area = profileOf(model.program.metric.weights[axis], axis)?.(basis.x) ?? 1;
     trace.set(valuesAt(basis, modes[axis]));
     response.fill(0);
-    for (let at = 0; at < points; at++) response[field * points + at] = lift[Math.floor(at / inner) % count];
+    for (let at = 0; at < points; at++)
+      response[field * points + at] = area * trace[Math.floor(at / inner) % count];
     const diffusivity = model.mean(model.coefficient(field, field, axis, 2));
     const { leak, spreads } = model.side(field, axis, side, sigma);
     const leaks = modes.map((own, along) =>

@@ -6,6 +6,7 @@ import { volume } from '../../core/shape.js';
 import type { Vector } from '../../core/workspace.js';
 import { addProduct } from '../../kernels/axis-product.js';
 import type { End } from '../basis/axis.js';
+import { profileOf } from '../basis/measure.js';
 import type { Model } from './model.js';
 import type { Values } from './values.js';
 
@@ -101,7 +102,13 @@ function wallsOf(model: Model, field: number, axis: number, sigma: number): Wall
       (leak, at) =>
         (Math.max(0, leak) * diffusivities[at]) / (Math.abs(sigma) / end.gain + diffusivities[at] / gap) || 0,
     );
-    return [{ end, normal, excess }];
+    // A flux spreads over the volumes of the nodes.
+    const weight = profileOf(program.metric.weights[axis], axis) ?? (() => 1);
+    const blocks = end.lift.blocks.map((one) => ({
+      ...one,
+      values: one.values.map((value, i) => (value * weight(end.x)) / weight(nodes[one.row + i])),
+    }));
+    return [{ end: { ...end, lift: { ...end.lift, blocks } }, normal, excess }];
   });
 }
 
