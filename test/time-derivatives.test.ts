@@ -276,6 +276,17 @@ describe('a dynamic condition', () => {
     expect(warnings).toEqual([]);
   });
 
+  test.each([
+    ['a mean', 'u_t = 1 - mean(u) - u_n'],
+    ['an unknown of time alone', 'u_t = s - u_n'],
+    ['the rate of one', "u_t = s' - u_n"],
+  ])('reads %s in a box as it does on an interval', (_, condition) => {
+    const spec = { equations: ['u_t = lap(u)', "s' = mean(u) - s"], initial: { u: 'x^2', s: 1 } };
+    const box = solved({ ...spec, domain: SQUARE, boundary: onOneSide(condition) }, 1).final;
+    const line = solved({ ...spec, boundary: { x: ['u_n = 0', condition] } }, 1).final;
+    expect(box.value('u', 1, 0.5)).toBeCloseTo(line.value('u', 1), 5);
+  });
+
   test('leaves a side that needs no slope to its own equation', () => {
     const spec = { ...heat, boundary: onOneSide('u_t = u*(1 - u)'), initial: 'x^2/4' };
     expect(solved(spec, 2).final.value('u', 1, 0.3)).toBeCloseTo(1 / (1 + 3 * exp(-2)), 5);

@@ -92,7 +92,12 @@ function capacitiesAt(
     const diffusivity = partial(expandDerivatives(flux.of), end.normalDerivative(field, 1));
     const [outer, inner] = [partial(sides[field], array), cancelled(mul(diffusivity, lag))];
     const linear = fieldsIn([diffusivity, lag]).every((leaf) => totalOrder(leaf) === 0);
-    if (!linear || dependsOn(inner, ON_STATE | ON_TIME) || lowering.graph.phaseOf([outer]) !== FIXED)
+    const steady = leaves([outer, inner], 'parameter').length === 0;
+    if (
+      !(linear && steady) ||
+      dependsOn(inner, ON_STATE | ON_TIME) ||
+      lowering.graph.phaseOf([outer]) !== FIXED
+    )
       throw refusal;
     return [{ field, end, outer, inner }];
   });
