@@ -7,7 +7,7 @@ const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
 const COMPILER = ['src/equation', 'src/codegen'];
 const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
 const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode', 'src/tensor'];
-const ABOVE_SPACES = ['src/automatic', 'src/foresight', 'src/balance', 'src/nonlocal'];
+const ABOVE_SPACES = ['src/waves', 'src/automatic', 'src/foresight', 'src/balance', 'src/nonlocal'];
 const FRONT = ['src/language', 'src/lowering'];
 const LIBRARY = [
   ...SHARED,
@@ -31,8 +31,9 @@ const ALLOWED = {
   'src/codegen': ['src/core', 'src/kernels', 'src/equation'],
   'src/multigrid': ['src/core', ...COMPILER],
   ...Object.fromEntries(SPACES.map((space) => [space, SHARED])),
-  'src/tensor': [...SHARED, 'src/elements'],
-  'src/automatic': [...NUMERICS, ...COMPILER, ...SPACES],
+  'src/waves': [...SHARED, 'src/elements'],
+  'src/tensor': [...SHARED, 'src/elements', 'src/waves'],
+  'src/automatic': [...NUMERICS, ...COMPILER, ...SPACES, 'src/waves'],
   'src/foresight': [...NUMERICS, 'src/equation'],
   'src/balance': [...NUMERICS, 'src/equation'],
   'src/nonlocal': [...NUMERICS, ...COMPILER, 'src/foresight', 'src/ode'],

@@ -17,6 +17,12 @@ async function resumed(spec, middle, end, options = {}) {
 }
 
 describe('a checkpoint resumes', () => {
+  test('with the heat that a side stores', async () => {
+    const boundary = { x: ['u_n = 0', 'u_t = -u_n'], y: 'u_n = 0' };
+    const { final } = await resumed({ equations: 'u_t = lap(u)', boundary, initial: 'x^2' }, 0.1, 30);
+    expect(final.value('u', 0.5, 0.5)).toBeCloseTo(2 / 3, 6);
+  });
+
   test('on the mesh of a box', async () => {
     const { kind, final, warnings } = await resumed(QUENCH, 0.002, 0.01);
     expect([kind, warnings]).toEqual(['elements', []]);

@@ -46,10 +46,12 @@ function failsOnRoot({ equations }: IntervalProblem, { system, y }: Discretizati
   return !(system.workspace.maxAbs(rates) < Infinity);
 }
 
+/** With `local`, it starts on elements if they can serve. */
 export function discretizeInterval(
   evolution: Evolution,
   maxUnknowns: number,
   context: RunContext,
+  local = false,
 ): Discretization {
   const { stored, fixed, choices, span, tolerance } = context;
   const problem = { ...evolution, conditions: atEnds(evolution) };
@@ -85,7 +87,7 @@ export function discretizeInterval(
   const suits =
     rough.length > 0 ? setting()?.smooths(span[0], survey.initial, rough) : isLocal(faces, UNSEEN);
   const grows = survey.growth.some(({ power }) => power > 0);
-  const chosen = !stored && (suits || grows || differentiatesTable(problem)) && setting();
+  const chosen = !stored && (local || suits || grows || differentiatesTable(problem)) && setting();
   if (chosen) return watched(discretizeElements(chosen, viewer));
 
   // While it is set up, a series warns only of terms that are not smooth.

@@ -18,7 +18,7 @@ import { PER_STEP, type Plan, stepShare } from './plan.js';
 /** The error at a kink, over the roughness that is left of it. */
 const AT_KINK = 4;
 /** At a kink, the next two coefficients are smaller by less than this. Where they fall faster, the mesh resolves the wave. */
-const SLOW_FALL = 5;
+const SLOW_FALL = 8;
 /** A step may err by this share of a field's roughness. */
 const LEEWAY = 0.5;
 /** Where the error is under this share of the tolerance, no kink is left to bound the steps. */

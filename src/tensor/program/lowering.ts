@@ -14,6 +14,7 @@ import {
   type Expression,
   type Field,
   field,
+  isOperation,
   isZero,
   type Load,
   mul,
@@ -26,6 +27,7 @@ import {
   withArguments,
   ZERO,
 } from '../../equation/expression.js';
+import { isPole, type Metric, metricOf } from '../../equation/metric.js';
 import { switchOf } from '../../equation/stops.js';
 import {
   contains,
@@ -37,9 +39,10 @@ import {
   nodes,
   ON_SPACE,
   ON_STATE,
+  shareCommonTerms,
 } from '../../equation/traverse.js';
 import type { BlockMatrix } from '../../kernels/axis-product.js';
-import { conditionsAt, gives, isOblique } from './conditions.js';
+import { type Condition, conditionsAt, gives, isOblique } from './conditions.js';
 import { EndValues } from './end.js';
 import { type FromAxis, Graph, type Site, STATE } from './graph.js';
 
@@ -58,11 +61,21 @@ export interface Derivative {
 }
 
 /** Whether an expression may jump along an axis. */
-function jumpsAlong(e: Expression, axis: number): boolean {
+export function jumpsAlong(e: Expression, axis: number): boolean {
   return nodes([e]).some((node) => (node.kind === 'call' || switchOf(node)) && dependsOn(node, 1 << axis));
 }
 
+/** Whether an expression is a product with some factor. */
+function isMultiple(e: Expression, factor: Expression): boolean {
+  const holds = (node: Expression, own: Expression): boolean =>
+    node === own ||
+    ((isOperation(node, 'mul') || isOperation(node, 'neg')) && node.args.some((arg) => holds(arg, own)));
+  const [whole, part] = shareCommonTerms([e, factor]);
+  return holds(whole, part);
+}
+
 export class Lowering {
+  readonly metric: Metric;
   readonly graph = new Graph();
   readonly fields: readonly Load[];
   /** For each axis, the order of each field, and the two ends unless it is periodic. */
@@ -75,10 +88,11 @@ export class Lowering {
 
   /** `given` has arrays that stand for some terms at the nodes. */
   constructor(
-    private readonly evolution: Evolution,
+    readonly evolution: Evolution,
     private readonly given: (graph: Graph, term: Expression) => Expression | undefined,
   ) {
     const { domain, periodic, fields } = evolution;
+    this.metric = metricOf(evolution);
     this.fields = fields.map(() => this.graph.input(STATE));
     this.orders = domain.map((_, axis) => fieldOrders(evolution, axis));
     const oblique = evolution.conditions
@@ -90,7 +104,7 @@ export class Lowering {
         // Conditions on two axes that each read along the other would wait for each other.
         const mutual = oblique.includes(axis) && oblique.some((other) => other !== axis);
         return new EndValues(this.graph, axis, side, conditions, (leaf) =>
-          mutual ? this.bare(leaf) : this.atNodes(leaf, leaf.index),
+          mutual ? (this.alongSide(conditions, leaf) ?? this.bare(leaf)) : this.atNodes(leaf, leaf.index),
         );
       }),
     );
@@ -113,6 +127,11 @@ export class Lowering {
     known[axis] ??= this.toJoints(axis, ({ jump }) => jump, values);
     this.jumps.set(values, known);
     return known[axis];
+  }
+
+  /** At the joints, with equal weights for the two sides. */
+  mean(axis: number, values: Expression): Expression {
+    return this.toJoints(axis, ({ even }) => even, values);
   }
 
   /** A coefficient at the nodes on each side of the joints. */
@@ -148,6 +167,30 @@ export class Lowering {
     const axis = leaf.orders.findIndex((order) => order > 0);
     const lower = differentiated(leaf, axis, -1);
     return this.derivative(axis, lower, this.leaf(lower), leaf.index);
+  }
+
+  /**
+   * The second derivative along a side with a capacity, if that is what a leaf is. Where the next side diffuses too, the
+   * end lets nothing through: what passes around the corner does so in the field, as in Galerkin's form.
+   */
+  private alongSide(conditions: readonly Condition[], leaf: Field): Expression | undefined {
+    const axis = leaf.orders.indexOf(2);
+    const stores = (one: Condition): boolean => one.capacity !== undefined && one.field === leaf.index;
+    if (axis < 0 || totalOrder(leaf) > 2 || !conditions.some(stores)) return undefined;
+    const known = this.taken.get(leafKey(leaf)) ?? new Map<string, Expression>();
+    if (!known.has('side')) {
+      const of = differentiated(leaf, axis, -1);
+      const flux = { axis, of, values: this.leaf(of), owner: leaf.index, level: 1 };
+      const atEnds = this.ends[axis].map((end) => {
+        const sealed = end.conditions.some((one) => stores(one) && isOblique([one.residual], axis));
+        return sealed ? ZERO : this.atEnd(flux, end);
+      });
+      this.taken.set(
+        leafKey(leaf),
+        known.set('side', this.difference(axis, flux.values, this.atJoints(flux), atEnds)),
+      );
+    }
+    return known.get('side');
   }
 
   /** A derivative of a field that heeds no condition. */
@@ -254,6 +297,8 @@ export class Lowering {
   private atEnd(derivative: Derivative, end: EndValues): Expression {
     const { axis, of, values, owner, level } = derivative;
     const given = (one: Derivative): boolean => gives(end.conditions, one.owner, one.level);
+    const closed = isPole(this.metric, axis, end.side) && !end.conditions.some((one) => one.field === owner);
+    if (closed) return isMultiple(of, this.metric.weights[axis]) ? ZERO : end.trace(values);
     if (level === 0 || given(derivative)) return end.value(of);
     const nearest = (coefficient: Expression): Expression =>
       dependsOn(coefficient, ON_SPACE | ON_STATE)

@@ -15,7 +15,9 @@ import {
   sum,
   ZERO,
 } from '../../equation/expression.js';
+import type { Metric } from '../../equation/metric.js';
 import { dependsOn, ON_TIME, shareCommonTerms } from '../../equation/traverse.js';
+import { type Capacity, capacitiesOf, heldBySides, leaksOf } from './capacity.js';
 import type { Condition } from './conditions.js';
 import type { EndValues } from './end.js';
 import { type Gap, gapsOf } from './gaps.js';
@@ -33,6 +35,8 @@ export interface Hold {
   readonly conditions: readonly Condition[];
   /** The slope by which it draws a disturbance out, for each unit of that. */
   readonly leak: Coefficient;
+  /** Where the side has a capacity: what each unit of σ adds to that, and each unit of minus the second derivative along each axis. */
+  readonly dynamic?: { readonly lag: Coefficient; readonly spreads: readonly Coefficient[] };
 }
 
 export interface Tangent {
@@ -44,6 +48,7 @@ export interface Tangent {
 
 export class Program {
   readonly graph: Graph;
+  readonly metric: Metric;
   readonly fields: readonly Load[];
   readonly rates: readonly Load[];
   readonly orders: readonly (readonly number[])[];
@@ -54,8 +59,12 @@ export class Program {
   /** The inputs that stand for the terms which no mesh resolves, by their place in that list. */
   readonly averaged = new Map<number, Load>();
   readonly shift = parameter('σ', 0);
+  readonly capacities: readonly Capacity[];
+  /** The size of σ for which the leaks of sides with a capacity are given. */
+  readonly modelledShift = parameter('|σ|', 0);
   private readonly sides: readonly Expression[];
   private built: Tangent | undefined;
+  private weighed: { readonly inputs: readonly Load[]; readonly products: readonly Load[] } | undefined;
 
   constructor(
     readonly evolution: Evolution,
@@ -69,7 +78,7 @@ export class Program {
       if (index >= 0 && !this.averaged.has(index)) this.averaged.set(index, graph.input(FIXED));
       return this.averaged.get(index);
     });
-    ({ graph: this.graph, fields: this.fields, orders: this.orders } = lowering);
+    ({ graph: this.graph, fields: this.fields, orders: this.orders, metric: this.metric } = lowering);
     for (const [axis, orders] of this.orders.entries()) {
       if (periodic[axis] || !orders.includes(3)) continue;
       throw new InputError(
@@ -85,6 +94,7 @@ export class Program {
         : add(values, sum(domain.map((_, axis) => upwinding(lowering, terms, row, axis, direction)))),
     );
     this.rates = this.graph.storeAll('nodes', this.sides, STATE);
+    this.capacities = capacitiesOf(lowering, central);
     this.gaps = gapsOf(lowering, central);
     this.terms = terms.map((term) => ({
       ...term,
@@ -105,7 +115,7 @@ export class Program {
     const unshifted = graph.arrays.length;
     const products = graph.storeAll(
       'nodes',
-      changes.map((change, row) => sub(scaled(this.massOf(row), mul(shift, directions[row])), change)),
+      changes.map((change, row) => sub(mul(shift, this.massTimes(row, directions[row])), change)),
       DIRECTION,
     );
     const constant =
@@ -119,8 +129,22 @@ export class Program {
     return this.built;
   }
 
+  /** Arrays for any values of the fields, and for M times those. */
+  get mass(): { readonly inputs: readonly Load[]; readonly products: readonly Load[] } {
+    if (this.weighed) return this.weighed;
+    const inputs = this.fields.map(() => this.graph.input(DIRECTION));
+    const products = inputs.map((input, row) => this.massTimes(row, input));
+    this.weighed = { inputs, products: this.graph.storeAll('nodes', products, DIRECTION) };
+    return this.weighed;
+  }
+
   massOf(row: number): number {
     return this.evolution.equations[row].constraint ? 0 : 1;
+  }
+
+  /** M times some values of a field at the nodes. */
+  massTimes(row: number, values: Expression): Expression {
+    return add(scaled(this.massOf(row), values), heldBySides(this, this.capacities, row, values));
   }
 
   private coefficient(site: Site, e: Expression): Coefficient {
@@ -132,6 +156,18 @@ export class Program {
     const slides = conditions.length === 1 && (conditions[0].joint || conditions[0].level === 1);
     const value = slides ? end.free(field(index)) : ZERO;
     const leak = value.kind === 'load' ? partial(end.change(end.normalDerivative(index, 1)), value) : ZERO;
-    return { conditions, leak: this.coefficient(end.site, scaled(-end.normal, leak)) };
+    const outward = scaled(-end.normal, leak);
+    if (!conditions.some(({ capacity }) => capacity))
+      return { conditions, leak: this.coefficient(end.site, outward) };
+    const [lag, ...spreads] = leaksOf(end, conditions[0], this.orders.length);
+    const shifted = finiteOrZero(add(outward, mul(this.modelledShift, lag)));
+    return {
+      conditions,
+      leak: this.graph.storeAll(end.site, [shifted], STATE)[0],
+      dynamic: {
+        lag: this.coefficient(end.site, lag),
+        spreads: spreads.map((e) => this.coefficient(end.site, e)),
+      },
+    };
   }
 }

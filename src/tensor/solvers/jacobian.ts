@@ -4,14 +4,17 @@ import { volume } from '../../core/shape.js';
 import type { Stats } from '../../core/stats.js';
 import type { ComplexSolver, Jacobian, Preconditioner } from '../../core/system.js';
 import { parts, splitter, type Vector, vectors } from '../../core/workspace.js';
+import { ONE } from '../../equation/expression.js';
 import { jacobianOf } from '../../linear/shifted.js';
 import { shapeOf } from '../basis/axis.js';
+import { MassMatrix } from '../mass.js';
 import { DIRECTION, STATE } from '../program/graph.js';
 import type { Program } from '../program/program.js';
 import { Runner, type Stage } from '../program/runner.js';
 import { FieldBlocks, FieldSolver } from './by-field.js';
-import { Choice, fitsModes, isUniform, needsModes } from './choice.js';
+import { Choice, fitsModes, isUniform, isUniformIn, needsModes } from './choice.js';
 import { Conservation } from './conservation.js';
+import { fitsLines } from './line-modes.js';
 import { ModalSolver } from './modal.js';
 import { Model, modelledArrays } from './model.js';
 import { RowScaling } from './scaling.js';
@@ -20,6 +23,8 @@ import { WallSolver } from './walls.js';
 
 /** Modes count as exact if they undo a product to this. */
 const EXACT = 1e-7;
+/** The capacities of sides are modelled for shifts that are powers of this, since each needs modes of its own. */
+const RUNG = 3;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 function scatter(out: Vector): void {
@@ -28,12 +33,16 @@ function scatter(out: Vector): void {
 
 class Linearization {
   readonly constant: boolean;
+  /** Whether its coefficients are constant in space too, but for the metric, and its derivatives even. */
+  readonly uniform: boolean;
   readonly size: number;
   readonly runner: Runner;
   readonly state: Vector;
   private readonly split: (stack: Vector) => Vector[];
   private t = 0;
-  private known: { model: Model; choice?: Choice } | undefined;
+  private modelledShift = 0;
+  private known: Model | undefined;
+  private readonly choices = new WeakMap<Model, Choice>();
 
   constructor(
     readonly program: Program,
@@ -52,24 +61,38 @@ class Linearization {
       [...fields, ...directions, ...products],
     );
     this.runner.set(fields, parts(this.state, fields.length));
+    const curved = this.constant && program.capacities.length === 0 && program.metric.density !== ONE;
+    if (curved) this.runner.run(STATE, 0);
+    this.uniform = curved ? isUniformIn(this.model) : this.constant && isUniform(program);
   }
 
   get model(): Model {
-    this.known ??= { model: new Model(this.program, this.stage.mesh, this.runner.arrays) };
-    return this.known.model;
+    this.known ??= new Model(this.program, this.stage.mesh, this.runner.arrays);
+    this.known.shift = this.modelledShift;
+    return this.known;
   }
 
-  get choice(): Choice {
-    const { model } = this;
-    this.known = { model, choice: this.known?.choice ?? new Choice(model) };
-    return this.known.choice as Choice;
+  choiceFor(model: Model): Choice {
+    const choice = this.choices.get(model) ?? new Choice(model);
+    this.choices.set(model, choice);
+    return choice;
   }
 
   update(t: number, y: Vector): void {
     this.t = t;
     this.stage.workspace.copy(y, this.state);
+    this.program.modelledShift.value = this.modelledShift;
     this.runner.run(STATE, t);
     if (!this.constant) this.known = undefined;
+  }
+
+  /** Makes the model one for about this shift. */
+  modelFor(sigma: number): void {
+    const rounded = RUNG ** Math.round(Math.log(Math.abs(sigma)) / Math.log(RUNG));
+    if (this.program.capacities.length === 0 || rounded === this.modelledShift) return;
+    this.modelledShift = rounded;
+    this.update(this.t, this.state);
+    this.known = undefined;
   }
 
   apply(sigma: number, v: Vector, out: Vector): void {
@@ -85,6 +108,8 @@ class Linearization {
 class Solvers {
   private readonly transform: ModalTransform;
   private readonly coupled: boolean;
+  /** Whether modes may be used at all. */
+  private readonly affordable: boolean;
   private modes: ModalSolver | undefined;
   private blocks: FieldBlocks | undefined;
   private conservation: Conservation | undefined;
@@ -93,12 +118,13 @@ class Solvers {
   constructor(private readonly linearization: Linearization) {
     this.transform = new ModalTransform(linearization.stage);
     this.coupled = needsModes(linearization.program);
+    this.affordable = this.coupled || fitsLines(linearization.stage.mesh, linearization.program.metric);
   }
 
   /** Whether the modes invert σM − J. They may where its coefficients are constant, and one trial tells. */
   get exact(): boolean {
-    const { constant, program, stage, size } = this.linearization;
-    if (this.proved !== undefined || !(constant && isUniform(program))) return this.proved ?? false;
+    const { uniform, program, stage, size } = this.linearization;
+    if (this.proved !== undefined || !(uniform && this.affordable)) return this.proved ?? false;
     const scope = stage.workspace.scope();
     const [v, product, back] = vectors(scope, 3, size);
     scatter(v);
@@ -127,17 +153,20 @@ class Solvers {
       exact: false,
       factor: (sigma: number): boolean => {
         shift[0] = sigma;
+        linearization.modelFor(sigma);
         preconditioner.exact = sigma !== 0 && this.exact;
-        const axes = coupled || this.exact ? undefined : linearization.choice.modalAxes(sigma);
-        const even = axes?.every(({ length }) => length === stage.mesh.length);
-        if (!axes || (even && linearization.choice.sharesModes(sigma))) chosen = this.modal();
+        const { model } = linearization;
+        const choice = coupled || this.exact ? undefined : linearization.choiceFor(model.straight);
+        const even =
+          this.affordable && choice?.modalAxes(sigma).every(({ length }) => length === stage.mesh.length);
+        if (!choice || (even && choice.sharesModes(sigma))) chosen = this.modal();
         else {
           this.blocks ??= new FieldBlocks(program, stage, this.transform, runner.arrays);
           byField ??= new FieldSolver(this.blocks);
-          byField.factor(linearization.model, sigma, axes);
+          byField.factor(model, sigma, linearization.choiceFor(model).modalAxes(sigma));
           chosen = byField;
         }
-        scaled = chosen === this.modes && !coupled && scaling.follow(linearization.model, sigma);
+        scaled = chosen === this.modes && !coupled && scaling.follow(model.straight, sigma);
         walls.factor(linearization.model, sigma);
         if (!this.exact) this.conserve();
         return true;
@@ -177,9 +206,11 @@ class Solvers {
     const evolving = program.fields.map((_, field) => program.massOf(field) > 0);
     this.conservation ??= new Conservation(
       stage,
+      linearization.model.weights,
       evolving,
       (v, out) => linearization.apply(0, v, out),
       scatter,
+      program.capacities.length > 0 ? new MassMatrix(program, stage) : undefined,
     );
     this.conservation.follow(state);
   }
@@ -198,6 +229,6 @@ export function tensorJacobian(program: Program, stage: Stage, stats: Stats): Ja
   const system = { size: linearization.size, workspace: stage.workspace };
   return {
     ...jacobianOf(linearization, system, stats, () => () => solvers.real()),
-    shiftedComplex: linearization.constant && isUniform(program) ? () => solvers.complex(stats) : undefined,
+    shiftedComplex: linearization.uniform ? () => solvers.complex(stats) : undefined,
   };
 }
