@@ -5,7 +5,7 @@
 import { clearance } from '../elements/piecewise.js';
 import { differentiate, expandDerivatives, partial } from '../equation/derivative.js';
 import type { Evolution } from '../equation/evolution.js';
-import { type Expression, type Field, field, ONE, TIME, totalOrder } from '../equation/expression.js';
+import { type Expression, type Field, field, nested, ONE, totalOrder } from '../equation/expression.js';
 import { contains, fieldsIn } from '../equation/traverse.js';
 import { onData, pointsIn, type Reading } from './readings.js';
 
