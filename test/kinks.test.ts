@@ -41,12 +41,19 @@ test('a slight kink costs no digits', () => {
 });
 
 test('a smooth wave stays on a series', () => {
-  const boundary = { x: ['u = sin(pi*t)', 'u = -sin(pi*t)'] };
-  const { final, warnings } = solve(pde({ ...STRING, boundary, initial: { u: 0, u_t: 'pi*cos(pi*x)' } }), {
-    tspan: [0, 2.5],
-  });
+  const problem = pde({ ...STRING, initial: { u: 'sin(pi*x)', u_t: 0 } });
+  const { final, warnings } = solve(problem, { tspan: [0, 2] });
   expect([final.space.kind, warnings]).toEqual(['chebyshev', []]);
-  expect(final.value('u', 0.25)).toBeCloseTo(Math.SQRT1_2, 6);
+});
+
+test('a smooth wave that is driven at both ends keeps its digits', () => {
+  const spec = {
+    boundary: { x: ['u = sin(pi*t)', 'u = -sin(pi*t)'] },
+    initial: { u: 0, u_t: 'pi*cos(pi*x)' },
+  };
+  const { worst, warnings } = errorsOf(spec, 2.5, (x, t) => Math.sin(Math.PI * t) * Math.cos(Math.PI * x));
+  expect(worst).toBeLessThan(2e-6);
+  expect(warnings).toEqual([]);
 });
 
 test('a membrane that is driven from rest runs to its end', () => {

@@ -4,6 +4,7 @@ import type { Piecewise } from '../elements/piecewise.js';
 import { POINTS } from '../elements/reference.js';
 import { united } from '../elements/remesh.js';
 import { DEFAULT_MAX_UNKNOWNS, type Setting } from '../elements/setting.js';
+import { contains } from '../equation/traverse.js';
 import { type Pitch, pitchAt, SHORT, steepens } from './medium.js';
 
 /** The radians of the shortest wave in an element. */
@@ -12,8 +13,8 @@ const PER_ELEMENT = 12;
 export const PER_STEP = 5;
 /** The elements of all fields times the steps that a run may take: a few seconds' worth. A step costs some elements more. */
 const [WORK, OVERHEAD] = [6e5, 20];
-/** What a step costs more where J changes, and where the speed of the waves depends on them, so that kinks are shocks. */
-const [NONLINEAR, STEEPENING] = [2.5, 15];
+/** What a step costs more where J changes, and where the speed of the waves depends on them or a term is nonlocal. */
+const [NONLINEAR, LABOURED] = [2.5, 15];
 const [FEWEST, MOST] = [8, 400];
 /** The speed of the waves is taken in at least so many places. */
 const PLACES = 32;
@@ -23,6 +24,14 @@ const USUAL_ORDER = 6;
 /** A method of lower order needs shorter steps for the same waves. An order of 0 is not known yet. */
 export function stepShare(errorOrder: number): number {
   return Math.min(1, Math.max(0.25, ((errorOrder || USUAL_ORDER) / USUAL_ORDER) ** 2));
+}
+
+/** Of an element in a step. The band of the matrix widens with the fields. */
+function costOf({ problem, form, linear }: Setting, fields: readonly number[]): number {
+  const count = form.meanings.length;
+  const nonlocal = problem.equations.some(({ rhs }) => contains(rhs, 'parameter'));
+  const changing = steepens(problem, fields) || nonlocal ? LABOURED : linear ? 1 : NONLINEAR;
+  return changing * Math.max(1, count / 2);
 }
 
 /** A part of the interval in which the waves count as having one speed. */
@@ -46,7 +55,7 @@ export class Plan {
     state: Piecewise,
     kinks: readonly number[],
   ) {
-    const { problem, rules, form, waves, options } = setting;
+    const { rules, form, waves, options } = setting;
     const anchors = united(rules.pinned, kinks.length < MOST ? kinks : []);
     const length = form.interval[1] - form.interval[0];
     for (let i = 1; i < anchors.length; i++) {
@@ -61,7 +70,7 @@ export class Plan {
     }
     const allowed = Math.floor(options.maxUnknowns / POINTS) - this.stretches.length;
     const asked = options.maxUnknowns !== DEFAULT_MAX_UNKNOWNS;
-    const cost = steepens(problem, fields) ? STEEPENING : setting.linear ? 1 : NONLINEAR;
+    const cost = costOf(setting, fields);
     const work = (frequency: number): number =>
       cost *
       (form.meanings.length * (this.count(frequency) + anchors.length / 2) + OVERHEAD) *
