@@ -45,6 +45,8 @@ export interface Evolution {
   readonly equations: readonly Equation[];
   readonly conditions: readonly BoundaryCondition[];
   readonly initial: readonly InitialData[];
+  /** For each field, the range that it must stay in, if it has one. An end may be infinite. */
+  readonly bounds?: readonly (Interval | undefined)[];
 }
 
 /** An evolution before its boundary conditions are given to fields. */
