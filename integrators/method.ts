@@ -9,6 +9,8 @@ export interface Method {
   readonly stepScales?: { readonly first: number; readonly longest: number };
   /** Set where stability bounds the steps. A space that adapts then stops refining sooner. */
   readonly explicit?: boolean;
+  /** Set where it turns explicit if a space tells its rates, and they are not stiff. */
+  readonly adaptable?: boolean;
   /** Sets up for one system: at the start of a run, and whenever the resolution changes. */
   start(context: MethodContext): Stepper;
 }

@@ -6,7 +6,7 @@ import ts from 'typescript';
 const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
 const COMPILER = ['src/equation', 'src/codegen'];
 const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
-const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode', 'src/tensor'];
+const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode', 'src/tensor', 'src/volumes'];
 const ABOVE_SPACES = ['src/automatic', 'src/foresight', 'src/balance'];
 const FRONT = ['src/language', 'src/lowering'];
 const LIBRARY = [
@@ -32,6 +32,7 @@ const ALLOWED = {
   'src/multigrid': ['src/core', ...COMPILER],
   ...Object.fromEntries(SPACES.map((space) => [space, SHARED])),
   'src/tensor': [...SHARED, 'src/elements'],
+  'src/volumes': [...SHARED, 'src/ode'],
   'src/automatic': [...NUMERICS, ...COMPILER, ...SPACES],
   'src/foresight': [...NUMERICS, 'src/equation'],
   'src/balance': [...NUMERICS, 'src/equation'],

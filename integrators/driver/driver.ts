@@ -67,6 +67,7 @@ export class Driver {
       warn,
       fixed: settings.step !== undefined,
       explicit: settings.method.explicit,
+      adaptable: settings.method.adaptable,
     });
     this.space = space;
     this.system = system;

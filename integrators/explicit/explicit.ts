@@ -2,7 +2,7 @@
 import { Failure, InputError } from '../../src/core/errors.js';
 import type { Vector } from '../../src/core/workspace.js';
 import { HUGE_SHIFT } from '../../src/nonlinear/consistency.js';
-import type { MethodContext, Step } from '../method.js';
+import type { Interpolant, MethodContext, Step } from '../method.js';
 
 /** A problem is stiff once stability has limited so many steps, and too stiff if it needs so many more evaluations. */
 const STIFF_STEPS = 25;
@@ -33,6 +33,17 @@ export function explicitSlope({ system }: MethodContext, method: string): Slope 
     else if (system.workspace.maxAbs(rhs) < Infinity)
       throw new Failure('no-convergence', "the mass matrix could not be inverted. Use 'radau'");
     else system.workspace.fill(out, Number.NaN);
+  };
+}
+
+/** Hermite's cubic, from the slopes at the two ends of a step. */
+export function hermite({ h, y, next }: Step, first: Vector, last: Vector): Interpolant {
+  return {
+    vectors: [y, next, first, last],
+    weights(theta) {
+      const [rest, rise] = [1 - theta, theta ** 2 * (3 - 2 * theta)];
+      return [1 - rise, rise, h * theta * rest ** 2, -h * theta ** 2 * rest];
+    },
   };
 }
 

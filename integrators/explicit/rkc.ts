@@ -6,7 +6,7 @@ import { checkRecord } from '../../src/core/check.js';
 import { Failure } from '../../src/core/errors.js';
 import { type Vector, vectors } from '../../src/core/workspace.js';
 import type { Attempt, Interpolant, Method, MethodContext, Step, Stepper } from '../method.js';
-import { explicitSlope, type Slope, StiffnessWatch } from './explicit.js';
+import { explicitSlope, hermite, type Slope, StiffnessWatch } from './explicit.js';
 import { SpectralRadius } from './spectral-radius.js';
 
 /** It keeps the stability polynomial away from ±1, and so widens the region to a strip around the axis. */
@@ -113,15 +113,8 @@ class RkcStepper implements Stepper {
     return error;
   }
 
-  /** Hermite's cubic. */
-  interpolant({ h, y, next }: Step): Interpolant {
-    return {
-      vectors: [y, next, this.first, this.last],
-      weights(theta) {
-        const [rest, rise] = [1 - theta, theta ** 2 * (3 - 2 * theta)];
-        return [1 - rise, rise, h * theta * rest ** 2, -h * theta ** 2 * rest];
-      },
-    };
+  interpolant(step: Step): Interpolant {
+    return hermite(step, this.first, this.last);
   }
 
   accept(step: Step, factor: number): number {

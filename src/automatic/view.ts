@@ -1,9 +1,8 @@
-/** A state of the elements as a Chebyshev series, which is the form that `y` has on the automatic space. */
+/** A state of the elements or the volumes as a Chebyshev series, which is the form that `y` has on the automatic space. */
 import { ChebyshevLayout } from '../chebyshev/layout.js';
 import { choppedLength, firstKindPoints, partNorm } from '../chebyshev/series.js';
 import type { Tolerance } from '../core/problem.js';
-import type { Snapshot } from '../core/state.js';
-import type { ElementLayout, Viewer } from '../elements/layout.js';
+import type { Layout, Snapshot } from '../core/state.js';
 import { cosineTransform } from '../kernels/cosine.js';
 
 const FEWEST_SAMPLES = 64;
@@ -14,7 +13,7 @@ const TAIL_SHARE = 0.1;
 /** Its values at the nodes are the elements' own, so they do not ring where the series is too short. */
 class SeriesView extends ChebyshevLayout {
   constructor(
-    private readonly source: ElementLayout,
+    private readonly source: Layout,
     private readonly snapshot: Snapshot,
     length: number,
   ) {
@@ -33,10 +32,10 @@ function samplesFor(faces: Float64Array): number {
   return angles.subarray(1).reduce((most, angle, i) => Math.max(most, Math.PI / (angle - angles[i])), 0);
 }
 
-export function seriesViewer(tolerance: Tolerance): Viewer {
+export function seriesViewer(tolerance: Tolerance): (layout: Layout, snapshot: Snapshot) => { y: Float64Array; layout: Layout } {
   const [rtol, atol] = [tolerance.rtol, tolerance.atol.slice()];
   return (layout, snapshot) => {
-    const least = Math.min(MOST_SAMPLES, Math.max(FEWEST_SAMPLES, samplesFor(layout.mesh.faces)));
+    const least = Math.min(MOST_SAMPLES, Math.max(FEWEST_SAMPLES, samplesFor((layout.pieces?.() ?? layout.axes())[0])));
     for (let count = 2 ** Math.ceil(Math.log2(least)); ; count *= 2) {
       const points = firstKindPoints(layout.domain[0], count);
       const all = layout.fields.map((_, field) => {

@@ -57,3 +57,10 @@ export function callbackFailure(what: string, cause: unknown): Failure {
   if (cause instanceof Failure) return cause;
   return new Failure('callback', `${what} threw: ${messageOf(cause)}`, { cause });
 }
+
+/** The failure of a smooth space at a front. A run that may change its space goes on after it. */
+export class TooSteep extends Failure {
+  constructor(message: string) {
+    super('unresolved', message);
+  }
+}

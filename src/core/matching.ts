@@ -27,3 +27,15 @@ export function matchAll<Item>(
   const spare = items.filter((_, item) => !chosen.includes(item));
   return chosen.map((item) => items[item] ?? (spare.shift() as Item));
 }
+
+/** For each member, those that it reaches and that reach it, itself among them. */
+export function blocksOf(
+  members: readonly number[],
+  leads: (from: number, to: number) => boolean,
+): number[][] {
+  const reaches = members.map((from) => members.map((to) => from === to || leads(from, to)));
+  for (const via of members.keys()) {
+    for (const row of reaches) if (row[via]) for (const to of members.keys()) row[to] ||= reaches[via][to];
+  }
+  return members.map((_, i) => members.filter((_, j) => reaches[i][j] && reaches[j][i]));
+}

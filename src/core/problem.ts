@@ -49,6 +49,8 @@ export interface RunContext {
   readonly fixed?: boolean;
   /** Whether the method is explicit, so that a finer mesh shortens its steps. */
   readonly explicit?: boolean;
+  /** Whether the method is explicit or implicit as suits the space. */
+  readonly adaptable?: boolean;
   /** Adds a warning to the solution. Of those with one topic, the first is kept, unless a later one revises it. */
   warn(topic: string, message: string, revised?: boolean): void;
 }

@@ -5,7 +5,7 @@ import { volume } from './shape.js';
 export type AxisMesh =
   { readonly count: number } | { readonly faces: readonly number[]; readonly counts?: readonly number[] };
 
-export const KINDS = ['ode', 'chebyshev', 'grid', 'fourier', 'elements'] as const;
+export const KINDS = ['ode', 'chebyshev', 'grid', 'fourier', 'elements', 'volumes'] as const;
 
 export interface Resolution {
   readonly kind: (typeof KINDS)[number];

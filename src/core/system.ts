@@ -32,6 +32,13 @@ export const USUAL_DEMANDS: Demands = {
   uncorrected: 1,
 };
 
+/** The inverses of the longest steps of Euler's method that keep the fields monotone, under each kind of term alone. */
+export interface Rates {
+  readonly flow: number;
+  readonly diffusion: number;
+  readonly reaction: number;
+}
+
 /** M y' = F(t, y), at one resolution. */
 export interface System {
   readonly size: number;
@@ -52,6 +59,8 @@ export interface System {
    * 2-norm of weights·e is 1. The space knows what small means.
    */
   errorWeights(from: Vector, to: Vector, out: Vector): void;
+  /** Present on a space that is made for explicit steps. For the state at which F was last evaluated. */
+  readonly rates?: () => Rates;
   /** New storage for a Jacobian; `update` gives it values. */
   jacobian(options?: JacobianOptions): Jacobian;
 }

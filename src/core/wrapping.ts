@@ -5,9 +5,9 @@ import type { System } from './system.js';
 
 /** The same system, but for some of its members. It lives in the same workspace. */
 export function around(inner: System, changes: Partial<System>): System {
-  const { size, totalSize, workspace, layout, mass, demands } = inner;
+  const { size, totalSize, workspace, layout, mass, demands, rates } = inner;
   return {
-    ...{ size, totalSize, workspace, layout, mass, demands },
+    ...{ size, totalSize, workspace, layout, mass, demands, rates },
     rhs: (t, y, out) => inner.rhs(t, y, out),
     addMass: (scale, v, out) => inner.addMass(scale, v, out),
     errorWeights: (from, to, out) => inner.errorWeights(from, to, out),

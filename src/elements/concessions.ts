@@ -2,7 +2,7 @@
  * What a run gives up where the tolerance is out of reach, so that it goes on. It has one warning, which keeps the
  * largest error so far. Where nothing more can be given up, the run ends with the cause.
  */
-import { Failure } from '../core/errors.js';
+import { type Failure, TooSteep } from '../core/errors.js';
 import { LOOSEST } from './accuracy.js';
 import { brief, type Flaw, flawIn, worstOf } from './flaws.js';
 import type { Piecewise } from './piecewise.js';
@@ -105,8 +105,7 @@ export class Concessions {
   }
 
   tooSteep({ field, x }: Flaw): Failure {
-    return new Failure(
-      'unresolved',
+    return new TooSteep(
       `${field} has grown too steep to follow at ${this.setting.form.axis} = ${brief(x, 8)}. If that is a shock, add a ` +
         'little diffusion; otherwise look at the partial solution',
     );

@@ -27,6 +27,10 @@ import type { Plain } from '../lowering/draft.js';
 import type { Rewrite } from '../lowering/lower.js';
 import { sideFields } from '../lowering/side-fields.js';
 import { discretizeTensor } from '../tensor/tensor.js';
+import { withVolumes } from '../automatic/fronts/breaking.js';
+import { formOf } from '../volumes/form.js';
+import { STENCIL } from '../volumes/layout.js';
+import { discretizeVolumes } from '../volumes/volumes.js';
 import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
 
@@ -39,7 +43,7 @@ export type SpaceSpec =
       readonly maxUnknowns?: number;
     }
   | { readonly kind: 'chebyshev'; readonly maxLength?: number }
-  | { readonly kind?: 'grid' | 'fourier'; readonly n?: number | readonly number[] };
+  | { readonly kind?: 'grid' | 'fourier' | 'volumes'; readonly n?: number | readonly number[] };
 
 interface Discretizer {
   /** The kind of space, and its nodes. */
@@ -140,17 +144,21 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
       ...lattice,
       likelyNodes: LIKELY_NODES[problem.domain.length - 1],
       discretize(evolution, context) {
-        const fixed = (): Discretization => lattice.discretize(evolution, context);
-        return keepsLattice(problem, context)
-          ? fixed()
-          : discretizeBox(evolution, maxUnknowns, context, fixed);
+        if (keepsLattice(problem, context)) return lattice.discretize(evolution, context);
+        return withVolumes(evolution, maxUnknowns, context, (own) =>
+          discretizeBox(evolution, maxUnknowns, own, () =>
+            lattice.discretize(evolution, { ...own, workspace: own.workspace.scope() }),
+          ),
+        );
       },
     };
   }
   return {
     name: kind,
     discretize: (evolution, context) =>
-      discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, context),
+      withVolumes(evolution, maxUnknowns, context, (own) =>
+        discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, own),
+      ),
   };
 }
 
@@ -206,7 +214,18 @@ function fourier(space: Record<string, unknown>, problem: Equations): Discretize
   };
 }
 
-const SPACES = { auto, chebyshev, elements, grid, fourier };
+function volumes(space: Record<string, unknown>, problem: Equations): Discretizer {
+  checkRecord(space, 'a space of volumes', ['kind', 'n']);
+  const shape = readShape(space.n, problem);
+  if (shape.some((count) => count < STENCIL)) throw expected('space.n', `at least ${STENCIL} cells`, space.n);
+  return {
+    name: `volumes ${shape}`,
+    likelyNodes: volume(shape),
+    discretize: (evolution, context) => discretizeVolumes(formOf(evolution), shape, context),
+  };
+}
+
+const SPACES = { auto, chebyshev, elements, grid, fourier, volumes };
 
 function naturalKind({ periodic }: Equations, hasNodes: boolean): 'chebyshev' | 'grid' | 'fourier' {
   if (!periodic.includes(false)) return 'fourier';

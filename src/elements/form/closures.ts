@@ -1,5 +1,5 @@
 /** Decides, from the equations, what ties each field's elements to their neighbours. */
-import { match } from '../../core/matching.js';
+import { blocksOf, match } from '../../core/matching.js';
 import { expandDerivatives, partial } from '../../equation/derivative.js';
 import { apply, type Expression, field, isZero, mul, ONE } from '../../equation/expression.js';
 import type { PointCondition } from '../../equation/point-conditions.js';
@@ -35,18 +35,6 @@ export type Coefficients = (equation: number, index: number, order: number) => E
 export function coefficientsOf({ equations }: Pick<Lowered, 'equations'>): Coefficients {
   const expanded = equations.map(({ rhs }) => expandDerivatives(rhs));
   return (equation, index, order) => partial(expanded[equation], field(index, [order, 0, 0]));
-}
-
-/** For each member, those that it reaches and that reach it, itself among them. */
-export function blocksOf(
-  members: readonly number[],
-  leads: (from: number, to: number) => boolean,
-): number[][] {
-  const reaches = members.map((from) => members.map((to) => from === to || leads(from, to)));
-  for (const via of members.keys()) {
-    for (const row of reaches) if (row[via]) for (const to of members.keys()) row[to] ||= reaches[via][to];
-  }
-  return members.map((_, i) => members.filter((_, j) => reaches[i][j] && reaches[j][i]));
 }
 
 export function sideOf({ reads }: Pick<PointCondition, 'reads'>): 0 | 1 {

@@ -7,7 +7,8 @@ import type { Equation } from '../../equation/evolution.js';
 import { coordinate, type Expression, type Field, isZero, TIME } from '../../equation/expression.js';
 import { Tape } from '../../equation/tape.js';
 import { fieldsIn } from '../../equation/traverse.js';
-import { blocksOf, coefficientsOf } from '../form/closures.js';
+import { blocksOf } from '../../core/matching.js';
+import { coefficientsOf } from '../form/closures.js';
 
 /** A derivative of a field at the place in question. */
 export type Jets = (field: number, order: number) => number;

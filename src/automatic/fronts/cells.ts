@@ -1,0 +1,123 @@
+/** The volumes that a run goes to by itself: how many cells it gets, and how large its error is. */
+import type { Discretization, RunContext } from '../../core/problem.js';
+import { sampleField } from '../../core/reading.js';
+import { rowMajor, volume } from '../../core/shape.js';
+import type { Layout, Snapshot } from '../../core/state.js';
+import { parts } from '../../core/workspace.js';
+import { brief } from '../../elements/flaws.js';
+import { type Averages, averagesOf } from '../../volumes/averages.js';
+import type { Form } from '../../volumes/form.js';
+import { naturalBounds } from '../../volumes/principles.js';
+import { fill, initialAverages, type Volumes, volumesOn } from '../../volumes/volumes.js';
+import { latticeViewer } from '../lattice-view.js';
+import { seriesViewer } from '../view.js';
+
+/** Each is a clause for a message. */
+export const REASONS = {
+  jump: 'a jump is carried along with nothing to smooth it',
+  shock: 'a shock forms',
+  vanishing: 'a diffusivity vanishes with the fields',
+  rough: 'the solution is too rough for polynomials',
+  resumed: 'the checkpoint was written on them',
+} as const;
+
+export interface Move {
+  readonly reason: keyof typeof REASONS;
+  readonly maxUnknowns: number | undefined;
+  /** The state to go on from, if not the initial data. */
+  readonly from?: { readonly layout: Layout; readonly snapshot: Snapshot };
+}
+
+/** By the number of axes, from one: the cells along each on which the speeds are measured, the fewest and the most. */
+const [TRIAL, FEWEST, MOST] = [
+  [64, 16, 8],
+  [400, 64, 24],
+  [8192, 512, 64],
+];
+/** The bound on the work, in evaluations of one field in one cell along one axis. It is a second or two of one core. */
+const WORK = 1.2e8;
+/** What a step of an implicit method costs in such evaluations, and how many cells it takes a front across. */
+const [IMPLICIT_STEP, IMPLICIT_REACH] = [300, 1];
+/** At a jump, the error in the mean is about one cell's share of it. */
+const CELLS_PER_RTOL = 1;
+
+function startOf({ evolution }: Form, shape: readonly number[], { from }: Move, context: RunContext): Averages[] {
+  if (!from) return initialAverages(evolution, shape, context);
+  return evolution.fields.map((_, field) =>
+    averagesOf((lattice) => sampleField(from.layout, from.snapshot, field, lattice), evolution.domain, shape, [], 1),
+  );
+}
+
+/** As many cells as the tolerance asks for, and the bound on the work allows. */
+function shapeFor(form: Form, move: Move, context: RunContext): number[] {
+  const { domain, fields } = form.evolution;
+  const axes = domain.length;
+  const [t, end] = [move.from?.snapshot.t ?? context.span[0], context.span[1]];
+  const own = { ...context, workspace: context.workspace.scope() };
+  const first = domain.map(() => TRIAL[axes - 1]);
+  const trial = volumesOn(form, first, own);
+  fill(trial, startOf(form, first, move, own), t);
+  const change = own.workspace.vector(trial.system.size);
+  // The terms in t may make the flow faster later.
+  const rates = [0, 0.31, 0.73].map((share) => {
+    trial.system.rhs(t + share * (end - t), trial.y, change);
+    return trial.system.rates();
+  });
+  own.workspace.release();
+  const [flow, diffusion, reaction] = (['flow', 'diffusion', 'reaction'] as const).map(
+    (name) => Math.abs(end - t) * Math.max(...rates.map((one) => one[name] || 0)),
+  );
+  const work = (count: number): number => {
+    const finer = count / TRIAL[axes - 1];
+    const explicit = (flow * finer + diffusion * finer ** 2 + reaction) / 0.6;
+    const implicit = (IMPLICIT_STEP * Math.min(flow * finer + count / 4, 3 * count)) / IMPLICIT_REACH;
+    const stages = context.adaptable ? Math.min(explicit, implicit) : context.explicit ? explicit : implicit;
+    return count ** axes * axes * fields.length * stages;
+  };
+  const allowed = move.maxUnknowns === undefined ? MOST[axes - 1] : Math.floor(move.maxUnknowns ** (1 / axes) + 1e-9);
+  let count = Math.min(allowed, Math.max(FEWEST[axes - 1], Math.ceil(CELLS_PER_RTOL / context.tolerance.rtol)));
+  while (move.maxUnknowns === undefined && count > FEWEST[axes - 1] && work(count) > WORK) count = Math.floor(0.95 * count);
+  return domain.map(() => Math.max(6, count - (count % 2)));
+}
+
+/** A front is out of place by about half a cell, so the error in the mean is half the mean change from cell to cell. */
+function meanError(values: Float64Array, shape: readonly number[]): number {
+  let total = 0;
+  for (const [axis, stride] of rowMajor(shape).entries())
+    for (let at = stride; at < values.length; at++)
+      if (Math.floor(at / stride) % shape[axis] > 0) total += Math.abs(values[at] - values[at - stride]);
+  return total / (2 * values.length);
+}
+
+export function automaticVolumes(form: Form, move: Move, context: RunContext): Volumes {
+  const { evolution } = form;
+  const { stored, span, tolerance, warn } = context;
+  const counts = stored?.kind === 'volumes' ? stored.axes.flatMap((axis) => ('count' in axis ? [axis.count] : [])) : undefined;
+  const shape = counts ?? shapeFor(form, move, context);
+  const start = startOf(form, shape, move, context);
+  // A state that polynomials held may ring, and a resumed run no longer has its initial data.
+  const ranges = (move.from ? initialAverages(evolution, shape, context) : start).map(({ range }) => range);
+  const bounds = stored ? evolution.bounds : naturalBounds(evolution, ranges, span);
+  const onSeries = evolution.domain.length === 1 && !evolution.periodic[0];
+  const viewer = onSeries ? seriesViewer(tolerance) : latticeViewer(evolution, context);
+  const volumes = volumesOn(form, shape, { ...context, workspace: context.workspace.scope() }, { bounds, viewer });
+  const since = move.from?.snapshot.t ?? span[0];
+  fill(volumes, start, since);
+  let reported = 0;
+  const inspect: Discretization['inspect'] = (_, y) => {
+    for (const [field, values] of parts(y.subarray(0, start.length * volume(shape)), start.length).entries()) {
+      const error = meanError(values, shape);
+      const share = error / (tolerance.atol[field] + values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
+      if (share < reported) continue;
+      reported = share;
+      warn(
+        'volumes',
+        `From t = ${brief(since, 4)} the run is on ${shape.join(' × ')} volumes, since ${REASONS[move.reason]}. No tolerance holds at ` +
+          `such a front: the error of ${evolution.fields[field]} is about ${brief(error, 1)} in the mean, and less where it is smooth. ` +
+          "To lower it, set maxUnknowns in space, or ask for kind: 'volumes' with more cells.",
+        true,
+      );
+    }
+  };
+  return { ...volumes, inspect };
+}

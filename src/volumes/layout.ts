@@ -1,0 +1,74 @@
+/** Reads a state of cell averages: to the fifth order where it is smooth, and with no new extremum where it is not. */
+import { NodalLayout } from '../core/nodal.js';
+import type { Interval, Layout, Quadrature, Snapshot } from '../core/state.js';
+import { placesAlong } from './cells.js';
+
+export const STENCIL = 5;
+/** Five averages are smooth if their fourth difference is under this share of their largest first or second one. */
+const SMOOTH = 0.2;
+
+/** The polynomial with these averages over the cells from 0 to 5, or a derivative of it, at a place. */
+function quartic([a, b, c, d, e]: readonly number[], place: number, order: number): number {
+  const [slope, bend, third, fourth] = [(d - b) / 2, b - 2 * c + d, (e - a) / 2 - d + b, a - 4 * b + 6 * c - 4 * d + e];
+  const taylor = [c - bend / 24 + (3 * fourth) / 640, slope - (5 * third) / 24, bend - fourth / 8, third, fourth].slice(order);
+  return taylor.reduceRight((rest, term, k) => term + (rest * (place - STENCIL / 2)) / (k + 1), 0);
+}
+
+/** The straight line through one cell, no steeper than keeps it between its neighbours. */
+function line(averages: readonly number[], place: number, order: number): number {
+  const cell = Math.min(STENCIL - 1, Math.floor(place));
+  const middle = Math.max(1, Math.min(STENCIL - 2, cell));
+  const [below, above] = [averages[middle] - averages[middle - 1], averages[middle + 1] - averages[middle]];
+  const steepest = (cell === middle ? 2 : 1) * Math.min(Math.abs(below), Math.abs(above));
+  const slope = below * above > 0 ? Math.sign(above) * Math.min(steepest, Math.abs(below + above) / 2) : 0;
+  return [averages[cell] + slope * (place - cell - 0.5), slope][order] ?? 0;
+}
+
+function interpolated(averages: readonly number[], place: number, order: number): number {
+  const rises = averages.slice(1).map((value, i) => value - averages[i]);
+  const bends = rises.slice(1).map((value, i) => value - rises[i]);
+  const even = rises.every((rise) => rise * rises[0] > 0) || bends.every((bend) => bend * bends[0] > 0);
+  const smooth = even && Math.abs(bends[0] - 2 * bends[1] + bends[2]) <= SMOOTH * Math.max(...rises.map(Math.abs));
+  return (smooth ? quartic : line)(averages, place, order);
+}
+
+export class VolumeLayout extends NodalLayout {
+  readonly view: Layout['view'];
+  private readonly cellWidths: readonly number[];
+
+  constructor(
+    problem: Pick<Layout, 'fields' | 'domain' | 'periodic'>,
+    readonly shape: readonly number[],
+    private readonly bounds: readonly (Interval | undefined)[],
+    viewer?: (layout: Layout, snapshot: Snapshot) => { y: Float64Array; layout: Layout },
+  ) {
+    super('volumes', problem, problem.domain.map((interval, axis) => placesAlong(interval, shape[axis], 0.5, shape[axis])));
+    this.cellWidths = problem.domain.map(([low, high], axis) => (high - low) / shape[axis]);
+    this.view = viewer && ((snapshot) => viewer(this, snapshot));
+  }
+
+  value({ y }: Snapshot, field: number, point: readonly number[], orders: readonly number[] = []): number {
+    const { shape, strides, cellWidths, domain } = this;
+    const along = (axis: number, at: number): number => {
+      if (axis === shape.length) return y[at];
+      const [count, order] = [shape[axis], orders[axis] ?? 0];
+      const place = Math.max(0, (point[axis] - domain[axis][0]) / cellWidths[axis]);
+      const centred = Math.floor(place) - 2;
+      const first = this.periodic?.[axis] ? centred : Math.max(0, Math.min(count - STENCIL, centred));
+      const averages = [0, 1, 2, 3, 4].map((k) => along(axis + 1, at + ((first + k + count) % count) * strides[axis]));
+      return interpolated(averages, place - first, order) / cellWidths[axis] ** order;
+    };
+    const value = along(0, field * this.points);
+    const [least, most] = (orders.every((order) => order === 0) && this.bounds[field]) || [-Infinity, Infinity];
+    return Math.max(least, Math.min(most, value));
+  }
+
+  integral({ y }: Snapshot, field: number): number {
+    const total = y.subarray(field * this.points, (field + 1) * this.points).reduce((a, b) => a + b);
+    return this.cellWidths.reduce((product, width) => product * width, total);
+  }
+
+  quadrature(): Quadrature[] {
+    return this.nodes.map((points, axis) => ({ points, weights: points.map(() => this.cellWidths[axis]) }));
+  }
+}

@@ -1,0 +1,160 @@
+/** M y′ = F for the averages over equal cells. */
+import { inSequence, type Sweep, Window } from '../codegen/sweep.js';
+import { NodalSystem } from '../core/nodal.js';
+import type { RunContext } from '../core/problem.js';
+import { directionOf, type Interval } from '../core/state.js';
+import type { Jacobian, Rates, System } from '../core/system.js';
+import type { Vector } from '../core/workspace.js';
+import { expandDerivatives, partial } from '../equation/derivative.js';
+import {
+  apply,
+  differentiated,
+  type Expression,
+  field,
+  finiteOrZero,
+  isZero,
+  mul,
+  type Parameter,
+  parameter,
+  scaled,
+  sub,
+  sum,
+} from '../equation/expression.js';
+import { Cells } from './cells.js';
+import { End } from './end.js';
+import type { Form } from './form.js';
+import { volumeJacobian } from './jacobian.js';
+import type { VolumeLayout } from './layout.js';
+import { Passage } from './passage.js';
+import { COURANT } from './reconstruction.js';
+import { byValue, wavesOf } from './waves.js';
+
+/** A step may err by this share of the fifth differences, which are about thirty times what it errs by in space. */
+const COARSE = +(process.env.COARSE ?? 0.01);
+const LEAST_SIZE = 1e-140;
+
+export class VolumeSystem extends NodalSystem implements System {
+  /** For each field, its largest magnitude, and the error that a step may make beyond the tolerance. */
+  readonly peaks: Float64Array;
+  private readonly floors: Float64Array;
+  private readonly units: Parameter[];
+  private readonly cells: Cells;
+  private readonly passages: Passage[];
+  private readonly assemble: Sweep;
+  private readonly scratch: Vector;
+  /** Each fills `scratch`: with the rates of diffusion, with those of the reactions, and with a field's fifth differences. */
+  private readonly stiffness: (Sweep | undefined)[];
+  private readonly roughness: Sweep[];
+  private t = 0;
+
+  constructor(
+    private readonly form: Form,
+    layout: VolumeLayout,
+    bounds: readonly (Interval | undefined)[],
+    context: RunContext,
+  ) {
+    const { equations, domain, periodic, fields } = form.evolution;
+    super(layout, equations, context);
+    const { workspace } = this;
+    const { shape } = layout;
+    const direction = directionOf(context.span);
+    const evolving = [...equations.keys()].filter((index) => !equations[index].constraint);
+    this.peaks = new Float64Array(fields.length);
+    this.floors = new Float64Array(fields.length);
+    this.units = fields.map((name) => parameter(`the unit of ${name}`, 1));
+    this.scratch = workspace.vector(layout.points);
+    const sizes = this.units.map((unit, index) => ({ unit, bounds: bounds[index] }));
+    const alongs = form.axes.map((own, axis) => {
+      const waves = wavesOf(own, evolving, fields.length, direction);
+      const width = (domain[axis][1] - domain[axis][0]) / shape[axis];
+      const ends = periodic[axis] ? [] : ([0, 1] as const).map((side) => new End(form.evolution, axis, side, width, waves));
+      return { ...own, axis, waves, ends, direction, sizes };
+    });
+    const cells = new Cells(workspace, domain, shape, fields.length, alongs.map(({ ends }) => ends));
+    this.cells = cells;
+    this.passages = alongs.map((along) => new Passage(workspace, cells, along));
+    const total = cells.sweep((read) =>
+      form.rests.map((rest, row) => [
+        Window.onto(0, shape, row),
+        sum([cells.at(read, rest), ...this.passages.map((passage) => passage.change(read, row))]),
+      ]),
+    );
+    this.assemble = inSequence([...this.passages.map(({ cross }) => cross), total]);
+    const out = Window.onto(this.scratch, shape);
+    this.stiffness = this.stiffnessOf(evolving).map((e) =>
+      isZero(e) ? undefined : cells.sweep((read) => [[out, finiteOrZero(cells.at(read, e))]]),
+    );
+    this.roughness = cells.windows.map((window) =>
+      cells.sweep((read) => {
+        const fifth = (axis: number): Expression =>
+          sum([-1, 5, -10, 10, -5, 1].map((weight, k) => scaled(weight, read(window.moved(axis, k - 2)))));
+        return [[out, sum(shape.map((_, axis) => apply('abs', fifth(axis))))]];
+      }),
+    );
+  }
+
+  /** Fits the sizes of the fields to a state that stands. */
+  follow(t: number, y: Vector): void {
+    const { workspace, scratch, peaks } = this;
+    this.cells.load([y], t);
+    for (const [index, values] of this.split(y).entries()) {
+      peaks[index] = workspace.maxAbs(values);
+      this.roughness[index](undefined, t);
+      this.floors[index] = (COARSE * workspace.norm(scratch)) / Math.sqrt(scratch.length);
+      const size = Math.max(peaks[index], workspace.maxAbs(scratch) / 32, this.context.tolerance.atol[index], LEAST_SIZE);
+      this.units[index].value = 1 / size;
+    }
+  }
+
+  rhs(t: number, y: Vector, out: Vector): void {
+    this.context.stats.rhsEvaluations++;
+    this.t = t;
+    this.cells.load([y], t);
+    this.assemble([out], t);
+  }
+
+  /** Errors count against the size of the whole field, and need not be far under those in space. */
+  override errorWeights(from: Vector, to: Vector, out: Vector): void {
+    const { rtol, atol } = this.context.tolerance;
+    const root = Math.sqrt(this.totalSize);
+    const [a, b, targets] = [this.split(from), this.split(to), this.split(out)];
+    for (let index = 0; index < targets.length; index++) {
+      const allowed = atol[index] + this.floors[index] + (rtol * this.peaks[index]) / 2;
+      this.workspace.errorWeights(a[index], b[index], root * allowed, (root * rtol) / 2, targets[index]);
+    }
+  }
+
+  readonly rates = (): Rates => {
+    const { workspace, cells, scratch } = this;
+    const flow = this.passages.reduce((all, { speeds }, axis) => all + workspace.maxAbs(speeds) / cells.widths[axis], 0);
+    const [diffusion, reaction] = this.stiffness.map((sweep) => {
+      sweep?.(undefined, this.t);
+      return sweep ? workspace.maxAbs(scratch) : 0;
+    });
+    return { flow: flow / COURANT, diffusion, reaction };
+  };
+
+  jacobian(): Jacobian {
+    return volumeJacobian(this, this.form, this.context);
+  }
+
+  /** The inverses of the longest steps of Euler's method under which diffusion, and the reactions, keep a field monotone. */
+  private stiffnessOf(evolving: readonly number[]): Expression[] {
+    const { rests, evolution } = this.form;
+    const { widths } = this.cells;
+    const sides = evolution.equations.map(({ rhs }) => expandDerivatives(rhs));
+    const largest = (slope: (row: number, column: number) => Expression): Expression =>
+      evolving
+        .map((row) =>
+          sum(
+            evolving.map((column) =>
+              column === row ? apply('abs', slope(row, row)) : apply('sqrt', apply('abs', mul(slope(row, column), slope(column, row)))),
+            ),
+          ),
+        )
+        .reduce((a, b) => (isZero(a) || isZero(b) ? sub(a, scaled(-1, b)) : apply('max', a, b)));
+    const spreading = (row: number, column: number): Expression =>
+      sum(widths.map((width, axis) => scaled(2 / width ** 2, partial(sides[row], differentiated(field(column), axis, 2)))));
+    return evolving.length === 0 ? [] : [largest(spreading), largest((row, column) => byValue(rests[row], column))];
+  }
+}

@@ -1,0 +1,90 @@
+/** The space of volumes, as a run meets it. */
+import { compileKernel } from '../codegen/kernel.js';
+import type { Marching, Moment } from '../core/adaptivity.js';
+import { InputError } from '../core/errors.js';
+import type { Discretization, RunContext } from '../core/problem.js';
+import { sizeOf } from '../core/reading.js';
+import { rowMajor } from '../core/shape.js';
+import type { Interval, Lattice } from '../core/state.js';
+import { parts, type Vector } from '../core/workspace.js';
+import type { Evolution } from '../equation/evolution.js';
+import { coordinate, type Expression } from '../equation/expression.js';
+import { findStops } from '../equation/stops.js';
+import { type Averages, averagesOf } from './averages.js';
+import type { Form } from './form.js';
+import { VolumeLayout } from './layout.js';
+import { VolumeSystem } from './system.js';
+
+/** Of the planes in which data jump, so many are given their exact place. */
+const MOST_BREAKS = 200;
+/** A step is not cut to meet an output that is under this share of the last one away. */
+const REACHED = 1e-6;
+
+export interface Volumes extends Discretization {
+  readonly system: VolumeSystem;
+  readonly marching: Marching;
+}
+
+interface Options {
+  readonly bounds?: readonly (Interval | undefined)[];
+  readonly viewer?: ConstructorParameters<typeof VolumeLayout>[3];
+}
+
+/** An expression of the coordinates at the start of a run. */
+export function sampled(e: Expression, axes: Lattice, { workspace, span }: RunContext): Float64Array {
+  const scope = workspace.scope();
+  const values = scope.vector(sizeOf(axes));
+  const strides = [rowMajor(axes.map(({ length }) => length))];
+  compileKernel({ axes, strides, stores: [{ slot: 0, offset: 0, value: e }] }, scope)(span[0], [values]);
+  const copy = values.slice();
+  scope.release();
+  return copy;
+}
+
+export function initialAverages({ initial, domain }: Evolution, shape: readonly number[], context: RunContext): Averages[] {
+  return initial.map((data) => {
+    if ('values' in data) return { values: data.values, range: [-Infinity, Infinity] };
+    const breaks = domain.map((interval, axis) => findStops([data], interval, coordinate(axis), MOST_BREAKS));
+    return averagesOf((lattice) => sampled(data, lattice, context), domain, shape, breaks);
+  });
+}
+
+/** The cells never change. Steps end where a state is wanted, since between two steps a shock would ring. */
+function marchingOf(system: VolumeSystem): Marching {
+  let [longestStep, elapsed] = [Infinity, 0];
+  const follow = (moment: Moment, y: Vector): undefined => {
+    system.follow(moment.inside, y);
+    longestStep = moment.horizon > REACHED * (moment.elapsed - elapsed) ? moment.horizon : moment.elapsed - elapsed || Infinity;
+    elapsed = moment.elapsed;
+  };
+  return {
+    restart: follow,
+    adapt: follow,
+    refine: () => undefined,
+    get longestStep() {
+      return longestStep;
+    },
+  };
+}
+
+/** With a state of zeros. */
+export function volumesOn(form: Form, shape: readonly number[], context: RunContext, options: Options = {}): Volumes {
+  if (context.workspace.split) throw new InputError("volumes cannot be split over MPI ranks. Use threads, or kind: 'grid'.");
+  const bounds = options.bounds ?? form.evolution.bounds ?? [];
+  const layout = new VolumeLayout(form.evolution, shape, bounds, options.viewer);
+  const system = new VolumeSystem(form, layout, bounds, context);
+  return { system, y: system.workspace.vector(system.size), marching: marchingOf(system) };
+}
+
+export function fill({ system, y }: Volumes, fields: readonly Averages[], t: number): void {
+  for (const [index, part] of parts(y, fields.length).entries()) part.set(fields[index].values);
+  const bad = y.findIndex((value) => !Number.isFinite(value));
+  if (bad >= 0) throw new InputError(`initial data must be finite, but ${system.layout.describe(bad)} is ${y[bad]}`);
+  system.follow(t, y);
+}
+
+export function discretizeVolumes(form: Form, shape: readonly number[], context: RunContext): Discretization {
+  const volumes = volumesOn(form, shape, context);
+  fill(volumes, initialAverages(form.evolution, shape, context), context.span[0]);
+  return volumes;
+}
