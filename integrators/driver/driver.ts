@@ -97,6 +97,7 @@ export class Driver {
     this.follow();
     // A method may refuse the problem, and must do so before any file is replaced.
     if (!timeline.finished) this.stepper = settings.method.start(this.methodContext());
+    this.space.audit?.(this.state());
     settings.begin?.(this.state(), this.recorder.warn);
     this.recorder.record(this.system.layout, timeline.t, this.y);
     if (this.settings.events.length > 0) this.finder = new EventFinder(this.settings.events, this.state());
@@ -112,6 +113,7 @@ export class Driver {
       throw error instanceof Failure && HINDERED.includes(error.code) ? this.explained(error) : error;
     }
     recorder.stats.steps++;
+    this.space.audit?.(this.state());
     const hidden = this.finished ? this.scales.hidden() : undefined;
     if (hidden) recorder.warn('atol', hidden);
     if (this.stopped) this.space.inspect?.(this.stopped.t, State.unknownsOf(this.stopped));
@@ -226,7 +228,7 @@ export class Driver {
   }
 
   /** For a step that the lookout objects to. True if its first part stands. */
-  private heed({ share, switched }: Verdict, step: Step, control: StepControl): boolean {
+  private heed({ share, switched, stops }: Verdict, step: Step, control: StepControl): boolean {
     const { timeline, system } = this;
     const stepper = this.stepper as Stepper;
     const end = Math.min(timeline.length, timeline.offset + share * Math.abs(step.h));
@@ -235,10 +237,11 @@ export class Driver {
       const part = shortened(stepper.interpolant(step), share);
       system.workspace.combine(part.weights(1), part.vectors, this.next);
       this.conclude(end, () => part);
+      if (stops) timeline.cut();
     }
     stepper.restart?.();
-    if (switched) this.project(timeline.inside(timeline.offset), this.y);
-    else control.shorten?.(share * Math.abs(step.h));
+    if (!switched) control.shorten?.(share * Math.abs(step.h));
+    else if (!(stops && timeline.atStop)) this.project(timeline.inside(timeline.offset), this.y);
     return stands;
   }
 
