@@ -2,6 +2,7 @@
 import type { Interval } from '../core/state.js';
 import { expandDerivatives } from './derivative.js';
 import type { Expression } from './expression.js';
+import type { Metric } from './metric.js';
 import { fieldsIn } from './traverse.js';
 
 /** `u_t = rhs` for one field, or the constraint `0 = rhs` that stands in its place. */
@@ -32,6 +33,8 @@ export interface BoundaryCondition {
   readonly field: number;
   /** The condition as the user wrote it, for messages. */
   readonly text: string;
+  /** Set where nobody wrote it: it follows from the field being bounded at a centre or a pole. */
+  readonly implied?: boolean;
   /** Present if it acts only while this is positive: the speed at which the flow enters. */
   readonly inflow?: Expression;
   /** Set where that is not so at the start. */
@@ -54,6 +57,8 @@ export interface Evolution {
   readonly axes: readonly string[];
   readonly domain: readonly Interval[];
   readonly periodic: readonly boolean[];
+  /** How lengths and volumes vary. The equations hold it already; spaces read it to solve them well. */
+  readonly metric?: Metric;
   /** One for each field. */
   readonly equations: readonly Equation[];
   readonly conditions: readonly BoundaryCondition[];

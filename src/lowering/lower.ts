@@ -6,6 +6,7 @@ import { followerConditions } from './follower-conditions.js';
 import { freeRates } from './free-rates.js';
 import { innerRates } from './inner-rates.js';
 import { integralConditions } from './integral-conditions.js';
+import { boundedAtPoles, openPoles } from './poles.js';
 import { settledRates } from './settled-rates.js';
 import { evenShares } from './uneven.js';
 
@@ -19,7 +20,7 @@ const ON_DRAFTS: readonly Rewrite<Draft>[] = [
   innerRates,
   dynamicConditions,
 ];
-const ON_PLAIN: readonly Rewrite<Plain>[] = [evenShares, followerConditions];
+const ON_PLAIN: readonly Rewrite<Plain>[] = [openPoles, evenShares, followerConditions, boundedAtPoles];
 
 /** `further` has the rewrites that only the chosen space needs. */
 export function lower(draft: Draft, further: readonly Rewrite<Plain>[] = []): Plain {

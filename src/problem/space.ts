@@ -33,6 +33,7 @@ import { STENCIL } from '../volumes/layout.js';
 import { discretizeVolumes } from '../volumes/volumes.js';
 import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
+import { spaceAtPole } from './pole-space.js';
 
 export type SpaceSpec =
   | 'auto'
@@ -90,10 +91,8 @@ function readBreaks(value: unknown, { axes, domain }: Pick<Equations, 'axes' | '
   });
 }
 
-function elements(
-  space: Record<string, unknown>,
-  { axes, domain, periodic, fields, initial }: Equations,
-): Discretizer {
+function elements(space: Record<string, unknown>, problem: Equations): Discretizer {
+  const { axes, domain, periodic, fields, initial } = problem;
   checkRecord(space, 'a space of elements', ['kind', 'breaks', 'maxUnknowns']);
   const nodal = initial.findIndex((data) => 'values' in data);
   if (nodal >= 0) {
@@ -102,7 +101,7 @@ function elements(
     );
   }
   const [breaks, maxUnknowns] = [readBreaks(space.breaks, { axes, domain }), readMaxUnknowns(space)];
-  if (domain.length > 1 || periodic[0]) {
+  if (domain.length > 1 || periodic[0] || spaceAtPole(problem) === 'tensor') {
     return {
       name: 'elements',
       likelyNodes: LIKELY_NODES[domain.length - 1],
@@ -137,7 +136,7 @@ function keepsLattice(problem: Equations, { fixed, stored, workspace, choices }:
 function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   checkRecord(space, 'the automatic space', ['kind', 'maxUnknowns']);
   const maxUnknowns = readMaxUnknowns(space);
-  const kind = naturalKind(problem, false);
+  const kind = naturalKind(problem, spaceAtPole(problem) === 'tensor');
   if (kind !== 'chebyshev') {
     const lattice = SPACES[kind]({}, problem);
     return {
@@ -157,7 +156,7 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
     name: kind,
     discretize: (evolution, context) =>
       withVolumes(evolution, maxUnknowns, context, (own) =>
-        discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, own),
+        discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, own, spaceAtPole(problem) === 'elements'),
       ),
   };
 }

@@ -4,6 +4,7 @@ import { directionOf, type Interval } from '../core/state.js';
 import { expandDerivatives, linearize, partial } from '../equation/derivative.js';
 import { type Evolution, fieldOrders } from '../equation/evolution.js';
 import { type Expression, isZero, totalOrder } from '../equation/expression.js';
+import { isPole, metricOf, stretchedAlong } from '../equation/metric.js';
 import { switchOf } from '../equation/stops.js';
 import { dependsOn, fieldsIn, nodes, ON_SPACE, ON_STATE } from '../equation/traverse.js';
 import { Accuracy } from './accuracy.js';
@@ -26,6 +27,8 @@ const [FINEST, FINEST_BEAM] = [1e-12, 1e-4];
 /** The same, by the number of axes, where nothing damps short waves; and where the data jump too. */
 const UNDAMPED = [1 / 2048, 1 / 1000, 1 / 200];
 const UNDAMPED_ROUGH = [1 / 512, 1 / 128, 1 / 48];
+/** The same for waves along an axis that stretches others, where every ring of modes costs the cube of its nodes. */
+const UNDAMPED_BENT = 1 / 160;
 /** The same for an explicit method, whose steps shrink with it; and on a periodic axis, whose matrices are dense. */
 const EXPLICIT = [0, 1 / 80, 1 / 48];
 const DENSE = 1 / 1024;
@@ -124,6 +127,7 @@ export class Setting {
           ),
         ),
       ),
+      domain.map((_, axis) => this.smoothEnds(axis)),
     );
     const kinks = nodes(sides).some((node) => switchOf(node) && dependsOn(node, ON_STATE));
     this.rough =
@@ -183,6 +187,17 @@ export class Setting {
     return fourier || (periodic && breaks.length === 0) ? [] : [interval[0], ...breaks, interval[1]];
   }
 
+  /** The poles of an axis, unless sides or materials meet there, as at the tip of a sector. */
+  private smoothEnds(axis: number): number[] {
+    const { domain } = this.evolution;
+    const metric = metricOf(this.evolution);
+    const polesOf = (own: number): number[] => domain[own].filter((_, side) => isPole(metric, own, side));
+    const meet = stretchedAlong(metric, axis).some(
+      (other) => this.pinned(other).length > polesOf(other).length,
+    );
+    return meet ? [] : polesOf(axis);
+  }
+
   roamingAt(t: number): Surveyed[] {
     return this.survey.roaming.map((e) => surveyed(e, this.evolution.domain, t));
   }
@@ -230,6 +245,8 @@ export class Setting {
         shares.push(
           rough ? Math.min(UNDAMPED_ROUGH[rank], feature / 8) : Math.min(UNDAMPED[rank], feature / 30),
         );
+      if (undamped && stretchedAlong(metricOf(this.evolution), axis).length > 0)
+        shares.push(Math.min(UNDAMPED_BENT, feature / 30));
       if (context.explicit && !fourier) shares.push(EXPLICIT[rank]);
     }
     return Math.max(Math.max(...shares) * (high - low), 1e3 * Number.EPSILON * Math.max(-low, high));
