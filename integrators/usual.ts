@@ -18,7 +18,7 @@ type Choice = keyof typeof CHOICES;
 function choiceFor({ flow, diffusion, reaction }: Rates, remaining: number, bias: number): Choice {
   const least = Math.max(flow, FEW_STEPS / STIFF_DIFFUSION / remaining) * bias;
   if (reaction > STIFF_REACTION * least && reaction > diffusion / STIFF_REACTION) return 'radau';
-  return diffusion > STIFF_DIFFUSION * least ? ((process.env.DIFF ?? 'rkc') as Choice) : 'ssp';
+  return diffusion > STIFF_DIFFUSION * least ? 'rkc' : 'ssp';
 }
 
 class Chooser implements Stepper {

@@ -1,5 +1,5 @@
 /** The SIMD code of each operation on a pair of doubles. */
-import { type Branch, constantValue } from '../equation/expression.js';
+import { type Branch, constantValue, isOperation } from '../equation/expression.js';
 import { type NumericFunction, OPERATORS } from '../equation/operators.js';
 import { type Code, callImport, f64x2, i32 } from './wasm.js';
 
@@ -131,8 +131,13 @@ export function emitOperation(emitter: Emitter, node: Branch, args: readonly Cod
     case 'less':
     case 'lessOrEqual':
       return [a, b, f64x2[node.operator], emitter.constant(1), f64x2.and];
-    case 'if':
+    case 'if': {
+      const [test, first, second] = node.args;
+      const [low, high] = isOperation(test, 'less') ? test.args : [];
+      if (low === first && high === second) return [c, b, f64x2.pmin];
+      if (low === second && high === first) return [c, b, f64x2.pmax];
       return [b, c, a, emitter.constant(0), f64x2.notEqual, select];
+    }
     case 'sign': {
       const [one, minusOne, zero] = [1, -1, 0].map((value) => emitter.constant(value));
       return [one, [minusOne, a, [a, zero, less], select], [zero, a, less], select];

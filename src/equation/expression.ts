@@ -185,6 +185,15 @@ export function power(base: Expression, exponent: number): Expression {
   return apply('pow', base, constant(exponent));
 }
 
+/** These two cost one instruction, where min and max cost several. They give `a` if either is NaN. */
+export function lesser(a: Expression, b: Expression): Expression {
+  return apply('if', apply('less', b, a), b, a);
+}
+
+export function greater(a: Expression, b: Expression): Expression {
+  return apply('if', apply('less', a, b), b, a);
+}
+
 export function sum(terms: readonly Expression[]): Expression {
   return terms.reduce(add, ZERO);
 }

@@ -2,12 +2,14 @@
 import { type Assignment, compileSweep, inSequence, Padded, type Read, type Sweep, Window } from '../codegen/sweep.js';
 import type { Interval } from '../core/state.js';
 import type { Workspace } from '../core/workspace.js';
-import { type Expression, type Field, scaled, sub, totalOrder } from '../equation/expression.js';
+import { apply, constant, div, type Expression, type Field, scaled, sub, totalOrder, ZERO } from '../equation/expression.js';
 import { substitute } from '../equation/traverse.js';
 import type { End } from './end.js';
 
 /** The ghosts beyond each end. The first is reconstructed too. */
 export const DEPTH = 3;
+/** Under this share of its field a value counts as zero. The powers of smaller ones are subnormal, and very slow. */
+const FAINT = constant(1e-40);
 
 /** So many places from one on, counted in cells from the low end. */
 export function placesAlong([low, high]: Interval, cells: number, first: number, count: number): Float64Array {
@@ -24,20 +26,23 @@ export class Cells {
   /** Takes the state, and fills the ghosts. */
   readonly load: Sweep;
 
-  /** An axis without `ends` is periodic. */
+  /** `units` are the inverse sizes of the fields. An axis without `ends` is periodic. */
   constructor(
     private readonly workspace: Workspace,
     readonly domain: readonly Interval[],
     readonly shape: readonly number[],
-    fields: number,
+    units: readonly Expression[],
     ends: readonly (readonly End[])[],
   ) {
     this.widths = domain.map(([low, high], axis) => (high - low) / shape[axis]);
     this.centres = domain.map((interval, axis) => placesAlong(interval, shape[axis], 0.5, shape[axis]));
-    const padded = new Padded(workspace, shape, shape.map(() => DEPTH), fields);
+    const padded = new Padded(workspace, shape, shape.map(() => DEPTH), units.length);
     this.windows = padded.windows;
     const copy = compileSweep(workspace, shape, (read) =>
-      this.windows.map((window, field) => [window, read(Window.onto(0, shape, field))]),
+      this.windows.map((window, field) => {
+        const value = read(Window.onto(0, shape, field));
+        return [window, apply('if', apply('less', apply('abs', value), div(FAINT, units[field])), ZERO, value)];
+      }),
     );
     // Each axis closes the first ghosts of the earlier ones too, which fills edges and corners.
     const closures = ends.flatMap((own, axis) => {

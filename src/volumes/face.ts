@@ -9,8 +9,9 @@ import {
   constant,
   coordinate,
   div,
-  type Expression,
+  type Expression, greater, lesser,
   finiteOrZero,
+  isLeaf,
   isZero,
   mul,
   ONE,
@@ -21,8 +22,9 @@ import {
   withArguments,
   ZERO,
 } from '../equation/expression.js';
+import { ARITHMETIC } from '../equation/operators.js';
 import { switchOf } from '../equation/stops.js';
-import { annotate, dependsOn, fieldsIn, nodes, ON_SPACE, ON_STATE, substitute } from '../equation/traverse.js';
+import { annotate, dependsOn, fieldsIn, nodes, ON_STATE, substitute } from '../equation/traverse.js';
 import type { AxisForm, Drift, Flux } from './form.js';
 import { type Block, byValue, type Range, type Waves } from './waves.js';
 
@@ -51,11 +53,14 @@ const SIMPSON = [
 ] as const;
 /** The places between two values at which a speed that bends is looked at, and those between two centres for a conductance. */
 const BETWEEN = [0.125, 0.375, 0.625, 0.875];
-const TINY = constant(1e-290);
 
 export function shifted(e: Expression, axis: number, offset: number): Expression {
   const moved = add(coordinate(axis), constant(offset));
   return substitute(e, (leaf) => (leaf.kind === 'coordinate' && leaf.axis === axis ? moved : undefined));
+}
+
+function isPolynomial(e: Expression): boolean {
+  return nodes([e]).every((node) => isLeaf(node) || (node.kind === 'operation' && ARITHMETIC.has(node.operator)));
 }
 
 function mixed(low: readonly Expression[], high: readonly Expression[], share: number): readonly Expression[] {
@@ -107,8 +112,8 @@ export class Face {
 
   /** The largest speed of any wave. */
   speed(): Expression {
-    const speeds = this.waves.blocks.map((block) => this.rangeOf(block)).map(([a, b]) => apply('max', scaled(-1, a), b));
-    return speeds.length > 0 ? speeds.reduce((a, b) => apply('max', a, b)) : ZERO;
+    const speeds = this.waves.blocks.map((block) => this.rangeOf(block)).map(([a, b]) => greater(scaled(-1, a), b));
+    return speeds.length > 0 ? speeds.reduce(greater) : ZERO;
   }
 
   private slope(e: Expression): Expression {
@@ -130,8 +135,8 @@ export class Face {
     const bound = (side: 0 | 1): Expression =>
       [low.states, high.states, ...between]
         .map((values) => this.at(block.range[side], values))
-        .map((speed) => (dependsOn(block.range[side], ON_SPACE) || block.steepens ? finiteOrZero(speed) : speed))
-        .reduce((a, b) => apply(side === 0 ? 'min' : 'max', a, b), ZERO);
+        .map((speed) => (isPolynomial(block.range[side]) ? speed : finiteOrZero(speed)))
+        .reduce((a, b) => (side === 0 ? lesser : greater)(a, b), ZERO);
     const range = this.ranges.get(block) ?? [bound(0), bound(1)];
     this.ranges.set(block, range);
     return range;
@@ -139,13 +144,13 @@ export class Face {
 
   private speedsOf(row: number): Range | undefined {
     const ranges = this.waves.felt[row].map((block) => this.rangeOf(block));
-    return ranges.length === 0 ? undefined : ranges.reduce(([a, b], [c, d]) => [apply('min', a, c), apply('max', b, d)]);
+    return ranges.length === 0 ? undefined : ranges.reduce(([a, b], [c, d]) => [lesser(a, c), greater(b, d)]);
   }
 
   /** The weight of the upper side. */
   private lean(row: number): Expression {
     const [least, most] = this.speedsOf(row) ?? [ZERO, ZERO];
-    return div(sub(TINY, least), add(sub(most, least), scaled(2, TINY)));
+    return apply('if', sub(least, most), div(least, sub(least, most)), constant(0.5));
   }
 
   private damping(row: number): Expression {

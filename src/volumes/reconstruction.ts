@@ -1,6 +1,6 @@
 /** The values of the fields at the two faces of a cell, from five averages: WENO-Z (Borges, Carmona, Costa and Don, 2008). */
 import type { Interval } from '../core/state.js';
-import { add, apply, constant, div, type Expression, mul, ONE, scaled, sub, sum, ZERO } from '../equation/expression.js';
+import { add, apply, constant, div, type Expression, greater, lesser, mul, ONE, scaled, sub, sum, ZERO } from '../equation/expression.js';
 
 /** One field, around a cell. */
 export interface Row {
@@ -60,8 +60,8 @@ function shareOf({ averages, bounds, unit }: Row, [low, high]: Faces, coupled: b
   const shares = (bounds ?? []).map((bound, side) => {
     if (!Number.isFinite(bound)) return ONE;
     const outward = (e: Expression): Expression => scaled(2 * side - 1, e);
-    const room = apply('max', ZERO, outward(sub(constant(bound), averages[2])));
-    const reach = [low, high, middle].map(outward).reduce((a, b) => apply('max', a, b));
+    const room = greater(ZERO, outward(sub(constant(bound), averages[2])));
+    const reach = [low, high, middle].map(outward).reduce(greater);
     const share = apply('if', apply('less', room, reach), div(room, reach), ONE);
     return coupled && side === 0 ? apply('if', apply('less', mul(unit, room), constant(DRY)), ZERO, share) : share;
   });
@@ -69,14 +69,13 @@ function shareOf({ averages, bounds, unit }: Row, [low, high]: Faces, coupled: b
 }
 
 function least(a: Expression, b: Expression): Expression {
-  return a === ONE || b === ONE ? (a === ONE ? b : a) : apply('min', a, b);
+  return a === ONE || b === ONE ? (a === ONE ? b : a) : lesser(a, b);
 }
 
 /** Fields that travel together share their weights, so that a jump in one is a jump in all. */
 export function reconstructed(rows: readonly Row[]): Faces[] {
-  const shared = trustOf(rows);
+  const trust = trustOf(rows);
   const rises = rows.map((row): Faces => {
-    const trust = process.env.OWN ? trustOf([row]) : shared;
     const differences = differencesOf(row);
     return [scaled(-1, riseOf(differences.toReversed(), trust.toReversed())), riseOf(differences, trust)];
   });

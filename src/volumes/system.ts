@@ -7,7 +7,10 @@ import type { Jacobian, Rates, System } from '../core/system.js';
 import type { Vector } from '../core/workspace.js';
 import { expandDerivatives, partial } from '../equation/derivative.js';
 import {
+  add,
   apply,
+  div,
+  ZERO,
   differentiated,
   type Expression,
   field,
@@ -29,9 +32,16 @@ import { Passage } from './passage.js';
 import { COURANT } from './reconstruction.js';
 import { byValue, wavesOf } from './waves.js';
 
-/** A step may err by this share of the fifth differences, which are about thirty times what it errs by in space. */
-const COARSE = +(process.env.COARSE ?? 0.01);
+/** Where the cells do not resolve a field, a step may err by this share of its fifth differences. */
+const COARSE = 0.3;
 const LEAST_SIZE = 1e-140;
+
+/** The fifth difference of six averages at a jump or a kink, and next to nothing where they are smooth. */
+function unresolved(averages: readonly Expression[]): Expression {
+  const fifth = apply('abs', sum([-1, 5, -10, 10, -5, 1].map((weight, k) => scaled(weight, averages[k]))));
+  const variation = sum(averages.slice(1).map((value, k) => apply('abs', sub(value, averages[k]))));
+  return apply('if', fifth, mul(fifth, div(fifth, add(fifth, variation))), ZERO);
+}
 
 export class VolumeSystem extends NodalSystem implements System {
   /** For each field, its largest magnitude, and the error that a step may make beyond the tolerance. */
@@ -42,7 +52,7 @@ export class VolumeSystem extends NodalSystem implements System {
   private readonly passages: Passage[];
   private readonly assemble: Sweep;
   private readonly scratch: Vector;
-  /** Each fills `scratch`: with the rates of diffusion, with those of the reactions, and with a field's fifth differences. */
+  /** Each fills `scratch`: with the rates of diffusion, with those of the reactions, and with what is unresolved of a field. */
   private readonly stiffness: (Sweep | undefined)[];
   private readonly roughness: Sweep[];
   private t = 0;
@@ -70,7 +80,7 @@ export class VolumeSystem extends NodalSystem implements System {
       const ends = periodic[axis] ? [] : ([0, 1] as const).map((side) => new End(form.evolution, axis, side, width, waves));
       return { ...own, axis, waves, ends, direction, sizes };
     });
-    const cells = new Cells(workspace, domain, shape, fields.length, alongs.map(({ ends }) => ends));
+    const cells = new Cells(workspace, domain, shape, this.units, alongs.map(({ ends }) => ends));
     this.cells = cells;
     this.passages = alongs.map((along) => new Passage(workspace, cells, along));
     const total = cells.sweep((read) =>
@@ -86,9 +96,8 @@ export class VolumeSystem extends NodalSystem implements System {
     );
     this.roughness = cells.windows.map((window) =>
       cells.sweep((read) => {
-        const fifth = (axis: number): Expression =>
-          sum([-1, 5, -10, 10, -5, 1].map((weight, k) => scaled(weight, read(window.moved(axis, k - 2)))));
-        return [[out, sum(shape.map((_, axis) => apply('abs', fifth(axis))))]];
+        const along = (axis: number): Expression[] => [-2, -1, 0, 1, 2, 3].map((count) => read(window.moved(axis, count)));
+        return [[out, sum(shape.map((_, axis) => unresolved(along(axis))))]];
       }),
     );
   }
@@ -152,7 +161,7 @@ export class VolumeSystem extends NodalSystem implements System {
             ),
           ),
         )
-        .reduce((a, b) => (isZero(a) || isZero(b) ? sub(a, scaled(-1, b)) : apply('max', a, b)));
+        .reduce((a, b) => (isZero(a) || isZero(b) ? add(a, b) : apply('max', a, b)));
     const spreading = (row: number, column: number): Expression =>
       sum(widths.map((width, axis) => scaled(2 / width ** 2, partial(sides[row], differentiated(field(column), axis, 2)))));
     return evolving.length === 0 ? [] : [largest(spreading), largest((row, column) => byValue(rests[row], column))];

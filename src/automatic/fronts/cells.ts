@@ -2,7 +2,9 @@
 import type { Discretization, RunContext } from '../../core/problem.js';
 import { sampleField } from '../../core/reading.js';
 import { rowMajor, volume } from '../../core/shape.js';
-import type { Layout, Snapshot } from '../../core/state.js';
+import { type Rule, weighAll } from '../../core/nodal.js';
+import { lagrangeWeights } from '../../linear/lagrange.js';
+import type { Lattice, Layout, Snapshot } from '../../core/state.js';
 import { parts } from '../../core/workspace.js';
 import { brief } from '../../elements/flaws.js';
 import { type Averages, averagesOf } from '../../volumes/averages.js';
@@ -35,16 +37,32 @@ const [TRIAL, FEWEST, MOST] = [
   [8192, 512, 64],
 ];
 /** The bound on the work, in evaluations of one field in one cell along one axis. It is a second or two of one core. */
-const WORK = 1.2e8;
+const WORK = 5e7;
 /** What a step of an implicit method costs in such evaluations, and how many cells it takes a front across. */
 const [IMPLICIT_STEP, IMPLICIT_REACH] = [300, 1];
 /** At a jump, the error in the mean is about one cell's share of it. */
 const CELLS_PER_RTOL = 1;
+const LONG_SERIES = 200;
+const NEAREST = [-4, -3, -2, -1, 0, 1, 2, 3, 4, 5];
+
+/** A long Fourier series is read through its nearest nodes, where every point would otherwise read them all. */
+function sampledState({ layout, snapshot }: NonNullable<Move['from']>, field: number, lattice: Lattice): Float64Array {
+  const axes = layout.resolution.kind === 'fourier' ? layout.axes() : [];
+  if (axes.every(({ length }) => length < LONG_SERIES)) return sampleField(layout, snapshot, field, lattice);
+  const rules = axes.map((nodes, axis) =>
+    Array.from(lattice[axis], (x): Rule => {
+      const place = (x - nodes[0]) / (nodes[1] - nodes[0]);
+      const cell = Math.floor(place);
+      return lagrangeWeights(NEAREST, place - cell).map((weight, k) => [(cell + NEAREST[k] + nodes.length) % nodes.length, weight]);
+    }),
+  );
+  return weighAll(layout.nodal(snapshot, field), 0, rowMajor(axes.map(({ length }) => length)), rules);
+}
 
 function startOf({ evolution }: Form, shape: readonly number[], { from }: Move, context: RunContext): Averages[] {
   if (!from) return initialAverages(evolution, shape, context);
   return evolution.fields.map((_, field) =>
-    averagesOf((lattice) => sampleField(from.layout, from.snapshot, field, lattice), evolution.domain, shape, [], 1),
+    averagesOf((lattice) => sampledState(from, field, lattice), evolution.domain, shape, [], 1),
   );
 }
 
