@@ -73,7 +73,9 @@ function damaged(path: string, cause: string): InputError {
 
 /** Whether a resolution has the axes and the fields of a problem, as far as that shows before its space is built. */
 function suits({ kind, axes, offsets, scalars = 0 }: Resolution, problem: Problem): boolean {
-  const { description, fields } = Problem.modelOf(problem);
+  const { description, reader, fields: all } = Problem.modelOf(problem);
+  // Elements may do without some hidden fields.
+  const fields = kind === 'elements' && reader ? reader.fields : all;
   if (offsets.length + scalars <= fields.length || !offsets.every(Number.isInteger)) return false;
   return kind === 'ode' ? description.dimensions === 0 : axes.length === description.dimensions;
 }

@@ -15,6 +15,7 @@ import type { Setting } from './setting.js';
 import { magnitudeOf } from './solvers/values.js';
 import type { TensorSpace } from './space.js';
 import { amplitudesOf } from './start/amplitudes.js';
+import { creepOf } from './start/creep.js';
 import { dissipates, graceOf, shareFor } from './start/grace.js';
 import { ScaleReader, type Scales } from './start/scales.js';
 import { meshSeeing } from './start/seed.js';
@@ -82,13 +83,16 @@ export class TensorMarching implements Marching {
     const { scales, lattice } = this.look(moment.t, y);
     [this.now, this.before] = [moment.t, moment.t];
     const recorded = scales.fields.some(({ moves }) => !moves) ? 'reactions' : undefined;
+    // A jump on a side with a capacity leaves an error of the second order, as it does in a flux that is not linear.
+    const lasting = setting.dynamic && setting.rough ? 'fluxes' : (setting.nonlinear ?? recorded);
     this.bar.begin(
       graceOf(
         scales,
         lattice,
         evolution.domain,
         moment,
-        shareFor(setting.nonlinear ?? recorded, accuracy.rtol),
+        shareFor(lasting, accuracy.rtol),
+        creepOf(evolution, setting.context.span[0]),
       ),
     );
     accuracy.lasting = !dissipates(scales);

@@ -1,4 +1,4 @@
-/** M y′ = F(t, y) on one mesh. Boundary conditions act inside F, so M is the identity but for constraints. */
+/** M y′ = F(t, y) on one mesh. Boundary conditions act inside F, so M is the identity but for constraints and the capacities of sides. */
 import { NodalSystem } from '../core/nodal.js';
 import {
   type Demands,
@@ -14,6 +14,7 @@ import { type Mesh, shapeOf } from './basis/axis.js';
 import { ElementAxis } from './basis/elements.js';
 import { distancesOf } from './basis/measure.js';
 import { TensorLayout } from './layout.js';
+import { MassMatrix } from './mass.js';
 import type { Gap } from './program/gaps.js';
 import { STATE } from './program/graph.js';
 import { Runner, type Stage } from './program/runner.js';
@@ -24,6 +25,8 @@ export type Engine = Pick<System, 'rhs' | 'jacobian'>;
 
 /** The stages of a step pass on each other's errors. After a change of mesh, looser solves leave Newton's method no gain. */
 const DEMANDS: Demands = { ...USUAL_DEMANDS, loosestForcing: 2e-3 };
+/** What a solve leaves on a side with a capacity does not fade, and counts for far more than its nodes do. */
+const STORED_SHARE = 0.01;
 /** Modes do not see a flow, so a steady one takes many iterations. */
 const BETWEEN_WALLS: Demands = { ...DEMANDS, leastCycle: 120 };
 
@@ -33,6 +36,7 @@ export class TensorSystem extends NodalSystem implements System {
   private readonly given = new Map<number, Vector>();
   /** Made when it is first needed, since many meshes are only judged. */
   private engine: Engine | undefined;
+  private massMatrix: MassMatrix | undefined;
   private prober: Runner | undefined;
   /** The weight of an error at each node; empty where no corner eases any. */
   private easing: Vector | undefined;
@@ -46,13 +50,20 @@ export class TensorSystem extends NodalSystem implements System {
     const { evolution, context, held, options } = setting;
     const own = { ...context, workspace: context.workspace.scope() };
     super(new TensorLayout(evolution, mesh, held, options.viewer), evolution.equations, own);
-    this.demands = setting.lends ? BETWEEN_WALLS : DEMANDS;
+    if (setting.dynamic && this.mass === 'identity') this.mass = 'regular';
+    const demands = setting.lends ? BETWEEN_WALLS : DEMANDS;
+    this.demands = setting.dynamic ? { ...demands, newtonShare: STORED_SHARE } : demands;
     this.stage = {
       mesh,
       workspace: this.workspace,
       products: new AxisProducts(this.workspace),
       given: this.given,
     };
+  }
+
+  /** Whether some side has a capacity. */
+  get dynamic(): boolean {
+    return this.setting.dynamic;
   }
 
   rhs(t: number, y: Vector, out: Vector): void {
@@ -63,6 +74,14 @@ export class TensorSystem extends NodalSystem implements System {
   jacobian(options?: JacobianOptions): Jacobian {
     this.engine ??= this.build();
     return this.engine.jacobian(options);
+  }
+
+  override addMass(scale: number, v: Vector, out: Vector): void {
+    if (this.dynamic) {
+      this.engine ??= this.build();
+      this.massMatrix ??= new MassMatrix(this.setting.program, this.stage);
+      this.workspace.add(out, scale, this.massMatrix.times(v), out);
+    } else super.addMass(scale, v, out);
   }
 
   override errorWeights(from: Vector, to: Vector, out: Vector): void {

@@ -14,6 +14,7 @@ import {
   type Expression,
   type Field,
   field,
+  isZero,
   mul,
   neg,
   nested,
@@ -71,6 +72,7 @@ export class EndValues {
 
   /** What the conditions add to a derivative of a field. */
   change(leaf: Field): Expression {
+    if (this.conditions.every((one) => one.capacity && isZero(this.response(one, leaf)))) return ZERO;
     const lent = this.conditions.find(({ loan }) => loan?.to === leaf.index);
     if (lent?.loan)
       return totalOrder(leaf) > leaf.orders[this.axis]

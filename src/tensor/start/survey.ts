@@ -5,14 +5,18 @@ import { termsOf } from '../../elements/start/terms.js';
 import { expandDerivatives, linearize, partial } from '../../equation/derivative.js';
 import type { Evolution } from '../../equation/evolution.js';
 import {
+  add,
   argumentsOf,
   constant,
   type Expression,
+  field,
   isOperation,
   isZero,
+  mul,
   parameter,
   totalOrder,
   withArguments,
+  ZERO,
 } from '../../equation/expression.js';
 import { laurent, principalPart } from '../../equation/laurent.js';
 import { metricOf } from '../../equation/metric.js';
@@ -128,8 +132,8 @@ export function survey(
 ): Survey {
   const { domain, equations, conditions, initial } = evolution;
   const sides = shareCommonTerms(equations.map(({ rhs }) => rhs));
-  const residuals = conditions.map(({ residual, axis, side }) =>
-    substitute(residual, (leaf) =>
+  const residuals = conditions.map(({ residual, capacity = ZERO, field: index, axis, side }) =>
+    substitute(add(residual, mul(capacity, field(index))), (leaf) =>
       leaf.kind === 'coordinate' && leaf.axis === axis ? constant(domain[axis][side]) : undefined,
     ),
   );
