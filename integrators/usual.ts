@@ -78,7 +78,9 @@ export function usual(): Method {
     adaptable: true,
     start(context) {
       const { rates, mass } = context.system;
-      return rates && mass === 'identity' && !context.fixed ? new Chooser(context, rates) : implicit.start(context);
+      return rates && mass === 'identity' && !context.fixed
+        ? new Chooser(context, rates)
+        : implicit.start(context);
     },
   };
 }

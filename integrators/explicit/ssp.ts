@@ -24,6 +24,7 @@ class SspStepper implements Stepper {
   private readonly error: Vector;
   /** The longest step from the state that the next one starts at; nothing until its slope is known. */
   private limit: number | undefined;
+  private slack = 1;
 
   constructor(private readonly context: MethodContext) {
     const { workspace, size } = context.system;
@@ -55,7 +56,7 @@ class SspStepper implements Stepper {
     // A wave that has sped up within the step shows at its end.
     const excess = fixed ? 0 : (MARGIN * Math.abs(h)) / this.longest();
     system.errorWeights(y, next, stage);
-    return Math.max(Math.abs(h) * workspace.norm(error, stage), excess > 1 ? excess ** this.errorOrder : 0);
+    return Math.max((Math.abs(h) * workspace.norm(error, stage)) / this.slack, excess > 1 ? excess ** this.errorOrder : 0);
   }
 
   interpolant(step: Step): Interpolant {
@@ -75,6 +76,7 @@ class SspStepper implements Stepper {
   /** For the state at which F was last evaluated. */
   private longest(): number {
     const rates = this.context.system.rates?.();
+    this.slack = rates?.slack ?? 1;
     return rates ? REACH / (rates.flow + rates.diffusion + rates.reaction) : Infinity;
   }
 }

@@ -32,10 +32,15 @@ function samplesFor(faces: Float64Array): number {
   return angles.subarray(1).reduce((most, angle, i) => Math.max(most, Math.PI / (angle - angles[i])), 0);
 }
 
-export function seriesViewer(tolerance: Tolerance): (layout: Layout, snapshot: Snapshot) => { y: Float64Array; layout: Layout } {
+export function seriesViewer(
+  tolerance: Tolerance,
+): (layout: Layout, snapshot: Snapshot) => { y: Float64Array; layout: Layout } {
   const [rtol, atol] = [tolerance.rtol, tolerance.atol.slice()];
   return (layout, snapshot) => {
-    const least = Math.min(MOST_SAMPLES, Math.max(FEWEST_SAMPLES, samplesFor((layout.pieces?.() ?? layout.axes())[0])));
+    const least = Math.min(
+      MOST_SAMPLES,
+      Math.max(FEWEST_SAMPLES, samplesFor((layout.pieces?.() ?? layout.axes())[0])),
+    );
     for (let count = 2 ** Math.ceil(Math.log2(least)); ; count *= 2) {
       const points = firstKindPoints(layout.domain[0], count);
       const all = layout.fields.map((_, field) => {

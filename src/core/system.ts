@@ -41,6 +41,8 @@ export interface Rates {
   readonly flow: number;
   readonly diffusion: number;
   readonly reaction: number;
+  /** At a front that the space does not resolve, a step that keeps the fields monotone may err by so many tolerances. */
+  readonly slack: number;
 }
 
 /** M y' = F(t, y), at one resolution. */

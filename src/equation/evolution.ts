@@ -9,6 +9,8 @@ import { fieldsIn } from './traverse.js';
 export interface Equation {
   readonly rhs: Expression;
   readonly constraint: boolean;
+  /** Set where `rhs` is a quotient by the factor that `u_t` was written with. At a shock, that says what is conserved. */
+  readonly stored?: boolean;
 }
 
 /**

@@ -2,6 +2,7 @@
 import { counted, listed, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { match } from '../core/matching.js';
+import { partial } from '../equation/derivative.js';
 import { solveSymbolically } from '../equation/elimination.js';
 import { div, type Expression, field, type Leaf, neg } from '../equation/expression.js';
 import { deeply, opened } from '../equation/nonlocal.js';
@@ -165,9 +166,12 @@ export function explicit(draft: Draft): Plain {
     );
   }
   const shared = shareConstraints(free, constraints);
+  const written = draft.domain.length > 0 ? statements.map(({ residual }) => residual) : [];
   const equations = unknowns.map((unknown) => {
     const rhs = rates.get(leafKey(unknown.rate));
-    return { rhs: rhs ?? shared[free.indexOf(unknown)], constraint: !rhs };
+    if (!rhs) return { rhs: shared[free.indexOf(unknown)], constraint: true };
+    const stored = written.some((residual) => dependsOn(partial(residual, unknown.rate), ON_STATE));
+    return stored ? { rhs, constraint: false, stored } : { rhs, constraint: false };
   });
   const ofFields = withRates((index) => rates.get(leafKey(unknowns[index].rate)));
   const put = deeply((leaf) => ofFields(leaf) ?? rates.get(leafKey(leaf)));

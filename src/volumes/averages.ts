@@ -24,14 +24,23 @@ export function averagesOf(
   most = MOST_PARTS,
 ): Averages {
   const room = (MOST_POINTS[shape.length - 1] / volume(shape)) ** (1 / shape.length);
-  const rule = room >= 3 || shape.length === 1 ? GAUSS : ([-1, 1].map((sign) => [0.5 + sign / Math.sqrt(12), 0.5]) as number[][]);
+  const rule =
+    room >= 3 || shape.length === 1
+      ? GAUSS
+      : ([-1, 1].map((sign) => [0.5 + sign / Math.sqrt(12), 0.5]) as number[][]);
   const parts = Math.max(1, Math.min(most, Math.floor(room / rule.length)));
   const rules = domain.map(([low, high], axis) => {
     const count = shape[axis] * parts;
-    const cuts = (breaks[axis] ?? []).map((x) => ((x - low) / (high - low)) * count).filter((x) => x > 0 && x < count);
+    const cuts = (breaks[axis] ?? [])
+      .map((x) => ((x - low) / (high - low)) * count)
+      .filter((x) => x > 0 && x < count);
     const ends = Float64Array.from(new Set([...Array(count + 1).keys(), ...cuts])).sort();
     const points = Array.from(ends.subarray(1)).flatMap((to, i) =>
-      rule.map(([share, weight]) => ({ place: ends[i] + share * (to - ends[i]), weight: (weight * (to - ends[i])) / parts, cell: Math.floor(ends[i] / parts) })),
+      rule.map(([share, weight]) => ({
+        place: ends[i] + share * (to - ends[i]),
+        weight: (weight * (to - ends[i])) / parts,
+        cell: Math.floor(ends[i] / parts),
+      })),
     );
     return { points, places: Float64Array.from(points, ({ place }) => low + ((high - low) * place) / count) };
   });
@@ -50,5 +59,8 @@ export function averagesOf(
     least = Math.min(least, samples[at]);
     largest = Math.max(largest, samples[at]);
   });
-  return { values: values.map((value) => Math.max(least, Math.min(largest, value))), range: [least, largest] };
+  return {
+    values: values.map((value) => Math.max(least, Math.min(largest, value))),
+    range: [least, largest],
+  };
 }

@@ -76,7 +76,9 @@ export class End {
       const residual = expandDerivatives(written);
       const held = fieldsIn([residual]);
       if (held.some((leaf) => totalOrder(leaf) > leaf.orders[axis]))
-        throw new InputError(`volumes cannot hold ${show(text)}, which has a derivative along its boundary. Leave space out.`);
+        throw new InputError(
+          `volumes cannot hold ${show(text)}, which has a derivative along its boundary. Leave space out.`,
+        );
       const order = Math.max(...held.map((leaf) => (leaf.index === index ? leaf.orders[axis] : 0)));
       // A condition on the curvature asks for no more than the straight line that a free field goes on by.
       if (held.some((leaf) => totalOrder(leaf) > 1)) continue;
@@ -85,8 +87,17 @@ export class End {
     for (const { fields } of waves.blocks) {
       const given = fields.filter((index) => this.onValues.has(index));
       const atRest = (index: number): boolean =>
-        isZero(onEnd(evolution, substitute(this.onValues.get(index) as Expression, (leaf) => (leaf.kind === 'field' && leaf.index === index ? ZERO : undefined)), { axis, side }));
-      if (given.length > 0 && given.length < fields.length && given.every(atRest)) for (const index of fields) this.reflected.add(index);
+        isZero(
+          onEnd(
+            evolution,
+            substitute(this.onValues.get(index) as Expression, (leaf) =>
+              leaf.kind === 'field' && leaf.index === index ? ZERO : undefined,
+            ),
+            { axis, side },
+          ),
+        );
+      if (given.length > 0 && given.length < fields.length && given.every(atRest))
+        for (const index of fields) this.reflected.add(index);
     }
   }
 
@@ -118,7 +129,8 @@ export class End {
   /** The average of a field so many cells beyond the end, from 0 on. `cells` has its last three. */
   ghost(index: number, depth: number, cells: readonly Expression[], { values }: Trace): Expression {
     if (this.onValues.has(index)) return sub(scaled(2, values[index]), cells[depth]);
-    if (this.onSlopes.has(index)) return add(cells[depth], scaled(4 * depth + 2, sub(values[index], cells[0])));
+    if (this.onSlopes.has(index))
+      return add(cells[depth], scaled(4 * depth + 2, sub(values[index], cells[0])));
     if (this.reflected.has(index)) return cells[depth];
     return add(cells[0], scaled(depth + 1, minmod(sub(cells[0], cells[1]), sub(cells[1], cells[2]))));
   }
@@ -146,7 +158,9 @@ export class End {
 
   private givenSlope(index: number): Expression {
     const residual = this.onSlopes.get(index) as Expression;
-    const [rest, factor] = [residual, partial(residual, differentiated(field(index), this.axis))].map((e) => levelled(e, index));
+    const [rest, factor] = [residual, partial(residual, differentiated(field(index), this.axis))].map((e) =>
+      levelled(e, index),
+    );
     return constantValue(rest) === 0 ? ZERO : neg(div(rest, factor));
   }
 
@@ -154,7 +168,11 @@ export class End {
   private on(e: Expression, { values, slopes }: Trace): Expression {
     return substitute(e, (leaf) => {
       if (leaf.kind !== 'field') return undefined;
-      return totalOrder(leaf) === 0 ? values[leaf.index] : leaf.orders[this.axis] > 0 ? slopes[leaf.index] : ZERO;
+      return totalOrder(leaf) === 0
+        ? values[leaf.index]
+        : leaf.orders[this.axis] > 0
+          ? slopes[leaf.index]
+          : ZERO;
     });
   }
 }

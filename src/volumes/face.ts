@@ -9,7 +9,9 @@ import {
   constant,
   coordinate,
   div,
-  type Expression, greater, lesser,
+  type Expression,
+  greater,
+  lesser,
   finiteOrZero,
   isLeaf,
   isZero,
@@ -59,11 +61,22 @@ export function shifted(e: Expression, axis: number, offset: number): Expression
   return substitute(e, (leaf) => (leaf.kind === 'coordinate' && leaf.axis === axis ? moved : undefined));
 }
 
-function isPolynomial(e: Expression): boolean {
-  return nodes([e]).every((node) => isLeaf(node) || (node.kind === 'operation' && ARITHMETIC.has(node.operator)));
+/** Whether one of a row's fluxes takes its damping. */
+export function isDamped({ fluxes }: AxisForm, row: number): boolean {
+  return fluxes.some((flux) => flux.row === row && flux.damped);
 }
 
-function mixed(low: readonly Expression[], high: readonly Expression[], share: number): readonly Expression[] {
+function isPolynomial(e: Expression): boolean {
+  return nodes([e]).every(
+    (node) => isLeaf(node) || (node.kind === 'operation' && ARITHMETIC.has(node.operator)),
+  );
+}
+
+function mixed(
+  low: readonly Expression[],
+  high: readonly Expression[],
+  share: number,
+): readonly Expression[] {
   if (share === 0 || share === 1) return share === 0 ? low : high;
   return low.map((value, i) => add(value, scaled(share, sub(high[i], value))));
 }
@@ -86,7 +99,9 @@ export class Face {
     const resultOf = annotate<Expression>([root], (node, args) => {
       if (node.kind === 'coordinate') return shifted(node, axis, offset);
       if (node.kind === 'derivative')
-        return node.axis === axis ? this.slope(node.args[0]) : this.at(expandDerivatives(node), values, offset);
+        return node.axis === axis
+          ? this.slope(node.args[0])
+          : this.at(expandDerivatives(node), values, offset);
       if (node.kind !== 'field') return withArguments(node, args);
       if (totalOrder(node) === 0) return values[node.index];
       const along = node.orders.indexOf(1);
@@ -99,33 +114,35 @@ export class Face {
     const { row, carried, factor } = flux;
     const [low, high] = this.sides.map(({ states }) => this.at(carried, states));
     const upwind = add(low, mul(this.lean(row), sub(high, low)));
-    const damped = this.dampedFlux(row) === flux ? div(this.damping(row), this.at(factor, [])) : ZERO;
-    return sum([upwind, factor === ONE ? damped : finiteOrZero(damped), flux.diffuses ? this.diffusion(flux) : ZERO]);
+    const between = mixed(this.sides[0].states, this.sides[1].states, 0.5);
+    const damped = flux.damped ? div(this.damping(row), this.at(factor, between)) : ZERO;
+    return sum([
+      upwind,
+      factor === ONE ? damped : finiteOrZero(damped),
+      flux.diffuses ? this.diffusion(flux) : ZERO,
+    ]);
   }
 
   /** What a row gains in the cell below and in the one above, beyond its fluxes, times the width of a cell. */
   fluctuations(row: number): readonly [Expression, Expression] {
-    const jump = sum(this.form.drifts.filter((drift) => drift.row === row).map((drift) => this.across(drift)));
-    const below = add(mul(this.lean(row), jump), this.dampedFlux(row) ? ZERO : this.damping(row));
+    const jump = sum(
+      this.form.drifts.filter((drift) => drift.row === row).map((drift) => this.across(drift)),
+    );
+    const below = add(mul(this.lean(row), jump), isDamped(this.form, row) ? ZERO : this.damping(row));
     return [below, sub(jump, below)];
   }
 
   /** The largest speed of any wave. */
   speed(): Expression {
-    const speeds = this.waves.blocks.map((block) => this.rangeOf(block)).map(([a, b]) => greater(scaled(-1, a), b));
+    const speeds = this.waves.blocks
+      .map((block) => this.rangeOf(block))
+      .map(([a, b]) => greater(scaled(-1, a), b));
     return speeds.length > 0 ? speeds.reduce(greater) : ZERO;
   }
 
   private slope(e: Expression): Expression {
     const [low, high] = this.sides.map(({ centres, offset }) => this.at(e, centres, offset));
     return scaled(1 / (this.sides[1].offset - this.sides[0].offset), sub(high, low));
-  }
-
-  /** The flux that takes a row's damping, so that what it conserves stays conserved. */
-  private dampedFlux(row: number): Flux | undefined {
-    return this.form.fluxes.find(
-      (flux) => flux.row === row && dependsOn(flux.carried, ON_STATE) && !dependsOn(flux.factor, ON_STATE),
-    );
   }
 
   /** It holds zero. */
@@ -174,10 +191,18 @@ export class Face {
     const e = sub(whole, carried);
     const varies = low.some((_, index) => !isZero(byValue(e, index)));
     const meanAt = (offset: number): Expression =>
-      sum((varies ? SIMPSON : [[0.5, 1]]).map(([share, weight]) => scaled(weight, this.at(e, mixed(low, high, share), offset))));
-    const layered = nodes([e]).some((node) => switchOf(node) && dependsOn(node, 1 << axis) && !dependsOn(node, ON_STATE));
+      sum(
+        (varies ? SIMPSON : [[0.5, 1]]).map(([share, weight]) =>
+          scaled(weight, this.at(e, mixed(low, high, share), offset)),
+        ),
+      );
+    const layered = nodes([e]).some(
+      (node) => switchOf(node) && dependsOn(node, 1 << axis) && !dependsOn(node, ON_STATE),
+    );
     if (!layered) return meanAt(0);
     const offsets = BETWEEN.map((share) => (1 - share) * sides[0].offset + share * sides[1].offset);
-    return finiteOrZero(div(constant(BETWEEN.length), sum(offsets.map((offset) => div(ONE, meanAt(offset))))));
+    return finiteOrZero(
+      div(constant(BETWEEN.length), sum(offsets.map((offset) => div(ONE, meanAt(offset))))),
+    );
   }
 }

@@ -30,6 +30,7 @@ import {
   shareCommonTerms,
   substitute,
 } from '../equation/traverse.js';
+import { type Derived, withoutDerived } from './derived.js';
 
 /** factor·d(whole), along one axis. */
 export interface Flux {
@@ -40,6 +41,8 @@ export interface Flux {
   readonly carried: Expression;
   /** Whether the two differ. */
   readonly diffuses: boolean;
+  /** Set for the one flux of a row that takes its damping, so that what it conserves stays conserved. */
+  readonly damped: boolean;
 }
 
 /** factor·d(column), along one axis, where the factor varies. */
@@ -55,7 +58,9 @@ export interface AxisForm {
 }
 
 export interface Form {
+  /** Without its derived fields. */
   readonly evolution: Evolution;
+  readonly derived: Derived;
   readonly axes: readonly AxisForm[];
   /** For each field, the terms that are evaluated at the centres. They hold no dx(…). */
   readonly rests: readonly Expression[];
@@ -104,7 +109,7 @@ export function levelled(flux: Expression, index: number): Expression {
 }
 
 /** Terms with one factor become one flux, and a factor that is uniform goes inside. */
-function gathered(terms: readonly Term[], row: number, constraint: boolean): Flux[] {
+function gathered(terms: readonly Term[], row: number, constraint: boolean, outer: Expression): Flux[] {
   const factors = shareCommonTerms(terms.map(({ factor }) => factor));
   const groups = new Map<Expression, Expression>();
   for (const [i, { flux }] of terms.entries()) {
@@ -112,41 +117,79 @@ function gathered(terms: readonly Term[], row: number, constraint: boolean): Flu
     const key = uniform ? ONE : factors[i];
     groups.set(key, add(groups.get(key) ?? ZERO, uniform ? mul(factors[i], flux) : flux));
   }
-  return [...groups].map(([factor, whole]) => {
+  const fluxes = [...groups].map(([factor, whole]) => {
     const carried = constraint ? ZERO : levelled(whole, row);
     return { row, factor, whole, carried, diffuses: carried !== whole };
   });
+  const damped = fluxes.find(
+    ({ factor, carried }) => dependsOn(carried, ON_STATE) && !dependsOn(factor, ON_STATE),
+  );
+  return fluxes.map((flux) => ({ ...flux, factor: mul(outer, flux.factor), damped: flux === damped }));
 }
 
 function refusal(name: string, cause: string): InputError {
-  return new InputError(`volumes cannot serve the equation for ${show(name)}, since ${cause}. Leave space out.`);
+  return new InputError(
+    `volumes cannot serve the equation for ${show(name)}, since ${cause}. Leave space out.`,
+  );
 }
 
-export function formOf(evolution: Evolution): Form {
+export function formOf(given: Evolution): Form {
+  const [evolution, derived] = withoutDerived(given);
   const { equations, fields, domain } = evolution;
   const axes = domain.map(() => ({ fluxes: [] as Flux[], drifts: [] as Drift[] }));
   const evolving = [...equations.keys()].filter((index) => !equations[index].constraint);
-  const rests = equations.map(({ rhs, constraint }, row) => {
+  const rests = equations.map(({ rhs, constraint, stored }, row) => {
     const held = fieldsIn([expandDerivatives(rhs)]);
-    if (held.some((leaf) => totalOrder(leaf) > 2)) throw refusal(fields[row], 'it has a derivative of an order over 2');
+    if (held.some((leaf) => totalOrder(leaf) > 2))
+      throw refusal(fields[row], 'it has a derivative of an order over 2');
     const diffuses = held.some((leaf) => leaf.index === row && totalOrder(leaf) === 2);
-    let { terms, rest } = takenApart(guarded(rhs));
+    // A capacity stays outside all that crosses the faces, so that its integral by the field is conserved.
+    const [written, outer] =
+      stored && isOperation(rhs, 'div') ? [rhs.args[0], div(ONE, rhs.args[1])] : [rhs, ONE];
+    let { terms, rest } = takenApart(guarded(written));
     for (const column of constraint ? [] : [row, ...evolving.filter((index) => index !== row)]) {
       for (const axis of domain.keys()) {
         const slope = differentiated(field(column), axis);
         const factor = partial(rest, slope);
-        const steered = fieldsIn([factor]).filter((leaf) => totalOrder(leaf) > 0 && evolving.includes(leaf.index));
+        const steered = fieldsIn([factor]).filter(
+          (leaf) => totalOrder(leaf) > 0 && evolving.includes(leaf.index),
+        );
         const curved = steered.some((leaf) => leaf.index === column || column !== row);
-        if (curved && column === row && !diffuses) throw refusal(fields[row], 'it is not linear in its own slope');
+        if (curved && column === row && !diffuses)
+          throw refusal(fields[row], 'it is not linear in its own slope');
         if (curved || isZero(factor)) continue;
         rest = substitute(rest, (leaf) => (leafKey(leaf) === leafKey(slope) ? ZERO : undefined));
-        if (dependsOn(factor, (1 << axis) | ON_STATE)) axes[axis].drifts.push({ row, column, factor });
+        if (dependsOn(factor, (1 << axis) | ON_STATE))
+          axes[axis].drifts.push({ row, column, factor: mul(outer, factor) });
         else terms = [...terms, { axis, factor: ONE, flux: mul(factor, field(column)) }];
       }
     }
     for (const [axis, { fluxes }] of axes.entries())
-      fluxes.push(...gathered(terms.filter((term) => term.axis === axis), row, constraint));
-    return rest;
+      fluxes.push(
+        ...gathered(
+          terms.filter((term) => term.axis === axis),
+          row,
+          constraint,
+          outer,
+        ),
+      );
+    return mul(outer, rest);
   });
-  return { evolution, axes, rests };
+  return { evolution, derived, axes, rests };
+}
+
+/** The field of a system whose equation holds a product that is no flux, and so leaves the speed of a shock undefined. */
+export function unconserved({ axes, evolution }: Form): string | undefined {
+  const drifts = axes.flatMap((axis) => axis.drifts);
+  const moving = new Set(axes.flatMap(({ fluxes }) => [...fluxes, ...drifts]).map(({ row }) => row));
+  const found = drifts.find(({ column, factor }) =>
+    fieldsIn([factor]).some(
+      (leaf) =>
+        leaf.index !== column &&
+        totalOrder(leaf) === 0 &&
+        moving.has(leaf.index) &&
+        !evolution.equations[leaf.index].constraint,
+    ),
+  );
+  return found && evolution.fields[found.row];
 }

@@ -1,7 +1,11 @@
 /** Reads a state of cell averages: to the fifth order where it is smooth, and with no new extremum where it is not. */
 import { NodalLayout } from '../core/nodal.js';
 import type { Interval, Layout, Quadrature, Snapshot } from '../core/state.js';
+import type { Line } from '../core/line.js';
+import { lagrangeDerivatives } from '../linear/lagrange.js';
 import { placesAlong } from './cells.js';
+import { deriver } from './derived.js';
+import type { Form } from './form.js';
 
 export const STENCIL = 5;
 /** Five averages are smooth if their fourth difference is under this share of their largest first or second one. */
@@ -9,8 +13,19 @@ const SMOOTH = 0.2;
 
 /** The polynomial with these averages over the cells from 0 to 5, or a derivative of it, at a place. */
 function quartic([a, b, c, d, e]: readonly number[], place: number, order: number): number {
-  const [slope, bend, third, fourth] = [(d - b) / 2, b - 2 * c + d, (e - a) / 2 - d + b, a - 4 * b + 6 * c - 4 * d + e];
-  const taylor = [c - bend / 24 + (3 * fourth) / 640, slope - (5 * third) / 24, bend - fourth / 8, third, fourth].slice(order);
+  const [slope, bend, third, fourth] = [
+    (d - b) / 2,
+    b - 2 * c + d,
+    (e - a) / 2 - d + b,
+    a - 4 * b + 6 * c - 4 * d + e,
+  ];
+  const taylor = [
+    c - bend / 24 + (3 * fourth) / 640,
+    slope - (5 * third) / 24,
+    bend - fourth / 8,
+    third,
+    fourth,
+  ].slice(order);
   return taylor.reduceRight((rest, term, k) => term + (rest * (place - STENCIL / 2)) / (k + 1), 0);
 }
 
@@ -28,23 +43,40 @@ function interpolated(averages: readonly number[], place: number, order: number)
   const rises = averages.slice(1).map((value, i) => value - averages[i]);
   const bends = rises.slice(1).map((value, i) => value - rises[i]);
   const even = rises.every((rise) => rise * rises[0] > 0) || bends.every((bend) => bend * bends[0] > 0);
-  const smooth = even && Math.abs(bends[0] - 2 * bends[1] + bends[2]) <= SMOOTH * Math.max(...rises.map(Math.abs));
+  const smooth =
+    even && Math.abs(bends[0] - 2 * bends[1] + bends[2]) <= SMOOTH * Math.max(...rises.map(Math.abs));
   return (smooth ? quartic : line)(averages, place, order);
 }
 
 export class VolumeLayout extends NodalLayout {
   readonly view: Layout['view'];
+  /** These two are present if some fields are derived from the others. */
+  readonly derive: ((snapshot: Snapshot) => void) | undefined;
+  readonly halted: Layout['halted'];
   private readonly cellWidths: readonly number[];
 
   constructor(
-    problem: Pick<Layout, 'fields' | 'domain' | 'periodic'>,
+    { evolution: problem, derived }: Pick<Form, 'evolution' | 'derived'>,
     readonly shape: readonly number[],
     private readonly bounds: readonly (Interval | undefined)[],
     viewer?: (layout: Layout, snapshot: Snapshot) => { y: Float64Array; layout: Layout },
   ) {
-    super('volumes', problem, problem.domain.map((interval, axis) => placesAlong(interval, shape[axis], 0.5, shape[axis])));
+    super(
+      'volumes',
+      problem,
+      problem.domain.map((interval, axis) => placesAlong(interval, shape[axis], 0.5, shape[axis])),
+    );
     this.cellWidths = problem.domain.map(([low, high], axis) => (high - low) / shape[axis]);
     this.view = viewer && ((snapshot) => viewer(this, snapshot));
+    const derive = derived.size > 0 ? deriver(derived, this.nodes) : undefined;
+    this.derive = derive;
+    this.halted =
+      derive &&
+      (({ t, y: given }) => {
+        const y = given.slice();
+        derive({ t, y });
+        return { y, layout: this };
+      });
   }
 
   value({ y }: Snapshot, field: number, point: readonly number[], orders: readonly number[] = []): number {
@@ -55,17 +87,46 @@ export class VolumeLayout extends NodalLayout {
       const place = Math.max(0, (point[axis] - domain[axis][0]) / cellWidths[axis]);
       const centred = Math.floor(place) - 2;
       const first = this.periodic?.[axis] ? centred : Math.max(0, Math.min(count - STENCIL, centred));
-      const averages = [0, 1, 2, 3, 4].map((k) => along(axis + 1, at + ((first + k + count) % count) * strides[axis]));
+      const averages = [0, 1, 2, 3, 4].map((k) =>
+        along(axis + 1, at + ((first + k + count) % count) * strides[axis]),
+      );
       return interpolated(averages, place - first, order) / cellWidths[axis] ** order;
     };
     const value = along(0, field * this.points);
-    const [least, most] = (orders.every((order) => order === 0) && this.bounds[field]) || [-Infinity, Infinity];
+    const [least, most] = (orders.every((order) => order === 0) && this.bounds[field]) || [
+      -Infinity,
+      Infinity,
+    ];
     return Math.max(least, Math.min(most, value));
   }
 
   integral({ y }: Snapshot, field: number): number {
     const total = y.subarray(field * this.points, (field + 1) * this.points).reduce((a, b) => a + b);
     return this.cellWidths.reduce((product, width) => product * width, total);
+  }
+
+  /** For the terms that read the whole state, a field is a straight line from centre to centre. */
+  lines(): Line[] {
+    return this.quadrature().map(({ points, weights }, axis): Line => {
+      const [count, width] = [points.length, weights[0]];
+      const rule: Line['rule'] = (x, order) => {
+        const place = (x - points[0]) / width;
+        const first = Math.max(0, Math.min(count - 2 - order, Math.floor(place - order / 2)));
+        const cells = Array.from({ length: 2 + order }, (_, k) => first + k);
+        return lagrangeDerivatives(cells, place, order).map((weight, k) => [
+          cells[k],
+          weight / width ** order,
+        ]);
+      };
+      return {
+        count,
+        points,
+        weights,
+        faces: placesAlong(this.domain[axis], count, 0, count + 1),
+        perPiece: 1,
+        rule,
+      };
+    });
   }
 
   quadrature(): Quadrature[] {

@@ -14,10 +14,10 @@ import {
   totalOrder,
   ZERO,
 } from '../equation/expression.js';
-import { dependsOn, fieldsIn, ON_STATE } from '../equation/traverse.js';
+import { fieldsIn } from '../equation/traverse.js';
 import { type Cells, placesAlong } from './cells.js';
 import type { End } from './end.js';
-import { Face, GAUSS, type Side, shifted } from './face.js';
+import { Face, GAUSS, isDamped, type Side, shifted } from './face.js';
 import type { AxisForm, Drift } from './form.js';
 import { reconstructed, type Row } from './reconstruction.js';
 import type { Waves } from './waves.js';
@@ -59,18 +59,31 @@ export class Passage {
     };
     this.outer = shape.with(axis, shape[axis] + 1);
     const carried = new Set([
-      ...fieldsIn(fluxes.map((flux) => flux.carried)).flatMap((leaf) => (totalOrder(leaf) === 0 ? [leaf.index] : [])),
+      ...fieldsIn(fluxes.map((flux) => flux.carried)).flatMap((leaf) =>
+        totalOrder(leaf) === 0 ? [leaf.index] : [],
+      ),
       ...drifts.map(({ column }) => column),
       ...[...waves.felt.keys()].filter((row) => waves.felt[row].length > 0),
     ]);
     const together = waves.blocks.map((block) => block.fields);
-    this.groups = [...together, ...[...carried].filter((index) => !together.flat().includes(index)).map((index) => [index])];
+    this.groups = [
+      ...together,
+      ...[...carried].filter((index) => !together.flat().includes(index)).map((index) => [index]),
+    ];
     for (const index of this.groups.flat())
-      this.faces.set(index, new Padded(workspace, shape, shape.map((_, other) => Number(other === axis)), 2).windows);
+      this.faces.set(
+        index,
+        new Padded(
+          workspace,
+          shape,
+          shape.map((_, other) => Number(other === axis)),
+          2,
+        ).windows,
+      );
     this.fluxes = stack(fluxes.length);
     for (const row of waves.felt.keys()) {
-      const damped = fluxes.some((flux) => flux.row === row && dependsOn(flux.carried, ON_STATE) && !dependsOn(flux.factor, ON_STATE));
-      if (drifts.some((drift) => drift.row === row) || (waves.felt[row].length > 0 && !damped)) this.gains.set(row, stack(2));
+      if (drifts.some((drift) => drift.row === row) || (waves.felt[row].length > 0 && !isDamped(along, row)))
+        this.gains.set(row, stack(2));
     }
     this.speeds = workspace.vector(volume(this.outer));
     const [first, count] = ends.length > 0 ? [1, shape[axis] - 1] : [0, shape[axis] + 1];
@@ -79,7 +92,9 @@ export class Passage {
     this.cross = inSequence([
       cells.sweep((read) => this.reconstruction(read), centres.with(axis, new Float64Array(shape[axis] + 2))),
       cells.sweep((read) => this.stores(first, this.face(read, first)), facesFrom(first, count)),
-      ...ends.map((end, side) => cells.sweep((read) => this.atEnd(read, end, side), facesFrom(side * shape[axis], 1))),
+      ...ends.map((end, side) =>
+        cells.sweep((read) => this.atEnd(read, end, side), facesFrom(side * shape[axis], 1)),
+      ),
     ]);
   }
 
@@ -106,7 +121,9 @@ export class Passage {
         averages: [-3, -2, -1, 0, 1].map((count) => read(this.cells.windows[index].moved(axis, count))),
       }));
       return reconstructed(rows).flatMap((values, i) =>
-        values.map((value, side): Assignment => [(this.faces.get(group[i]) as Window[])[side].moved(axis, -1), value]),
+        values.map(
+          (value, side): Assignment => [(this.faces.get(group[i]) as Window[])[side].moved(axis, -1), value],
+        ),
       );
     });
   }
@@ -127,13 +144,25 @@ export class Passage {
     const tangent = (index: number, axis: number): Expression =>
       scaled(
         1 / beside.length,
-        sum(beside.map((cell) => cells.difference(read, differentiated(field(index), axis), cells.windows[index].moved(along.axis, cell)))),
+        sum(
+          beside.map((cell) =>
+            cells.difference(
+              read,
+              differentiated(field(index), axis),
+              cells.windows[index].moved(along.axis, cell),
+            ),
+          ),
+        ),
       );
     const own = sides ?? [this.side(read, place - 1, 1), this.side(read, place, 0)];
     return new Face(along.axis, own, tangent, along, along.waves, along.direction);
   }
 
-  private stores(place: number, face: Face, given?: (row: number) => ((index: number) => Expression) | undefined): Assignment[] {
+  private stores(
+    place: number,
+    face: Face,
+    given?: (row: number) => ((index: number) => Expression) | undefined,
+  ): Assignment[] {
     const { axis, fluxes } = this.along;
     const all: Assignment[] = [
       ...fluxes.map((flux, i): Assignment => [this.fluxes[i], given?.(flux.row)?.(i) ?? face.flux(flux)]),
@@ -151,9 +180,15 @@ export class Passage {
     const inner = this.side(read, place - side, side === 0 ? 0 : 1);
     const cells = this.cells.inward(read, axis, side);
     const trace = end.trace(inner.centres, cells);
-    const outer = { centres: trace.values, states: end.beyond(inner.states, end.trace(inner.states, cells)), offset: 0 };
+    const outer = {
+      centres: trace.values,
+      states: end.beyond(inner.states, end.trace(inner.states, cells)),
+      offset: 0,
+    };
     const face = this.face(read, place, side === 0 ? [outer, inner] : [inner, outer], [place - side]);
-    return this.stores(place, face, (row) => (end.sets(fluxes, row) ? (i) => end.flux(fluxes[i], trace) : undefined));
+    return this.stores(place, face, (row) =>
+      end.sets(fluxes, row) ? (i) => end.flux(fluxes[i], trace) : undefined,
+    );
   }
 
   /** The integral of a drift over a cell, along the parabolas that have the averages and the values at the faces. */
@@ -161,12 +196,19 @@ export class Passage {
     const { cells, along } = this;
     const [low, high] = ([0, 1] as const).map((face) => this.side(read, 0, face));
     const rises = low.states.map((value, i) => sub(high.states[i], value));
-    const bulges = low.states.map((value, i) => scaled(3, sub(scaled(2, low.centres[i]), add(value, high.states[i]))));
+    const bulges = low.states.map((value, i) =>
+      scaled(3, sub(scaled(2, low.centres[i]), add(value, high.states[i]))),
+    );
     return sum(
       GAUSS.map(([share, weight]) => {
-        const values = low.states.map((value, i) => sum([value, scaled(share, rises[i]), scaled(share * (1 - share), bulges[i])]));
+        const values = low.states.map((value, i) =>
+          sum([value, scaled(share, rises[i]), scaled(share * (1 - share), bulges[i])]),
+        );
         const here = shifted(factor, along.axis, (share - 0.5) * cells.widths[along.axis]);
-        return scaled(weight, mul(cells.at(read, here, values), add(rises[column], scaled(1 - 2 * share, bulges[column]))));
+        return scaled(
+          weight,
+          mul(cells.at(read, here, values), add(rises[column], scaled(1 - 2 * share, bulges[column]))),
+        );
       }),
     );
   }

@@ -3,10 +3,21 @@ import type { Interval } from '../core/state.js';
 import { expandDerivatives, partial } from '../equation/derivative.js';
 import { enclosure } from '../equation/enclosure.js';
 import type { BoundaryCondition, Evolution } from '../equation/evolution.js';
-import { coordinate, div, type Expression, field, isOperation, isZero, neg, TIME, totalOrder, ZERO } from '../equation/expression.js';
+import {
+  coordinate,
+  div,
+  type Expression,
+  field,
+  isOperation,
+  isZero,
+  neg,
+  TIME,
+  totalOrder,
+  ZERO,
+} from '../equation/expression.js';
 import { onEnd } from '../equation/transport.js';
 import { dependsOn, fieldsIn, nodes, ON_STATE, substitute } from '../equation/traverse.js';
-import { levelled } from './form.js';
+import { type Form, levelled } from './form.js';
 
 const ANY: Interval = [-Infinity, Infinity];
 
@@ -28,19 +39,36 @@ function brought(evolution: Evolution, condition: BoundaryCondition, span: Inter
 }
 
 /** `ranges` are those of the initial data. The bounds that the user gave narrow these. */
-export function naturalBounds(evolution: Evolution, ranges: readonly Interval[], [start, end]: Interval): Interval[] {
+export function naturalBounds(
+  { evolution, derived }: Form,
+  ranges: readonly Interval[],
+  [start, end]: Interval,
+): Interval[] {
   const sides = evolution.equations.map(({ rhs }) => expandDerivatives(rhs));
   const divisors = nodes(sides).flatMap((node) =>
-    isOperation(node, 'div') && node.args[1].kind === 'field' && totalOrder(node.args[1]) === 0 ? [node.args[1].index] : [],
+    isOperation(node, 'div') && node.args[1].kind === 'field' && totalOrder(node.args[1]) === 0
+      ? [node.args[1].index]
+      : [],
   );
   return sides.map((rhs, index) => {
     const [low, high] = evolution.conditions
       .filter((condition) => condition.field === index)
-      .map((condition) => brought(evolution, condition, [Math.min(start, end), Math.max(start, end)]) ?? ranges[index])
+      .map(
+        (condition) =>
+          brought(evolution, condition, [Math.min(start, end), Math.max(start, end)]) ?? ranges[index],
+      )
       .reduce(([a, b], [c, d]) => [Math.min(a, c), Math.max(b, d)], ranges[index]);
     const source = emptied(rhs, index);
-    const stays = (low >= 0 && source.kind === 'constant' && source.value * (end - start) >= 0) || (ranges[index][0] >= 0 && divisors.includes(index));
-    const own = evolution.equations[index].constraint ? ANY : isZero(levelled(rhs, index)) ? [low, high] : stays ? [0, Infinity] : ANY;
+    const stays =
+      (low >= 0 && source.kind === 'constant' && source.value * (end - start) >= 0) ||
+      (ranges[index][0] >= 0 && divisors.includes(index));
+    const own = evolution.equations[index].constraint || derived.has(index)
+      ? ANY
+      : isZero(levelled(rhs, index))
+        ? [low, high]
+        : stays
+          ? [0, Infinity]
+          : ANY;
     const given = evolution.bounds?.[index] ?? ANY;
     return [Math.max(own[0], given[0]), Math.min(own[1], given[1])];
   });

@@ -1,6 +1,20 @@
 /** The values of the fields at the two faces of a cell, from five averages: WENO-Z (Borges, Carmona, Costa and Don, 2008). */
 import type { Interval } from '../core/state.js';
-import { add, apply, constant, div, type Expression, greater, lesser, mul, ONE, scaled, sub, sum, ZERO } from '../equation/expression.js';
+import {
+  add,
+  apply,
+  constant,
+  div,
+  type Expression,
+  greater,
+  lesser,
+  mul,
+  ONE,
+  scaled,
+  sub,
+  sum,
+  ZERO,
+} from '../equation/expression.js';
 
 /** One field, around a cell. */
 export interface Row {
@@ -36,7 +50,9 @@ function roughnessOf(row: Row): Expression[] {
     [sub(c, b), add(b, c)],
     [sub(d, c), sub(scaled(3, c), d)],
   ];
-  return parts.map(([bend, slope]) => mul(square(row.unit), add(scaled(13 / 3, square(bend)), square(slope))));
+  return parts.map(([bend, slope]) =>
+    mul(square(row.unit), add(scaled(13 / 3, square(bend)), square(slope))),
+  );
 }
 
 /** The weights 1 + (τ/β)², over their common denominator. */
@@ -63,7 +79,9 @@ function shareOf({ averages, bounds, unit }: Row, [low, high]: Faces, coupled: b
     const room = greater(ZERO, outward(sub(constant(bound), averages[2])));
     const reach = [low, high, middle].map(outward).reduce(greater);
     const share = apply('if', apply('less', room, reach), div(room, reach), ONE);
-    return coupled && side === 0 ? apply('if', apply('less', mul(unit, room), constant(DRY)), ZERO, share) : share;
+    return coupled && side === 0
+      ? apply('if', apply('less', mul(unit, room), constant(DRY)), ZERO, share)
+      : share;
   });
   return shares.reduce(least, ONE);
 }
@@ -80,5 +98,8 @@ export function reconstructed(rows: readonly Row[]): Faces[] {
     return [scaled(-1, riseOf(differences.toReversed(), trust.toReversed())), riseOf(differences, trust)];
   });
   const share = rows.map((row, i) => shareOf(row, rises[i], rows.length > 1)).reduce(least);
-  return rows.map(({ averages }, i) => [add(averages[2], mul(share, rises[i][0])), add(averages[2], mul(share, rises[i][1]))]);
+  return rows.map(({ averages }, i) => [
+    add(averages[2], mul(share, rises[i][0])),
+    add(averages[2], mul(share, rises[i][1])),
+  ]);
 }

@@ -33,7 +33,11 @@ import { COURANT } from './reconstruction.js';
 import { byValue, wavesOf } from './waves.js';
 
 /** Where the cells do not resolve a field, a step may err by this share of its fifth differences. */
-const COARSE = 0.3;
+const COARSE = 0.03;
+/** One that keeps the fields monotone may err by this many times more. */
+const MONOTONE = 50;
+/** Steps conserve the integral of a capacity only to their order, so they are this many times shorter where there is one. */
+const STORING = 2;
 const LEAST_SIZE = 1e-140;
 
 /** The fifth difference of six averages at a jump or a kink, and next to nothing where they are smooth. */
@@ -77,10 +81,18 @@ export class VolumeSystem extends NodalSystem implements System {
     const alongs = form.axes.map((own, axis) => {
       const waves = wavesOf(own, evolving, fields.length, direction);
       const width = (domain[axis][1] - domain[axis][0]) / shape[axis];
-      const ends = periodic[axis] ? [] : ([0, 1] as const).map((side) => new End(form.evolution, axis, side, width, waves));
+      const ends = periodic[axis]
+        ? []
+        : ([0, 1] as const).map((side) => new End(form.evolution, axis, side, width, waves));
       return { ...own, axis, waves, ends, direction, sizes };
     });
-    const cells = new Cells(workspace, domain, shape, this.units, alongs.map(({ ends }) => ends));
+    const cells = new Cells(
+      workspace,
+      domain,
+      shape,
+      this.units,
+      alongs.map(({ ends }) => ends),
+    );
     this.cells = cells;
     this.passages = alongs.map((along) => new Passage(workspace, cells, along));
     const total = cells.sweep((read) =>
@@ -96,7 +108,8 @@ export class VolumeSystem extends NodalSystem implements System {
     );
     this.roughness = cells.windows.map((window) =>
       cells.sweep((read) => {
-        const along = (axis: number): Expression[] => [-2, -1, 0, 1, 2, 3].map((count) => read(window.moved(axis, count)));
+        const along = (axis: number): Expression[] =>
+          [-2, -1, 0, 1, 2, 3].map((count) => read(window.moved(axis, count)));
         return [[out, sum(shape.map((_, axis) => unresolved(along(axis))))]];
       }),
     );
@@ -110,7 +123,12 @@ export class VolumeSystem extends NodalSystem implements System {
       peaks[index] = workspace.maxAbs(values);
       this.roughness[index](undefined, t);
       this.floors[index] = (COARSE * workspace.norm(scratch)) / Math.sqrt(scratch.length);
-      const size = Math.max(peaks[index], workspace.maxAbs(scratch) / 32, this.context.tolerance.atol[index], LEAST_SIZE);
+      const size = Math.max(
+        peaks[index],
+        workspace.maxAbs(scratch) / 32,
+        this.context.tolerance.atol[index],
+        LEAST_SIZE,
+      );
       this.units[index].value = 1 / size;
     }
   }
@@ -135,12 +153,18 @@ export class VolumeSystem extends NodalSystem implements System {
 
   readonly rates = (): Rates => {
     const { workspace, cells, scratch } = this;
-    const flow = this.passages.reduce((all, { speeds }, axis) => all + workspace.maxAbs(speeds) / cells.widths[axis], 0);
+    const flow = this.passages.reduce(
+      (all, { speeds }, axis) => all + workspace.maxAbs(speeds) / cells.widths[axis],
+      0,
+    );
     const [diffusion, reaction] = this.stiffness.map((sweep) => {
       sweep?.(undefined, this.t);
       return sweep ? workspace.maxAbs(scratch) : 0;
     });
-    return { flow: flow / COURANT, diffusion, reaction };
+    const { rtol, atol } = this.context.tolerance;
+    const shares = this.floors.map((floor, index) => floor / (floor + atol[index] + rtol * this.peaks[index]));
+    const caution = this.form.evolution.equations.some(({ stored }) => stored) ? STORING : 1;
+    return { flow: (caution * flow) / COURANT, diffusion, reaction, slack: 1 + MONOTONE * Math.max(...shares) };
   };
 
   jacobian(): Jacobian {
@@ -157,13 +181,21 @@ export class VolumeSystem extends NodalSystem implements System {
         .map((row) =>
           sum(
             evolving.map((column) =>
-              column === row ? apply('abs', slope(row, row)) : apply('sqrt', apply('abs', mul(slope(row, column), slope(column, row)))),
+              column === row
+                ? apply('abs', slope(row, row))
+                : apply('sqrt', apply('abs', mul(slope(row, column), slope(column, row)))),
             ),
           ),
         )
         .reduce((a, b) => (isZero(a) || isZero(b) ? add(a, b) : apply('max', a, b)));
     const spreading = (row: number, column: number): Expression =>
-      sum(widths.map((width, axis) => scaled(2 / width ** 2, partial(sides[row], differentiated(field(column), axis, 2)))));
-    return evolving.length === 0 ? [] : [largest(spreading), largest((row, column) => byValue(rests[row], column))];
+      sum(
+        widths.map((width, axis) =>
+          scaled(2 / width ** 2, partial(sides[row], differentiated(field(column), axis, 2))),
+        ),
+      );
+    return evolving.length === 0
+      ? []
+      : [largest(spreading), largest((row, column) => byValue(rests[row], column))];
   }
 }

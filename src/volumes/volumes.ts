@@ -11,7 +11,7 @@ import type { Evolution } from '../equation/evolution.js';
 import { coordinate, type Expression } from '../equation/expression.js';
 import { findStops } from '../equation/stops.js';
 import { type Averages, averagesOf } from './averages.js';
-import type { Form } from './form.js';
+import { type Form, unconserved } from './form.js';
 import { VolumeLayout } from './layout.js';
 import { VolumeSystem } from './system.js';
 
@@ -41,7 +41,11 @@ export function sampled(e: Expression, axes: Lattice, { workspace, span }: RunCo
   return copy;
 }
 
-export function initialAverages({ initial, domain }: Evolution, shape: readonly number[], context: RunContext): Averages[] {
+export function initialAverages(
+  { initial, domain }: Evolution,
+  shape: readonly number[],
+  context: RunContext,
+): Averages[] {
   return initial.map((data) => {
     if ('values' in data) return { values: data.values, range: [-Infinity, Infinity] };
     const breaks = domain.map((interval, axis) => findStops([data], interval, coordinate(axis), MOST_BREAKS));
@@ -50,11 +54,15 @@ export function initialAverages({ initial, domain }: Evolution, shape: readonly 
 }
 
 /** The cells never change. Steps end where a state is wanted, since between two steps a shock would ring. */
-function marchingOf(system: VolumeSystem): Marching {
+function marchingOf(system: VolumeSystem, { derive }: VolumeLayout): Marching {
   let [longestStep, elapsed] = [Infinity, 0];
   const follow = (moment: Moment, y: Vector): undefined => {
+    derive?.({ t: moment.inside, y });
     system.follow(moment.inside, y);
-    longestStep = moment.horizon > REACHED * (moment.elapsed - elapsed) ? moment.horizon : moment.elapsed - elapsed || Infinity;
+    longestStep =
+      moment.horizon > REACHED * (moment.elapsed - elapsed)
+        ? moment.horizon
+        : moment.elapsed - elapsed || Infinity;
     elapsed = moment.elapsed;
   };
   return {
@@ -68,18 +76,31 @@ function marchingOf(system: VolumeSystem): Marching {
 }
 
 /** With a state of zeros. */
-export function volumesOn(form: Form, shape: readonly number[], context: RunContext, options: Options = {}): Volumes {
-  if (context.workspace.split) throw new InputError("volumes cannot be split over MPI ranks. Use threads, or kind: 'grid'.");
+export function volumesOn(
+  form: Form,
+  shape: readonly number[],
+  context: RunContext,
+  options: Options = {},
+): Volumes {
+  if (context.workspace.split)
+    throw new InputError("volumes cannot be split over MPI ranks. Use threads, or kind: 'grid'.");
+  const loose = unconserved(form);
+  if (loose)
+    context.warn(
+      'unconserved',
+      `The equation for ${loose} is not written with dx(...), so the speed of a shock is not defined, and may be wrong. Write the system for the quantities that it conserves.`,
+    );
   const bounds = options.bounds ?? form.evolution.bounds ?? [];
-  const layout = new VolumeLayout(form.evolution, shape, bounds, options.viewer);
+  const layout = new VolumeLayout(form, shape, bounds, options.viewer);
   const system = new VolumeSystem(form, layout, bounds, context);
-  return { system, y: system.workspace.vector(system.size), marching: marchingOf(system) };
+  return { system, y: system.workspace.vector(system.size), marching: marchingOf(system, layout) };
 }
 
 export function fill({ system, y }: Volumes, fields: readonly Averages[], t: number): void {
   for (const [index, part] of parts(y, fields.length).entries()) part.set(fields[index].values);
   const bad = y.findIndex((value) => !Number.isFinite(value));
-  if (bad >= 0) throw new InputError(`initial data must be finite, but ${system.layout.describe(bad)} is ${y[bad]}`);
+  if (bad >= 0)
+    throw new InputError(`initial data must be finite, but ${system.layout.describe(bad)} is ${y[bad]}`);
   system.follow(t, y);
 }
 

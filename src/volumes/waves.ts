@@ -61,7 +61,12 @@ function rangeOf(matrix: readonly (readonly Expression[])[]): Range {
   return [sub(mean, radius), add(mean, radius)];
 }
 
-export function wavesOf({ fluxes, drifts }: AxisForm, evolving: readonly number[], count: number, direction: number): Waves {
+export function wavesOf(
+  { fluxes, drifts }: AxisForm,
+  evolving: readonly number[],
+  count: number,
+  direction: number,
+): Waves {
   const entry = (row: number, column: number): Expression =>
     scaled(
       -direction,
@@ -70,7 +75,9 @@ export function wavesOf({ fluxes, drifts }: AxisForm, evolving: readonly number[
         ...drifts.map((drift) => (drift.row === row && drift.column === column ? drift.factor : ZERO)),
       ]),
     );
-  const matrix = new Map(evolving.map((row) => [row, new Map(evolving.map((column) => [column, entry(row, column)]))]));
+  const matrix = new Map(
+    evolving.map((row) => [row, new Map(evolving.map((column) => [column, entry(row, column)]))]),
+  );
   const at = (row: number, column: number): Expression => matrix.get(row)?.get(column) ?? ZERO;
   const leads = (from: number, to: number): boolean => !isZero(at(from, to));
   const blocks = blocksOf(evolving, leads)

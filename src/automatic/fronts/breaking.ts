@@ -5,10 +5,12 @@ import type { Discretization, RunContext } from '../../core/problem.js';
 import type { Layout } from '../../core/state.js';
 import type { Vector } from '../../core/workspace.js';
 import type { Evolution } from '../../equation/evolution.js';
+import { coordinate, type Expression, TIME } from '../../equation/expression.js';
+import { scalarFunction } from '../../equation/tape.js';
 import { formOf } from '../../volumes/form.js';
 import type { Volumes } from '../../volumes/volumes.js';
 import { automaticVolumes, type Move } from './cells.js';
-import { jumpsAtStart, type Nature, natureOf, vanishesAtStart } from './signs.js';
+import { jumpsAtEnd, roughAtStart, type Nature, natureOf, vanishesAtStart } from './signs.js';
 import { Steepening } from './steepening.js';
 
 type Reason = Move['reason'];
@@ -26,16 +28,18 @@ class Breaking implements Marching {
   private from: Move['from'];
   private readonly steepening: Steepening | undefined;
 
-  /** `held` has what the smooth space has said since it was last asked. */
+  /** `held` has what the smooth space has said since the last state that the user got. */
   constructor(
     private readonly smooth: Discretization,
     private readonly held: Parameters<RunContext['warn']>[],
+    private readonly evolution: Evolution,
     private readonly nature: Nature,
     private readonly build: Builder,
     private readonly context: RunContext,
   ) {
     this.layout = smooth.system.layout;
-    if (nature.steepens && nature.inviscid.length > 0) this.steepening = new Steepening(nature.inviscid, context.tolerance.atol);
+    if (nature.steepens && nature.inviscid.length > 0)
+      this.steepening = new Steepening(nature.inviscid, context.tolerance.atol);
   }
 
   get longestStep(): number | undefined {
@@ -46,7 +50,11 @@ class Breaking implements Marching {
     if (this.volumes) return this.volumes.marching.restart(moment, y);
     if (this.moment || this.context.stored) this.note(moment, y);
     this.moment = moment;
-    return this.watch(() => this.smooth.marching?.restart(moment, y));
+    const { from, context } = this;
+    const valueAt = (field: number, point: readonly number[]): number =>
+      this.layout.value({ t: moment.t, y }, field, point);
+    const jumps = from && jumpsAtEnd(this.evolution, this.nature, moment.t, valueAt, context.tolerance.atol);
+    return (jumps && this.move('jump')) || this.watch(() => this.smooth.marching?.restart(moment, y));
   }
 
   settle(moment: Moment, y: Vector): Resized | undefined {
@@ -71,6 +79,7 @@ class Breaking implements Marching {
 
   readonly rescue: Discretization['rescue'] = (failure, t, y) => {
     if (this.volumes) return undefined;
+    this.pass();
     const stuck = failure.code === 'no-convergence' && this.nature.diffusivities.length > 0;
     return this.watch(() => this.smooth.rescue?.(failure, t, y)) ?? (stuck ? this.move('rough') : undefined);
   };
@@ -99,9 +108,8 @@ class Breaking implements Marching {
     } catch (error) {
       const moved = error instanceof TooSteep && this.move(rough);
       if (moved) return moved;
-      throw error;
-    } finally {
       this.pass();
+      throw error;
     }
   }
 
@@ -123,8 +131,14 @@ export function withVolumes(
   smooth: (context: RunContext) => Discretization,
 ): Discretization {
   const { stored, choices, fixed, workspace } = context;
-  if (stored?.kind === 'volumes') return automaticVolumes(formOf(evolution), { reason: 'resumed', maxUnknowns }, context);
-  const bound = choices || fixed || workspace.split || stored?.fixedKind || evolution.initial.some((data) => 'values' in data);
+  if (stored?.kind === 'volumes')
+    return automaticVolumes(formOf(evolution), { reason: 'resumed', maxUnknowns }, context);
+  const bound =
+    choices ||
+    fixed ||
+    workspace.split ||
+    stored?.fixedKind ||
+    evolution.initial.some((data) => 'values' in data);
   // In a box, volumes have no fast solver for a constraint.
   const slow = evolution.domain.length > 1 && evolution.equations.some(({ constraint }) => constraint);
   const nature = bound || slow ? undefined : natureOf(evolution);
@@ -139,11 +153,20 @@ export function withVolumes(
       return undefined;
     }
   };
-  const jumps = !stored && nature.inviscid.some((index) => jumpsAtStart(evolution, index, context));
-  const early = jumps ? build('jump') : !stored && vanishesAtStart(evolution, nature, context) && build('vanishing');
+  const inputs = [TIME, ...evolution.domain.map((_, axis) => coordinate(axis))];
+  const data =
+    nature.inviscid.length > 0 ? evolution.initial.map((e) => scalarFunction(e as Expression, inputs)) : [];
+  const [t] = context.span;
+  const jumps =
+    !stored &&
+    (nature.inviscid.some((index) => roughAtStart(evolution, index, context)) ||
+      jumpsAtEnd(evolution, nature, t, (field, point) => data[field](t, ...point), context.tolerance.atol));
+  const early = jumps
+    ? build('jump')
+    : !stored && vanishesAtStart(evolution, nature, context) && build('vanishing');
   if (early) return early;
   const held: Parameters<RunContext['warn']>[] = [];
   const space = smooth({ ...context, warn: (...warning) => void held.push(warning) });
-  const breaking = new Breaking(space, held, nature, build, context);
+  const breaking = new Breaking(space, held, evolution, nature, build, context);
   return { ...space, marching: breaking, inspect: breaking.inspect, rescue: breaking.rescue };
 }

@@ -1,5 +1,5 @@
 /** The volumes that a run goes to by itself: how many cells it gets, and how large its error is. */
-import type { Discretization, RunContext } from '../../core/problem.js';
+import type { RunContext } from '../../core/problem.js';
 import { sampleField } from '../../core/reading.js';
 import { rowMajor, volume } from '../../core/shape.js';
 import { type Rule, weighAll } from '../../core/nodal.js';
@@ -13,10 +13,11 @@ import { naturalBounds } from '../../volumes/principles.js';
 import { fill, initialAverages, type Volumes, volumesOn } from '../../volumes/volumes.js';
 import { latticeViewer } from '../lattice-view.js';
 import { seriesViewer } from '../view.js';
+import { Thrift, WORK } from './thrift.js';
 
 /** Each is a clause for a message. */
 export const REASONS = {
-  jump: 'a jump is carried along with nothing to smooth it',
+  jump: 'a jump or a kink is carried along with nothing to smooth it',
   shock: 'a shock forms',
   vanishing: 'a diffusivity vanishes with the fields',
   rough: 'the solution is too rough for polynomials',
@@ -36,8 +37,6 @@ const [TRIAL, FEWEST, MOST] = [
   [400, 64, 24],
   [8192, 512, 64],
 ];
-/** The bound on the work, in evaluations of one field in one cell along one axis. It is a second or two of one core. */
-const WORK = 5e7;
 /** What a step of an implicit method costs in such evaluations, and how many cells it takes a front across. */
 const [IMPLICIT_STEP, IMPLICIT_REACH] = [300, 1];
 /** At a jump, the error in the mean is about one cell's share of it. */
@@ -46,20 +45,32 @@ const LONG_SERIES = 200;
 const NEAREST = [-4, -3, -2, -1, 0, 1, 2, 3, 4, 5];
 
 /** A long Fourier series is read through its nearest nodes, where every point would otherwise read them all. */
-function sampledState({ layout, snapshot }: NonNullable<Move['from']>, field: number, lattice: Lattice): Float64Array {
+function sampledState(
+  { layout, snapshot }: NonNullable<Move['from']>,
+  field: number,
+  lattice: Lattice,
+): Float64Array {
   const axes = layout.resolution.kind === 'fourier' ? layout.axes() : [];
   if (axes.every(({ length }) => length < LONG_SERIES)) return sampleField(layout, snapshot, field, lattice);
   const rules = axes.map((nodes, axis) =>
     Array.from(lattice[axis], (x): Rule => {
       const place = (x - nodes[0]) / (nodes[1] - nodes[0]);
       const cell = Math.floor(place);
-      return lagrangeWeights(NEAREST, place - cell).map((weight, k) => [(cell + NEAREST[k] + nodes.length) % nodes.length, weight]);
+      return lagrangeWeights(NEAREST, place - cell).map((weight, k) => [
+        (cell + NEAREST[k] + nodes.length) % nodes.length,
+        weight,
+      ]);
     }),
   );
   return weighAll(layout.nodal(snapshot, field), 0, rowMajor(axes.map(({ length }) => length)), rules);
 }
 
-function startOf({ evolution }: Form, shape: readonly number[], { from }: Move, context: RunContext): Averages[] {
+function startOf(
+  { evolution }: Form,
+  shape: readonly number[],
+  { from }: Move,
+  context: RunContext,
+): Averages[] {
   if (!from) return initialAverages(evolution, shape, context);
   return evolution.fields.map((_, field) =>
     averagesOf((lattice) => sampledState(from, field, lattice), evolution.domain, shape, [], 1),
@@ -89,13 +100,23 @@ function shapeFor(form: Form, move: Move, context: RunContext): number[] {
     const finer = count / TRIAL[axes - 1];
     const explicit = (flow * finer + diffusion * finer ** 2 + reaction) / 0.6;
     const implicit = (IMPLICIT_STEP * Math.min(flow * finer + count / 4, 3 * count)) / IMPLICIT_REACH;
-    const stages = context.adaptable ? Math.min(explicit, implicit) : context.explicit ? explicit : implicit;
+    const stages =
+      context.adaptable && trial.system.mass === 'identity'
+        ? Math.min(explicit, implicit)
+        : context.explicit
+          ? explicit
+          : implicit;
     return count ** axes * axes * fields.length * stages;
   };
-  const allowed = move.maxUnknowns === undefined ? MOST[axes - 1] : Math.floor(move.maxUnknowns ** (1 / axes) + 1e-9);
-  let count = Math.min(allowed, Math.max(FEWEST[axes - 1], Math.ceil(CELLS_PER_RTOL / context.tolerance.rtol)));
-  while (move.maxUnknowns === undefined && count > FEWEST[axes - 1] && work(count) > WORK) count = Math.floor(0.95 * count);
-  return domain.map(() => Math.max(6, count - (count % 2)));
+  const allowed =
+    move.maxUnknowns === undefined ? MOST[axes - 1] : Math.floor(move.maxUnknowns ** (1 / axes) + 1e-9);
+  let count = Math.min(
+    allowed,
+    Math.max(FEWEST[axes - 1], Math.ceil(CELLS_PER_RTOL / context.tolerance.rtol)),
+  );
+  while (move.maxUnknowns === undefined && count > FEWEST[axes - 1] && work(count) > WORK)
+    count = Math.floor(0.95 * count);
+  return domain.map(() => Math.max(6, count - (count % 2 ** Math.max(1, Math.floor(Math.log2(count / 24))))));
 }
 
 /** A front is out of place by about half a cell, so the error in the mean is half the mean change from cell to cell. */
@@ -110,32 +131,46 @@ function meanError(values: Float64Array, shape: readonly number[]): number {
 export function automaticVolumes(form: Form, move: Move, context: RunContext): Volumes {
   const { evolution } = form;
   const { stored, span, tolerance, warn } = context;
-  const counts = stored?.kind === 'volumes' ? stored.axes.flatMap((axis) => ('count' in axis ? [axis.count] : [])) : undefined;
+  const counts =
+    stored?.kind === 'volumes'
+      ? stored.axes.flatMap((axis) => ('count' in axis ? [axis.count] : []))
+      : undefined;
   const shape = counts ?? shapeFor(form, move, context);
   const start = startOf(form, shape, move, context);
   // A state that polynomials held may ring, and a resumed run no longer has its initial data.
   const ranges = (move.from ? initialAverages(evolution, shape, context) : start).map(({ range }) => range);
-  const bounds = stored ? evolution.bounds : naturalBounds(evolution, ranges, span);
+  const bounds = stored ? evolution.bounds : naturalBounds(form, ranges, span);
   const onSeries = evolution.domain.length === 1 && !evolution.periodic[0];
   const viewer = onSeries ? seriesViewer(tolerance) : latticeViewer(evolution, context);
-  const volumes = volumesOn(form, shape, { ...context, workspace: context.workspace.scope() }, { bounds, viewer });
   const since = move.from?.snapshot.t ?? span[0];
+  let worst = 0;
+  const on = (cells: readonly number[]): Volumes => ({
+    ...volumesOn(form, cells, { ...context, workspace: context.workspace.scope() }, { bounds, viewer }),
+    inspect(_, y) {
+      for (const [field, values] of parts(
+        y.subarray(0, start.length * volume(cells)),
+        start.length,
+      ).entries()) {
+        const error = meanError(values, cells);
+        const share =
+          error /
+          (tolerance.atol[field] + values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
+        if (share < worst) continue;
+        worst = share;
+        warn(
+          'volumes',
+          `From t = ${brief(since, 4)} the run is on ${cells.join(' × ')} volumes, since ${REASONS[move.reason]}. No tolerance holds at ` +
+            `such a front: the error of ${evolution.fields[field]} is about ${brief(error, 1)} in the mean, and less where it is smooth. ` +
+            "To lower it, set maxUnknowns in space, or ask for kind: 'volumes' with more cells.",
+          true,
+        );
+      }
+    },
+  });
+  const volumes = on(shape);
   fill(volumes, start, since);
-  let reported = 0;
-  const inspect: Discretization['inspect'] = (_, y) => {
-    for (const [field, values] of parts(y.subarray(0, start.length * volume(shape)), start.length).entries()) {
-      const error = meanError(values, shape);
-      const share = error / (tolerance.atol[field] + values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
-      if (share < reported) continue;
-      reported = share;
-      warn(
-        'volumes',
-        `From t = ${brief(since, 4)} the run is on ${shape.join(' × ')} volumes, since ${REASONS[move.reason]}. No tolerance holds at ` +
-          `such a front: the error of ${evolution.fields[field]} is about ${brief(error, 1)} in the mean, and less where it is smooth. ` +
-          "To lower it, set maxUnknowns in space, or ask for kind: 'volumes' with more cells.",
-        true,
-      );
-    }
-  };
-  return { ...volumes, inspect };
+  const spare = (cells: readonly number[]): boolean =>
+    move.maxUnknowns === undefined && cells[0] >= FEWEST[cells.length - 1] / 2;
+  const thrift = new Thrift(volumes, (cells) => (spare(cells) ? on(cells) : undefined), context.stats);
+  return { ...volumes, marching: thrift, inspect: thrift.inspect };
 }

@@ -4,9 +4,22 @@ import { rowMajor } from '../../core/shape.js';
 import type { Lattice } from '../../core/state.js';
 import { expandDerivatives, partial } from '../../equation/derivative.js';
 import type { Evolution } from '../../equation/evolution.js';
-import { coordinate, differentiated, type Expression, field, isZero, nested, TIME, totalOrder } from '../../equation/expression.js';
-import { scalarFunction } from '../../equation/tape.js';
-import { dependsOn, fieldsIn, ON_STATE, substitute } from '../../equation/traverse.js';
+import {
+  coordinate,
+  derivative,
+  ONE,
+  sum,
+  differentiated,
+  type Expression,
+  field,
+  isZero,
+  nested,
+  TIME,
+  totalOrder,
+} from '../../equation/expression.js';
+import { scalarFunction, Tape } from '../../equation/tape.js';
+import { contains, dependsOn, fieldsIn, nodes, ON_STATE, substitute } from '../../equation/traverse.js';
+import { switchOf } from '../../equation/stops.js';
 import { placesAlong } from '../../volumes/cells.js';
 import { sampled } from '../../volumes/volumes.js';
 
@@ -27,6 +40,11 @@ const [SUSPECTS, HALVINGS] = [6, 36];
 const LEAST_JUMP = 1e-3;
 /** A diffusivity vanishes if it is zero at this share of the points. */
 const WIDE = 0.02;
+/** Where along a side, and how far inside it, a state is compared with its conditions. */
+const SHARES = Array.from({ length: 41 }, (_, i) => (i + 0.37) / 41);
+const INSIDE = 1e-12;
+/** A state may miss them by so many absolute tolerances. */
+const NOISE = 1e3;
 
 /** Nothing if the equations have no such fronts. */
 export function natureOf({ equations, domain }: Evolution): Nature | undefined {
@@ -39,17 +57,28 @@ export function natureOf({ equations, domain }: Evolution): Nature | undefined {
       .filter((leaf) => totalOrder(leaf) === 1 && leaf.orders[axis] === 1 && evolving.includes(leaf.index))
       .map((leaf) => partial(sides[row], leaf));
   const spreads = (row: number, axis: number): boolean =>
-    evolving.some((other) => leaves[other].some((leaf) => leaf.orders[axis] === 2 && (leaf.index === row || other === row)));
-  const inviscid = evolving.filter((row) => domain.some((_, axis) => slopesIn(row, axis).length > 0 && !spreads(row, axis)));
+    evolving.some((other) =>
+      leaves[other].some(
+        (leaf) =>
+          leaf.orders[axis] === 2 && (leaf.index === row || (other === row && evolving.includes(leaf.index))),
+      ),
+    );
+  const inviscid = evolving.filter((row) =>
+    domain.some((_, axis) => slopesIn(row, axis).length > 0 && !spreads(row, axis)),
+  );
   const steepens = evolving.some((row) =>
     domain.some((_, axis) =>
-      slopesIn(row, axis).some((speed) => fieldsIn([speed]).some((leaf) => totalOrder(leaf) === 0 && evolving.includes(leaf.index))),
+      slopesIn(row, axis).some((speed) =>
+        fieldsIn([speed]).some((leaf) => totalOrder(leaf) === 0 && evolving.includes(leaf.index)),
+      ),
     ),
   );
   const diffusivities = evolving
     .flatMap((row) => domain.map((_, axis) => partial(sides[row], differentiated(field(row), axis, 2))))
     .filter((e) => !isZero(e) && dependsOn(e, ON_STATE));
-  return inviscid.length > 0 || steepens || diffusivities.length > 0 ? { inviscid, steepens, diffusivities } : undefined;
+  return inviscid.length > 0 || steepens || diffusivities.length > 0
+    ? { inviscid, steepens, diffusivities }
+    : undefined;
 }
 
 function probesOf({ domain }: Evolution): Lattice {
@@ -58,25 +87,85 @@ function probesOf({ domain }: Evolution): Lattice {
 }
 
 /** Whether a diffusivity is zero on a whole region of the initial data. */
-export function vanishesAtStart(evolution: Evolution, { diffusivities }: Nature, context: RunContext): boolean {
+export function vanishesAtStart(
+  evolution: Evolution,
+  { diffusivities }: Nature,
+  context: RunContext,
+): boolean {
   return diffusivities.some((diffusivity) => {
     const e = substitute(diffusivity, (leaf) =>
-      leaf.kind === 'field' ? expandDerivatives(nested(evolution.initial[leaf.index] as Expression, leaf.orders)) : undefined,
+      leaf.kind === 'field'
+        ? expandDerivatives(nested(evolution.initial[leaf.index] as Expression, leaf.orders))
+        : undefined,
     );
     const values = sampled(e, probesOf(evolution), context);
     return values.filter((value) => !value).length > WIDE * values.length;
   });
 }
 
-/** Whether the initial data of a field jump: the change between two points outlasts every halving of the way between them. */
-export function jumpsAtStart(evolution: Evolution, index: number, context: RunContext): boolean {
-  const [data, lattice] = [evolution.initial[index] as Expression, probesOf(evolution)];
+/** Whether the initial data of a field jump or kink, or have a curvature that jumps. */
+export function roughAtStart(evolution: Evolution, index: number, context: RunContext): boolean {
+  const data = evolution.initial[index] as Expression;
+  if (contains(data, 'call')) return jumpsIn(evolution, data, context);
+  const slopes = (e: Expression): Expression =>
+    sum(evolution.domain.map((_, axis) => expandDerivatives(derivative(axis, e))));
+  return (
+    nodes([data]).some(switchOf) &&
+    [data, slopes(data), slopes(slopes(data))].some((e) => jumpsIn(evolution, e, context))
+  );
+}
+
+/** Whether a condition gives an inviscid field, where it enters, a value that the state does not have. */
+export function jumpsAtEnd(
+  { conditions, domain }: Evolution,
+  { inviscid }: Nature,
+  t: number,
+  valueAt: (field: number, point: readonly number[]) => number,
+  atol: Float64Array,
+): boolean {
+  return conditions.some(({ residual, inflow: speed = ONE, field: index, axis, side }) => {
+    const inflow = fieldsIn([speed]).some((leaf) => totalOrder(leaf) > 0) || contains(speed, 'parameter') ? ONE : speed;
+    const leaves = fieldsIn([residual, inflow]);
+    const plain =
+      leaves.every((leaf) => totalOrder(leaf) === 0) &&
+      !contains(residual, 'derivative') &&
+      !contains(residual, 'parameter');
+    if (!plain || !inviscid.includes(index)) return false;
+    const tape = new Tape(
+      [residual, partial(residual, field(index)), inflow],
+      [...leaves, ...domain.map((_, i) => coordinate(i)), TIME],
+    );
+    const pointAt = (along: number, across: number): number[] =>
+      domain.map(([low, high], i) => low + (high - low) * (i === axis ? along : across));
+    const size = Math.max(...SHARES.map((share) => Math.abs(valueAt(index, pointAt(share, share)))));
+    return SHARES.some((share) => {
+      const inside = pointAt(Math.abs(side - INSIDE), share);
+      tape.registers.set([
+        ...leaves.map((leaf) => valueAt(leaf.index, inside)),
+        ...inside.with(axis, domain[axis][side]),
+        t,
+      ]);
+      tape.run();
+      const floor = Math.max(size, Math.abs(valueAt(index, inside)));
+      return (
+        tape.result(2) > 0 &&
+        Math.abs(tape.result(0) / tape.result(1)) > LEAST_JUMP * floor + NOISE * atol[index]
+      );
+    });
+  });
+}
+
+/** Whether the change of an expression between two points outlasts every halving of the way between them. */
+function jumpsIn(evolution: Evolution, data: Expression, context: RunContext): boolean {
+  const lattice = probesOf(evolution);
   if (data.kind === 'constant') return false;
   const values = sampled(data, lattice, context);
-  const least = LEAST_JUMP * (values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b)));
+  const least =
+    LEAST_JUMP * (values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b)));
   const f = scalarFunction(data, [TIME, ...lattice.map((_, axis) => coordinate(axis))]);
   const strides = rowMajor(lattice.map(({ length }) => length));
-  const indexAlong = (at: number, axis: number): number => Math.floor(at / strides[axis]) % lattice[axis].length;
+  const indexAlong = (at: number, axis: number): number =>
+    Math.floor(at / strides[axis]) % lattice[axis].length;
   return strides.some((stride, axis) => {
     const { length } = lattice[axis];
     const along = (at: number): ((x: number) => number) => {
@@ -84,11 +173,14 @@ export function jumpsAtStart(evolution: Evolution, index: number, context: RunCo
       return (x) => f(context.span[0], ...point.with(axis, x));
     };
     const bends = values.map((value, at) =>
-      indexAlong(at, axis) % (length - 1) === 0 ? 0 : Math.abs(values[at - stride] - 2 * value + values[at + stride]),
+      indexAlong(at, axis) % (length - 1) === 0
+        ? 0
+        : Math.abs(values[at - stride] - 2 * value + values[at + stride]),
     );
     const suspects = [...bends.keys()].filter((at) => bends[at] > least).sort((a, b) => bends[b] - bends[a]);
     const [low, high] = evolution.domain[axis];
-    const seam = (at: number): boolean => indexAlong(at, axis) === 0 && Math.abs(along(at)(low) - along(at)(high)) > least;
+    const seam = (at: number): boolean =>
+      indexAlong(at, axis) === 0 && Math.abs(along(at)(low) - along(at)(high)) > least;
     if (evolution.periodic[axis] && least > 0 && values.some((_, at) => seam(at))) return true;
     return suspects.slice(0, SUSPECTS).some((at) => {
       const g = along(at);

@@ -38,13 +38,17 @@ export class Steepening {
 
   /** For each state that stands. True once a shock will form before the next state that is wanted. */
   breaks(layout: Layout, { t, horizon, watched }: Moment, y: Float64Array): boolean {
-    const width = Math.min(...this.fields.map((field) => thinnest(layout, t, y, field, 1e3 * this.atol[field])));
+    const width = Math.min(
+      ...this.fields.map((field) => thinnest(layout, t, y, field, 1e3 * this.atol[field])),
+    );
     if (width === Infinity) return false;
     const { last } = this;
     this.last = { t, width };
     this.widest = Math.max(this.widest, width);
     const axes = layout.domain.length - 1;
     const left = (width * Math.abs(t - last.t)) / (last.width - width);
-    return this.widest > GROWTH[axes] * (watched ? WATCHED[axes] : 1) * width && left > 0 && left < SOON * horizon;
+    return (
+      this.widest > GROWTH[axes] * (watched ? WATCHED[axes] : 1) * width && left > 0 && left < SOON * horizon
+    );
   }
 }
