@@ -6,7 +6,15 @@ import ts from 'typescript';
 const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
 const COMPILER = ['src/equation', 'src/codegen'];
 const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
-const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode', 'src/tensor', 'src/volumes'];
+const SPACES = [
+  'src/chebyshev',
+  'src/elements',
+  'src/grid',
+  'src/fourier',
+  'src/ode',
+  'src/tensor',
+  'src/volumes',
+];
 const ABOVE_SPACES = ['src/automatic', 'src/foresight', 'src/balance', 'src/nonlocal'];
 const FRONT = ['src/language', 'src/lowering'];
 const LIBRARY = [

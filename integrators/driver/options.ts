@@ -21,8 +21,8 @@ import type { StoredResolution } from '../../src/core/resolution.js';
 import type { Interval, Layout, State } from '../../src/core/state.js';
 import type { Workspace } from '../../src/core/workspace.js';
 import type { Method } from '../method.js';
-import { usual } from '../usual.js';
 import { checkMethod, type MethodName } from '../registry.js';
+import { usual } from '../usual.js';
 import { checkEvents, type EventSpec } from './events.js';
 import { timeSlack } from './timeline.js';
 

@@ -56,7 +56,10 @@ class SspStepper implements Stepper {
     // A wave that has sped up within the step shows at its end.
     const excess = fixed ? 0 : (MARGIN * Math.abs(h)) / this.longest();
     system.errorWeights(y, next, stage);
-    return Math.max((Math.abs(h) * workspace.norm(error, stage)) / this.slack, excess > 1 ? excess ** this.errorOrder : 0);
+    return Math.max(
+      (Math.abs(h) * workspace.norm(error, stage)) / this.slack,
+      excess > 1 ? excess ** this.errorOrder : 0,
+    );
   }
 
   interpolant(step: Step): Interpolant {

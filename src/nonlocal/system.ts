@@ -15,6 +15,7 @@ export class BorderedSystem implements System {
   readonly layout: BorderedLayout;
   readonly mass: System['mass'];
   readonly demands: Demands;
+  readonly rates: System['rates'];
   private readonly views = new WeakMap<Vector, Vector>();
   private mask: Vector | undefined;
   private lent: Vector | undefined;
@@ -30,6 +31,7 @@ export class BorderedSystem implements System {
     this.workspace = inner.workspace;
     this.layout = new BorderedLayout(inner.layout, numbers);
     this.mass = numbers.scalars.some(({ constraint }) => constraint) ? 'singular' : inner.mass;
+    this.rates = inner.rates;
     this.demands = { ...inner.demands, indexTwo: numbers.multipliers.length > 0 };
   }
 

@@ -1,6 +1,7 @@
 /** Chooses and checks the space of a PDE. */
 
 import { discretizeBox, settingFor } from '../automatic/box.js';
+import { withVolumes } from '../automatic/fronts/breaking.js';
 import { discretizeInterval } from '../automatic/interval.js';
 import { DEFAULT_NODES } from '../automatic/lattice-view.js';
 import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
@@ -27,7 +28,6 @@ import type { Plain } from '../lowering/draft.js';
 import type { Rewrite } from '../lowering/lower.js';
 import { sideFields } from '../lowering/side-fields.js';
 import { discretizeTensor } from '../tensor/tensor.js';
-import { withVolumes } from '../automatic/fronts/breaking.js';
 import { formOf } from '../volumes/form.js';
 import { STENCIL } from '../volumes/layout.js';
 import { discretizeVolumes } from '../volumes/volumes.js';
@@ -156,7 +156,12 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
     name: kind,
     discretize: (evolution, context) =>
       withVolumes(evolution, maxUnknowns, context, (own) =>
-        discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, own, spaceAtPole(problem) === 'elements'),
+        discretizeInterval(
+          evolution,
+          maxUnknowns ?? DEFAULT_MAX_UNKNOWNS,
+          own,
+          spaceAtPole(problem) === 'elements',
+        ),
       ),
   };
 }

@@ -1,4 +1,7 @@
 /** A field that a constraint gives outright at each point, as `p = 0.4*E` does, is put in where it stands. Explicit steps then serve. */
+
+import { forEachPoint, sizeOf } from '../core/reading.js';
+import type { Lattice, Snapshot } from '../core/state.js';
 import { partial } from '../equation/derivative.js';
 import type { Evolution } from '../equation/evolution.js';
 import {
@@ -15,8 +18,6 @@ import {
 } from '../equation/expression.js';
 import { Tape } from '../equation/tape.js';
 import { contains, fieldsIn, substitute } from '../equation/traverse.js';
-import { forEachPoint, sizeOf } from '../core/reading.js';
-import type { Lattice, Snapshot } from '../core/state.js';
 
 /** By field, its value in terms of the others. */
 export type Derived = ReadonlyMap<number, Expression>;

@@ -6,6 +6,7 @@ import type { Evolution } from '../equation/evolution.js';
 import {
   add,
   apply,
+  constant,
   differentiated,
   div,
   type Expression,
@@ -15,6 +16,8 @@ import {
   mul,
   neg,
   ONE,
+  type Parameter,
+  parameter,
   totalOrder,
   withArguments,
   ZERO,
@@ -61,6 +64,8 @@ export interface Form {
   /** Without its derived fields. */
   readonly evolution: Evolution;
   readonly derived: Derived;
+  /** The inverse of the size of each field, which the system keeps up to date. */
+  readonly units: readonly Parameter[];
   readonly axes: readonly AxisForm[];
   /** For each field, the terms that are evaluated at the centres. They hold no dx(…). */
   readonly rests: readonly Expression[];
@@ -72,11 +77,16 @@ interface Term {
   readonly flux: Expression;
 }
 
-/** A quotient by a field counts as zero where that field is, as the velocity q/h does on a dry bed. */
-function guarded(root: Expression): Expression {
+/** A field is empty under this share of its size. */
+const EMPTY = constant(1e-10);
+
+/** A quotient by a field counts as zero where that field is empty, as the velocity q/h does on a dry bed. */
+function guarded(root: Expression, units: readonly Parameter[]): Expression {
   return fold<Expression>(root, (node, args) => {
     const e = withArguments(node, args);
-    return isOperation(e, 'div') && e.args[1].kind === 'field' ? apply('if', e.args[1], e, ZERO) : e;
+    const divisor = isOperation(e, 'div') ? e.args[1] : undefined;
+    if (divisor?.kind !== 'field' || totalOrder(divisor) > 0) return e;
+    return apply('if', apply('less', div(EMPTY, units[divisor.index]), apply('abs', divisor)), e, ZERO);
   });
 }
 
@@ -136,6 +146,7 @@ function refusal(name: string, cause: string): InputError {
 export function formOf(given: Evolution): Form {
   const [evolution, derived] = withoutDerived(given);
   const { equations, fields, domain } = evolution;
+  const units = fields.map((name) => parameter(`the unit of ${name}`, 1));
   const axes = domain.map(() => ({ fluxes: [] as Flux[], drifts: [] as Drift[] }));
   const evolving = [...equations.keys()].filter((index) => !equations[index].constraint);
   const rests = equations.map(({ rhs, constraint, stored }, row) => {
@@ -146,7 +157,7 @@ export function formOf(given: Evolution): Form {
     // A capacity stays outside all that crosses the faces, so that its integral by the field is conserved.
     const [written, outer] =
       stored && isOperation(rhs, 'div') ? [rhs.args[0], div(ONE, rhs.args[1])] : [rhs, ONE];
-    let { terms, rest } = takenApart(guarded(written));
+    let { terms, rest } = takenApart(guarded(written, units));
     for (const column of constraint ? [] : [row, ...evolving.filter((index) => index !== row)]) {
       for (const axis of domain.keys()) {
         const slope = differentiated(field(column), axis);
@@ -175,7 +186,7 @@ export function formOf(given: Evolution): Form {
       );
     return mul(outer, rest);
   });
-  return { evolution, derived, axes, rests };
+  return { evolution, derived, units, axes, rests };
 }
 
 /** The field of a system whose equation holds a product that is no flux, and so leaves the speed of a shock undefined. */

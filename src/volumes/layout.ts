@@ -1,7 +1,8 @@
 /** Reads a state of cell averages: to the fifth order where it is smooth, and with no new extremum where it is not. */
+
+import type { Line } from '../core/line.js';
 import { NodalLayout } from '../core/nodal.js';
 import type { Interval, Layout, Quadrature, Snapshot } from '../core/state.js';
-import type { Line } from '../core/line.js';
 import { lagrangeDerivatives } from '../linear/lagrange.js';
 import { placesAlong } from './cells.js';
 import { deriver } from './derived.js';

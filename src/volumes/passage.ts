@@ -19,7 +19,7 @@ import { type Cells, placesAlong } from './cells.js';
 import type { End } from './end.js';
 import { Face, GAUSS, isDamped, type Side, shifted } from './face.js';
 import type { AxisForm, Drift } from './form.js';
-import { reconstructed, type Row } from './reconstruction.js';
+import { type Row, reconstructed } from './reconstruction.js';
 import type { Waves } from './waves.js';
 
 export interface Along extends AxisForm {

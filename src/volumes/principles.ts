@@ -62,13 +62,14 @@ export function naturalBounds(
     const stays =
       (low >= 0 && source.kind === 'constant' && source.value * (end - start) >= 0) ||
       (ranges[index][0] >= 0 && divisors.includes(index));
-    const own = evolution.equations[index].constraint || derived.has(index)
-      ? ANY
-      : isZero(levelled(rhs, index))
-        ? [low, high]
-        : stays
-          ? [0, Infinity]
-          : ANY;
+    const own =
+      evolution.equations[index].constraint || derived.has(index)
+        ? ANY
+        : isZero(levelled(rhs, index))
+          ? [low, high]
+          : stays
+            ? [0, Infinity]
+            : ANY;
     const given = evolution.bounds?.[index] ?? ANY;
     return [Math.max(own[0], given[0]), Math.min(own[1], given[1])];
   });

@@ -9,19 +9,18 @@ import { expandDerivatives, partial } from '../equation/derivative.js';
 import {
   add,
   apply,
-  div,
-  ZERO,
   differentiated,
+  div,
   type Expression,
   field,
   finiteOrZero,
   isZero,
   mul,
   type Parameter,
-  parameter,
   scaled,
   sub,
   sum,
+  ZERO,
 } from '../equation/expression.js';
 import { Cells } from './cells.js';
 import { End } from './end.js';
@@ -51,7 +50,7 @@ export class VolumeSystem extends NodalSystem implements System {
   /** For each field, its largest magnitude, and the error that a step may make beyond the tolerance. */
   readonly peaks: Float64Array;
   private readonly floors: Float64Array;
-  private readonly units: Parameter[];
+  private readonly units: readonly Parameter[];
   private readonly cells: Cells;
   private readonly passages: Passage[];
   private readonly assemble: Sweep;
@@ -75,7 +74,7 @@ export class VolumeSystem extends NodalSystem implements System {
     const evolving = [...equations.keys()].filter((index) => !equations[index].constraint);
     this.peaks = new Float64Array(fields.length);
     this.floors = new Float64Array(fields.length);
-    this.units = fields.map((name) => parameter(`the unit of ${name}`, 1));
+    this.units = form.units;
     this.scratch = workspace.vector(layout.points);
     const sizes = this.units.map((unit, index) => ({ unit, bounds: bounds[index] }));
     const alongs = form.axes.map((own, axis) => {
@@ -131,6 +130,10 @@ export class VolumeSystem extends NodalSystem implements System {
       );
       this.units[index].value = 1 / size;
     }
+    // The field of a constraint is no better known than those that it follows.
+    const share = Math.max(...this.floors.map((floor, index) => floor * this.units[index].value));
+    for (const [index, { constraint }] of this.form.evolution.equations.entries())
+      if (constraint) this.floors[index] = share * peaks[index];
   }
 
   rhs(t: number, y: Vector, out: Vector): void {
@@ -162,9 +165,16 @@ export class VolumeSystem extends NodalSystem implements System {
       return sweep ? workspace.maxAbs(scratch) : 0;
     });
     const { rtol, atol } = this.context.tolerance;
-    const shares = this.floors.map((floor, index) => floor / (floor + atol[index] + rtol * this.peaks[index]));
+    const shares = this.floors.map(
+      (floor, index) => floor / (floor + atol[index] + rtol * this.peaks[index]),
+    );
     const caution = this.form.evolution.equations.some(({ stored }) => stored) ? STORING : 1;
-    return { flow: (caution * flow) / COURANT, diffusion, reaction, slack: 1 + MONOTONE * Math.max(...shares) };
+    return {
+      flow: (caution * flow) / COURANT,
+      diffusion,
+      reaction,
+      slack: 1 + MONOTONE * Math.max(...shares),
+    };
   };
 
   jacobian(): Jacobian {

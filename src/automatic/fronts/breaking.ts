@@ -10,7 +10,7 @@ import { scalarFunction } from '../../equation/tape.js';
 import { formOf } from '../../volumes/form.js';
 import type { Volumes } from '../../volumes/volumes.js';
 import { automaticVolumes, type Move } from './cells.js';
-import { jumpsAtEnd, roughAtStart, type Nature, natureOf, vanishesAtStart } from './signs.js';
+import { jumpsAtEnd, type Nature, natureOf, roughAtStart, vanishesAtStart } from './signs.js';
 import { Steepening } from './steepening.js';
 
 type Reason = Move['reason'];

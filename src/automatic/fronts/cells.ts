@@ -1,12 +1,13 @@
 /** The volumes that a run goes to by itself: how many cells it gets, and how large its error is. */
+
+import { type Rule, weighAll } from '../../core/nodal.js';
 import type { RunContext } from '../../core/problem.js';
 import { sampleField } from '../../core/reading.js';
 import { rowMajor, volume } from '../../core/shape.js';
-import { type Rule, weighAll } from '../../core/nodal.js';
-import { lagrangeWeights } from '../../linear/lagrange.js';
 import type { Lattice, Layout, Snapshot } from '../../core/state.js';
 import { parts } from '../../core/workspace.js';
 import { brief } from '../../elements/flaws.js';
+import { lagrangeWeights } from '../../linear/lagrange.js';
 import { type Averages, averagesOf } from '../../volumes/averages.js';
 import type { Form } from '../../volumes/form.js';
 import { naturalBounds } from '../../volumes/principles.js';

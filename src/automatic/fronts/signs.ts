@@ -7,19 +7,19 @@ import type { Evolution } from '../../equation/evolution.js';
 import {
   coordinate,
   derivative,
-  ONE,
-  sum,
   differentiated,
   type Expression,
   field,
   isZero,
   nested,
+  ONE,
+  sum,
   TIME,
   totalOrder,
 } from '../../equation/expression.js';
+import { switchOf } from '../../equation/stops.js';
 import { scalarFunction, Tape } from '../../equation/tape.js';
 import { contains, dependsOn, fieldsIn, nodes, ON_STATE, substitute } from '../../equation/traverse.js';
-import { switchOf } from '../../equation/stops.js';
 import { placesAlong } from '../../volumes/cells.js';
 import { sampled } from '../../volumes/volumes.js';
 
@@ -124,7 +124,8 @@ export function jumpsAtEnd(
   atol: Float64Array,
 ): boolean {
   return conditions.some(({ residual, inflow: speed = ONE, field: index, axis, side }) => {
-    const inflow = fieldsIn([speed]).some((leaf) => totalOrder(leaf) > 0) || contains(speed, 'parameter') ? ONE : speed;
+    const inflow =
+      fieldsIn([speed]).some((leaf) => totalOrder(leaf) > 0) || contains(speed, 'parameter') ? ONE : speed;
     const leaves = fieldsIn([residual, inflow]);
     const plain =
       leaves.every((leaf) => totalOrder(leaf) === 0) &&

@@ -3,11 +3,11 @@
  * carry it along, leave it, or make it grow without bound.
  */
 import { EigenvalueDecomposition, Matrix, solve } from 'ml-matrix';
+import { blocksOf } from '../../core/matching.js';
 import type { Equation } from '../../equation/evolution.js';
 import { coordinate, type Expression, type Field, isZero, TIME } from '../../equation/expression.js';
 import { Tape } from '../../equation/tape.js';
 import { fieldsIn } from '../../equation/traverse.js';
-import { blocksOf } from '../../core/matching.js';
 import { coefficientsOf } from '../form/closures.js';
 
 /** A derivative of a field at the place in question. */
