@@ -7,7 +7,7 @@ const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
 const COMPILER = ['src/equation', 'src/codegen'];
 const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
 const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode', 'src/tensor'];
-const ABOVE_SPACES = ['src/automatic', 'src/foresight', 'src/balance'];
+const ABOVE_SPACES = ['src/automatic', 'src/foresight', 'src/balance', 'src/bounds'];
 const FRONT = ['src/language', 'src/lowering'];
 const LIBRARY = [
   ...SHARED,
@@ -35,6 +35,7 @@ const ALLOWED = {
   'src/automatic': [...NUMERICS, ...COMPILER, ...SPACES],
   'src/foresight': [...NUMERICS, 'src/equation'],
   'src/balance': [...NUMERICS, 'src/equation'],
+  'src/bounds': [...NUMERICS, 'src/equation'],
   'src/problem': [...NUMERICS, ...COMPILER, ...FRONT, ...SPACES, ...ABOVE_SPACES],
   'src/steady': [...NUMERICS, 'src/problem'],
   integrators: NUMERICS,

@@ -221,8 +221,13 @@ export class Driver {
     if (verdict) return this.heed(verdict, step, control);
     const rate = (out: Vector): void => finalRate(stepper.interpolant(step), step.h, system.workspace, out);
     if (this.adopt(marching?.refine(this.moment(end), step.next, rate))) return false;
+    const unconfined = this.confine(end);
     this.conclude(end, () => stepper.interpolant(step));
-    control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(step, factor) ?? factor);
+    // A method's history is of the steps that it took, in which the jump to the bounds would be noise.
+    const own = unconfined ? { ...step, next: unconfined } : step;
+    control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(own, factor) ?? factor);
+    // An explicit method may have kept F at its own result.
+    if (unconfined && this.settings.method.explicit) stepper.restart?.();
     return true;
   }
 
@@ -235,12 +240,21 @@ export class Driver {
     if (stands) {
       const part = shortened(stepper.interpolant(step), share);
       system.workspace.combine(part.weights(1), part.vectors, this.next);
+      this.confine(end);
       this.conclude(end, () => part);
     }
     stepper.restart?.();
     if (switched) this.project(timeline.inside(timeline.offset), this.y);
     else control.shorten?.(share * Math.abs(step.h));
     return stands;
+  }
+
+  /** Brings `next` within the bounds. If that changes it, what it was is returned. */
+  private confine(end: number): Vector | undefined {
+    const { timeline, next } = this;
+    const unconfined = this.space.confine?.(timeline.inside(end), end - timeline.offset, next);
+    if (unconfined) this.project(timeline.inside(end), next);
+    return unconfined;
   }
 
   /** Records the step that leads to `next`, and moves there. */

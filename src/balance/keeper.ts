@@ -126,7 +126,7 @@ class Keeper {
   /** For the result of a step: a system that holds the integrals more firmly, if they have drifted. */
   check({ t, elapsed }: Moment, y: Vector): Resized | undefined {
     const { integrals, totals, context } = this;
-    if (!(integrals && totals) || this.released) return undefined;
+    if (!(integrals && totals) || this.released || context.replenished?.()) return undefined;
     const present = integrals.of(y);
     const share = Math.max(ROUNDING, DRIFT * context.tolerance.rtol);
     const exceeds = (sizes: readonly number[]): boolean =>
@@ -208,7 +208,10 @@ export function conserving(
     restart: (moment, y) => keeper.note(moment, y) ?? inner?.restart(moment, y),
     settle: (moment, y) => inner?.settle?.(moment, y),
     refine: (moment, y, rate) => inner?.refine(moment, y, rate) ?? keeper.check(moment, y),
-    adapt: (moment, y) => keeper.note(moment, y) ?? inner?.adapt(moment, y),
+    adapt: (moment, y) =>
+      keeper.note(moment, y) ??
+      inner?.adapt(moment, y) ??
+      (context.replenished?.() ? keeper.release() : undefined),
     get longestStep() {
       return inner?.longestStep;
     },

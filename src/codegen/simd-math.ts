@@ -128,6 +128,10 @@ export function emitOperation(emitter: Emitter, node: Branch, args: readonly Cod
     case 'min':
     case 'max':
       return [args, f64x2[node.operator]];
+    case 'atLeast':
+      return [args, f64x2.max];
+    case 'atMost':
+      return [args, f64x2.min];
     case 'less':
     case 'lessOrEqual':
       return [a, b, f64x2[node.operator], emitter.constant(1), f64x2.and];

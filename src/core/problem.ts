@@ -45,6 +45,8 @@ export interface RunContext {
   readonly choices?: SolverChoices;
   /** The fields whose integrals are conserved, and are held to that by the run. */
   readonly conserved?: readonly number[];
+  /** Whether a bound adds to a field or takes from it, so that its integral is no longer conserved. */
+  readonly replenished?: () => boolean;
   /** Whether the steps are fixed. */
   readonly fixed?: boolean;
   /** Whether the method is explicit, so that a finer mesh shortens its steps. */
@@ -70,6 +72,8 @@ export interface Discretization {
    * system on which the run can go on.
    */
   readonly rescue?: (failure: Failure, t: number, y: Vector) => Resized | undefined;
+  /** Brings the result of a step of length h within the bounds. If that changes it, a copy of what it was is returned. */
+  readonly confine?: (t: number, h: number, y: Vector) => Vector | undefined;
   /** Present where the text shows something that the steps might miss. */
   readonly lookout?: Lookout;
   /** The same problem with fewer unknowns, with y carried to it, and the `transfer` back. */

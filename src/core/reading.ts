@@ -6,6 +6,8 @@ import type { Interval, Lattice, Layout, Snapshot } from './state.js';
 
 /** An expression of a problem, ready to be evaluated on any state of it. */
 export interface Quantity {
+  /** Whether it is linear in the fields, so that the equations may conserve its integral. */
+  isLinear(): boolean;
   value(layout: Layout, snapshot: Snapshot, point: readonly number[]): number;
   /** In row-major order. */
   sample(layout: Layout, snapshot: Snapshot, lattice: Lattice): Float64Array;
@@ -21,6 +23,8 @@ export interface Reader {
   readonly weighted: boolean;
   /** What a text stands for; nothing for a single name that the problem does not have. */
   quantity(text: string): Quantity | undefined;
+  /** Present where fields have bounds: the state within them, and a layout that reads no value beyond them. */
+  confine?(snapshot: Snapshot, layout: Layout): { y: Float64Array; layout: Layout };
 }
 
 /** A coordinate may lie this far outside the domain, relative to its size, and count as on the boundary. */

@@ -82,6 +82,8 @@ export interface Layout {
   view?(snapshot: Snapshot): { y: Float64Array; layout: Layout };
   /** Present where the nodes move: the same state on nodes at rest, which is what the other members read. */
   halted?(snapshot: Snapshot): { y: Float64Array; layout: Layout } | undefined;
+  /** Present where values are cut off at the bounds of their fields: the layout that does not do so. */
+  readonly unclipped?: Layout;
   /** Names an unknown, for a message. `axes` has the names of the axes. */
   describe(index: number, axes?: readonly string[]): string;
 }
@@ -97,7 +99,8 @@ export class State {
 
   /** Without a reader, the only texts that it knows are the names of its fields. */
   constructor(t: number, unknowns: Float64Array, given: Layout, reader?: Reader) {
-    const { y, layout } = given.halted?.({ t, y: unknowns }) ?? { y: unknowns, layout: given };
+    const still = given.halted?.({ t, y: unknowns }) ?? { y: unknowns, layout: given };
+    const { y, layout } = reader?.confine?.({ t, y: still.y }, still.layout) ?? still;
     this.t = t;
     this.#layout = layout;
     this.#reader = reader;
@@ -171,9 +174,9 @@ export class State {
   /** The integral of a field or an expression over the domain. */
   integral(text: string): number {
     const read = (this.#reader?.weighted && this.#quantity(text)) || this.#read(text);
-    return typeof read === 'number'
-      ? this.#layout.integral(this.#snapshot, read)
-      : read.integral(this.#layout, this.#snapshot);
+    if (typeof read === 'number') return this.#layout.integral(this.#snapshot, read);
+    const { unclipped } = this.#layout;
+    return read.integral(unclipped && read.isLinear() ? unclipped : this.#layout, this.#snapshot);
   }
 
   /** @internal */

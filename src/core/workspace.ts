@@ -76,6 +76,14 @@ export function largestOverRanks(workspace: Workspace): (own: number) => number 
   return (own) => workspace.maxAbs(cell.fill(own));
 }
 
+/** Gives every process the sum of their numbers. */
+export function sumOverRanks(workspace: Workspace): (own: number) => number {
+  if (!workspace.split) return (own) => own;
+  const [cell, one] = vectors(workspace, 2, 1);
+  one.fill(1);
+  return (own) => workspace.dot(cell.fill(own), one);
+}
+
 /** Views of the `count` equal parts of a stack of vectors. */
 export function parts(stack: Vector, count: number): Vector[] {
   const length = stack.length / count;

@@ -72,8 +72,10 @@ export function chainRule(node: Branch, changes: readonly Expression[]): Express
     case 'atan2':
       return div(sub(mul(b, da), mul(a, db)), add(mul(a, a), mul(b, b)));
     case 'min':
+    case 'atMost':
       return apply('if', apply('less', b, a), db, da);
     case 'max':
+    case 'atLeast':
       return apply('if', apply('less', a, b), db, da);
     case 'if':
       return apply('if', a, db, dc);

@@ -53,6 +53,8 @@ function operate(operator: OperatorName, [a, b, c]: readonly Interval[]): Interv
     case 'add':
     case 'min':
     case 'max':
+    case 'atLeast':
+    case 'atMost':
       return hull(f(a[0], b[0]), f(a[1], b[1]));
     case 'sub':
     case 'less':

@@ -30,6 +30,9 @@ export const OPERATORS = {
   sign: Math.sign,
   min: Math.min,
   max: Math.max,
+  /** `max` and `min` with a bound that the solution does not cross, so that they are no switches. */
+  atLeast: Math.max,
+  atMost: Math.min,
   floor: Math.floor,
   erf,
   erfc,

@@ -38,6 +38,7 @@ export function print(root: Expression, names: Names): string {
     if (node.kind === 'derivative') return [`d${names.axes[node.axis]}(${list})`, WHOLE];
     if (node.kind === 'call') return [`f(${list})`, WHOLE];
     if (node.kind === 'known') return [`${node.callee.name}(${list})`, WHOLE];
+    if (node.operator === 'atLeast' || node.operator === 'atMost') return args[0];
     if (node.operator === 'neg') return [`-${within(args[0], 2)}`, 1];
     const infix = INFIX[node.operator];
     if (!infix) return [`${node.operator}(${list})`, WHOLE];

@@ -26,7 +26,7 @@ export interface Pivot {
   readonly jump?: Expression;
 }
 
-const PLAIN: ReadonlySet<OperatorName> = new Set(['add', 'sub', 'neg', 'mul', 'if']);
+const PLAIN: ReadonlySet<OperatorName> = new Set(['add', 'sub', 'neg', 'mul', 'if', 'atLeast', 'atMost']);
 /** A wave shows its full height at any few samples. */
 const WAVES: ReadonlySet<OperatorName> = new Set(['sin', 'cos']);
 /** Functions that change most, or peak, where their argument is zero. */

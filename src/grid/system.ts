@@ -15,6 +15,7 @@ import { layoutOf } from './jumps/kinked-layout.js';
 import type { GridLayout } from './layout.js';
 import { Linearization } from './linearization.js';
 import { Slab } from './slab.js';
+import { Wiggles } from './wiggles.js';
 
 class GridSystem extends NodalSystem implements System {
   private readonly state: Ghosted;
@@ -72,5 +73,11 @@ export function discretizeGrid(
   const whole = new Grid(evolution, shape);
   const { split } = context.workspace;
   const [grid, layout] = split ? slabOf(whole, split, couplings()) : [whole, layoutOf(whole)];
-  return { system: new GridSystem(grid, layout, context), y: sampleInitial(evolution, layout, context) };
+  const { inspect, rescue } = new Wiggles(grid, context);
+  return {
+    system: new GridSystem(grid, layout, context),
+    y: sampleInitial(evolution, layout, context),
+    inspect,
+    rescue,
+  };
 }

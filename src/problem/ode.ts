@@ -1,5 +1,8 @@
 /** `ode(spec)`: a system of ordinary differential equations, as text or as a function. */
 
+import { bounded } from '../bounds/bounded.js';
+import { guarded } from '../bounds/guard.js';
+import { confining } from '../bounds/readings.js';
 import { checkFunction, checkNumbers, checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
@@ -14,6 +17,7 @@ import { lower } from '../lowering/lower.js';
 import type { Ode } from '../ode/ode.js';
 import { discretizeOde } from '../ode/system.js';
 import { odeFromText } from '../ode/text.js';
+import { type BoundsSpec, withBounds } from './bounds.js';
 import {
   type Callback,
   guardedJacobian,
@@ -31,6 +35,7 @@ import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 export interface TextOdeSpec extends TextSpec {
   /** `{ a: 1, ... }`; the keys give the order of the components. */
   readonly initial: number | string | Readonly<Record<string, number | string>>;
+  readonly bounds?: BoundsSpec;
   readonly tspan?: readonly (number | string)[];
 }
 
@@ -71,13 +76,14 @@ const LARGEST_DENSE_JACOBIAN = 5000;
 type Written = Pick<Model, 'reader' | 'stops' | 'sizes' | 'discretize'>;
 
 function fromText(spec: TextOdeSpec): [Ode, Written] {
-  checkRecord(spec, 'a spec with equations', [...TEXT_KEYS, 'complex', 'initial', 'tspan']);
+  checkRecord(spec, 'a spec with equations', [...TEXT_KEYS, 'complex', 'initial', 'bounds', 'tspan']);
   const { scope, draft } = readDraft(spec, { axes: [], domain: [], metric: cartesian(0) });
-  const { fields, equations, ...plain } = lower(draft);
+  const plain = guarded(withBounds(lower(draft), spec, scope.unknowns.fields));
+  const { fields, equations } = plain;
   const initial = plain.initial as Expression[];
   const system = odeFromText(fields, equations, initial);
   const text = { fields, equations, initial, axes: [], domain: [], periodic: [], conditions: [] };
-  const discretize = (context: RunContext): Discretization => {
+  const chosen = (context: RunContext): Discretization => {
     const held = isWatched(context) ? holdSwitches(equations, fields, context.tolerance) : undefined;
     const own = held ? odeFromText(fields, held.equations, initial) : system;
     return watched(discretizeOde(own, context), text, context, held?.lookout);
@@ -85,7 +91,7 @@ function fromText(spec: TextOdeSpec): [Ode, Written] {
   return [
     system,
     {
-      reader: readerOf(scope),
+      reader: confining(readerOf(scope), plain),
       stops: (interval, rtol) =>
         findStops(
           equations.map(({ rhs }) => rhs),
@@ -95,7 +101,7 @@ function fromText(spec: TextOdeSpec): [Ode, Written] {
           { rtol },
         ),
       sizes: (span) => expectedSizes(text, span),
-      discretize,
+      discretize: (context) => bounded(plain, context, { chosen }),
     },
   ];
 }
@@ -142,7 +148,7 @@ function fromFunction(spec: FunctionOdeSpec): Ode {
 }
 
 export function ode(spec: OdeSpec): Problem {
-  checkRecord(spec, 'the spec', [...TEXT_KEYS, 'complex', ...FUNCTION_KEYS]);
+  checkRecord(spec, 'the spec', [...TEXT_KEYS, 'complex', 'bounds', ...FUNCTION_KEYS]);
   if (!('rhs' in spec || 'equations' in spec))
     throw new InputError('the spec needs equations as text, or rhs as a function');
   return 'rhs' in spec ? problemOf(spec, fromFunction(spec)) : problemOf(spec, ...fromText(spec));

@@ -2,6 +2,9 @@
 
 import { gauged } from '../balance/gauge.js';
 import { conserving } from '../balance/keeper.js';
+import { bounded } from '../bounds/bounded.js';
+import { guarded } from '../bounds/guard.js';
+import { confining } from '../bounds/readings.js';
 import { checkRecord } from '../core/check.js';
 import { Failure, InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
@@ -15,6 +18,7 @@ import { expectedSizes } from '../foresight/sizes.js';
 import type { LooseCondition } from '../lowering/draft.js';
 import { lower } from '../lowering/lower.js';
 import { type BoundarySpec, listHint } from './boundary.js';
+import { type BoundsSpec, withBounds } from './bounds.js';
 import { assignConditions } from './condition-count.js';
 import { readGeometry, withBreaksRead } from './domain.js';
 import { readDraft } from './draft.js';
@@ -24,7 +28,7 @@ import { inflowOf, withInflows } from './inflow.js';
 import type { InitialValue } from './initial.js';
 import { checkOrigins } from './origins.js';
 import { readerOf } from './reading/reader.js';
-import { readSpace, rewritesFor, type SpaceSpec } from './space.js';
+import { holdingGrid, readSpace, rewritesFor, type SpaceSpec } from './space.js';
 import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface PdeSpec extends TextSpec {
@@ -37,6 +41,7 @@ export interface PdeSpec extends TextSpec {
   readonly initial: InitialValue | Readonly<Record<string, InitialValue>>;
   /** The unknowns of time alone that only a constraint fixes. */
   readonly scalars?: readonly string[];
+  readonly bounds?: BoundsSpec;
   readonly space?: SpaceSpec;
   /** The default for `solve`. */
   readonly tspan?: readonly (number | string)[];
@@ -50,6 +55,7 @@ const KEYS = [
   'boundary',
   'initial',
   'scalars',
+  'bounds',
   'space',
   'tspan',
 ];
@@ -72,7 +78,9 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
 export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
   const { scope, draft } = readDraft(spec, readGeometry(spec));
-  const { conditions, ...problem } = lower(draft, rewritesFor(spec.space));
+  const { conditions, ...problem } = guarded(
+    withBounds(lower(draft, rewritesFor(spec.space)), spec, scope.unknowns.fields),
+  );
   const { fields, domain, equations } = problem;
   checkConditions(problem, conditions, listHint(spec.boundary, problem.axes));
   const space = readSpace(withBreaksRead(spec), problem);
@@ -100,6 +108,12 @@ export function pde(spec: PdeSpec): Problem {
       );
       return watched(balanced, evolution, context);
     };
+  const within = (chosen: typeof space) => (context: RunContext) =>
+    bounded(problem, context, {
+      chosen: discretizeOn(chosen),
+      grid: (own) => discretizeOn(holdingGrid(problem))(own),
+      free: chosen.free,
+    });
   const model: Model = {
     description: {
       spec: kept,
@@ -114,11 +128,11 @@ export function pde(spec: PdeSpec): Problem {
     components: fields.length,
     small: false,
     tspan: checkSpan(spec),
-    reader: readerOf(scope),
+    reader: confining(readerOf(scope), problem),
     stops: (interval, rtol) => findStops(expressions, interval, TIME, Infinity, { rtol }),
     sizes: (span) => expectedSizes({ ...problem, conditions }, span),
-    discretize: discretizeOn(space),
-    finer: (layout) => ({ ...model, discretize: discretizeOn(finerSpace(layout, problem)) }),
+    discretize: within(space),
+    finer: (layout) => ({ ...model, discretize: within(finerSpace(layout, problem)) }),
   };
   return new Problem(model);
 }

@@ -46,9 +46,12 @@ interface Discretizer {
   readonly name: string;
   readonly gridNodes?: number;
   readonly likelyNodes?: number;
+  /** Set where a run may move to another kind of space. */
+  readonly free?: boolean;
   discretize(evolution: Evolution, context: RunContext): Discretization;
 }
 
+const HOLDING_NODES = 1024;
 const LONGEST_SERIES = 2 ** 20;
 const [FEWEST_UNKNOWNS, MOST_UNKNOWNS] = [18, 2 ** 22];
 /** By the number of axes, from one: the nodes that a space which adapts may well reach. */
@@ -138,6 +141,7 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
     const lattice = SPACES[kind]({}, problem);
     return {
       ...lattice,
+      free: true,
       likelyNodes: LIKELY_NODES[problem.domain.length - 1],
       discretize(evolution, context) {
         const fixed = (): Discretization => lattice.discretize(evolution, context);
@@ -149,6 +153,7 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   }
   return {
     name: kind,
+    free: true,
     discretize: (evolution, context) =>
       discretizeInterval(evolution, maxUnknowns ?? DEFAULT_MAX_UNKNOWNS, context),
   };
@@ -204,6 +209,11 @@ function fourier(space: Record<string, unknown>, problem: Equations): Discretize
     name: `fourier ${shape}`,
     discretize: (evolution, context) => discretizeFourier(evolution, shape, context),
   };
+}
+
+/** The grid on which a field is held at a bound, where polynomials cannot be. */
+export function holdingGrid(problem: Equations): Discretizer {
+  return grid(naturalKind(problem, false) === 'chebyshev' ? { n: HOLDING_NODES } : {}, problem);
 }
 
 const SPACES = { auto, chebyshev, elements, grid, fourier };

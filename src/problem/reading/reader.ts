@@ -3,6 +3,7 @@ import { Failure, InputError } from '../../core/errors.js';
 import type { Quantity, Reader } from '../../core/reading.js';
 import { expandDerivatives } from '../../equation/derivative.js';
 import { type Expression, mul, ONE, TIME } from '../../equation/expression.js';
+import { isLinear } from '../../equation/linearity.js';
 import { fieldsIn, substitute } from '../../equation/traverse.js';
 import type { Scope } from '../../language/scope.js';
 import { type Source, textError, whole } from '../../language/source.js';
@@ -49,6 +50,7 @@ function quantityOf(scope: Scope, source: Source): Quantity | undefined {
   const formula = new Formula(expression, dimensions);
   let weighted: [Formula, Integrand] | undefined;
   return {
+    isLinear: () => isLinear(parsed),
     value: (layout, snapshot, point) => guarded(() => formula.value(layout, snapshot, point)),
     sample: (layout, snapshot, lattice) => guarded(() => formula.sample(layout, snapshot, lattice)),
     integral(layout, snapshot) {
