@@ -4,7 +4,7 @@ import type { Moment, Resized } from '../../src/core/adaptivity.js';
 import { show } from '../../src/core/check.js';
 import { callbackFailure, Failure, type FailureCode } from '../../src/core/errors.js';
 import type { Verdict } from '../../src/core/lookout.js';
-import type { Discretization, Model } from '../../src/core/problem.js';
+import type { Confined, Discretization, Model } from '../../src/core/problem.js';
 import { State } from '../../src/core/state.js';
 import type { System } from '../../src/core/system.js';
 import type { Vector, Workspace } from '../../src/core/workspace.js';
@@ -221,13 +221,14 @@ export class Driver {
     if (verdict) return this.heed(verdict, step, control);
     const rate = (out: Vector): void => finalRate(stepper.interpolant(step), step.h, system.workspace, out);
     if (this.adopt(marching?.refine(this.moment(end), step.next, rate))) return false;
-    const unconfined = this.confine(end);
+    const confined = this.confine(end);
     this.conclude(end, () => stepper.interpolant(step));
     // A method's history is of the steps that it took, in which the jump to the bounds would be noise.
-    const own = unconfined ? { ...step, next: unconfined } : step;
+    const own = confined ? { ...step, next: confined.before } : step;
     control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(own, factor) ?? factor);
-    // An explicit method may have kept F at its own result.
-    if (unconfined && this.settings.method.explicit) stepper.restart?.();
+    // A one-step method may have kept F at its own result, or a guess that carries on through the bound.
+    if (confined && (this.settings.method.explicit || (confined.landed && !stepper.resized)))
+      stepper.restart?.();
     return true;
   }
 
@@ -249,12 +250,11 @@ export class Driver {
     return stands;
   }
 
-  /** Brings `next` within the bounds. If that changes it, what it was is returned. */
-  private confine(end: number): Vector | undefined {
+  private confine(end: number): Confined | undefined {
     const { timeline, next } = this;
-    const unconfined = this.space.confine?.(timeline.inside(end), end - timeline.offset, next);
-    if (unconfined) this.project(timeline.inside(end), next);
-    return unconfined;
+    const confined = this.space.confine?.(timeline.inside(end), end - timeline.offset, next);
+    if (confined) this.project(timeline.inside(end), next);
+    return confined;
   }
 
   /** Records the step that leads to `next`, and moves there. */

@@ -1,6 +1,6 @@
 /**
- * A system in which some unknowns rest on a limit: their rows of F may point inward, and are zero where they would point
- * outward. Solves use the space's own solver on the free rows, as a preconditioner.
+ * A system in which some unknowns rest on a limit, so that their rows of F are zero. Solves use the space's own solver on
+ * the free rows, as a preconditioner.
  */
 import type { Stats } from '../core/stats.js';
 import type { Jacobian, Preconditioner, System } from '../core/system.js';
@@ -9,6 +9,8 @@ import { around } from '../core/wrapping.js';
 import { jacobianOf } from '../linear/shifted.js';
 
 export interface Contacts {
+  /** Whether an unknown leaves within a step, as soon as F points inward. On a lattice, Newton's method would go to and fro. */
+  readonly prompt: boolean;
   /** For each unknown that rests on a limit, the way to the inside; otherwise 0. */
   readonly resting: Int8Array;
   /** 1 where F presses an unknown against its limit, so that its row of J is zero. */
@@ -36,18 +38,20 @@ function preconditionerOf(inner: Preconditioner, pressed: Uint8Array, free: Vect
 }
 
 export function held(system: System, contacts: Contacts, stats: Stats): System {
-  const { resting, pressed } = contacts;
+  const { prompt, resting, pressed } = contacts;
   return around(system, {
     rhs(t, y, out) {
       system.rhs(t, y, out);
-      for (let i = 0; i < out.length; i++) if (resting[i] * out[i] < 0) out[i] = 0;
+      for (let i = 0; i < out.length; i++) if (prompt ? resting[i] * out[i] < 0 : pressed[i]) out[i] = 0;
     },
     jacobian(options): Jacobian {
       const inner = system.jacobian(options);
       const work = system.workspace.vector(system.size);
       const update = (t: number, y: Vector): void => {
-        system.rhs(t, y, work);
-        findPressed(contacts, work);
+        if (prompt) {
+          system.rhs(t, y, work);
+          findPressed(contacts, work);
+        }
         inner.update(t, y);
       };
       const apply = (sigma: number, v: Vector, out: Vector): void => {

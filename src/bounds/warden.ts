@@ -3,6 +3,7 @@
  * neighbours. A node that the equations drive against a limit comes to rest on it, until they draw it inward again.
  */
 import type { Passage } from '../core/lookout.js';
+import type { Confined } from '../core/problem.js';
 import { directionOf, State } from '../core/state.js';
 import type { System } from '../core/system.js';
 import { largestOverRanks, sumOverRanks, type Vector, vectors } from '../core/workspace.js';
@@ -21,6 +22,11 @@ const FLOOR = 0.01;
 const ARRIVAL = 0.1;
 /** Within a step, the force on a limit may bend by this share of its largest. A longer step could miss that it lets go. */
 const BEND = 0.005;
+
+/** A node that has strayed from its limit by this share of the tolerance is free. */
+const STRAY = 0.1;
+/** Nodes that are drawn inward wait for the end of the step. What they miss, as a root mean square, is so many tolerances. */
+const WAITING = 10;
 
 /** What is known of one limit on this system. */
 interface Post {
@@ -49,6 +55,8 @@ export class Warden {
   private readonly spill: Spill;
   private readonly drive: Drive;
   private readonly direction: number;
+  /** Of each field, in all processes. */
+  private readonly nodes: number;
   /** Whether any node rests on a limit. */
   private touching = false;
 
@@ -66,12 +74,17 @@ export class Warden {
         return { account, from, to, floor: 0, force: 0, strongest: 0 };
       });
     this.cells = cellsOf(problem, layout);
-    this.contacts = { resting: new Int8Array(size), pressed: new Uint8Array(size) };
+    this.contacts = {
+      prompt: this.cells.length === 1,
+      resting: new Int8Array(size),
+      pressed: new Uint8Array(size),
+    };
     [this.before, this.state, this.slope] = vectors(workspace, 3, size);
     [this.sum, this.largest] = [sumOverRanks(workspace), largestOverRanks(workspace)];
     this.spill = new Spill(layout, this.cells, this.sum);
     this.drive = new Drive(system, this.cells, ledger);
     this.direction = directionOf(context.span);
+    this.nodes = this.sum(this.cells.length);
     this.volume = this.sum(this.cells.reduce((total, cell) => total + cell));
   }
 
@@ -119,11 +132,12 @@ export class Warden {
     return this.touching ? this.bends(passage) : 1;
   }
 
-  /** Brings the result of a step within the bounds. If it changed, the result as it was is returned. */
-  confine(t: number, h: number, y: Vector): Vector | undefined {
+  /** Brings the result of a step within the bounds. */
+  confine(t: number, h: number, y: Vector): Confined | undefined {
     const { system, ledger, before } = this;
     const { fixed, tolerance } = ledger.context;
     let changed = this.touching;
+    let landed = false;
     if (changed) system.workspace.copy(y, before);
     for (const post of this.posts) {
       const { account, from, to } = post;
@@ -136,20 +150,19 @@ export class Warden {
       if (!changed) system.workspace.copy(y, before);
       changed = true;
       const felt = excess > FAINT * tolerance.atol[account.field];
-      if (felt) this.land(post, t, y);
+      if (felt && this.land(post, t, y)) landed = true;
       if (felt && this.cells.length > 1) post.floor = FLOOR * excess;
       account.added += this.spill.settle(values, account);
     }
     if (this.touching) this.release(t, y, Boolean(fixed));
-    return changed ? before : undefined;
+    return changed ? { before, landed } : undefined;
   }
 
   /** How many times longer a step could be, for what the nodes that arrive at a limit overshoot in it. */
   private arrivals({ account, from, to }: Post, start: Float64Array, state: State): number {
-    const { ledger, sum, largest, system } = this;
+    const { ledger, sum, largest, nodes } = this;
     const { value, inward } = account;
     const y = State.unknownsOf(state);
-    const nodes = system.totalSize / ledger.problem.fields.length;
     const loose = nodes > 1 ? ARRIVAL * Math.sqrt(ledger.context.tolerance.rtol) * account.peak : 0;
     const allowed = Math.max(loose, ledger.allowed(account));
     if (largest(excessOf(y.subarray(from, to), account)) < 0.1 * allowed) return Infinity;
@@ -169,22 +182,26 @@ export class Warden {
     return Math.max(1 / largest(first), 0.7 / ratio);
   }
 
-  /** Finds the mean force on each limit, by Simpson's rule. */
+  /** For a step with nodes at rest. It also finds the mean force on each limit, by Simpson's rule. */
   private bends(passage: Passage): number {
     const forces = [0, 0.5, 1].map((theta) => {
       const state = passage.at(theta);
       this.state.set(State.unknownsOf(state));
       this.system.rhs(state.t, this.state, this.slope);
-      return this.posts.map((post) => this.forceOn(post));
+      return this.posts.map((post) => [this.forceOn(post), this.pullOn(post)]);
     });
     let share = 1;
     for (const [k, post] of this.posts.entries()) {
-      const [first, middle, last] = forces.map((each) => each[k]);
+      const [first, middle, last] = forces.map((each) => each[k][0]);
       post.force = (first + 4 * middle + last) / 6;
       post.strongest = Math.max(post.strongest, first, middle, last);
       const bend = Math.abs(first - 2 * middle + last);
       const least = (this.ledger.allowed(post.account) * this.volume) / Math.abs(passage.h);
-      const ratio = bend / Math.max(BEND * post.strongest, least);
+      const missed = (Math.abs(passage.h) * (4 * forces[1][k][1] + forces[2][k][1])) / 6;
+      const ratio = Math.max(
+        bend / Math.max(BEND * post.strongest, least),
+        missed / (WAITING * this.ledger.allowed(post.account)),
+      );
       if (ratio > 1) share = Math.min(share, 0.7 / Math.sqrt(ratio));
       else this.longest = Math.min(this.longest, Math.abs(passage.h) * Math.max(1, 0.8 / Math.sqrt(ratio)));
     }
@@ -202,38 +219,48 @@ export class Warden {
     return this.sum(force);
   }
 
-  /** Puts the nodes that were driven beyond a limit to rest on it, and counts what the others overshoot. */
-  private land({ account, from, to }: Post, t: number, y: Vector): void {
+  /** The root mean square of the part of `slope` that draws waiting nodes inward. */
+  private pullOn({ account, from, to }: Post): number {
+    const { slope, contacts } = this;
+    const side = this.direction * account.inward;
+    let squares = 0;
+    for (let i = from; i < to && !contacts.prompt; i++)
+      if (contacts.resting[i] === side && side * slope[i] > 0) squares += slope[i] ** 2;
+    return Math.sqrt(this.sum(squares) / this.nodes);
+  }
+
+  /** Puts the nodes that were driven beyond a limit to rest on it, and counts what the others overshoot. True if any are new. */
+  private land({ account, from, to }: Post, t: number, y: Vector): boolean {
     const { cells, sum } = this;
     const { resting } = this.contacts;
     const { value, inward } = account;
     const rates = this.drive.outward(account, t, y);
     let added = 0;
     let moved = 0;
+    let arrived = 0;
     for (let i = from; i < to; i++) {
       const amount = inward * (value - y[i]) * cells[i - from];
       if (amount <= 0) continue;
       if (rates[i - from] > 0 || resting[i] !== 0) {
         added += amount;
+        if (resting[i] === 0) arrived++;
         y[i] = value;
         resting[i] = this.direction * inward;
       } else moved += amount;
     }
-    added = sum(added);
-    account.added += added;
+    account.added += sum(added);
     account.moved += sum(moved);
-    if (added === 0) return;
+    if (sum(arrived) === 0) return false;
     account.since ??= t;
     this.touching = true;
     this.ledger.holding = true;
+    return true;
   }
 
-  /** Frees the nodes that have left their limit, and puts those that are still pressed exactly on it. */
+  /** Frees the nodes that have left their limit, or are drawn inward from it. The others are put exactly on it. */
   private release(t: number, y: Vector, fixed: boolean): void {
-    const { slope, cells, ledger } = this;
-    const { resting } = this.contacts;
-    this.system.rhs(t, y, slope);
-    let count = 0;
+    const { slope, cells, ledger, contacts } = this;
+    const { resting } = contacts;
     for (const post of this.posts) {
       const { account, from, to } = post;
       const [side, allowed] = [this.direction * account.inward, ledger.allowed(account)];
@@ -241,19 +268,24 @@ export class Warden {
       for (let i = from; i < to; i++) {
         if (resting[i] !== side) continue;
         const gap = account.inward * (y[i] - account.value);
-        if (gap > (side * slope[i] < 0 ? allowed : 0)) resting[i] = 0;
+        if (gap > STRAY * allowed) resting[i] = 0;
         else {
           removed += gap * cells[i - from];
           y[i] = account.value;
-          count++;
         }
       }
       account.added -= this.sum(removed);
       // Each arrival is a kink in time, which matters only relative to the whole field.
       if (cells.length > 1 && account.since !== undefined) post.floor = Math.max(post.floor, allowed);
-      if (fixed) post.force = this.forceOn(post);
     }
+    this.system.rhs(t, y, slope);
+    findPressed(contacts, slope);
+    let count = 0;
+    for (let i = 0; i < resting.length; i++) {
+      if (contacts.pressed[i]) count++;
+      else resting[i] = 0;
+    }
+    if (fixed) for (const post of this.posts) post.force = this.forceOn(post);
     this.touching = this.sum(count) > 0;
-    findPressed(this.contacts, slope);
   }
 }

@@ -55,6 +55,13 @@ export interface RunContext {
   warn(topic: string, message: string, revised?: boolean): void;
 }
 
+export interface Confined {
+  /** A copy of the state as it was. */
+  readonly before: Vector;
+  /** Whether unknowns have come to rest on a bound, which changes their equations. */
+  readonly landed: boolean;
+}
+
 /** A space as one run meets it: its first system and state, and what it can do beyond them. */
 export interface Discretization {
   readonly system: System;
@@ -72,8 +79,8 @@ export interface Discretization {
    * system on which the run can go on.
    */
   readonly rescue?: (failure: Failure, t: number, y: Vector) => Resized | undefined;
-  /** Brings the result of a step of length h within the bounds. If that changes it, a copy of what it was is returned. */
-  readonly confine?: (t: number, h: number, y: Vector) => Vector | undefined;
+  /** Brings the result of a step of length h within the bounds. Nothing if it was so already. */
+  readonly confine?: (t: number, h: number, y: Vector) => Confined | undefined;
   /** Present where the text shows something that the steps might miss. */
   readonly lookout?: Lookout;
   /** The same problem with fewer unknowns, with y carried to it, and the `transfer` back. */
