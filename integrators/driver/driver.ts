@@ -233,7 +233,7 @@ export class Driver {
   }
 
   /** For a step that the lookout objects to. True if its first part stands. */
-  private heed({ share, switched }: Verdict, step: Step, control: StepControl): boolean {
+  private heed({ share, switched, stops }: Verdict, step: Step, control: StepControl): boolean {
     const { timeline, system } = this;
     const stepper = this.stepper as Stepper;
     const end = Math.min(timeline.length, timeline.offset + share * Math.abs(step.h));
@@ -243,10 +243,11 @@ export class Driver {
       system.workspace.combine(part.weights(1), part.vectors, this.next);
       this.confine(end);
       this.conclude(end, () => part);
+      if (stops) timeline.cut();
     }
     stepper.restart?.();
-    if (switched) this.project(timeline.inside(timeline.offset), this.y);
-    else control.shorten?.(share * Math.abs(step.h));
+    if (!switched) control.shorten?.(share * Math.abs(step.h));
+    else if (!(stops && timeline.atStop)) this.project(timeline.inside(timeline.offset), this.y);
     return stands;
   }
 

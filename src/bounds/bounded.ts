@@ -3,81 +3,24 @@
  * their tolerance, and are left alone; if the equations drive them out of the bounds, the run moves to a grid or ends.
  */
 import type { Marching, Resized } from '../core/adaptivity.js';
-import { Failure, InputError } from '../core/errors.js';
+import { Failure } from '../core/errors.js';
 import { type Lookout, type Passage, together } from '../core/lookout.js';
 import type { Discretization, RunContext } from '../core/problem.js';
-import { sampleField } from '../core/reading.js';
 import { type Layout, type Snapshot, State } from '../core/state.js';
 import type { System } from '../core/system.js';
-import { largestOverRanks, sumOverRanks, type Vector } from '../core/workspace.js';
-import { amended } from '../core/wrapping.js';
-import { type Account, Ledger, SHOWS } from './ledger.js';
-import { type BoundedProblem, excessOf, holdsValues, limitsOf, middlesOf, nameOf } from './limits.js';
+import type { Vector } from '../core/workspace.js';
+import { type Account, Ledger } from './ledger.js';
+import { type BoundedProblem, holdsValues, limitsOf, nameOf } from './limits.js';
 import { checkInitial } from './start.js';
+import { steadyWithin } from './steady.js';
+import { gridNote, onGrid, type Spaces, Survey, spareGrid } from './survey.js';
 import { Warden } from './warden.js';
-
-export interface Spaces {
-  readonly chosen: (context: RunContext) => Discretization;
-  /** A grid for the same problem, if the space may be one of polynomials. */
-  readonly grid?: (context: RunContext) => Discretization;
-  /** Whether the user has left the space to us. */
-  readonly free?: boolean;
-}
 
 /** An overshoot of polynomials by so many tolerances is asked for its cause: when it has doubled, or after so many steps. */
 const [FAR, PATIENCE] = [10, 16];
-/** By the number of axes: the points along each at which polynomials are looked at. */
-const SAMPLES = [1, 128, 32, 12];
-/** A steady state counts as having this relative tolerance. */
-const STEADY_RTOL = 1e-6;
 
-/** The values by which a field is judged: evenly spread ones, where nodes are not or are costly. */
-function judged(layout: Layout, snapshot: Snapshot, field: number, even: boolean): Float64Array {
-  const { domain, resolution } = layout;
-  return resolution.kind === 'chebyshev' || (even && !holdsValues(layout))
-    ? sampleField(layout, snapshot, field, middlesOf(domain, SAMPLES[domain.length]))
-    : layout.nodal(snapshot, field);
-}
-
-const peakOf = (values: Float64Array): number => values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
-
-/** Tells, for a state that the user gets, how far it lies beyond a limit in the mean. */
-function meanExcess({
-  workspace,
-}: RunContext): (account: Account, layout: Layout, snapshot: Snapshot) => number {
-  const [sum, largest] = [sumOverRanks(workspace), largestOverRanks(workspace)];
-  return (account, given, { t, y: unknowns }) => {
-    const { y, layout } = given.halted?.({ t, y: unknowns }) ?? { y: unknowns, layout: given };
-    const values = judged(layout, { t, y }, account.field, true);
-    account.peak = Math.max(account.peak, largest(peakOf(values)));
-    const total = values.reduce((all, x) => all + Math.max(0, account.inward * (account.value - x)), 0);
-    return sum(total) / sum(values.length);
-  };
-}
-
-/** Newton's method knows of no bounds, so its result is judged. */
-function steady(space: Discretization, ledger: Ledger): Discretization {
-  const excess = meanExcess(ledger.context);
-  let { layout } = space.system;
-  const followed = amended(space, (resized) => {
-    ({ layout } = resized.system);
-    return resized;
-  });
-  const inspect = (t: number, y: Vector): void => {
-    space.inspect?.(t, y);
-    for (const account of ledger.accounts) {
-      const mean = excess(account, layout, { t, y });
-      if (mean > SHOWS * account.peak) {
-        throw new Failure(
-          'inconsistent',
-          `the state at which the equations balance has ${nameOf(ledger.problem, account)}, by ${mean.toPrecision(2)} in ` +
-            'the mean. Start nearer to another, refine a grid that wiggles, or use solve over a long span, which holds the bound',
-        );
-      }
-      ledger.reportCut(account, t, mean);
-    }
-  };
-  return { ...followed, inspect };
+function contentsOf(state: State): [Layout, Snapshot] {
+  return [State.layoutOf(state), { t: state.t, y: State.unknownsOf(state) }];
 }
 
 class Run {
@@ -92,7 +35,9 @@ class Run {
   private untested = 0;
   /** Set where the step last reviewed was driven out of the bounds, with the state that it began from. */
   private driven: { account: Account; start: State } | undefined;
-  private readonly excess: ReturnType<typeof meanExcess>;
+  /** How far the polynomials lay beyond each limit after that step, in the mean. */
+  private readonly beyond = new Map<Account, number>();
+  private readonly survey: Survey;
   private readonly thetas: readonly number[];
 
   constructor(
@@ -100,9 +45,11 @@ class Run {
     private readonly ledger: Ledger,
   ) {
     const { context, problem } = ledger;
-    const moved = spaces.free && context.stored?.kind === 'grid' && problem.domain.length === 1;
+    // In a box with ends, the automatic space opens the checkpoint of a grid itself.
+    const other = problem.domain.length === 1 || !problem.periodic.includes(false);
+    const moved = spaces.free && context.stored?.kind === 'grid' && other;
     this.space = ((moved && spaces.grid) || spaces.chosen)(context);
-    this.excess = meanExcess(context);
+    this.survey = new Survey(context);
     this.thetas = problem.domain.length === 0 ? [0.25, 0.5, 0.75, 1] : context.explicit ? [1] : [0.5, 1];
   }
 
@@ -174,29 +121,32 @@ class Run {
   }
 
   private inspect(t: number, y: Vector): void {
-    const { ledger, warden } = this;
+    const { ledger, warden, survey } = this;
     this.space.inspect?.(t, y);
     if (warden) ledger.report(t, warden.volume);
     for (const account of ledger.accounts) {
-      if (!warden || ledger.problem.equations[account.field].constraint)
-        ledger.reportCut(account, t, this.excess(account, this.system.layout, { t, y }));
+      if (!warden) ledger.reportCut(account, t, this.beyond.get(account) ?? 0);
+      else if (ledger.problem.equations[account.field].constraint) {
+        survey.excess(account, this.system.layout, { t, y });
+        ledger.reportCut(account, t, survey.meanExcess(account, this.system.layout, { t, y }));
+      }
     }
   }
 
   /** Looks for the equations driving polynomials out of the bounds. */
   private watch(passage: Passage): undefined {
-    const { ledger } = this;
+    const { ledger, survey } = this;
     this.driven = undefined;
-    for (const state of this.thetas.map((theta) => passage.at(theta))) {
-      const snapshot = { t: state.t, y: State.unknownsOf(state) };
+    for (const theta of this.thetas) {
+      const state = passage.at(theta);
+      const contents = contentsOf(state);
       for (const account of ledger.accounts) {
-        if (ledger.problem.equations[account.field].constraint) continue;
-        const values = judged(State.layoutOf(state), snapshot, account.field, false);
-        account.peak = Math.max(account.peak, peakOf(values));
-        const excess = excessOf(values, account) / ledger.allowed(account);
-        if (excess < FAR || (excess < 2 * this.tested && ++this.untested < PATIENCE)) continue;
-        const warden = this.spareGrid()?.warden;
-        if (warden?.isDriven(account, state.t, this.sampled(state, warden.system))) {
+        const excess = survey.excess(account, ...contents) / ledger.allowed(account);
+        if (theta === 1) this.beyond.set(account, excess > FAR ? survey.meanExcess(account, ...contents) : 0);
+        if (!(excess > FAR) || ledger.problem.equations[account.field].constraint) continue;
+        if (excess < 2 * this.tested && ++this.untested < PATIENCE) continue;
+        const warden = this.spareWarden();
+        if (warden?.isDriven(account, state.t, onGrid(warden.system, ...contents))) {
           this.driven = { account, start: passage.at(0) };
           return;
         }
@@ -205,30 +155,12 @@ class Run {
     }
   }
 
-  /** Nothing if a grid cannot take the problem. */
-  private spareGrid(): { space: Discretization; warden: Warden } | null {
-    const { context } = this.ledger;
-    if (this.spare !== undefined) return this.spare;
-    try {
-      const space = this.spaces.grid?.({
-        ...context,
-        stored: undefined,
-        workspace: context.workspace.scope(),
-      });
+  private spareWarden(): Warden | undefined {
+    if (this.spare === undefined) {
+      const space = spareGrid(this.spaces, this.ledger.context);
       this.spare = space ? { space, warden: new Warden(space.system, this.ledger) } : null;
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.spare = null;
     }
-    return this.spare;
-  }
-
-  private sampled(state: State, { layout, size }: System): Float64Array {
-    const [from, snapshot] = [State.layoutOf(state), { t: state.t, y: State.unknownsOf(state) }];
-    const y = new Float64Array(size);
-    for (const field of this.ledger.problem.fields.keys())
-      y.set(sampleField(from, snapshot, field, layout.axes()), layout.resolution.offsets[field]);
-    return y;
+    return this.spare?.warden;
   }
 
   private leave(): Resized | undefined {
@@ -242,10 +174,9 @@ class Run {
       );
     }
     const { system } = spare.space;
-    const y = this.sampled(driven.start, system);
-    const shape = system.layout.axes().map(({ length }) => length);
+    const y = onGrid(system, ...contentsOf(driven.start));
     [this.space, this.warden] = [spare.space, spare.warden];
-    ledger.note = ` The run went on with a fixed grid of ${shape.join(' × ')} nodes, whose error in space is not estimated.`;
+    ledger.note = gridNote(system);
     return { system, transfer: (_, out) => out.set(y), fresh: true };
   }
 }
@@ -254,10 +185,7 @@ export function bounded(problem: BoundedProblem, context: RunContext, spaces: Sp
   const limits = limitsOf(problem);
   if (limits.length === 0) return spaces.chosen(context);
   if (!context.stored) checkInitial(problem, context.span[0]);
-  if (context.choices) {
-    const tolerance = { ...context.tolerance, rtol: STEADY_RTOL };
-    return steady(spaces.chosen(context), new Ledger(problem, limits, { ...context, tolerance }));
-  }
+  if (context.choices) return steadyWithin(problem, limits, context, spaces);
   const ledger: Ledger = new Ledger(problem, limits, { ...context, replenished: () => ledger.holding });
   return new Run(spaces, ledger).discretization();
 }

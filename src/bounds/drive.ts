@@ -12,6 +12,7 @@ import {
   withArguments,
   ZERO,
 } from '../equation/expression.js';
+import { functionalsIn } from '../equation/nonlocal.js';
 import { fold } from '../equation/traverse.js';
 import type { Account, Ledger } from './ledger.js';
 import { type BoundedProblem, type Limit, valuesOf } from './limits.js';
@@ -33,6 +34,8 @@ export class Drive {
   private readonly slope: Vector;
   private readonly sum: (own: number) => number;
   private readonly sourced: ReadonlySet<Account>;
+  /** An integral or a point value would vanish with the field, so these are only cut off at their limit. */
+  private readonly nonlocal: ReadonlySet<Account>;
 
   constructor(
     private readonly system: System,
@@ -41,6 +44,10 @@ export class Drive {
   ) {
     [this.flat, this.slope] = vectors(system.workspace, 2, system.size);
     this.sum = sumOverRanks(system.workspace);
+    const { equations } = ledger.problem;
+    this.nonlocal = new Set(
+      ledger.accounts.filter(({ field }) => functionalsIn([equations[field].rhs]).length > 0),
+    );
     this.sourced = new Set(ledger.accounts.filter((account) => hasSources(ledger.problem, account)));
   }
 
@@ -52,7 +59,7 @@ export class Drive {
       const values = valuesOf(system.layout, flat, field);
       for (let i = 0; i < values.length; i++) if (inward * (values[i] - value) < 0) values[i] = value;
     }
-    valuesOf(system.layout, flat, account.field).fill(account.value);
+    if (!this.nonlocal.has(account)) valuesOf(system.layout, flat, account.field).fill(account.value);
     system.rhs(t, flat, slope);
     const rates = valuesOf(system.layout, slope, account.field);
     const { span } = ledger.context;
@@ -66,6 +73,8 @@ export class Drive {
       gross += cells[i] * Math.abs(change);
       rates[i] = change > least ? Math.abs(rates[i]) : 0;
     }
-    return this.sourced.has(account) || sum(net) > CANCELLED * sum(gross) ? rates : rates.fill(0);
+    return rates.length === 1 || this.sourced.has(account) || sum(net) > CANCELLED * sum(gross)
+      ? rates
+      : rates.fill(0);
   }
 }

@@ -1,7 +1,6 @@
 /** The stages of a step, and polynomials between their nodes, may leave the bounds. Terms that are undefined there must not see that. */
 import type { Interval } from '../core/state.js';
 import { enclosure } from '../equation/enclosure.js';
-import type { Equations } from '../equation/evolution.js';
 import {
   apply,
   constant,
@@ -9,10 +8,12 @@ import {
   type Expression,
   field,
   isLeaf,
-  totalOrder,
+  type Leaf,
   withArguments,
 } from '../equation/expression.js';
-import { annotate } from '../equation/traverse.js';
+import { type Functional, isFunctional } from '../equation/nonlocal.js';
+import { annotate, fold, leafKey } from '../equation/traverse.js';
+import type { BoundedProblem } from './limits.js';
 
 /** A field stays this far from a bound of 0, where a logarithm and the slopes of a root are still finite. */
 const TINY = 1e-150;
@@ -49,30 +50,39 @@ function isAtRisk(node: Expression, place: number, rangeOf: (e: Expression) => I
 
 /** The same problem within its bounds. Beyond them, roots, logarithms, denominators and users' functions read the bound. */
 export function guarded<
-  Problem extends Equations & { readonly conditions: readonly { readonly residual: Expression }[] },
+  Problem extends BoundedProblem & { readonly conditions: readonly { readonly residual: Expression }[] },
 >(problem: Problem): Problem {
-  const { bounds, equations, conditions } = problem;
-  if (!bounds) return problem;
-  const leaves = bounds.flatMap((ends, index) => (ends ? [field(index)] : []));
-  const ranges = bounds.filter((ends) => ends !== undefined);
-  const rangeOf = (e: Expression): Interval => enclosure(e, leaves)(...ranges);
-  const roots = [...equations.map(({ rhs }) => rhs), ...conditions.map(({ residual }) => residual)];
-  const pairOf = annotate<Pair>(roots, (node, args) => {
+  const { bounds = [], fields, equations, conditions, scalars } = problem;
+  const unknowns: Leaf[] = [...fields.map((_, index) => field(index)), ...scalars.map(({ value }) => value)];
+  const ranges = new Map(unknowns.map((leaf, index) => [leafKey(leaf), bounds[index]]));
+  const rangeOf = (e: Expression): Interval =>
+    enclosure(e, unknowns)(...bounds.map((ends): Interval => ends ?? [-Infinity, Infinity]));
+  const functionals = new Map<string, Functional>();
+  const within = (leaf: Functional): Functional => {
+    const own = functionals.get(leaf.name) ?? { ...leaf, of: guard(leaf.of) };
+    functionals.set(leaf.name, own);
+    return own;
+  };
+  const visit = (node: Expression, args: Pair[]): Pair => {
     if (isLeaf(node)) {
-      const ends = node.kind === 'field' && totalOrder(node) === 0 && bounds[node.index];
-      return [node, ends ? inside(node, ends) : node];
+      const [own, ends] = [isFunctional(node) ? within(node) : node, ranges.get(leafKey(node))];
+      return [own, ends ? inside(own, ends) : own];
     }
-    const own = args.map(([plain, within], place) =>
-      plain !== within && isAtRisk(node, place, rangeOf) ? within : plain,
+    const own = args.map(([plain, safe], place) =>
+      plain !== safe && isAtRisk(node, place, rangeOf) ? safe : plain,
     );
     const plain = withArguments(node, own);
-    const within = args.map((pair) => pair[1]);
-    const same = node.kind === 'derivative' || within.every((arg, place) => arg === own[place]);
-    return [plain, same ? plain : withArguments(node, within)];
-  });
+    const safe = args.map((pair) => pair[1]);
+    const same = node.kind === 'derivative' || safe.every((arg, place) => arg === own[place]);
+    return [plain, same ? plain : withArguments(node, safe)];
+  };
+  const guard = (e: Expression): Expression => fold(e, visit)[0];
+  const roots = [...equations, ...scalars].map(({ rhs }) => rhs);
+  const pairOf = annotate(roots, visit);
   return {
     ...problem,
     equations: equations.map((equation) => ({ ...equation, rhs: pairOf(equation.rhs)[0] })),
-    conditions: conditions.map((condition) => ({ ...condition, residual: pairOf(condition.residual)[0] })),
+    scalars: scalars.map((scalar) => ({ ...scalar, rhs: pairOf(scalar.rhs)[0] })),
+    conditions: conditions.map((condition) => ({ ...condition, residual: guard(condition.residual) })),
   };
 }

@@ -32,7 +32,7 @@ function preconditionerOf(inner: Preconditioner, pressed: Uint8Array, free: Vect
     precondition(b, out) {
       for (let i = 0; i < b.length; i++) free[i] = pressed[i] ? 0 : b[i];
       inner.precondition(free, out);
-      for (let i = 0; i < b.length; i++) if (pressed[i]) out[i] = b[i] / shift;
+      for (let i = 0; i < b.length; i++) if (pressed[i]) out[i] = b[i] / (shift || 1);
     },
   };
 }
@@ -56,7 +56,7 @@ export function held(system: System, contacts: Contacts, stats: Stats): System {
       };
       const apply = (sigma: number, v: Vector, out: Vector): void => {
         inner.apply(sigma, v, out);
-        for (let i = 0; i < out.length; i++) if (pressed[i]) out[i] = sigma * v[i];
+        for (let i = 0; i < out.length; i++) if (pressed[i]) out[i] = (sigma || 1) * v[i];
       };
       const prepare = () => () => preconditionerOf(inner.shifted(), pressed, work);
       return {

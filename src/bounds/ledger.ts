@@ -1,6 +1,6 @@
 /** What keeping to the bounds has done to a run, and the warnings that tell of it. */
 import type { RunContext } from '../core/problem.js';
-import { type BoundedProblem, type Limit, nameOf } from './limits.js';
+import { type BoundedProblem, isSingle, type Limit, nameOf } from './limits.js';
 
 /** A mean change of so many tolerances matters. One that keeps the integral must also be the second share of the field. */
 export const [MATTERS, SHOWS] = [30, 1e-3];
@@ -14,6 +14,8 @@ export interface Account extends Limit {
   /** When the first of them was added. */
   since?: number;
 }
+
+const ADVICE = 'If that is not meant, let the term that drives it vanish at the bound.';
 
 const brief = (value: number, digits: number): number => Number(value.toPrecision(digits));
 
@@ -39,19 +41,20 @@ export class Ledger {
   }
 
   /** For a run that has come to the time t, on a domain of some volume. */
-  report(t: number, volume: number): void {
+  report(t: number, extent: number): void {
     const { problem, context } = this;
     for (const account of this.accounts) {
       const { added, moved, peak, inward, since = t } = account;
+      const volume = isSingle(problem, account.field) ? 1 : extent;
       const [name, least] = [nameOf(problem, account), MATTERS * this.allowed(account) * volume];
       const topic = `bounds of ${problem.fields[account.field]}`;
       if (added > least || (this.note && account.since !== undefined)) {
         const what = `${inward > 0 ? 'added' : 'removed'} ${brief(added, 3)}`;
-        const where = problem.domain.length > 0 ? ` ${inward > 0 ? 'to' : 'from'} its integral` : '';
+        const where = this.recipient(account);
         context.warn(
           `${topic} ${inward}`,
           `From t = ${brief(since, 4)}, the equations drive ${name}. It was held there, which ${what}${where} by ` +
-            `t = ${brief(t, 6)}. If that is not meant, let the term that drives it vanish at the bound.${this.note}`,
+            `t = ${brief(t, 6)}. ${ADVICE}${this.note}`,
           true,
         );
       } else if (moved > Math.max(least, SHOWS * peak * volume)) {
@@ -62,6 +65,21 @@ export class Ledger {
         );
       }
     }
+  }
+
+  private recipient({ field, inward }: Limit): string {
+    return isSingle(this.problem, field) ? '' : ` ${inward > 0 ? 'to' : 'from'} its integral`;
+  }
+
+  /** For a steady state. */
+  reportForce(account: Account, force: number): void {
+    if (force === 0) return;
+    const where = this.recipient(account);
+    this.context.warn(
+      `bounds of ${this.problem.fields[account.field]} ${account.inward}`,
+      `The equations drive ${nameOf(this.problem, account)}. It is held there, which ${account.inward > 0 ? 'adds' : 'removes'} ` +
+        `${brief(force, 3)}${where} in each unit of time. ${ADVICE}${this.note}`,
+    );
   }
 
   /** For a state whose unknowns cannot be changed, and which lies beyond a limit by so much in the mean. */

@@ -2,6 +2,7 @@
 import type { Interval, Layout } from '../core/state.js';
 import type { Equations } from '../equation/evolution.js';
 import { coordinate, type Expression, ONE } from '../equation/expression.js';
+import type { ScalarEquation } from '../equation/nonlocal.js';
 import { scalarFunction } from '../equation/tape.js';
 
 /** One finite end of the bounds of a field. */
@@ -12,8 +13,26 @@ export interface Limit {
   readonly inward: 1 | -1;
 }
 
+/** Its fields are all the unknowns, with those of time alone last. */
 export interface BoundedProblem extends Equations {
+  readonly scalars: readonly ScalarEquation[];
   readonly metric?: { readonly density: Expression };
+}
+
+/** The same problem, with the unknowns of time alone among its fields. */
+export function unknownsOf(problem: BoundedProblem): BoundedProblem {
+  const { fields, equations, initial, scalars } = problem;
+  return {
+    ...problem,
+    fields: [...fields, ...scalars.map(({ value }) => value.name)],
+    equations: [...equations, ...scalars],
+    initial: [...initial, ...scalars.map((scalar) => scalar.initial)],
+  };
+}
+
+/** Whether an unknown is one number, and has no integral. */
+export function isSingle({ domain, fields, scalars }: BoundedProblem, field: number): boolean {
+  return domain.length === 0 || field >= fields.length - scalars.length;
 }
 
 export function clip(value: number, [low, high]: Interval): number {
@@ -50,18 +69,17 @@ export function cellsOf({ domain, metric }: BoundedProblem, layout: Layout): Flo
   return cells?.map((cell) => Math.abs(cell) || Number.EPSILON ** 2) ?? Float64Array.of(1);
 }
 
-/** The middles of equal cells, so many along each axis. */
-export function middlesOf(domain: readonly Interval[], count: number): Float64Array[] {
-  return domain.map(([low, high]) =>
-    new Float64Array(count).map((_, i) => low + ((high - low) * (i + 0.5)) / count),
-  );
-}
-
 export function nameOf({ fields }: Equations, { field, value, inward }: Limit): string {
   return `${fields[field]} ${inward > 0 ? 'under its lower' : 'over its upper'} bound of ${value}`;
 }
 
-/** The unknowns of a field, on a layout that holds values. */
-export function valuesOf({ resolution: { offsets } }: Layout, y: Float64Array, field: number): Float64Array {
-  return y.subarray(offsets[field], offsets[field + 1]);
+/** Where the unknowns of a field start and end, on a layout that holds values. */
+export function stretchOf({ resolution: { offsets } }: Layout, field: number): [from: number, to: number] {
+  const last = offsets.length - 1;
+  const scalar = offsets[last] + field - last;
+  return field < last ? [offsets[field], offsets[field + 1]] : [scalar, scalar + 1];
+}
+
+export function valuesOf(layout: Layout, y: Float64Array, field: number): Float64Array {
+  return y.subarray(...stretchOf(layout, field));
 }

@@ -28,9 +28,10 @@ function clipping(layout: Layout, problem: BoundedProblem): Layout {
         const view = layout.view?.(snapshot) ?? { y: snapshot.y, layout };
         const y = view.y.slice();
         if (holdsValues(view.layout)) {
-          const { offsets } = view.layout.resolution;
-          for (let field = 0; field + 1 < offsets.length; field++)
-            y.set(cut(y.subarray(offsets[field], offsets[field + 1]), field), offsets[field]);
+          for (const field of view.layout.fields.keys()) {
+            const own = valuesOf(view.layout, y, field);
+            own.set(cut(own, field));
+          }
         }
         return { y, layout: clipping(view.layout, problem) };
       }),

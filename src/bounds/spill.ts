@@ -1,7 +1,7 @@
 /** Brings the values on a lattice back to a limit, and keeps their integral: the nearest nodes that have room make up for it. */
 import { rowMajor } from '../core/shape.js';
 import type { Layout } from '../core/state.js';
-import type { Limit } from './limits.js';
+import { excessOf, type Limit } from './limits.js';
 
 /** What the nearest nodes have not made up for in so many rounds is spread over all that have room. */
 const ROUNDS = 16;
@@ -35,6 +35,11 @@ export class Spill {
   settle(values: Float64Array, limit: Limit): number {
     const { cells, sum } = this;
     const { value, inward } = limit;
+    if (values.length === 1) {
+      const excess = excessOf(values, limit);
+      if (excess > 0) values[0] = value;
+      return excess;
+    }
     for (let round = 0; round < ROUNDS && this.findRoom(values, limit); round++);
     let [owed, room] = [0, 0];
     for (let i = 0; i < values.length; i++) {

@@ -5,6 +5,7 @@ import { evenlySpaced } from '../core/state.js';
 import type { Equations } from '../equation/evolution.js';
 import { coordinate, TIME } from '../equation/expression.js';
 import { scalarFunction } from '../equation/tape.js';
+import { contains } from '../equation/traverse.js';
 import { excessOf, limitsOf, nameOf } from './limits.js';
 
 /** By the number of axes: the points along each at which text is looked at. */
@@ -19,6 +20,8 @@ export function checkInitial(problem: Equations, t: number): void {
     // The data of a constraint's field are only a guess.
     if (equations[limit.field].constraint) continue;
     const data = initial[limit.field];
+    // Data that hold an integral are known only to the run.
+    if (!('values' in data) && contains(data, 'parameter')) continue;
     const values = 'values' in data ? data.values : new Float64Array(sizeOf(lattice));
     const visit = (use: Parameters<typeof forEachPoint>[1]): void => {
       if (!('values' in data)) forEachPoint(lattice, use);

@@ -11,7 +11,7 @@ import { around } from '../core/wrapping.js';
 import { Drive } from './drive.js';
 import { type Contacts, findPressed, held } from './held.js';
 import type { Account, Ledger } from './ledger.js';
-import { cellsOf, excessOf, valuesOf } from './limits.js';
+import { cellsOf, excessOf, stretchOf, valuesOf } from './limits.js';
 import { Spill } from './spill.js';
 
 /** An excess under this share of `atol` is not worth asking for its cause. */
@@ -26,13 +26,17 @@ const BEND = 0.005;
 /** A node that has strayed from its limit by this share of the tolerance is free. */
 const STRAY = 0.1;
 /** Nodes that are drawn inward wait for the end of the step. What they miss, as a root mean square, is so many tolerances. */
-const WAITING = 10;
+const WAITING = 4;
 
 /** What is known of one limit on this system. */
 interface Post {
   readonly account: Account;
   readonly from: number;
   readonly to: number;
+  /** The weights of its nodes in this process; their number in all, and their sum. */
+  readonly cells: Float64Array;
+  readonly nodes: number;
+  readonly volume: number;
   /** What is added to the tolerance of each node. */
   floor: number;
   /** The force on the limit: its mean over the step last reviewed, and the largest so far. */
@@ -44,8 +48,9 @@ export class Warden {
   readonly volume: number;
   /** The longest step in which nodes may arrive at a limit. */
   longest = Infinity;
+  /** The number of nodes that rest on a limit. */
+  resting = 0;
   private readonly posts: readonly Post[];
-  private readonly cells: Float64Array;
   private readonly contacts: Contacts;
   private readonly before: Vector;
   private readonly state: Vector;
@@ -55,10 +60,6 @@ export class Warden {
   private readonly spill: Spill;
   private readonly drive: Drive;
   private readonly direction: number;
-  /** Of each field, in all processes. */
-  private readonly nodes: number;
-  /** Whether any node rests on a limit. */
-  private touching = false;
 
   constructor(
     readonly system: System,
@@ -66,26 +67,24 @@ export class Warden {
   ) {
     const { workspace, layout, size } = system;
     const { problem, accounts, context } = ledger;
-    const { offsets } = layout.resolution;
+    const lattice = cellsOf(problem, layout);
+    [this.before, this.state, this.slope] = vectors(workspace, 3, size);
+    [this.sum, this.largest] = [sumOverRanks(workspace), largestOverRanks(workspace)];
+    const total = (cells: Float64Array): number => this.sum(cells.reduce((all, cell) => all + cell));
     this.posts = accounts
       .filter(({ field }) => !problem.equations[field].constraint)
       .map((account) => {
-        const [from, to] = offsets.slice(account.field);
-        return { account, from, to, floor: 0, force: 0, strongest: 0 };
+        const [from, to] = stretchOf(layout, account.field);
+        const cells = to - from > 1 ? lattice : Float64Array.of(1);
+        const nodes = this.sum(cells.length);
+        return { account, from, to, cells, nodes, volume: total(cells), floor: 0, force: 0, strongest: 0 };
       });
-    this.cells = cellsOf(problem, layout);
-    this.contacts = {
-      prompt: this.cells.length === 1,
-      resting: new Int8Array(size),
-      pressed: new Uint8Array(size),
-    };
-    [this.before, this.state, this.slope] = vectors(workspace, 3, size);
-    [this.sum, this.largest] = [sumOverRanks(workspace), largestOverRanks(workspace)];
-    this.spill = new Spill(layout, this.cells, this.sum);
-    this.drive = new Drive(system, this.cells, ledger);
+    const prompt = problem.domain.length === 0;
+    this.contacts = { prompt, resting: new Int8Array(size), pressed: new Uint8Array(size) };
+    this.spill = new Spill(layout, lattice, this.sum);
+    this.drive = new Drive(system, lattice, ledger);
     this.direction = directionOf(context.span);
-    this.nodes = this.sum(this.cells.length);
-    this.volume = this.sum(this.cells.reduce((total, cell) => total + cell));
+    this.volume = total(lattice);
   }
 
   /** The system as a method is to see it. `inner` is this warden's, or built around it. */
@@ -116,6 +115,11 @@ export class Warden {
       .some((rate, i) => rate > 0 && beyond(i) > this.ledger.allowed(account));
   }
 
+  /** With fixed steps, the force on a limit in the state last confined. */
+  forceAt(account: Account): number {
+    return this.posts.find((post) => post.account === account)?.force ?? 0;
+  }
+
   /** The share of a step that should have been taken; 1 if it stands. */
   review(passage: Passage, thetas: readonly number[]): number {
     const start = State.unknownsOf(passage.at(0));
@@ -129,21 +133,21 @@ export class Warden {
       }
     }
     this.longest = share * Math.abs(passage.h);
-    return this.touching ? this.bends(passage) : 1;
+    return this.resting > 0 ? this.bends(passage) : 1;
   }
 
   /** Brings the result of a step within the bounds. */
   confine(t: number, h: number, y: Vector): Confined | undefined {
     const { system, ledger, before } = this;
     const { fixed, tolerance } = ledger.context;
-    let changed = this.touching;
+    let changed = this.resting > 0;
     let landed = false;
     if (changed) system.workspace.copy(y, before);
     for (const post of this.posts) {
       const { account, from, to } = post;
       const values = y.subarray(from, to);
       account.peak = Math.max(account.peak, system.workspace.maxAbs(values));
-      if (this.touching) account.added += Math.abs(h) * post.force;
+      if (this.resting > 0) account.added += Math.abs(h) * post.force;
       const excess = this.largest(excessOf(values, account));
       post.floor = 0;
       if (excess === 0) continue;
@@ -151,16 +155,16 @@ export class Warden {
       changed = true;
       const felt = excess > FAINT * tolerance.atol[account.field];
       if (felt && this.land(post, t, y)) landed = true;
-      if (felt && this.cells.length > 1) post.floor = FLOOR * excess;
+      if (felt && post.nodes > 1) post.floor = FLOOR * excess;
       account.added += this.spill.settle(values, account);
     }
-    if (this.touching) this.release(t, y, Boolean(fixed));
+    if (this.resting > 0) this.release(t, y, Boolean(fixed));
     return changed ? { before, landed } : undefined;
   }
 
   /** How many times longer a step could be, for what the nodes that arrive at a limit overshoot in it. */
-  private arrivals({ account, from, to }: Post, start: Float64Array, state: State): number {
-    const { ledger, sum, largest, nodes } = this;
+  private arrivals({ account, from, to, nodes }: Post, start: Float64Array, state: State): number {
+    const { ledger, sum, largest } = this;
     const { value, inward } = account;
     const y = State.unknownsOf(state);
     const loose = nodes > 1 ? ARRIVAL * Math.sqrt(ledger.context.tolerance.rtol) * account.peak : 0;
@@ -196,7 +200,7 @@ export class Warden {
       post.force = (first + 4 * middle + last) / 6;
       post.strongest = Math.max(post.strongest, first, middle, last);
       const bend = Math.abs(first - 2 * middle + last);
-      const least = (this.ledger.allowed(post.account) * this.volume) / Math.abs(passage.h);
+      const least = (this.ledger.allowed(post.account) * post.volume) / Math.abs(passage.h);
       const missed = (Math.abs(passage.h) * (4 * forces[1][k][1] + forces[2][k][1])) / 6;
       const ratio = Math.max(
         bend / Math.max(BEND * post.strongest, least),
@@ -209,8 +213,8 @@ export class Warden {
   }
 
   /** The integral of the part of `slope` that a limit takes up. */
-  private forceOn({ account, from, to }: Post): number {
-    const { slope, cells } = this;
+  private forceOn({ account, from, to, cells }: Post): number {
+    const { slope } = this;
     const side = this.direction * account.inward;
     let force = 0;
     for (let i = from; i < to; i++)
@@ -220,18 +224,18 @@ export class Warden {
   }
 
   /** The root mean square of the part of `slope` that draws waiting nodes inward. */
-  private pullOn({ account, from, to }: Post): number {
+  private pullOn({ account, from, to, nodes }: Post): number {
     const { slope, contacts } = this;
     const side = this.direction * account.inward;
     let squares = 0;
     for (let i = from; i < to && !contacts.prompt; i++)
       if (contacts.resting[i] === side && side * slope[i] > 0) squares += slope[i] ** 2;
-    return Math.sqrt(this.sum(squares) / this.nodes);
+    return Math.sqrt(this.sum(squares) / nodes);
   }
 
   /** Puts the nodes that were driven beyond a limit to rest on it, and counts what the others overshoot. True if any are new. */
-  private land({ account, from, to }: Post, t: number, y: Vector): boolean {
-    const { cells, sum } = this;
+  private land({ account, from, to, cells }: Post, t: number, y: Vector): boolean {
+    const { sum } = this;
     const { resting } = this.contacts;
     const { value, inward } = account;
     const rates = this.drive.outward(account, t, y);
@@ -250,19 +254,20 @@ export class Warden {
     }
     account.added += sum(added);
     account.moved += sum(moved);
-    if (sum(arrived) === 0) return false;
+    const count = sum(arrived);
+    if (count === 0) return false;
     account.since ??= t;
-    this.touching = true;
+    this.resting += count;
     this.ledger.holding = true;
     return true;
   }
 
   /** Frees the nodes that have left their limit, or are drawn inward from it. The others are put exactly on it. */
   private release(t: number, y: Vector, fixed: boolean): void {
-    const { slope, cells, ledger, contacts } = this;
+    const { slope, ledger, contacts } = this;
     const { resting } = contacts;
     for (const post of this.posts) {
-      const { account, from, to } = post;
+      const { account, from, to, cells } = post;
       const [side, allowed] = [this.direction * account.inward, ledger.allowed(account)];
       let removed = 0;
       for (let i = from; i < to; i++) {
@@ -286,6 +291,6 @@ export class Warden {
       else resting[i] = 0;
     }
     if (fixed) for (const post of this.posts) post.force = this.forceOn(post);
-    this.touching = this.sum(count) > 0;
+    this.resting = this.sum(count);
   }
 }

@@ -1,5 +1,5 @@
 /** How what the text of a problem shows takes part in a run. A method sees F only at its stages, and misses what lies between. */
-import type { State } from './state.js';
+import type { Snapshot, State } from './state.js';
 
 /** A step that has passed its error test. */
 export interface Passage {
@@ -7,6 +7,8 @@ export interface Passage {
   readonly h: number;
   /** The state a share θ into the step. */
   at(theta: number): State;
+  /** The same as the system has it, which differs where its nodes move. */
+  unknowns(theta: number): Snapshot;
 }
 
 export interface Verdict {
@@ -14,6 +16,8 @@ export interface Verdict {
   readonly share: number;
   /** Set where the step stands up to there, and the equations then change. Otherwise it is to be taken again. */
   readonly switched?: boolean;
+  /** Set where a space must treat that change as it does a stop. */
+  readonly stops?: boolean;
 }
 
 export interface Lookout {

@@ -70,6 +70,8 @@ export interface Discretization {
   /** These two are present where the space chooses its own resolution. */
   readonly marching?: Marching;
   readonly fitting?: Fitting;
+  /** Set for a flow between walls, whose steady state is nearer by steps in pseudo-time than by damped ones. */
+  readonly flows?: boolean;
   /** Looks at a state that the user will get, and warns if the space does not resolve it. `y` may be any array. */
   readonly inspect?: (t: number, y: Vector) => void;
   /** Looks at each state that a run accepts, and warns if it is beyond what the problem's data cover. */
@@ -81,6 +83,10 @@ export interface Discretization {
   readonly rescue?: (failure: Failure, t: number, y: Vector) => Resized | undefined;
   /** Brings the result of a step of length h within the bounds. Nothing if it was so already. */
   readonly confine?: (t: number, h: number, y: Vector) => Confined | undefined;
+  /** For a steady state that the equations drive out of its bounds: the problem with some unknowns at rest on them. */
+  readonly hold?: (t: number, y: Vector) => Discretization | undefined;
+  /** For a solution of that problem. True if other unknowns rest now, so that it must be solved again from y as changed. */
+  readonly revise?: (y: Vector) => boolean;
   /** Present where the text shows something that the steps might miss. */
   readonly lookout?: Lookout;
   /** The same problem with fewer unknowns, with y carried to it, and the `transfer` back. */

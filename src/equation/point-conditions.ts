@@ -2,8 +2,21 @@
 
 import type { Interval } from '../core/state.js';
 import { expandDerivatives, partial } from './derivative.js';
-import type { Evolution } from './evolution.js';
-import { apply, constant, type Expression, load, TIME, ZERO } from './expression.js';
+import type { BoundaryCondition, Evolution } from './evolution.js';
+import {
+  apply,
+  constant,
+  div,
+  type Expression,
+  field,
+  load,
+  mul,
+  parameter,
+  scaled,
+  sub,
+  TIME,
+  ZERO,
+} from './expression.js';
 import { Tape } from './tape.js';
 import { dependsOn, ON_STATE, ON_TIME, substitute } from './traverse.js';
 
@@ -22,6 +35,8 @@ export interface PointCondition {
   readonly text: string;
   /** Present if it acts only while this is true. It is of the same readings, and the residual is 0 otherwise. */
   readonly acts?: Expression;
+  /** For a condition that another field lends, the factor of that loan, of the same readings. */
+  readonly lent?: Expression;
 }
 
 /** Whether a condition reads the field of a constraint, whose initial data are only a guess. */
@@ -67,13 +82,27 @@ export function readAt(e: Expression, x: number, [low, high]: Interval, reads: R
 }
 
 export function atEnds({ conditions, domain: [interval] }: Evolution): PointCondition[] {
-  return conditions.map(({ residual: written, side, field, text, inflow }) => {
+  return conditions.map(({ residual: written, side, field, text, inflow, loan }) => {
     const reads: Reading[] = [];
     const residual = readAt(written, interval[side], interval, reads);
+    if (loan)
+      return { residual, reads, field, text, lent: readAt(loan.factor, interval[side], interval, reads) };
     if (!inflow) return { residual, reads, field, text };
     const acts = apply('less', ZERO, readAt(inflow, interval[side], interval, reads));
     return { residual: apply('if', acts, residual, ZERO), reads, field, text, acts };
   });
+}
+
+/** The length of a loan as a share of the interval, which a series sets to suit its own length before it reads a condition. */
+export const LOAN_SHARE = parameter('the length of a loan', 0);
+
+/** For a series, the gap of a loan is what truncation leaves of the constraint at that end. */
+function eased(condition: BoundaryCondition, { equations, domain: [[low, high]] }: Evolution): Expression {
+  const { residual, loan } = condition;
+  if (!loan) return residual;
+  const constraint = expandDerivatives(equations[loan.from].rhs);
+  const gap = div(constraint, partial(constraint, field(loan.to)));
+  return sub(residual, mul(loan.factor, scaled(high - low, mul(LOAN_SHARE, gap))));
 }
 
 /** For a space that cannot switch a condition: those that act at the start act throughout. */
@@ -81,7 +110,11 @@ export function unswitched(evolution: Evolution): PointCondition[] {
   const acting = evolution.conditions.filter(({ waiting }) => !waiting);
   return atEnds({
     ...evolution,
-    conditions: acting.map((condition) => ({ ...condition, inflow: undefined })),
+    conditions: acting.map((condition) => ({
+      ...condition,
+      residual: eased(condition, evolution),
+      inflow: undefined,
+    })),
   });
 }
 

@@ -11,11 +11,13 @@ import { differentiate, expandDerivatives, partial } from '../equation/derivativ
 import { solveSymbolically } from '../equation/elimination.js';
 import { type BoundaryCondition, type Evolution, fieldOrders } from '../equation/evolution.js';
 import {
+  add,
   apply,
   type Expression,
   type Field,
   type Load,
   load,
+  mul,
   neg,
   scaled,
   sub,
@@ -27,6 +29,9 @@ import { dependsOn, leafKey, leaves, ON_STATE, ON_TIME, substitute } from '../eq
 import { type Axis, conditionsAt } from './axis.js';
 
 export type Formula = readonly [ghost: Load, value: Expression];
+
+/** The length of a loan in steps. Stability needs under 1.6. */
+export const LOAN = 0.5;
 
 /** The weights of values at the points for a derivative of their interpolant at 0. */
 function differenceWeights(points: readonly number[], order: number): number[] {
@@ -118,10 +123,20 @@ export class Closure {
   }
 
   /** While the flow leaves, a condition that waits for an inflow gives way to extrapolation. */
-  private residualOf({ residual, text, field, inflow }: BoundaryCondition): Expression {
+  private residualOf({ residual, text, field, inflow, loan }: BoundaryCondition): Expression {
     const read = (e: Expression, at: (leaf: Field) => Expression): Expression =>
       substitute(expandDerivatives(e), (leaf) => (leaf.kind === 'field' ? at(leaf) : undefined));
     const own = read(residual, (leaf) => this.atEnd(leaf, text));
+    if (loan) {
+      const gap = sub(scaled(0.5, add(load(field, -1), load(field, 1))), load(field, 0));
+      return sub(
+        own,
+        mul(
+          read(loan.factor, (leaf) => this.atEnd(leaf, text)),
+          scaled(LOAN * this.axis.step, gap),
+        ),
+      );
+    }
     if (!inflow) return own;
     const speed = read(inflow, (leaf) =>
       totalOrder(leaf) === 0 ? load(leaf.index, 0) : this.atEnd(leaf, text),

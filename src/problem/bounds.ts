@@ -1,8 +1,10 @@
 /** Reads the ranges that fields must stay in. */
+import { guarded } from '../bounds/guard.js';
+import { unknownsOf } from '../bounds/limits.js';
 import { checkRecord, expected, isList, unknownName } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import type { Interval } from '../core/state.js';
-import type { Equations } from '../equation/evolution.js';
+import type { Plain } from '../lowering/draft.js';
 import { declaredNames, numbersOf, type TextSpec, unknownsName } from './vocabulary.js';
 
 /** For some of the fields, `[low, high]`. An end may be text in the parameters; an open one is infinite or `null`. */
@@ -23,18 +25,20 @@ function readEnds(spec: TextSpec, value: unknown, label: string): Interval {
   throw new InputError(`${label} is [${low}, ${high}], which leaves no room. Give the lower end first.`);
 }
 
-/** `shown` has the fields that users see. */
-export function withBounds<Form extends Equations>(
-  form: Form,
+/** `shown` has the fields that users see. The bounds of the unknowns of time alone come after those of all fields. */
+export function withBounds(
+  form: Plain,
   spec: TextSpec & { readonly bounds?: unknown },
   shown: readonly string[],
-): Form {
+): Plain {
   if (spec.bounds === undefined) return form;
-  const bounds: (Interval | undefined)[] = form.fields.map(() => undefined);
+  const { fields } = unknownsOf(form);
+  const known = [...shown, ...fields.slice(form.fields.length)];
+  const bounds: (Interval | undefined)[] = fields.map(() => undefined);
   for (const [key, value] of Object.entries(checkRecord(spec.bounds, 'bounds'))) {
     const name = unknownsName(key);
-    if (!shown.includes(name)) throw unknownName('field', key, shown, 'bounds');
-    if (value !== undefined) bounds[form.fields.indexOf(name)] = readEnds(spec, value, `bounds.${key}`);
+    if (!known.includes(name)) throw unknownName('field', key, known, 'bounds');
+    if (value !== undefined) bounds[fields.indexOf(name)] = readEnds(spec, value, `bounds.${key}`);
   }
-  return { ...form, bounds };
+  return guarded({ ...form, bounds });
 }

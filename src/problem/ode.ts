@@ -1,7 +1,6 @@
 /** `ode(spec)`: a system of ordinary differential equations, as text or as a function. */
 
 import { bounded } from '../bounds/bounded.js';
-import { guarded } from '../bounds/guard.js';
 import { confining } from '../bounds/readings.js';
 import { checkFunction, checkNumbers, checkRecord, expected } from '../core/check.js';
 import { InputError } from '../core/errors.js';
@@ -78,7 +77,7 @@ type Written = Pick<Model, 'reader' | 'stops' | 'sizes' | 'discretize'>;
 function fromText(spec: TextOdeSpec): [Ode, Written] {
   checkRecord(spec, 'a spec with equations', [...TEXT_KEYS, 'complex', 'initial', 'bounds', 'tspan']);
   const { scope, draft } = readDraft(spec, { axes: [], domain: [], metric: cartesian(0) });
-  const plain = guarded(withBounds(lower(draft), spec, scope.unknowns.fields));
+  const plain = withBounds(lower(draft), spec, scope.unknowns.fields);
   const { fields, equations } = plain;
   const initial = plain.initial as Expression[];
   const system = odeFromText(fields, equations, initial);

@@ -3,7 +3,7 @@
 import { gauged } from '../balance/gauge.js';
 import { conserving } from '../balance/keeper.js';
 import { bounded } from '../bounds/bounded.js';
-import { guarded } from '../bounds/guard.js';
+import { unknownsOf } from '../bounds/limits.js';
 import { confining } from '../bounds/readings.js';
 import { checkRecord } from '../core/check.js';
 import { Failure, InputError } from '../core/errors.js';
@@ -15,8 +15,10 @@ import type { Coordinates } from '../equation/metric.js';
 import { findStops } from '../equation/stops.js';
 import { watched } from '../foresight/lookout.js';
 import { expectedSizes } from '../foresight/sizes.js';
-import type { LooseCondition } from '../lowering/draft.js';
+import type { LooseCondition, Plain } from '../lowering/draft.js';
 import { lower } from '../lowering/lower.js';
+import { exposed, localized } from '../nonlocal/rewrite.js';
+import { bordering } from '../nonlocal/space.js';
 import { type BoundarySpec, listHint } from './boundary.js';
 import { type BoundsSpec, withBounds } from './bounds.js';
 import { assignConditions } from './condition-count.js';
@@ -27,6 +29,7 @@ import { copyOfSpec, identityOf } from './identity.js';
 import { inflowOf, withInflows } from './inflow.js';
 import type { InitialValue } from './initial.js';
 import { checkOrigins } from './origins.js';
+import { integratorOf } from './reading/exact.js';
 import { readerOf } from './reading/reader.js';
 import { holdingGrid, readSpace, rewritesFor, type SpaceSpec } from './space.js';
 import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
@@ -78,10 +81,10 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
 export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
   const { scope, draft } = readDraft(spec, readGeometry(spec));
-  const { conditions, ...problem } = guarded(
-    withBounds(lower(draft, rewritesFor(spec.space)), spec, scope.unknowns.fields),
-  );
-  const { fields, domain, equations } = problem;
+  const plain = withBounds(lower(draft, rewritesFor(spec.space)), spec, scope.unknowns.fields);
+  const { conditions, ...problem } = plain;
+  const { domain, equations, scalars } = problem;
+  const fields = [...problem.fields, ...scalars.map(({ value }) => value.name)];
   checkConditions(problem, conditions, listHint(spec.boundary, problem.axes));
   const space = readSpace(withBreaksRead(spec), problem);
   const turns = conditions
@@ -93,9 +96,11 @@ export function pde(spec: PdeSpec): Problem {
     ...turns,
   ];
   const kept = copyOfSpec(spec);
-  const discretizeOn =
+  const discretizeOn = (chosen: typeof space) => (context: RunContext) =>
+    bordering(plain, context, integratorOf(plain), localOn(chosen));
+  const localOn =
     (chosen: typeof space) =>
-    (context: RunContext): Discretization => {
+    ({ conditions, ...problem }: Plain, context: RunContext): Discretization => {
       checkOrigins(problem, conditions, context);
       const [t] = context.span;
       const start = { t, direction: directionOf(context.span) };
@@ -108,8 +113,9 @@ export function pde(spec: PdeSpec): Problem {
       );
       return watched(balanced, evolution, context);
     };
+  const whole = unknownsOf(plain);
   const within = (chosen: typeof space) => (context: RunContext) =>
-    bounded(problem, context, {
+    bounded(whole, context, {
       chosen: discretizeOn(chosen),
       grid: (own) => discretizeOn(holdingGrid(problem))(own),
       free: chosen.free,
@@ -128,9 +134,9 @@ export function pde(spec: PdeSpec): Problem {
     components: fields.length,
     small: false,
     tspan: checkSpan(spec),
-    reader: confining(readerOf(scope), problem),
-    stops: (interval, rtol) => findStops(expressions, interval, TIME, Infinity, { rtol }),
-    sizes: (span) => expectedSizes({ ...problem, conditions }, span),
+    reader: confining(readerOf(scope), whole),
+    stops: (interval, rtol) => findStops(exposed(plain, expressions), interval, TIME, Infinity, { rtol }),
+    sizes: (span) => expectedSizes(localized(plain), span),
     discretize: within(space),
     finer: (layout) => ({ ...model, discretize: within(finerSpace(layout, problem)) }),
   };

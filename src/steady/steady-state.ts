@@ -7,9 +7,9 @@ import { type Discretization, type Model, Problem } from '../core/problem.js';
 import { State } from '../core/state.js';
 import type { Stats } from '../core/stats.js';
 import type { Vector } from '../core/workspace.js';
-import { Projector } from '../nonlinear/consistency.js';
+import { HUGE_SHIFT, Projector } from '../nonlinear/consistency.js';
 import { DESCENTS, Descent } from '../nonlinear/descent.js';
-import { GLOBALIZATIONS } from '../nonlinear/globalizations.js';
+import { GLOBALIZATIONS, type Globalization } from '../nonlinear/globalizations.js';
 import { pseudoTransient, regularized } from '../nonlinear/shifted-newton.js';
 import { SteadyEquations } from '../nonlinear/steady-equations.js';
 import {
@@ -53,13 +53,17 @@ function meetConditions({ system, y }: Discretization, t: number, stats: Stats):
   system.workspace.copy(y, trial);
   try {
     new Projector(system, stats).project(t, trial);
-    system.workspace.copy(trial, y);
+    // What the projection leaves of data that are zero would pass for their size.
+    if (system.workspace.maxAbs(trial) > HUGE_SHIFT ** -0.75) system.workspace.copy(trial, y);
   } catch (error) {
     if (!(error instanceof Failure && error.code === 'inconsistent')) throw error;
   }
 }
 
 /** Newton's method and, if that stalls, steps in pseudo-time that grow as the residual falls. */
+/** A flow takes long to form, while its residual is soon small. Steps in pseudo-time aim to change it by this share. */
+const FLOW_STRIDE = 0.03;
+
 function byNewton(
   run: SteadyRun,
   start: Discretization,
@@ -79,12 +83,19 @@ function byNewton(
   const coarse = equations.linear.jacobian.constant ? undefined : start.coarser?.(start.y);
   if (coarse && solveCoarse(run, coarse, linear, equations.scratch[0]))
     equations.restart(span[0], equations.scratch[0]);
+  const damped = (): Globalization => regularized(equations, GLOBALIZATIONS.backtracking());
+  const marched = (): Globalization => pseudoTransient(equations, start.flows ? FLOW_STRIDE : Infinity);
+  const [first, second] = start.flows ? [marched, damped] : [damped, marched];
   try {
-    converge(run, equations, regularized(equations, GLOBALIZATIONS.backtracking()), tolerance);
+    converge(run, equations, first(), tolerance);
   } catch (error) {
     if (!(error instanceof Failure && error.code === 'no-convergence')) throw error;
     equations.restart(span[0], equations.carried[0]);
-    converge(run, equations, pseudoTransient(equations), tolerance);
+    converge(run, equations, second(), tolerance);
+  }
+  while (start.revise?.(equations.y)) {
+    equations.restart(span[0], equations.y);
+    converge(run, equations, damped(), tolerance);
   }
 }
 
@@ -169,7 +180,13 @@ export function solveSteady(model: Model, options: SteadyOptions, retreated = fa
     const preconditioner = checkChoice(asked, 'preconditioner', known);
     if (method === 'newton') byNewton(run, start, { ...linear, preconditioner }, tolerance);
     else byDescent(run, start, { ...linear, preconditioner }, options);
-    if (run.iterate) start.inspect?.(t, run.iterate.y);
+    const held = run.iterate && !plain ? start.hold?.(t, run.iterate.y) : undefined;
+    if (held) {
+      run.space = held;
+      run.warnings.clear();
+      byNewton(run, held, { ...linear, preconditioner }, tolerance);
+    }
+    if (run.iterate) run.space.inspect?.(t, run.iterate.y);
     return run.result(SteadyState);
   });
 }
