@@ -90,9 +90,18 @@ describe('terms that are undefined beyond a bound', () => {
 
   test('a reaction of order ½ leaves a dead core', () => {
     const problem = pde({ ...OXYGEN, equations: 'u_t = u_xx - 48*sqrt(u)', space: { n: 64 } });
-    const { final, warnings } = solve(problem, { tspan: [0, 1] });
+    const { final, warnings, stats } = solve(problem, { tspan: [0, 1] });
     expect(final.value('u', 0.25)).toBeCloseTo(1 / 16, 3);
     expect(warnings).toEqual([]);
+    expect(stats.steps).toBeLessThan(300);
+    expect(steadyState(problem).value('u', 0.25)).toBeCloseTo(1 / 16, 3);
+  });
+
+  test('a trickle into an empty tank does not stall the run', () => {
+    const tank = ode({ equations: "h' = 1e-6 - 10*sqrt(h)", initial: 1, bounds: { h: POSITIVE } });
+    const { final, stats } = solve(tank, { tspan: [0, 100] });
+    expect(final.value('h')).toBeLessThan(1e-9);
+    expect(stats.steps).toBeLessThan(300);
   });
 });
 

@@ -102,6 +102,31 @@ test('without Open MPI, --mpi says what to install', () => {
 });
 
 describe.skipIf(!flags)('under mpirun', () => {
+  test('bounds are held, and wiggles on the last rank are reported', () => {
+    const path = fileOf({
+      equations: ['u_t = lap(u) - 30', 'w_t = 0.002*lap(w) - w_x - w_y'],
+      domain: SQUARE,
+      boundary: Object.fromEntries(
+        ['x', 'y'].map((axis) => [
+          axis,
+          [
+            ['u = 1', 'w = 0'],
+            ['u = 1', 'w = max(0, x + y - 1.7)'],
+          ],
+        ]),
+      ),
+      initial: { u: 1, w: 0 },
+      bounds: { u: [0, null] },
+      space: { kind: 'grid', n: 8 },
+      tspan: [0, 0.05],
+    });
+    const { status, stderr, stdout } = mpirun(2, 'run', path);
+    expect(status).toBe(0);
+    expect(stderr + stdout).toMatch(/makes w wiggle .* Péclet number along x is 55.6/);
+    expect(stderr + stdout).toContain('drive u under its lower bound of 0');
+    expect(stdout).toContain('u(0.5, 0.5) = 0\n');
+  });
+
   test('processes that another launcher has left unconnected are refused', () => {
     const { status, stderr } = spawnSync(process.execPath, [...COMMAND, 'run', 'bratu3d', '--mpi'], {
       encoding: 'utf8',

@@ -1,14 +1,23 @@
 /** Reads the ranges that fields must stay in. */
 import { guarded } from '../bounds/guard.js';
-import { unknownsOf } from '../bounds/limits.js';
+import { clip, unknownsOf } from '../bounds/limits.js';
+import { withChords } from '../bounds/roots.js';
 import { checkRecord, expected, isList, unknownName } from '../core/check.js';
 import { InputError } from '../core/errors.js';
+import type { RunContext } from '../core/problem.js';
 import type { Interval } from '../core/state.js';
+import { expectedSizes } from '../foresight/sizes.js';
 import type { Plain } from '../lowering/draft.js';
+import { localized } from '../nonlocal/rewrite.js';
 import { declaredNames, numbersOf, type TextSpec, unknownsName } from './vocabulary.js';
 
 /** For some of the fields, `[low, high]`. An end may be text in the parameters; an open one is infinite or `null`. */
 export type BoundsSpec = Readonly<Record<string, readonly (number | string | null)[] | undefined>>;
+
+/** Roots become chords within the tolerance of the whole field, but between these multiples of `atol`, lest noise cross the gap. */
+const [NARROWEST, WIDEST] = [100, 1e5];
+/** In a steady state, they do so within this share of the field. */
+const STEADY_GAP = 1e-9;
 
 const FORM = 'two ends, [low, high], of which one may be infinite or null';
 
@@ -41,4 +50,15 @@ export function withBounds(
     if (value !== undefined) bounds[fields.indexOf(name)] = readEnds(spec, value, `bounds.${key}`);
   }
   return guarded({ ...form, bounds });
+}
+
+/** An explicit method needs no slopes, and would find a chord stiff. */
+export function withSoftRoots(form: Plain, { explicit, choices, tolerance, span }: RunContext): Plain {
+  if (explicit) return form;
+  return withChords(form, (field) => {
+    const size = expectedSizes(localized(form), span)[field];
+    if (choices) return STEADY_GAP * (size || 1);
+    const atol = tolerance.atol[field];
+    return clip(tolerance.rtol * size, [NARROWEST * atol, WIDEST * atol]);
+  });
 }

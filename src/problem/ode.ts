@@ -16,7 +16,7 @@ import { lower } from '../lowering/lower.js';
 import type { Ode } from '../ode/ode.js';
 import { discretizeOde } from '../ode/system.js';
 import { odeFromText } from '../ode/text.js';
-import { type BoundsSpec, withBounds } from './bounds.js';
+import { type BoundsSpec, withBounds, withSoftRoots } from './bounds.js';
 import {
   type Callback,
   guardedJacobian,
@@ -83,8 +83,10 @@ function fromText(spec: TextOdeSpec): [Ode, Written] {
   const system = odeFromText(fields, equations, initial);
   const text = { fields, equations, initial, axes: [], domain: [], periodic: [], conditions: [] };
   const chosen = (context: RunContext): Discretization => {
-    const held = isWatched(context) ? holdSwitches(equations, fields, context.tolerance) : undefined;
-    const own = held ? odeFromText(fields, held.equations, initial) : system;
+    const soft = withSoftRoots(plain, context).equations;
+    const held = isWatched(context) ? holdSwitches(soft, fields, context.tolerance) : undefined;
+    const sides = held?.equations ?? soft;
+    const own = sides === equations ? system : odeFromText(fields, sides, initial);
     return watched(discretizeOde(own, context), text, context, held?.lookout);
   };
   return [

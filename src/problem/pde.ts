@@ -20,7 +20,7 @@ import { lower } from '../lowering/lower.js';
 import { exposed, localized } from '../nonlocal/rewrite.js';
 import { bordering } from '../nonlocal/space.js';
 import { type BoundarySpec, listHint } from './boundary.js';
-import { type BoundsSpec, withBounds } from './bounds.js';
+import { type BoundsSpec, withBounds, withSoftRoots } from './bounds.js';
 import { assignConditions } from './condition-count.js';
 import { readGeometry, withBreaksRead } from './domain.js';
 import { readDraft } from './draft.js';
@@ -97,7 +97,7 @@ export function pde(spec: PdeSpec): Problem {
   ];
   const kept = copyOfSpec(spec);
   const discretizeOn = (chosen: typeof space) => (context: RunContext) =>
-    bordering(plain, context, integratorOf(plain), localOn(chosen));
+    bordering(withSoftRoots(plain, context), context, integratorOf(plain), localOn(chosen));
   const localOn =
     (chosen: typeof space) =>
     ({ conditions, ...problem }: Plain, context: RunContext): Discretization => {
