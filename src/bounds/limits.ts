@@ -1,7 +1,7 @@
 /** The bounds of a problem, as the parts that keep to them read them. */
 import type { Interval, Layout } from '../core/state.js';
 import type { Equations } from '../equation/evolution.js';
-import { coordinate, type Expression, ONE } from '../equation/expression.js';
+import { coordinate, ONE } from '../equation/expression.js';
 import type { ScalarEquation } from '../equation/nonlocal.js';
 import { scalarFunction } from '../equation/tape.js';
 
@@ -16,7 +16,6 @@ export interface Limit {
 /** Its fields are all the unknowns, with those of time alone last. */
 export interface BoundedProblem extends Equations {
   readonly scalars: readonly ScalarEquation[];
-  readonly metric?: { readonly density: Expression };
 }
 
 /** The same problem, with the unknowns of time alone among its fields. */
