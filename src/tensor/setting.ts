@@ -8,6 +8,7 @@ import { isPole, metricOf, stretchedAlong } from '../equation/metric.js';
 import { switchOf } from '../equation/stops.js';
 import { dependsOn, fieldsIn, nodes, ON_SPACE, ON_STATE } from '../equation/traverse.js';
 import { Accuracy } from './accuracy.js';
+import type { Pins } from './basis/pinning.js';
 import { heldValues } from './held.js';
 import type { Held, Viewer } from './layout.js';
 import { Corners } from './mesh/corners.js';
@@ -72,6 +73,10 @@ export class Setting {
   readonly cracked: boolean;
   /** For each axis, the least distance between nodes. */
   readonly spacings: readonly number[];
+  /** Whether some side has a capacity. */
+  readonly dynamic: boolean;
+  /** Those sides. */
+  readonly pins: Pins;
   private built: Program | undefined;
 
   constructor(
@@ -95,7 +100,13 @@ export class Setting {
     this.scales = new ScaleReader(evolution, directionOf(context.span));
     this.seen = [...survey.data, ...survey.fixed, ...this.roamingAt(context.span[0])];
     this.axes = domain.map((_, axis) => this.seedAxis(axis, orders[axis]));
-    this.shapes = new Shapes(survey, evolution.axes, context);
+    this.pins = domain.map((_, axis) =>
+      [0, 1].filter((side) =>
+        conditions.some((one) => one.capacity && one.axis === axis && one.side === side),
+      ),
+    );
+    this.dynamic = this.pins.flat().length > 0;
+    this.shapes = new Shapes(survey, evolution.axes, context, this.pins);
     this.accuracy = new Accuracy(context.tolerance, fields);
     if (context.explicit && !this.axes.every(({ fourier }) => fourier)) this.accuracy.care = EXPLICIT_CARE;
     for (const [field, e] of expanded.entries()) {

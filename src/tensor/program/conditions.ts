@@ -19,6 +19,8 @@ export interface Condition {
    * equation's. It then moves the value and its derivatives together, as one more term of the polynomial would.
    */
   readonly joint: boolean;
+  /** The factor of the field's rate, which the residual leaves out. */
+  readonly capacity?: Expression;
   readonly loan?: Loan;
 }
 
@@ -31,7 +33,7 @@ export function conditionsAt(
 ): Condition[] {
   const here = conditions.filter((one) => one.axis === axis && one.side === side && !one.implied);
   const found: Condition[] = [];
-  for (const { field, text, residual: written, loan } of here) {
+  for (const { field, text, residual: written, capacity, loan } of here) {
     const residual = expandDerivatives(written);
     if (loan) {
       found.push({ residual, text, field, level: 0, joint: false, loan });
@@ -40,7 +42,7 @@ export function conditionsAt(
     const own = fieldsIn([residual]).filter(({ index }) => index === field);
     const top = own.reduce((a, b) => (b.orders[axis] > a.orders[axis] ? b : a));
     const switches = top.orders[axis] > 0 && nodes([partial(residual, top)]).some(switchOf);
-    const joint = orders[field] <= 2 && (top.orders[axis] >= orders[field] || switches);
+    const joint = !capacity && orders[field] <= 2 && (top.orders[axis] >= orders[field] || switches);
     const level = joint ? 0 : top.orders[axis];
     // Of the value and the third derivative one must be given, and likewise of the first and the second.
     const other = found.find((one) => one.field === field);
@@ -51,7 +53,7 @@ export function conditionsAt(
           "Leave space out, or use kind: 'grid'.",
       );
     }
-    found.push({ residual, text, field, level, joint });
+    found.push({ residual, text, field, level, joint, capacity });
   }
   return found;
 }

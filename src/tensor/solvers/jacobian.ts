@@ -7,6 +7,7 @@ import { parts, splitter, type Vector, vectors } from '../../core/workspace.js';
 import { ONE } from '../../equation/expression.js';
 import { jacobianOf } from '../../linear/shifted.js';
 import { shapeOf } from '../basis/axis.js';
+import { MassMatrix } from '../mass.js';
 import { DIRECTION, STATE } from '../program/graph.js';
 import type { Program } from '../program/program.js';
 import { Runner, type Stage } from '../program/runner.js';
@@ -22,6 +23,8 @@ import { WallSolver } from './walls.js';
 
 /** Modes count as exact if they undo a product to this. */
 const EXACT = 1e-7;
+/** The capacities of sides are modelled for shifts that are powers of this, since each needs modes of its own. */
+const RUNG = 3;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 function scatter(out: Vector): void {
@@ -37,6 +40,7 @@ class Linearization {
   readonly state: Vector;
   private readonly split: (stack: Vector) => Vector[];
   private t = 0;
+  private modelledShift = 0;
   private known: Model | undefined;
   private readonly choices = new WeakMap<Model, Choice>();
 
@@ -57,13 +61,14 @@ class Linearization {
       [...fields, ...directions, ...products],
     );
     this.runner.set(fields, parts(this.state, fields.length));
-    const curved = this.constant && program.metric.density !== ONE;
+    const curved = this.constant && program.capacities.length === 0 && program.metric.density !== ONE;
     if (curved) this.runner.run(STATE, 0);
     this.uniform = curved ? isUniformIn(this.model) : this.constant && isUniform(program);
   }
 
   get model(): Model {
     this.known ??= new Model(this.program, this.stage.mesh, this.runner.arrays);
+    this.known.shift = this.modelledShift;
     return this.known;
   }
 
@@ -76,8 +81,18 @@ class Linearization {
   update(t: number, y: Vector): void {
     this.t = t;
     this.stage.workspace.copy(y, this.state);
+    this.program.modelledShift.value = this.modelledShift;
     this.runner.run(STATE, t);
     if (!this.constant) this.known = undefined;
+  }
+
+  /** Makes the model one for about this shift. */
+  modelFor(sigma: number): void {
+    const rounded = RUNG ** Math.round(Math.log(Math.abs(sigma)) / Math.log(RUNG));
+    if (this.program.capacities.length === 0 || rounded === this.modelledShift) return;
+    this.modelledShift = rounded;
+    this.update(this.t, this.state);
+    this.known = undefined;
   }
 
   apply(sigma: number, v: Vector, out: Vector): void {
@@ -138,6 +153,7 @@ class Solvers {
       exact: false,
       factor: (sigma: number): boolean => {
         shift[0] = sigma;
+        linearization.modelFor(sigma);
         preconditioner.exact = sigma !== 0 && this.exact;
         const { model } = linearization;
         const choice = coupled || this.exact ? undefined : linearization.choiceFor(model.straight);
@@ -194,6 +210,7 @@ class Solvers {
       evolving,
       (v, out) => linearization.apply(0, v, out),
       scatter,
+      program.capacities.length > 0 ? new MassMatrix(program, stage) : undefined,
     );
     this.conservation.follow(state);
   }

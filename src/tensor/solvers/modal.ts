@@ -26,6 +26,7 @@ import { isAlong, type Term } from '../program/terms.js';
 import { LineModes } from './line-modes.js';
 import { type Model, productOf } from './model.js';
 import type { Modes } from './modes.js';
+import { SideCorrection } from './sides.js';
 import type { ModalTransform } from './transform.js';
 import { combined } from './values.js';
 
@@ -51,6 +52,7 @@ export class ModalSolver {
   private readonly splitPair: (stack: Vector) => Vector[];
   private readonly shape: readonly number[];
   private readonly workspace: Workspace;
+  private readonly sides: SideCorrection | undefined;
   private divideComplex: Sweep | undefined;
   private modes: Modes[][] = [];
   /** For each field, under a bent metric. */
@@ -81,6 +83,10 @@ export class ModalSolver {
         solveSymbolically(matrix, windows.map(read))?.map((value, field) => [windows[field], value]) ?? []
       );
     });
+    if (program.capacities.length > 0 && !isBent(program.metric))
+      this.sides = new SideCorrection(program.capacities, shape, fields.length, workspace, (shift, stack) =>
+        this.divide([shift, stack]),
+      );
   }
 
   /** About the rate of the lowest mode. */
@@ -134,6 +140,7 @@ export class ModalSolver {
       lines[field]?.analyze(target);
     }
     divide([shift, out]);
+    if (this.model) this.sides?.apply(this.model, modes, shift, out);
     for (const [i, target] of targets.entries()) {
       const field = i % modes.length;
       lines[field]?.synthesize(target);
