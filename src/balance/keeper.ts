@@ -126,7 +126,7 @@ class Keeper {
   /** For the result of a step: a system that holds the integrals more firmly, if they have drifted. */
   check({ t, elapsed }: Moment, y: Vector): Resized | undefined {
     const { integrals, totals, context } = this;
-    if (!(integrals && totals) || this.released || context.replenished?.()) return undefined;
+    if (!(integrals && totals) || this.released || context.corrected?.()) return undefined;
     const present = integrals.of(y);
     const share = Math.max(ROUNDING, DRIFT * context.tolerance.rtol);
     const exceeds = (sizes: readonly number[]): boolean =>
@@ -217,7 +217,7 @@ export function conserving(
     adapt: (moment, y) =>
       keeper.note(moment, y) ??
       inner?.adapt(moment, y) ??
-      (context.replenished?.() ? keeper.release() : undefined),
+      (context.corrected?.() ? keeper.release() : undefined),
     get longestStep() {
       return inner?.longestStep;
     },

@@ -25,9 +25,10 @@ function contentsOf(state: State): [Layout, Snapshot] {
 
 class Run {
   private space: Discretization;
-  /** The present system as its space made it, and whether methods know that it holds nodes at rest. */
+  /** The present system as its space made it, and the state of the ledger when it was last handed to a method. */
   private system!: System;
   private holding = false;
+  private spilling = false;
   private warden: Warden | undefined;
   /** For a run on polynomials: the grid on which the cause of an overshoot is sought. */
   private spare: { space: Discretization; warden: Warden } | null | undefined;
@@ -97,7 +98,7 @@ class Run {
     const old = this.warden?.system;
     if (old?.layout !== layout || old.workspace !== workspace)
       this.warden = holdsValues(layout) ? new Warden(system, this.ledger) : undefined;
-    [this.system, this.holding] = [system, this.ledger.holding];
+    [this.system, this.holding, this.spilling] = [system, this.ledger.holding, this.ledger.spilling];
     return this.warden?.over(system) ?? system;
   }
 
@@ -113,10 +114,10 @@ class Run {
     return { ...resized, system, transfer };
   }
 
-  /** The same system again, once methods must see that nodes rest on a limit. */
+  /** The same system again, once methods must see that nodes rest on a limit, or that the tolerance is loosened. */
   private takeHold(): Resized | undefined {
     const { system } = this;
-    if (this.holding === this.ledger.holding) return undefined;
+    if (this.holding === this.ledger.holding && this.spilling === this.ledger.spilling) return undefined;
     return { system, transfer: (v, out) => system.workspace.copy(v, out), fresh: true };
   }
 
@@ -186,6 +187,9 @@ export function bounded(problem: BoundedProblem, context: RunContext, spaces: Sp
   if (limits.length === 0) return spaces.chosen(context);
   if (!context.stored) checkInitial(problem, context.span[0]);
   if (context.choices) return steadyWithin(problem, limits, context, spaces);
-  const ledger: Ledger = new Ledger(problem, limits, { ...context, replenished: () => ledger.holding });
+  const ledger: Ledger = new Ledger(problem, limits, {
+    ...context,
+    corrected: () => ledger.holding || ledger.spilling,
+  });
   return new Run(spaces, ledger).discretization();
 }

@@ -23,6 +23,8 @@ export class Ledger {
   readonly accounts: readonly Account[];
   /** Set once the equations have driven a field against a limit. */
   holding = false;
+  /** Set once a space has overshot by so much that the tolerance is loosened. */
+  spilling = false;
   /** What else the warning must say. */
   note = '';
 

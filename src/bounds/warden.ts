@@ -18,6 +18,8 @@ import { Spill } from './spill.js';
 const FAINT = 1e-3;
 /** The errors of a step need not be under this share of what is clipped after it. */
 const FLOOR = 0.01;
+/** Linear solves then make up for that by this factor, since their errors would change the integral. */
+const STRICTER = 1e-6;
 /** What nodes overshoot on arrival, as a root mean square, is this times the root of `rtol`. The error is of second order in it. */
 const ARRIVAL = 0.1;
 /** Within a step, the force on a limit may bend by this share of its largest. A longer step could miss that it lets go. */
@@ -91,7 +93,15 @@ export class Warden {
   over(inner: System): System {
     const root = Math.sqrt(inner.totalSize);
     const system = this.ledger.holding ? held(inner, this.contacts, this.ledger.context.stats) : inner;
+    const { demands } = inner;
+    const strict = {
+      ...demands,
+      loosestForcing: STRICTER * demands.loosestForcing,
+      newtonShare: STRICTER * demands.newtonShare,
+      uncorrected: STRICTER * demands.uncorrected,
+    };
     return around(system, {
+      demands: this.ledger.spilling ? strict : demands,
       errorWeights: (first, last, out) => {
         system.errorWeights(first, last, out);
         for (const { from, to, floor } of this.posts)
@@ -142,6 +152,7 @@ export class Warden {
     const { fixed, tolerance } = ledger.context;
     let changed = this.resting > 0;
     let landed = false;
+    let probed = false;
     if (changed) system.workspace.copy(y, before);
     for (const post of this.posts) {
       const { account, from, to } = post;
@@ -154,11 +165,15 @@ export class Warden {
       if (!changed) system.workspace.copy(y, before);
       changed = true;
       const felt = excess > FAINT * tolerance.atol[account.field];
+      probed ||= felt;
       if (felt && this.land(post, t, y)) landed = true;
       if (felt && post.nodes > 1) post.floor = FLOOR * excess;
+      if (post.floor > 10 * ledger.allowed(account) && !ledger.holding) ledger.spilling = true;
       account.added += this.spill.settle(values, account);
     }
     if (this.resting > 0) this.release(t, y, Boolean(fixed));
+    // A system may be asked about the state at which F was last evaluated, which must not be the flat one.
+    else if (probed) system.rhs(t, y, this.slope);
     return changed ? { before, landed } : undefined;
   }
 

@@ -45,8 +45,8 @@ export interface RunContext {
   readonly choices?: SolverChoices;
   /** The fields whose integrals are conserved, and are held to that by the run. */
   readonly conserved?: readonly number[];
-  /** Whether a bound adds to a field or takes from it, so that its integral is no longer conserved. */
-  readonly replenished?: () => boolean;
+  /** Whether bounds change the fields between steps, so that their integrals are no longer to be held. */
+  readonly corrected?: () => boolean;
   /** Whether the steps are fixed. */
   readonly fixed?: boolean;
   /** Whether the method is explicit, so that a finer mesh shortens its steps. */
