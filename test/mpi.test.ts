@@ -124,7 +124,7 @@ describe.skipIf(!flags)('under mpirun', () => {
     expect(status).toBe(0);
     expect(stderr + stdout).toMatch(/makes w wiggle .* Péclet number along x is 55.6/);
     expect(stderr + stdout).toContain('drive u under its lower bound of 0');
-    expect(stdout).toContain('u(0.5, 0.5) = 0\n');
+    expect(stdout).toMatch(/from 0 to 0\.\d+ at the nodes/);
   });
 
   test('processes that another launcher has left unconnected are refused', () => {

@@ -21,7 +21,7 @@ import { scalarFunction } from '../equation/tape.js';
 import { fieldsIn } from '../equation/traverse.js';
 import type { Grid } from './grid.js';
 
-/** A wiggle is three extrema in a row, each at most so many nodes from the last. */
+/** A wiggle is three extrema in a row, each at most so many nodes from the last. The ends of a line count as extrema. */
 const SPACING = 3;
 /** Both of its swings are over this share of the field's range, and over so many tolerances. */
 const [HEIGHT, TOLERANCES] = [2e-3, 30];
@@ -68,10 +68,10 @@ function scan(
   found: (first: number, last: number, height: number) => void,
 ): void {
   let older = -Infinity;
-  let old = -Infinity;
+  let old = 0;
   let rise = 0;
-  for (let i = 0, at = start; i < count - 1; i++, at += stride) {
-    const next = y[at + stride] - y[at];
+  for (let i = 0, at = start; i < count; i++, at += stride) {
+    const next = i < count - 1 ? y[at + stride] - y[at] : -rise;
     if (next * rise < 0) {
       if (i - old <= SPACING && old - older <= SPACING) {
         const [first, middle] = [start + older * stride, start + old * stride];
@@ -128,7 +128,9 @@ export class Wiggles {
     const found = (first: number, last: number, height: number): void => {
       if (height <= worst.height) return;
       // The front that sheds a wiggle may be just beside it.
-      const [from, to] = [first - offset - stride, last - offset + stride];
+      const [back, ahead] = [first - offset, last - offset];
+      const from = this.indexOf(back, course.axis) > 0 ? back - stride : back;
+      const to = this.indexOf(ahead, course.axis) < count - 1 ? ahead + stride : ahead;
       let peclet = 0;
       for (let node = from; node <= to; node += stride)
         peclet = Math.max(peclet, this.pecletAt(course, t, y, node));
