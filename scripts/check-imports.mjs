@@ -15,7 +15,7 @@ const SPACES = [
   'src/tensor',
   'src/volumes',
 ];
-const ABOVE_SPACES = ['src/automatic', 'src/foresight', 'src/balance', 'src/nonlocal'];
+const ABOVE_SPACES = ['src/automatic', 'src/foresight', 'src/balance', 'src/nonlocal', 'src/bounds'];
 const FRONT = ['src/language', 'src/lowering'];
 const LIBRARY = [
   ...SHARED,
@@ -45,6 +45,7 @@ const ALLOWED = {
   'src/foresight': [...NUMERICS, 'src/equation'],
   'src/balance': [...NUMERICS, 'src/equation'],
   'src/nonlocal': [...NUMERICS, ...COMPILER, 'src/foresight', 'src/ode'],
+  'src/bounds': [...NUMERICS, 'src/equation'],
   'src/problem': [...NUMERICS, ...COMPILER, ...FRONT, ...SPACES, ...ABOVE_SPACES],
   'src/steady': [...NUMERICS, 'src/problem'],
   integrators: NUMERICS,

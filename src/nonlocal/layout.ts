@@ -16,6 +16,7 @@ export class BorderedLayout implements Layout {
   readonly periodic: Layout['periodic'];
   readonly pieces: Layout['pieces'];
   readonly quadrature: Layout['quadrature'];
+  readonly measure: Layout['measure'];
   readonly view: Layout['view'];
   /** For each state, the space's part of it, and the values of the numbers. */
   private readonly known = new WeakMap<Snapshot, { own: Snapshot; values: Float64Array }>();
@@ -31,6 +32,7 @@ export class BorderedLayout implements Layout {
     this.periodic = inner.periodic;
     this.pieces = inner.pieces?.bind(inner);
     this.quadrature = inner.quadrature?.bind(inner);
+    this.measure = inner.measure?.bind(inner);
     this.view =
       view && ((snapshot) => bordered(this.within(snapshot, view.bind(inner)), snapshot.y, numbers));
   }

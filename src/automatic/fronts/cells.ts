@@ -18,7 +18,7 @@ import { Thrift, WORK } from './thrift.js';
 
 /** Each is a clause for a message. */
 export const REASONS = {
-  jump: 'a jump or a kink is carried along with nothing to smooth it',
+  jump: 'a jump or a kink is carried along, and is too rough for polynomials',
   shock: 'a shock forms',
   vanishing: 'a diffusivity vanishes with the fields',
   rough: 'the solution is too rough for polynomials',
