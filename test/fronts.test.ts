@@ -240,6 +240,11 @@ describe('volumes', () => {
     expect(measured(solved(spec, 0.5).final, (x) => max(-1, min(1, 2 * x))).error).toBeLessThan(3e-3);
   });
 
+  test('let waves leave where every field is level', () => {
+    const { final } = solved({ ...DAM, boundary: ['h_n = 0', 'q_n = 0'], space: cells(120) }, 6);
+    expect(measured(final, () => 1.4538408924, 'h').error).toBeLessThan(4e-2);
+  });
+
   test('run backward in time', () => {
     const { final } = solved({ ...PULSE, equations: 'u_t = u_x', space: cells(200) }, -0.5);
     expect(measured(final, (x) => pulse(x, 0.5)).error).toBeLessThan(2e-2);

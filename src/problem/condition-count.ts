@@ -4,6 +4,7 @@ import { counted, listed, show } from '../core/check.js';
 import { InputError } from '../core/errors.js';
 import { match } from '../core/matching.js';
 import { type BoundaryCondition, type Equations, fieldOrders, takersOf } from '../equation/evolution.js';
+import { isOperation, totalOrder } from '../equation/expression.js';
 import { isPole, metricOf } from '../equation/metric.js';
 import type { LooseCondition } from '../lowering/draft.js';
 import { eigenvalueSigns } from './characteristics.js';
@@ -94,6 +95,16 @@ function assignEnd(
   );
   const missing = chosen.slice(0, required.length).includes(-1);
   const extra = given.find((_, item) => !chosen.includes(item));
+  // `u_x = 0` is how many write that a flow leaves freely, and it then says nothing.
+  const slope = extra && isOperation(extra.residual, 'neg') ? extra.residual.args[0] : extra?.residual;
+  const leaf = slope?.kind === 'field' && totalOrder(slope) === 1 ? slope : undefined;
+  if (!missing && leaf && needs.some(({ order, fields }) => order === 1 && fields.includes(leaf.index)))
+    return assignEnd(
+      problem,
+      given.filter((condition) => condition !== extra),
+      needs,
+      where,
+    );
   if (missing || extra) {
     const wanted = needs.map((need) => describeNeed(need, problem.fields)).join(', and ') || 'none';
     const remedy = extra ? `${missing ? 'Replace' : 'Remove'} ${show(extra.text)}` : 'Add what is missing';

@@ -86,6 +86,9 @@ export class End {
     }
     for (const { fields } of waves.blocks) {
       const given = fields.filter((index) => this.onValues.has(index));
+      // Where some of them are level, all are, so that waves leave.
+      if (given.length === 0 && fields.some((index) => this.onSlopes.has(index)))
+        for (const index of fields) this.reflected.add(index);
       const atRest = (index: number): boolean =>
         isZero(
           onEnd(

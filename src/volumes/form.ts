@@ -7,10 +7,12 @@ import {
   add,
   apply,
   constant,
+  constantValue,
   differentiated,
   div,
   type Expression,
   field,
+  greater,
   isOperation,
   isZero,
   mul,
@@ -80,10 +82,14 @@ interface Term {
 /** A field is empty under this share of its size. */
 const EMPTY = constant(1e-10);
 
-/** A quotient by a field counts as zero where that field is empty, as the velocity q/h does on a dry bed. */
-function guarded(root: Expression, units: readonly Parameter[]): Expression {
-  return fold<Expression>(root, (node, args) => {
+/** A quotient by a field counts as zero where that field is empty, as the velocity q/h does on a dry bed. So does the root of an undershoot. */
+function guarded(rhs: Expression, units: readonly Parameter[]): Expression {
+  return fold<Expression>(rhs, (node, args) => {
     const e = withArguments(node, args);
+    const root =
+      isOperation(e, 'sqrt') || (isOperation(e, 'pow') && !Number.isInteger(constantValue(e.args[1]) ?? 0));
+    if (root && dependsOn(e.args[0], ON_STATE))
+      return withArguments(e, e.args.with(0, greater(e.args[0], ZERO)));
     let divisor = isOperation(e, 'div') ? e.args[1] : undefined;
     while (divisor && (isOperation(divisor, 'atLeast') || isOperation(divisor, 'atMost')))
       [divisor] = divisor.args;

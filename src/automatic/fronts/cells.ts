@@ -14,7 +14,7 @@ import { naturalBounds } from '../../volumes/principles.js';
 import { fill, initialAverages, type Volumes, volumesOn } from '../../volumes/volumes.js';
 import { latticeViewer } from '../lattice-view.js';
 import { seriesViewer } from '../view.js';
-import { Thrift, WORK } from './thrift.js';
+import { budgetOf, Thrift } from './thrift.js';
 
 /** Each is a clause for a message. */
 export const REASONS = {
@@ -97,6 +97,7 @@ function shapeFor(form: Form, move: Move, context: RunContext): number[] {
   const [flow, diffusion, reaction] = (['flow', 'diffusion', 'reaction'] as const).map(
     (name) => Math.abs(end - t) * Math.max(...rates.map((one) => one[name] || 0)),
   );
+  const budget = budgetOf(form.evolution);
   const work = (count: number): number => {
     const finer = count / TRIAL[axes - 1];
     const explicit = (flow * finer + diffusion * finer ** 2 + reaction) / 0.6;
@@ -115,7 +116,7 @@ function shapeFor(form: Form, move: Move, context: RunContext): number[] {
     allowed,
     Math.max(FEWEST[axes - 1], Math.ceil(CELLS_PER_RTOL / context.tolerance.rtol)),
   );
-  while (move.maxUnknowns === undefined && count > FEWEST[axes - 1] && work(count) > WORK)
+  while (move.maxUnknowns === undefined && count > FEWEST[axes - 1] && work(count) > budget)
     count = Math.floor(0.95 * count);
   return domain.map(() => Math.max(6, count - (count % 2 ** Math.max(1, Math.floor(Math.log2(count / 24))))));
 }
@@ -172,6 +173,11 @@ export function automaticVolumes(form: Form, move: Move, context: RunContext): V
   fill(volumes, start, since);
   const spare = (cells: readonly number[]): boolean =>
     move.maxUnknowns === undefined && cells[0] >= FEWEST[cells.length - 1] / 2;
-  const thrift = new Thrift(volumes, (cells) => (spare(cells) ? on(cells) : undefined), context.stats);
+  const thrift = new Thrift(
+    volumes,
+    (cells) => (spare(cells) ? on(cells) : undefined),
+    context.stats,
+    budgetOf(evolution),
+  );
   return { ...volumes, marching: thrift, inspect: thrift.inspect };
 }
