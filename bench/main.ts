@@ -9,6 +9,7 @@ import { chebyshev } from './chebyshev.js';
 import { footprint } from './footprint.js';
 import { front } from './front.js';
 import { grids, scaling } from './grids.js';
+import { language } from './language.js';
 import { methods } from './methods.js';
 import { mpi } from './mpi.js';
 import { nonlocal } from './nonlocal.js';
@@ -29,6 +30,7 @@ const BENCHMARKS = {
   grids,
   footprint,
   tables,
+  language,
   nonlocal,
   methods,
   race,

@@ -56,3 +56,10 @@ export function referenceCase<Case>(file: string, name: string): Case {
   if (!found) throw new RangeError(`${file}.json has no case ${name}`);
   return found;
 }
+
+export function cpuSeconds(work: () => unknown): number {
+  const before = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
+}

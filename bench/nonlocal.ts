@@ -1,6 +1,6 @@
 /** What one integral, point value or unknown of time alone adds to the cost of a run with 100,000 unknowns. */
 import { type PdeSpec, pde, type SolveOptions, solve } from 'marchline';
-import { median, printTable } from './measure.js';
+import { cpuSeconds, median, printTable } from './measure.js';
 
 const ROUNDS = 3;
 const SQUARE = { x: [0, 1], y: [0, 1] };
@@ -20,13 +20,6 @@ const SETTINGS: Record<string, [Omit<PdeSpec, 'equations'>, point: string, Solve
   'Fourier 320²': [{ domain: SQUARE, boundary: 'periodic', initial: BUMP, space: { n: 320 } }, 'u(0.3, 0.4)'],
 };
 
-function cpuSeconds(spec: PdeSpec, options?: SolveOptions): number {
-  const before = process.cpuUsage();
-  solve(pde(spec), { tspan: [0, 1], ...options });
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1e6;
-}
-
 export function nonlocal(): void {
   const rows = Object.entries(SETTINGS).map(([name, [setting, point, options]]) => {
     const withTerm = (term: string): string => `u_t = 0.01*lap(u) + u*(1 - u) - 0.2*${term}`;
@@ -43,7 +36,7 @@ export function nonlocal(): void {
     };
     // The runs take turns, so that a busy machine slows them alike.
     const rounds = Array.from({ length: ROUNDS }, () =>
-      Object.values(specs).map((spec) => cpuSeconds(spec, options)),
+      Object.values(specs).map((spec) => cpuSeconds(() => solve(pde(spec), { tspan: [0, 1], ...options }))),
     );
     const [local, ...others] = rounds[0].map((_, i) => median(rounds.map((round) => round[i])));
     const ratios = Object.keys(specs)

@@ -5,8 +5,6 @@ import { expect, test } from 'vitest';
 import { maxDifference } from './support.js';
 import { scratchFolder } from './tools.js';
 
-const folder = scratchFolder();
-
 test('a run that went to volumes writes its files, and resumes on them', async () => {
   const problem = pde({
     equations: 'u_t = -u*u_x',
@@ -15,6 +13,7 @@ test('a run that went to volumes writes its files, and resumes on them', async (
     initial: 'sin(pi*x)',
     space: { maxUnknowns: 400 },
   });
+  const folder = scratchFolder();
   const checkpoint = join(folder, 'shock.checkpoint');
   const out = ['nc', 'csv', 'html', 'png'].map((extension) => join(folder, `shock.${extension}`));
   await run(problem, { tspan: [0, 0.5], checkpoint, out });

@@ -18,9 +18,14 @@ function extreme(operator: 'min' | 'max'): [string, Builtin] {
   return [operator, { arity: 2, variadic: true, build }];
 }
 
+/** The comparisons that only choose between two ways to compute one smooth function. */
+export const SEAMLESS = new WeakSet<Expression>();
+
 /** By way of exp(−|a|), whose derivatives do not overflow in the tails as those of 1/cosh do. */
 function sech(a: Expression): Expression {
-  const decay = apply('exp', apply('if', apply('less', a, ZERO), a, sub(ZERO, a)));
+  const negative = apply('less', a, ZERO);
+  SEAMLESS.add(negative);
+  const decay = apply('exp', apply('if', negative, a, sub(ZERO, a)));
   return div(add(decay, decay), add(ONE, mul(decay, decay)));
 }
 

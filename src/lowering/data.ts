@@ -4,10 +4,14 @@ import type { InitialData } from '../equation/evolution.js';
 import { type Expression, nested } from '../equation/expression.js';
 import { switchOf } from '../equation/stops.js';
 import { fieldsIn, nodes, substitute } from '../equation/traverse.js';
+import { SEAMLESS } from '../language/builtins.js';
 
 /** Whether data have derivatives that can be trusted: they are text, with no jump or kink. */
 export function isSmooth(data: InitialData): data is Expression {
-  return !('values' in data) && !nodes([data]).some((node) => node.kind === 'call' || switchOf(node));
+  return (
+    !('values' in data) &&
+    !nodes([data]).some((node) => node.kind === 'call' || (switchOf(node) && !SEAMLESS.has(node)))
+  );
 }
 
 /** An expression of the fields at the start. Nothing if it needs more than the values at the nodes of one of them. */
