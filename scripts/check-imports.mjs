@@ -6,8 +6,23 @@ import ts from 'typescript';
 const NUMERICS = ['src/core', 'src/kernels', 'src/linear', 'src/nonlinear'];
 const COMPILER = ['src/equation', 'src/codegen'];
 const SHARED = [...NUMERICS, ...COMPILER, 'src/multigrid'];
-const SPACES = ['src/chebyshev', 'src/elements', 'src/grid', 'src/fourier', 'src/ode', 'src/tensor'];
-const ABOVE_SPACES = ['src/waves', 'src/automatic', 'src/foresight', 'src/balance', 'src/nonlocal'];
+const SPACES = [
+  'src/chebyshev',
+  'src/elements',
+  'src/grid',
+  'src/fourier',
+  'src/ode',
+  'src/tensor',
+  'src/volumes',
+];
+const ABOVE_SPACES = [
+  'src/waves',
+  'src/automatic',
+  'src/foresight',
+  'src/balance',
+  'src/nonlocal',
+  'src/bounds',
+];
 const FRONT = ['src/language', 'src/lowering'];
 const LIBRARY = [
   ...SHARED,
@@ -33,10 +48,12 @@ const ALLOWED = {
   ...Object.fromEntries(SPACES.map((space) => [space, SHARED])),
   'src/waves': [...SHARED, 'src/elements'],
   'src/tensor': [...SHARED, 'src/elements', 'src/waves'],
+  'src/volumes': [...SHARED, 'src/ode'],
   'src/automatic': [...NUMERICS, ...COMPILER, ...SPACES, 'src/waves'],
   'src/foresight': [...NUMERICS, 'src/equation'],
   'src/balance': [...NUMERICS, 'src/equation'],
   'src/nonlocal': [...NUMERICS, ...COMPILER, 'src/foresight', 'src/ode'],
+  'src/bounds': [...NUMERICS, 'src/equation'],
   'src/problem': [...NUMERICS, ...COMPILER, ...FRONT, ...SPACES, ...ABOVE_SPACES],
   'src/steady': [...NUMERICS, 'src/problem'],
   integrators: NUMERICS,

@@ -313,11 +313,12 @@ describe('rough problems', () => {
     expectRight(solved(spec, 0.255), (x) => erfc(x / sqrt(0.02)));
   });
 
-  test('a jump that is carried rings, and the warning says by how much', () => {
+  test('a jump that is carried rings on elements, and the warning says by how much', () => {
     const spec = {
       equations: 'u_t = -u_x - 0.5*u_y',
       boundary: { x: ['u = 0', []], y: ['u = 0', []] },
       initial: 'if(0.1 < x < 0.4, if(0.1 < y < 0.4, 1, 0), 0)',
+      space: { kind: 'elements' },
     };
     const { final, warnings } = solved(spec, 0.4);
     expect(errorsOf(final, (x, y) => Number(x > 0.5 && x < 0.8 && y > 0.3 && y < 0.6)).mean).toBeLessThan(
@@ -326,7 +327,7 @@ describe('rough problems', () => {
     expect(warnings).toEqual([expect.stringMatching(/gain little.*about 0\.\d+ in u, near x = /)]);
   });
 
-  test('a diffusivity that vanishes goes to a grid, whose error is as large as it says', () => {
+  test('a diffusivity that vanishes goes to volumes, whose error is as large as it says', () => {
     const spec = {
       equations: 'u_t = dx(u*u_x) + dy(u*u_y)',
       domain: { x: [-4, 4], y: [-4, 4] },
@@ -334,10 +335,10 @@ describe('rough problems', () => {
       initial: 'max(0, 1 - (x^2 + y^2)/8)',
     };
     const { final, warnings } = solved(spec, 1);
-    const said = Number(/since a diffusivity vanishes.*about (\S+) in u/.exec(warnings.join())[1]);
-    const { largest } = errorsOf(final, (x, y) => max(0, 1 - hypot(x, y) ** 2 / sqrt(128)) / sqrt(2));
-    expect([final.space.kind, final.y.length, largest < said, said < 0.02]).toEqual([
-      'grid',
+    const said = Number(/since a diffusivity vanishes.*about (\S+) in the mean/.exec(warnings.join())[1]);
+    const { mean } = errorsOf(final, (x, y) => max(0, 1 - hypot(x, y) ** 2 / sqrt(128)) / sqrt(2));
+    expect([final.space.kind, final.y.length, mean < said, said < 0.02]).toEqual([
+      'volumes',
       4096,
       true,
       true,
@@ -359,15 +360,15 @@ describe('rough problems', () => {
     expect(final.warnings).toEqual([expect.stringMatching(/fixed grid of 128 × 128.*along a curve/)]);
   });
 
-  test('a dam breaks, on a grid that spreads the shock', () => {
+  test('a dam breaks, on volumes', () => {
     const spec = {
       equations: ['h_t = -dx(q)', 'q_t = -dx(q^2/h + h^2/2)'],
       boundary: { x: ['q = 0', 'q = 0'], y: 'periodic' },
       initial: { h: 'if(x < 0.5, 2, 1)', q: 0 },
     };
-    const { final, warnings } = solved(spec, 0.2, { rtol: 1e-3 });
-    expect(final.value('h', 0.5, 0.5)).toBeCloseTo(1.4538408924, 1);
-    expect(warnings).toEqual([expect.stringMatching(/too steep.*added diffusion/)]);
+    const { final, warnings } = solved(spec, 0.2, { rtol: 1e-2 });
+    expect(final.value('h', 0.5, 0.5)).toBeCloseTo(1.4538408924, 2);
+    expect(warnings).toEqual([expect.stringMatching(/100 × 100 volumes/)]);
   });
 
   test('noise is sampled on the default lattice, as on an explicit grid', () => {

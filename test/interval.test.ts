@@ -331,9 +331,11 @@ describe('the bad cases', () => {
     expect(partial.stats.steps).toBeLessThan(1000);
   });
 
-  test('a shock without diffusion ends when it forms, and the remedy is named', () => {
+  test('on elements, a shock without diffusion ends when it forms, and the remedy is named', () => {
     const spec = { equations: 'u_t = -u*u_x', boundary: { x: [[], []] }, initial: 'sin(2*pi*x)' };
-    const { code, message, t, partial } = failure(() => solved(spec, 0.5));
+    const { code, message, t, partial } = failure(() =>
+      solved({ ...spec, space: { kind: 'elements' } }, 0.5),
+    );
     expect([code, message]).toEqual([
       'unresolved',
       expect.stringMatching(/too steep.*x = 0\.(5|49).*diffusion/),

@@ -9,6 +9,8 @@ import { fieldsIn } from './traverse.js';
 export interface Equation {
   readonly rhs: Expression;
   readonly constraint: boolean;
+  /** Set where `rhs` is a quotient by the factor that `u_t` was written with. At a shock, that says what is conserved. */
+  readonly stored?: boolean;
 }
 
 /**
@@ -67,6 +69,8 @@ export interface Evolution {
   readonly equations: readonly Equation[];
   readonly conditions: readonly BoundaryCondition[];
   readonly initial: readonly InitialData[];
+  /** For each field, the range that it must stay in, if it has one. An end may be infinite. */
+  readonly bounds?: readonly (Interval | undefined)[];
 }
 
 /** An evolution before its boundary conditions are given to fields. */

@@ -2,6 +2,9 @@
 
 import { gauged } from '../balance/gauge.js';
 import { conserving } from '../balance/keeper.js';
+import { bounded } from '../bounds/bounded.js';
+import { unknownsOf } from '../bounds/limits.js';
+import { confining } from '../bounds/readings.js';
 import { checkRecord } from '../core/check.js';
 import { Failure, InputError } from '../core/errors.js';
 import { type Discretization, type Model, Problem, type RunContext } from '../core/problem.js';
@@ -18,6 +21,7 @@ import { lower } from '../lowering/lower.js';
 import { exposed, localized } from '../nonlocal/rewrite.js';
 import { bordering } from '../nonlocal/space.js';
 import { type BoundarySpec, listHint } from './boundary.js';
+import { type BoundsSpec, withBounds, withSoftRoots } from './bounds.js';
 import { assignConditions } from './condition-count.js';
 import { readGeometry, withBreaksRead } from './domain.js';
 import { readDraft } from './draft.js';
@@ -28,7 +32,7 @@ import type { InitialValue } from './initial.js';
 import { checkOrigins } from './origins.js';
 import { integratorOf } from './reading/exact.js';
 import { readerOf } from './reading/reader.js';
-import { readSpace, rewritesFor, type SpaceSpec } from './space.js';
+import { holdingGrid, readSpace, rewritesFor, type SpaceSpec } from './space.js';
 import { checkSpan, TEXT_KEYS, type TextSpec } from './vocabulary.js';
 
 export interface PdeSpec extends TextSpec {
@@ -41,6 +45,7 @@ export interface PdeSpec extends TextSpec {
   readonly initial: InitialValue | Readonly<Record<string, InitialValue>>;
   /** The unknowns of time alone that only a constraint fixes. */
   readonly scalars?: readonly string[];
+  readonly bounds?: BoundsSpec;
   readonly space?: SpaceSpec;
   /** The default for `solve`. */
   readonly tspan?: readonly (number | string)[];
@@ -54,6 +59,7 @@ const KEYS = [
   'boundary',
   'initial',
   'scalars',
+  'bounds',
   'space',
   'tspan',
 ];
@@ -76,7 +82,7 @@ function checkConditions(problem: Equations, conditions: readonly LooseCondition
 export function pde(spec: PdeSpec): Problem {
   checkRecord(spec, 'the spec', KEYS);
   const { scope, draft } = readDraft(spec, readGeometry(spec));
-  const plain = lower(draft, rewritesFor(spec.space));
+  const plain = withBounds(lower(draft, rewritesFor(spec.space)), spec, scope.unknowns.fields);
   const { conditions, ...problem } = plain;
   const { domain, equations, scalars } = problem;
   const fields = [...problem.fields, ...scalars.map(({ value }) => value.name)];
@@ -92,7 +98,7 @@ export function pde(spec: PdeSpec): Problem {
   ];
   const kept = copyOfSpec(spec);
   const discretizeOn = (chosen: typeof space) => (context: RunContext) =>
-    bordering(plain, context, integratorOf(plain), localOn(chosen));
+    bordering(withSoftRoots(plain, context), context, integratorOf(plain), localOn(chosen));
   const localOn =
     (chosen: typeof space) =>
     ({ conditions, ...problem }: Plain, context: RunContext): Discretization => {
@@ -109,6 +115,13 @@ export function pde(spec: PdeSpec): Problem {
       );
       return watched(balanced, evolution, context);
     };
+  const whole = unknownsOf(plain);
+  const within = (chosen: typeof space) => (context: RunContext) =>
+    bounded(whole, context, {
+      chosen: discretizeOn(chosen),
+      grid: (own) => discretizeOn(holdingGrid(problem))(own),
+      free: chosen.free,
+    });
   const model: Model = {
     description: {
       spec: kept,
@@ -123,11 +136,11 @@ export function pde(spec: PdeSpec): Problem {
     components: fields.length,
     small: false,
     tspan: checkSpan(spec),
-    reader: readerOf(scope),
+    reader: confining(readerOf(scope), whole),
     stops: (interval, rtol) => findStops(exposed(plain, expressions), interval, TIME, Infinity, { rtol }),
     sizes: (span) => expectedSizes(localized(plain), span),
-    discretize: discretizeOn(space),
-    finer: (layout) => ({ ...model, discretize: discretizeOn(finerSpace(layout, problem)) }),
+    discretize: within(space),
+    finer: (layout) => ({ ...model, discretize: within(finerSpace(layout, problem)) }),
   };
   return new Problem(model);
 }

@@ -1,6 +1,7 @@
 /** Chooses and checks the space of a PDE. */
 
 import { discretizeBox, settingFor } from '../automatic/box.js';
+import { withVolumes } from '../automatic/fronts/breaking.js';
 import { discretizeInterval } from '../automatic/interval.js';
 import { DEFAULT_NODES } from '../automatic/lattice-view.js';
 import { DEFAULT_MAX_LENGTH, discretizeChebyshev } from '../chebyshev/space.js';
@@ -27,6 +28,9 @@ import type { Plain } from '../lowering/draft.js';
 import type { Rewrite } from '../lowering/lower.js';
 import { sideFields } from '../lowering/side-fields.js';
 import { discretizeTensor } from '../tensor/tensor.js';
+import { formOf } from '../volumes/form.js';
+import { STENCIL } from '../volumes/layout.js';
+import { discretizeVolumes } from '../volumes/volumes.js';
 import { watchingWaves } from '../waves/watch.js';
 import { couplingsAlong } from './at-start.js';
 import { checkMemory } from './memory.js';
@@ -41,16 +45,19 @@ export type SpaceSpec =
       readonly maxUnknowns?: number;
     }
   | { readonly kind: 'chebyshev'; readonly maxLength?: number }
-  | { readonly kind?: 'grid' | 'fourier'; readonly n?: number | readonly number[] };
+  | { readonly kind?: 'grid' | 'fourier' | 'volumes'; readonly n?: number | readonly number[] };
 
 interface Discretizer {
   /** The kind of space, and its nodes. */
   readonly name: string;
   readonly gridNodes?: number;
   readonly likelyNodes?: number;
+  /** Set where a run may move to another kind of space. */
+  readonly free?: boolean;
   discretize(evolution: Evolution, context: RunContext): Discretization;
 }
 
+const HOLDING_NODES = 1024;
 const LONGEST_SERIES = 2 ** 20;
 const [FEWEST_UNKNOWNS, MOST_UNKNOWNS] = [18, 2 ** 22];
 /** By the number of axes, from one: the nodes that a space which adapts may well reach. */
@@ -140,23 +147,29 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
     const lattice = SPACES[kind]({}, problem);
     return {
       ...lattice,
+      free: true,
       likelyNodes: LIKELY_NODES[problem.domain.length - 1],
       discretize(evolution, context) {
-        const fixed = (): Discretization => lattice.discretize(evolution, context);
-        return keepsLattice(problem, context)
-          ? fixed()
-          : discretizeBox(evolution, maxUnknowns, context, fixed);
+        if (keepsLattice(problem, context)) return lattice.discretize(evolution, context);
+        return withVolumes(evolution, maxUnknowns, context, (own) =>
+          discretizeBox(evolution, maxUnknowns, own, () =>
+            lattice.discretize(evolution, { ...own, workspace: own.workspace.scope() }),
+          ),
+        );
       },
     };
   }
   return {
     name: kind,
+    free: true,
     discretize: (evolution, context) =>
-      discretizeInterval(
-        evolution,
-        maxUnknowns ?? DEFAULT_MAX_UNKNOWNS,
-        context,
-        spaceAtPole(problem) === 'elements',
+      withVolumes(evolution, maxUnknowns, context, (own) =>
+        discretizeInterval(
+          evolution,
+          maxUnknowns ?? DEFAULT_MAX_UNKNOWNS,
+          own,
+          spaceAtPole(problem) === 'elements',
+        ),
       ),
   };
 }
@@ -213,7 +226,23 @@ function fourier(space: Record<string, unknown>, problem: Equations): Discretize
   };
 }
 
-const SPACES = { auto, chebyshev, elements, grid, fourier };
+/** The grid on which a field is held at a bound, where polynomials cannot be. */
+export function holdingGrid(problem: Equations): Discretizer {
+  return grid(naturalKind(problem, false) === 'chebyshev' ? { n: HOLDING_NODES } : {}, problem);
+}
+
+function volumes(space: Record<string, unknown>, problem: Equations): Discretizer {
+  checkRecord(space, 'a space of volumes', ['kind', 'n']);
+  const shape = readShape(space.n, problem);
+  if (shape.some((count) => count < STENCIL)) throw expected('space.n', `at least ${STENCIL} cells`, space.n);
+  return {
+    name: `volumes ${shape}`,
+    likelyNodes: volume(shape),
+    discretize: (evolution, context) => discretizeVolumes(formOf(evolution), shape, context),
+  };
+}
+
+const SPACES = { auto, chebyshev, elements, grid, fourier, volumes };
 
 function naturalKind({ periodic }: Equations, hasNodes: boolean): 'chebyshev' | 'grid' | 'fourier' {
   if (!periodic.includes(false)) return 'fourier';

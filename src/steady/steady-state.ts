@@ -95,6 +95,10 @@ function byNewton(
     equations.restart(span[0], equations.carried[0]);
     converge(run, equations, second(), tolerance);
   }
+  while (start.revise?.(equations.y)) {
+    equations.restart(span[0], equations.y);
+    converge(run, equations, damped(), tolerance);
+  }
 }
 
 /** Carries the steady state of a coarser problem to `out`. False if none was found, which the finer one may yet have. */
@@ -178,7 +182,13 @@ export function solveSteady(model: Model, options: SteadyOptions, retreated = fa
     const preconditioner = checkChoice(asked, 'preconditioner', known);
     if (method === 'newton') byNewton(run, start, { ...linear, preconditioner }, tolerance);
     else byDescent(run, start, { ...linear, preconditioner }, options);
-    if (run.iterate) start.inspect?.(t, run.iterate.y);
+    const held = run.iterate && !plain ? start.hold?.(t, run.iterate.y) : undefined;
+    if (held) {
+      run.space = held;
+      run.warnings.clear();
+      byNewton(run, held, { ...linear, preconditioner }, tolerance);
+    }
+    if (run.iterate) run.space.inspect?.(t, run.iterate.y);
     return run.result(SteadyState);
   });
 }
