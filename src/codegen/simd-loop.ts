@@ -66,6 +66,10 @@ class LoopWriter implements Emitter {
     return local.get(index);
   }
 
+  codeOf(node: Expression): Code {
+    return this.values.get(node) as Code;
+  }
+
   importIndex(f: NumericFunction, arity: number): number {
     const index = this.imports.findIndex((known) => known.f === f && known.arity === arity);
     return index >= 0 ? index : this.imports.push({ f, arity }) - 1;
@@ -159,7 +163,7 @@ class LoopWriter implements Emitter {
     if (node.kind === 'constant') return this.constant(node.value);
     if (node.kind === 'load') return this.keep(this.load(node, lanes));
     if (isLeaf(node)) throw new RangeError(`a ${node.kind} must become a load before it is compiled`);
-    const args = node.args.map((arg) => this.values.get(arg) as Code);
+    const args = node.args.map((arg) => this.codeOf(arg));
     return this.keep(emitOperation(this, node, args, lanes));
   }
 

@@ -1,5 +1,5 @@
 /** The SIMD code of each operation on a pair of doubles. */
-import { type Branch, constantValue, isOperation } from '../equation/expression.js';
+import { type Branch, constantValue, type Expression, isOperation } from '../equation/expression.js';
 import { type NumericFunction, OPERATORS } from '../equation/operators.js';
 import { type Code, callImport, f64x2, i32 } from './wasm.js';
 
@@ -9,6 +9,8 @@ export interface Emitter {
   constant(value: number): Code;
   /** Computes a value now, and returns the code that reads it back. */
   keep(value: Code): Code;
+  /** The code that reads back a node that has been computed. */
+  codeOf(node: Expression): Code;
   importIndex(f: NumericFunction, arity: number): number;
 }
 
@@ -136,7 +138,10 @@ export function emitOperation(emitter: Emitter, node: Branch, args: readonly Cod
       const [low, high] = isOperation(test, 'less') ? test.args : [];
       if (low === first && high === second) return [c, b, f64x2.pmin];
       if (low === second && high === first) return [c, b, f64x2.pmax];
-      return [b, c, a, emitter.constant(0), f64x2.notEqual, select];
+      const mask = low
+        ? [emitter.codeOf(low), emitter.codeOf(high), less]
+        : [a, emitter.constant(0), f64x2.notEqual];
+      return Object.is(constantValue(second), 0) ? [b, mask, f64x2.and] : [b, c, mask, select];
     }
     case 'sign': {
       const [one, minusOne, zero] = [1, -1, 0].map((value) => emitter.constant(value));

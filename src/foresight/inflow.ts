@@ -59,9 +59,9 @@ class BreachWatch implements Lookout {
 
   private speedAt(state: State): number {
     const { tape, breach } = this;
-    const readings = new Readings(state, this.leaves, this.box);
+    const readings = new Readings(state, this.leaves, this.box, MAX_NODES);
     let most = 0;
-    for (let node = 0; node < readings.count; node += Math.ceil(readings.count / MAX_NODES)) {
+    for (let node = 0; node < readings.count; node++) {
       readings.write(node, tape.registers);
       tape.run();
       const values = breach.entries.map((_, i) => tape.result(i));

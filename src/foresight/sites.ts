@@ -61,13 +61,17 @@ export class Readings {
   readonly count: number;
   readonly t: number;
 
-  constructor(state: State, leaves: readonly Field[], box: readonly Interval[]) {
+  /** On a face, `most` thins the nodes out to about so many. */
+  constructor(state: State, leaves: readonly Field[], box: readonly Interval[], most = Infinity) {
     const layout = State.layoutOf(state);
     const snapshot = { t: state.t, y: State.unknownsOf(state) };
     const whole = box.every(([low, high]) => low < high);
     const own = box.length === 1 && !whole ? [] : layout.axes();
     this.t = state.t;
-    this.lattice = box.map(([low, high], axis) => (low < high ? own[axis] : Float64Array.of(low)));
+    const along = whole ? Infinity : Math.round(most ** (1 / (box.length - 1)));
+    const thinned = (nodes: Float64Array): Float64Array =>
+      nodes.length > along ? nodes.filter((_, i) => i % Math.ceil(nodes.length / along) === 0) : nodes;
+    this.lattice = box.map(([low, high], axis) => (low < high ? thinned(own[axis]) : Float64Array.of(low)));
     this.count = this.lattice.reduce((count, { length }) => count * length, 1);
     this.values = leaves.map((leaf) =>
       whole && totalOrder(leaf) === 0

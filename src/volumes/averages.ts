@@ -1,6 +1,5 @@
 /** The averages of a function over the cells. */
-import { forEachPoint } from '../core/reading.js';
-import { rowMajor, volume } from '../core/shape.js';
+import { volume } from '../core/shape.js';
 import type { Interval, Lattice } from '../core/state.js';
 import { GAUSS } from './face.js';
 
@@ -13,6 +12,35 @@ export interface Averages {
   readonly values: Float64Array;
   /** Of the samples. */
   readonly range: Interval;
+}
+
+/** The points along one axis. */
+interface Rule {
+  readonly places: Float64Array;
+  readonly weights: Float64Array;
+  readonly cells: Int32Array;
+}
+
+/** Sums the leading axis of each of some blocks of values into so many cells. */
+function summed(values: Float64Array, blocks: number, { weights, cells }: Rule, count: number): Float64Array {
+  const run = values.length / blocks / weights.length;
+  const sums = new Float64Array(blocks * count * run);
+  for (let block = 0, from = 0; block < blocks; block++) {
+    for (let point = 0; point < weights.length; point++) {
+      const [first, weight] = [(block * count + cells[point]) * run, weights[point]];
+      for (let to = first; to < first + run; to++) sums[to] += weight * values[from++];
+    }
+  }
+  return sums;
+}
+
+function rangeOf(values: Float64Array): Interval {
+  let [least, largest] = [Infinity, -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < least) least = values[i];
+    if (values[i] > largest) largest = values[i];
+  }
+  return [least, largest];
 }
 
 /** `breaks` has, for each axis, the places where the function is known to jump. `most` bounds the parts of a cell. */
@@ -29,36 +57,33 @@ export function averagesOf(
       ? GAUSS
       : ([-1, 1].map((sign) => [0.5 + sign / Math.sqrt(12), 0.5]) as number[][]);
   const parts = Math.max(1, Math.min(most, Math.floor(room / rule.length)));
-  const rules = domain.map(([low, high], axis) => {
+  const rules = domain.map(([low, high], axis): Rule => {
     const count = shape[axis] * parts;
     const cuts = (breaks[axis] ?? [])
       .map((x) => ((x - low) / (high - low)) * count)
       .filter((x) => x > 0 && x < count);
-    const ends = Float64Array.from(new Set([...Array(count + 1).keys(), ...cuts])).sort();
-    const points = Array.from(ends.subarray(1)).flatMap((to, i) =>
-      rule.map(([share, weight]) => ({
-        place: ends[i] + share * (to - ends[i]),
-        weight: (weight * (to - ends[i])) / parts,
-        cell: Math.floor(ends[i] / parts),
-      })),
-    );
-    return { points, places: Float64Array.from(points, ({ place }) => low + ((high - low) * place) / count) };
-  });
-  const lattice = rules.map(({ places }) => places);
-  const [samples, strides] = [sample(lattice), rowMajor(shape)];
-  const values = new Float64Array(volume(shape));
-  let [least, largest] = [Infinity, -Infinity];
-  forEachPoint(lattice, (at, _, indices) => {
-    let [cell, weight] = [0, 1];
-    for (let axis = 0; axis < indices.length; axis++) {
-      const point = rules[axis].points[indices[axis]];
-      cell += point.cell * strides[axis];
-      weight *= point.weight;
+    const inner = new Set(cuts.filter((x) => !Number.isInteger(x)));
+    const ends = new Float64Array(count + 1 + inner.size).map((_, i) => i);
+    ends.set([...inner], count + 1);
+    ends.sort();
+    const size = (ends.length - 1) * rule.length;
+    const [places, weights, cells] = [new Float64Array(size), new Float64Array(size), new Int32Array(size)];
+    for (let i = 0, at = 0; at < size; i++) {
+      const length = ends[i + 1] - ends[i];
+      for (let k = 0; k < rule.length; k++, at++) {
+        places[at] = low + ((high - low) * (ends[i] + rule[k][0] * length)) / count;
+        weights[at] = (rule[k][1] * length) / parts;
+        cells[at] = Math.floor(ends[i] / parts);
+      }
     }
-    values[cell] += weight * samples[at];
-    least = Math.min(least, samples[at]);
-    largest = Math.max(largest, samples[at]);
+    return { places, weights, cells };
   });
+  const samples = sample(rules.map(({ places }) => places));
+  const [least, largest] = rangeOf(samples);
+  const values = rules.reduce(
+    (left, own, axis) => summed(left, volume(shape.slice(0, axis)), own, shape[axis]),
+    samples,
+  );
   return {
     values: values.map((value) => Math.max(least, Math.min(largest, value))),
     range: [least, largest],

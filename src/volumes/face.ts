@@ -27,6 +27,7 @@ import {
 import { ARITHMETIC } from '../equation/operators.js';
 import { switchOf } from '../equation/stops.js';
 import { annotate, dependsOn, fieldsIn, nodes, ON_STATE, substitute } from '../equation/traverse.js';
+import { withInverses } from './algebra.js';
 import type { AxisForm, Drift, Flux } from './form.js';
 import { type Block, byValue, type Range, type Waves } from './waves.js';
 
@@ -112,7 +113,7 @@ export class Face {
 
   flux(flux: Flux): Expression {
     const { row, carried, factor } = flux;
-    const [low, high] = this.sides.map(({ states }) => this.at(carried, states));
+    const [low, high] = this.sides.map(({ states }) => this.at(withInverses(carried), states));
     const upwind = add(low, mul(this.lean(row), sub(high, low)));
     const between = mixed(this.sides[0].states, this.sides[1].states, 0.5);
     const damped = flux.damped ? div(this.damping(row), this.at(factor, between)) : ZERO;
@@ -151,7 +152,7 @@ export class Face {
     const between = block.bends ? BETWEEN.map((share) => mixed(low.centres, high.centres, share)) : [];
     const bound = (side: 0 | 1): Expression =>
       [low.states, high.states, ...between]
-        .map((values) => this.at(block.range[side], values))
+        .map((values) => this.at(withInverses(block.range[side]), values))
         .map((speed) => (isPolynomial(block.range[side]) ? speed : finiteOrZero(speed)))
         .reduce((a, b) => (side === 0 ? lesser : greater)(a, b), ZERO);
     const range = this.ranges.get(block) ?? [bound(0), bound(1)];

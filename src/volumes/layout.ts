@@ -13,39 +13,43 @@ export const STENCIL = 5;
 const SMOOTH = 0.2;
 
 /** The polynomial with these averages over the cells from 0 to 5, or a derivative of it, at a place. */
-function quartic([a, b, c, d, e]: readonly number[], place: number, order: number): number {
-  const [slope, bend, third, fourth] = [
-    (d - b) / 2,
-    b - 2 * c + d,
-    (e - a) / 2 - d + b,
-    a - 4 * b + 6 * c - 4 * d + e,
-  ];
+function quartic(averages: readonly number[], place: number, order: number): number {
+  const slope = (averages[3] - averages[1]) / 2;
+  const bend = averages[1] - 2 * averages[2] + averages[3];
+  const third = (averages[4] - averages[0]) / 2 - 2 * slope;
+  const fourth = averages[0] - 2 * averages[2] + averages[4] - 4 * bend;
   const taylor = [
-    c - bend / 24 + (3 * fourth) / 640,
+    averages[2] - bend / 24 + (3 * fourth) / 640,
     slope - (5 * third) / 24,
     bend - fourth / 8,
     third,
     fourth,
-  ].slice(order);
-  return taylor.reduceRight((rest, term, k) => term + (rest * (place - STENCIL / 2)) / (k + 1), 0);
+  ];
+  let value = 0;
+  for (let k = STENCIL - 1; k >= order; k--)
+    value = taylor[k] + (value * (place - STENCIL / 2)) / (k - order + 1);
+  return value;
 }
 
 /** The straight line through one cell, no steeper than keeps it between its neighbours. */
 function line(averages: readonly number[], place: number, order: number): number {
   const cell = Math.min(STENCIL - 1, Math.floor(place));
   const middle = Math.max(1, Math.min(STENCIL - 2, cell));
-  const [below, above] = [averages[middle] - averages[middle - 1], averages[middle + 1] - averages[middle]];
+  const below = averages[middle] - averages[middle - 1];
+  const above = averages[middle + 1] - averages[middle];
   const steepest = (cell === middle ? 2 : 1) * Math.min(Math.abs(below), Math.abs(above));
   const slope = below * above > 0 ? Math.sign(above) * Math.min(steepest, Math.abs(below + above) / 2) : 0;
-  return [averages[cell] + slope * (place - cell - 0.5), slope][order] ?? 0;
+  return order === 0 ? averages[cell] + slope * (place - cell - 0.5) : order === 1 ? slope : 0;
 }
 
 function interpolated(averages: readonly number[], place: number, order: number): number {
-  const rises = averages.slice(1).map((value, i) => value - averages[i]);
-  const bends = rises.slice(1).map((value, i) => value - rises[i]);
-  const even = rises.every((rise) => rise * rises[0] > 0) || bends.every((bend) => bend * bends[0] > 0);
-  const smooth =
-    even && Math.abs(bends[0] - 2 * bends[1] + bends[2]) <= SMOOTH * Math.max(...rises.map(Math.abs));
+  const p = averages[1] - averages[0];
+  const q = averages[2] - averages[1];
+  const r = averages[3] - averages[2];
+  const s = averages[4] - averages[3];
+  const even = (p * q > 0 && p * r > 0 && p * s > 0) || ((q - p) * (r - q) > 0 && (q - p) * (s - r) > 0);
+  const steepest = Math.max(Math.abs(p), Math.abs(q), Math.abs(r), Math.abs(s));
+  const smooth = even && Math.abs(s - p - 3 * (r - q)) <= SMOOTH * steepest;
   return (smooth ? quartic : line)(averages, place, order);
 }
 
@@ -55,6 +59,8 @@ export class VolumeLayout extends NodalLayout {
   readonly derive: ((snapshot: Snapshot) => void) | undefined;
   readonly halted: Layout['halted'];
   private readonly cellWidths: readonly number[];
+  /** For each axis, room for the averages around a point. */
+  private readonly stencils = [0, 1, 2].map(() => Array<number>(STENCIL).fill(Number.NaN));
 
   constructor(
     { evolution: problem, derived }: Pick<Form, 'evolution' | 'derived'>,
@@ -83,15 +89,17 @@ export class VolumeLayout extends NodalLayout {
   value({ y }: Snapshot, field: number, point: readonly number[], orders: readonly number[] = []): number {
     const { shape, strides, cellWidths, domain } = this;
     const along = (axis: number, at: number): number => {
-      if (axis === shape.length) return y[at];
       const [count, order] = [shape[axis], orders[axis] ?? 0];
       const place = Math.max(0, (point[axis] - domain[axis][0]) / cellWidths[axis]);
       const centred = Math.floor(place) - 2;
       const first = this.periodic?.[axis] ? centred : Math.max(0, Math.min(count - STENCIL, centred));
-      const averages = [0, 1, 2, 3, 4].map((k) =>
-        along(axis + 1, at + ((first + k + count) % count) * strides[axis]),
-      );
-      return interpolated(averages, place - first, order) / cellWidths[axis] ** order;
+      const averages = this.stencils[axis];
+      for (let k = 0; k < STENCIL; k++) {
+        const cell = at + ((first + k + count) % count) * strides[axis];
+        averages[k] = axis + 1 === shape.length ? y[cell] : along(axis + 1, cell);
+      }
+      const value = interpolated(averages, place - first, order);
+      return order === 0 ? value : value / cellWidths[axis] ** order;
     };
     const value = along(0, field * this.points);
     const [least, most] = (orders.every((order) => order === 0) && this.bounds[field]) || [

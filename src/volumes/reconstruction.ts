@@ -27,10 +27,8 @@ export interface Row {
 
 export type Faces = readonly [low: Expression, high: Expression];
 
-/** The weights that give the fifth order, from the stencil that lies farthest from a face. */
-const IDEAL = [0.1, 0.6, 0.3];
 /** Variations under the root of this share of a field are rounding. */
-const FLAT = 1e-28;
+const FLAT = 2e-29;
 /** The largest share of a cell that a wave may cross in one stage. The bounds are kept up to there. */
 export const COURANT = 0.4;
 /** A field of a system is taken as level where it is this near its lower bound, since others may be divided by it. */
@@ -42,32 +40,37 @@ function differencesOf({ averages }: Row): Expression[] {
   return averages.slice(1).map((value, i) => sub(value, averages[i]));
 }
 
-/** Of each of the three parabolas (Jiang and Shu, 1996). */
-function roughnessOf(row: Row): Expression[] {
-  const [a, b, c, d] = differencesOf(row);
-  const parts = [
-    [sub(b, a), sub(scaled(3, b), a)],
-    [sub(c, b), add(b, c)],
-    [sub(d, c), sub(scaled(3, c), d)],
+/** Of each of the three parabolas (Jiang and Shu, 1996), summed over the fields, with the squares completed. */
+function roughnessOf(rows: readonly Row[]): Expression[] {
+  const each = rows.map((row) => {
+    const [a, b, c, d] = differencesOf(row).map((difference) => mul(row.unit, difference));
+    const outer = [sub(a, scaled(11 / 8, b)), sub(d, scaled(11 / 8, c))];
+    return [...[...outer, b, c].map(square), mul(b, c)];
+  });
+  const [below, above, bb, cc, bc] = each[0].map((_, k) => sum(each.map((own) => own[k])));
+  return [
+    add(below, scaled(39 / 64, bb)),
+    sub(add(bb, cc), scaled(5 / 4, bc)),
+    add(above, scaled(39 / 64, cc)),
   ];
-  return parts.map(([bend, slope]) =>
-    mul(square(row.unit), add(scaled(13 / 3, square(bend)), square(slope))),
-  );
 }
 
 /** The weights 1 + (τ/β)², over their common denominator. */
 function trustOf(rows: readonly Row[]): Expression[] {
-  const each = rows.map(roughnessOf);
-  const roughness = IDEAL.map((_, k) => sum([...each.map((own) => own[k]), constant(FLAT)]));
+  const roughness = roughnessOf(rows).map((own) => add(own, constant(FLAT)));
   const [squares, gap] = [roughness.map(square), square(sub(roughness[0], roughness[2]))];
   return squares.map((own, k) => mul(add(own, gap), mul(squares[(k + 1) % 3], squares[(k + 2) % 3])));
 }
 
-/** How far the value at the face ahead lies from the average. The differences and the trust run toward that face. */
-function riseOf([a, b, c, d]: readonly Expression[], trust: readonly Expression[]): Expression {
-  const weights = trust.map((own, k) => scaled(IDEAL[k], own));
-  const rises = [sub(scaled(5, b), scaled(2, a)), add(b, scaled(2, c)), sub(scaled(4, c), d)];
-  return mul(sum(rises.map((rise, k) => mul(weights[k], rise))), div(constant(1 / 6), sum(weights)));
+/**
+ * How far the value at the face ahead lies from the average. The differences and the trust run toward that face. The ideal
+ * weights are as 1 to 6 to 3, and all but the last products are shared by the fields.
+ */
+function riseOf([a, b, c, d]: readonly Expression[], trust: readonly Expression[], sign: number): Expression {
+  const [far, middle, near] = [trust[0], scaled(6, trust[1]), scaled(3, trust[2])];
+  const factors = [add(far, far), add(scaled(5, far), middle), add(scaled(12, trust[1]), scaled(4, near)), near];
+  const [p, q, r, s] = [a, b, c, d].map((difference, k) => mul(factors[k], difference));
+  return mul(add(sub(q, p), sub(r, s)), div(constant(sign / 6), sum([middle, far, near])));
 }
 
 /** The share of the rises that keeps the next averages within the bounds (Zhang and Shu, 2010). */
@@ -95,7 +98,7 @@ export function reconstructed(rows: readonly Row[]): Faces[] {
   const trust = trustOf(rows);
   const rises = rows.map((row): Faces => {
     const differences = differencesOf(row);
-    return [scaled(-1, riseOf(differences.toReversed(), trust.toReversed())), riseOf(differences, trust)];
+    return [riseOf(differences.toReversed(), trust.toReversed(), -1), riseOf(differences, trust, 1)];
   });
   const share = rows.map((row, i) => shareOf(row, rises[i], rows.length > 1)).reduce(least);
   return rows.map(({ averages }, i) => [

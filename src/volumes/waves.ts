@@ -16,6 +16,7 @@ import {
   ZERO,
 } from '../equation/expression.js';
 import { fold } from '../equation/traverse.js';
+import { multipliedOut } from './algebra.js';
 import type { AxisForm } from './form.js';
 
 export type Range = readonly [least: Expression, most: Expression];
@@ -57,8 +58,9 @@ function rangeOf(matrix: readonly (readonly Expression[])[]): Range {
     row.slice(i).map((entry, k) => (k === 0 ? mul(entry, entry) : scaled(2, mul(entry, matrix[i + k][i])))),
   );
   const variance = sub(scaled(1 / size, sum(squares)), mul(mean, mean));
-  const radius = apply('sqrt', scaled(size - 1, apply('abs', variance)));
-  return [sub(mean, radius), add(mean, radius)];
+  const radius = apply('sqrt', apply('abs', multipliedOut(scaled(size - 1, variance))));
+  const middle = multipliedOut(mean);
+  return [sub(middle, radius), add(middle, radius)];
 }
 
 export function wavesOf(

@@ -1,0 +1,124 @@
+/** Rewrites that make fluxes and speeds cheaper to evaluate. */
+import {
+  apply,
+  constantValue,
+  div,
+  type Expression,
+  isOperation,
+  isZero,
+  mul,
+  ONE,
+  scaled,
+  sum,
+  withArguments,
+  ZERO,
+} from '../equation/expression.js';
+import { fold, leafKey, nodes, shareCommonTerms } from '../equation/traverse.js';
+
+/** A factor times whole powers of the atoms, which are the parts of an expression that are not arithmetic. */
+interface Term {
+  readonly factor: number;
+  readonly powers: readonly number[];
+}
+
+/** A longer sum is not multiplied out. */
+const MOST_TERMS = 24;
+/** Like terms have cancelled if no more than this share of them is left. */
+const CANCELLED = 1e-14;
+
+/** That of a field is zero where the field is, as a quotient by it is. */
+function inverseOf(e: Expression): Expression {
+  return e.kind === 'field' ? apply('if', e, div(ONE, e), ZERO) : div(ONE, e);
+}
+
+/** The field f and the value of `if(f, value, 0)`. */
+function guardOf(e: Expression): readonly Expression[] {
+  return isOperation(e, 'if') && e.args[0].kind === 'field' && isZero(e.args[2]) ? e.args : [];
+}
+
+function isSameField(a: Expression, b: Expression): boolean {
+  return a.kind === 'field' && b.kind === 'field' && leafKey(a) === leafKey(b);
+}
+
+/** All quotients by a field, or by a multiple of it, share one division. */
+export function withInverses(root: Expression): Expression {
+  return fold<Expression>(root, (node, args) => {
+    const [guard, value] = guardOf(node);
+    if (guard && isOperation(value, 'div') && isSameField(guard, value.args[1])) return args[1];
+    if (!isOperation(node, 'div')) return withArguments(node, args);
+    const [top, bottom] = args;
+    const [first, divisor] = isOperation(bottom, 'mul') ? bottom.args : [ONE, bottom];
+    const factor = constantValue(first);
+    return factor && divisor.kind === 'field'
+      ? scaled(1 / factor, mul(top, inverseOf(divisor)))
+      : div(top, bottom);
+  });
+}
+
+function collected(terms: readonly Term[]): Term[] {
+  const byPowers = new Map<string, Term>();
+  for (const { factor, powers } of terms) {
+    const key = powers.flatMap((power, atom) => (power ? [atom, power] : [])).join();
+    const total = factor + (byPowers.get(key)?.factor ?? 0);
+    if (Math.abs(total) < CANCELLED * Math.abs(factor) || total === 0) byPowers.delete(key);
+    else byPowers.set(key, { factor: total, powers });
+  }
+  return [...byPowers.values()];
+}
+
+function times(a: Term, b: Term, exponent: 1 | -1): Term {
+  const length = Math.max(a.powers.length, b.powers.length);
+  return {
+    factor: a.factor * b.factor ** exponent,
+    powers: Array.from({ length }, (_, atom) => (a.powers[atom] ?? 0) + exponent * (b.powers[atom] ?? 0)),
+  };
+}
+
+/** Each factor takes an inverse at once, so that powers of m/ρ do not overflow where those of 1/ρ would. */
+function productOf({ factor, powers }: Term, atoms: readonly Expression[]): Expression {
+  const [above, below] = [1, -1].map((sign) =>
+    powers.flatMap((power, atom) => Array<Expression>(Math.max(0, sign * power)).fill(atoms[atom])),
+  );
+  const pairs = Array.from({ length: Math.max(above.length, below.length) }, (_, i) =>
+    mul(above[i] ?? ONE, below[i] ? inverseOf(below[i]) : ONE),
+  );
+  return scaled(factor, pairs.reduce(mul, ONE));
+}
+
+/**
+ * Multiplied out, with like terms collected, if that is shorter. Most terms of the traces of a Jacobian cancel. The value
+ * may change where a field is exactly zero.
+ */
+export function multipliedOut(given: Expression): Expression {
+  const [root] = shareCommonTerms([given]);
+  const atoms: Expression[] = [];
+  const atomOf = (e: Expression): Term => {
+    const place = atoms.includes(e) ? atoms.indexOf(e) : atoms.push(e) - 1;
+    return { factor: 1, powers: [...Array<number>(place).fill(0), 1] };
+  };
+  const negated = (terms: readonly Term[]): Term[] => terms.map((term) => ({ ...term, factor: -term.factor }));
+  const termsOf = (node: Expression, [a, b]: Term[][]): Term[] => {
+    if (node.kind === 'constant') return [{ factor: node.value, powers: [] }];
+    if (guardOf(node).length > 0) return b;
+    switch (node.kind === 'operation' && node.operator) {
+      case 'add':
+        return [...a, ...b];
+      case 'sub':
+        return [...a, ...negated(b)];
+      case 'neg':
+        return negated(a);
+      case 'mul':
+        return a.flatMap((one) => b.map((other) => times(one, other, 1)));
+      default:
+        return isOperation(node, 'div')
+          ? a.map((one) => times(one, b.length === 1 ? b[0] : atomOf(node.args[1]), -1))
+          : [atomOf(node)];
+    }
+  };
+  const terms = fold<Term[]>(root, (node, args) => {
+    const own = collected(termsOf(node, args));
+    return own.length > MOST_TERMS ? [atomOf(node)] : own;
+  });
+  const result = sum(terms.map((term) => productOf(term, atoms)));
+  return nodes(shareCommonTerms([result])).length < nodes([root]).length ? result : root;
+}
