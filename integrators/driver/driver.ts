@@ -4,7 +4,7 @@ import type { Moment, Resized } from '../../src/core/adaptivity.js';
 import { show } from '../../src/core/check.js';
 import { callbackFailure, Failure, type FailureCode } from '../../src/core/errors.js';
 import type { Verdict } from '../../src/core/lookout.js';
-import type { Discretization, Model } from '../../src/core/problem.js';
+import type { Confined, Discretization, Model } from '../../src/core/problem.js';
 import { State } from '../../src/core/state.js';
 import type { System } from '../../src/core/system.js';
 import type { Vector, Workspace } from '../../src/core/workspace.js';
@@ -222,8 +222,14 @@ export class Driver {
     if (verdict) return this.heed(verdict, step, control);
     const rate = (out: Vector): void => finalRate(stepper.interpolant(step), step.h, system.workspace, out);
     if (this.adopt(marching?.refine(this.moment(end), step.next, rate))) return false;
+    const confined = this.confine(end);
     this.conclude(end, () => stepper.interpolant(step));
-    control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(step, factor) ?? factor);
+    // A method's history is of the steps that it took, in which the jump to the bounds would be noise.
+    const own = confined ? { ...step, next: confined.before } : step;
+    control.accept(length, attempt, stepper.errorOrder, (factor) => stepper.accept?.(own, factor) ?? factor);
+    // A one-step method may have kept F at its own result, or a guess that carries on through the bound.
+    const explicit = this.settings.method.explicit || (this.settings.method.adaptable && system.rates);
+    if (confined && (explicit || (confined.landed && !stepper.resized))) stepper.restart?.();
     return true;
   }
 
@@ -236,6 +242,7 @@ export class Driver {
     if (stands) {
       const part = shortened(stepper.interpolant(step), share);
       system.workspace.combine(part.weights(1), part.vectors, this.next);
+      this.confine(end);
       this.conclude(end, () => part);
       if (stops) timeline.cut();
     }
@@ -243,6 +250,13 @@ export class Driver {
     if (!switched) control.shorten?.(share * Math.abs(step.h));
     else if (!(stops && timeline.atStop)) this.project(timeline.inside(timeline.offset), this.y);
     return stands;
+  }
+
+  private confine(end: number): Confined | undefined {
+    const { timeline, next } = this;
+    const confined = this.space.confine?.(timeline.inside(end), end - timeline.offset, next);
+    if (confined) this.project(timeline.inside(end), next);
+    return confined;
   }
 
   /** Records the step that leads to `next`, and moves there. */

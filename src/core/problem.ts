@@ -45,6 +45,8 @@ export interface RunContext {
   readonly choices?: SolverChoices;
   /** The fields whose integrals are conserved, and are held to that by the run. */
   readonly conserved?: readonly number[];
+  /** Whether bounds change the fields between steps, so that their integrals are no longer to be held. */
+  readonly corrected?: () => boolean;
   /** Whether the steps are fixed. */
   readonly fixed?: boolean;
   /** Whether the method is explicit, so that a finer mesh shortens its steps. */
@@ -53,6 +55,13 @@ export interface RunContext {
   readonly adaptable?: boolean;
   /** Adds a warning to the solution. Of those with one topic, the first is kept, unless a later one revises it. */
   warn(topic: string, message: string, revised?: boolean): void;
+}
+
+export interface Confined {
+  /** A copy of the state as it was. */
+  readonly before: Vector;
+  /** Whether unknowns have come to rest on a bound, which changes their equations. */
+  readonly landed: boolean;
 }
 
 /** A space as one run meets it: its first system and state, and what it can do beyond them. */
@@ -74,6 +83,12 @@ export interface Discretization {
    * system on which the run can go on.
    */
   readonly rescue?: (failure: Failure, t: number, y: Vector) => Resized | undefined;
+  /** Brings the result of a step of length h within the bounds. Nothing if it was so already. */
+  readonly confine?: (t: number, h: number, y: Vector) => Confined | undefined;
+  /** For a steady state that the equations drive out of its bounds: the problem with some unknowns at rest on them. */
+  readonly hold?: (t: number, y: Vector) => Discretization | undefined;
+  /** For a solution of that problem. True if other unknowns rest now, so that it must be solved again from y as changed. */
+  readonly revise?: (y: Vector) => boolean;
   /** Present where the text shows something that the steps might miss. */
   readonly lookout?: Lookout;
   /** The same problem with fewer unknowns, with y carried to it, and the `transfer` back. */

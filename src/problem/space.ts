@@ -51,9 +51,12 @@ interface Discretizer {
   readonly name: string;
   readonly gridNodes?: number;
   readonly likelyNodes?: number;
+  /** Set where a run may move to another kind of space. */
+  readonly free?: boolean;
   discretize(evolution: Evolution, context: RunContext): Discretization;
 }
 
+const HOLDING_NODES = 1024;
 const LONGEST_SERIES = 2 ** 20;
 const [FEWEST_UNKNOWNS, MOST_UNKNOWNS] = [18, 2 ** 22];
 /** By the number of axes, from one: the nodes that a space which adapts may well reach. */
@@ -141,6 +144,7 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
     const lattice = SPACES[kind]({}, problem);
     return {
       ...lattice,
+      free: true,
       likelyNodes: LIKELY_NODES[problem.domain.length - 1],
       discretize(evolution, context) {
         if (keepsLattice(problem, context)) return lattice.discretize(evolution, context);
@@ -154,6 +158,7 @@ function auto(space: Record<string, unknown>, problem: Equations): Discretizer {
   }
   return {
     name: kind,
+    free: true,
     discretize: (evolution, context) =>
       withVolumes(evolution, maxUnknowns, context, (own) =>
         discretizeInterval(
@@ -216,6 +221,11 @@ function fourier(space: Record<string, unknown>, problem: Equations): Discretize
     name: `fourier ${shape}`,
     discretize: (evolution, context) => discretizeFourier(evolution, shape, context),
   };
+}
+
+/** The grid on which a field is held at a bound, where polynomials cannot be. */
+export function holdingGrid(problem: Equations): Discretizer {
+  return grid(naturalKind(problem, false) === 'chebyshev' ? { n: HOLDING_NODES } : {}, problem);
 }
 
 function volumes(space: Record<string, unknown>, problem: Equations): Discretizer {

@@ -84,7 +84,9 @@ const EMPTY = constant(1e-10);
 function guarded(root: Expression, units: readonly Parameter[]): Expression {
   return fold<Expression>(root, (node, args) => {
     const e = withArguments(node, args);
-    const divisor = isOperation(e, 'div') ? e.args[1] : undefined;
+    let divisor = isOperation(e, 'div') ? e.args[1] : undefined;
+    while (divisor && (isOperation(divisor, 'atLeast') || isOperation(divisor, 'atMost')))
+      [divisor] = divisor.args;
     if (divisor?.kind !== 'field' || totalOrder(divisor) > 0) return e;
     return apply('if', apply('less', div(EMPTY, units[divisor.index]), apply('abs', divisor)), e, ZERO);
   });

@@ -2,6 +2,7 @@
 import { Failure, InputError } from '../../core/errors.js';
 import type { Quantity, Reader } from '../../core/reading.js';
 import { type Expression, ONE } from '../../equation/expression.js';
+import { isLinear } from '../../equation/linearity.js';
 import { opened } from '../../equation/nonlocal.js';
 import { dependsOn, fieldsIn, leaves, ON_SPACE, ON_STATE } from '../../equation/traverse.js';
 import type { Scope } from '../../language/scope.js';
@@ -46,6 +47,7 @@ function quantityOf(scope: Scope, source: Source): Quantity | undefined {
   const reading = new Reading(scope, source, parsed);
   return {
     uniform: !dependsOn(parsed, ON_SPACE | ON_STATE),
+    isLinear: () => isLinear(parsed),
     value: (layout, snapshot, point) => guarded(() => reading.value(layout, snapshot, point)),
     sample: (layout, snapshot, lattice) => guarded(() => reading.sample(layout, snapshot, lattice)),
     integral: (layout, snapshot) =>
