@@ -13,6 +13,7 @@ import { methods } from './methods.js';
 import { mpi } from './mpi.js';
 import { nonlocal } from './nonlocal.js';
 import { race } from './race.js';
+import { shocks } from './shocks.js';
 import { tables } from './tables.js';
 import { torus } from './torus.js';
 import { workspace } from './workspace.js';
@@ -20,6 +21,7 @@ import { workspace } from './workspace.js';
 const BENCHMARKS = {
   chebyshev,
   front,
+  shocks,
   boxes,
   growth,
   patterns,

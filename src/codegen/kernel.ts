@@ -224,6 +224,7 @@ export class KernelPlan {
 export function compileKernel(
   { stores, ...lattice }: KernelLattice & { readonly stores: readonly Store[] },
   workspace: Workspace,
+  patience = COMPILE_AFTER,
 ): Kernel {
-  return new KernelPlan(stores, lattice.axes.length, lattice.strides.length).on(lattice, workspace);
+  return new KernelPlan(stores, lattice.axes.length, lattice.strides.length).on(lattice, workspace, patience);
 }

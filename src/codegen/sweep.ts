@@ -51,13 +51,15 @@ interface SweepOptions {
   readonly coordinates?: readonly Float64Array[];
   /** An axis along which points read what the one before has stored. */
   readonly recurrence?: number;
+  /** The loop is interpreted until it has visited so many points. */
+  readonly patience?: number;
 }
 
 export function compileSweep(
   workspace: Workspace,
   shape: readonly number[],
   build: (read: Read) => readonly Assignment[],
-  { coordinates, recurrence }: SweepOptions = {},
+  { coordinates, recurrence, patience }: SweepOptions = {},
 ): Sweep {
   // Neighbours along the innermost axis are computed together, so a recurrence changes places with the next axis.
   const last = shape.length - 1;
@@ -84,6 +86,7 @@ export function compileSweep(
       recurrence: recurrence === undefined ? undefined : order.indexOf(recurrence),
     },
     workspace,
+    patience,
   );
   const arrays: Vector[] = [];
   return (args = arrays, t = 0) => {

@@ -1,19 +1,22 @@
-/** Rewrites that make fluxes and speeds cheaper to evaluate. */
+/** Rewrites that make fluxes and speeds safe and cheap to evaluate. */
 import {
   apply,
+  argumentsOf,
+  constant,
   constantValue,
   div,
   type Expression,
   isOperation,
-  isZero,
   mul,
   ONE,
+  type Parameter,
   scaled,
   sum,
+  totalOrder,
   withArguments,
   ZERO,
 } from '../equation/expression.js';
-import { fold, leafKey, nodes, shareCommonTerms } from '../equation/traverse.js';
+import { fold, nodes, shareCommonTerms } from '../equation/traverse.js';
 
 /** A factor times whole powers of the atoms, which are the parts of an expression that are not arithmetic. */
 interface Term {
@@ -26,31 +29,40 @@ const MOST_TERMS = 24;
 /** Like terms have cancelled if no more than this share of them is left. */
 const CANCELLED = 1e-14;
 
-/** That of a field is zero where the field is, as a quotient by it is. */
-function inverseOf(e: Expression): Expression {
-  return e.kind === 'field' ? apply('if', e, div(ONE, e), ZERO) : div(ONE, e);
+/** A field is empty under this share of its size. */
+const EMPTY = 1e-10;
+
+function unclamped(e: Expression): Expression {
+  return isOperation(e, 'atLeast') || isOperation(e, 'atMost') ? unclamped(e.args[0]) : e;
 }
 
-/** The field f and the value of `if(f, value, 0)`. */
-function guardOf(e: Expression): readonly Expression[] {
-  return isOperation(e, 'if') && e.args[0].kind === 'field' && isZero(e.args[2]) ? e.args : [];
+/** A quotient by a field counts as zero where that field is empty, as the velocity q/h does on a dry bed. */
+export function guarded(root: Expression, units: readonly Parameter[]): Expression {
+  return fold<Expression>(root, (node, args) => {
+    const e = withArguments(node, args);
+    const divisor = isOperation(e, 'div') ? unclamped(e.args[1]) : undefined;
+    if (divisor?.kind !== 'field' || totalOrder(divisor) > 0) return e;
+    const least = div(constant(EMPTY), units[divisor.index]);
+    return apply('if', apply('less', least, apply('abs', divisor)), e, ZERO);
+  });
 }
 
-function isSameField(a: Expression, b: Expression): boolean {
-  return a.kind === 'field' && b.kind === 'field' && leafKey(a) === leafKey(b);
+/** The field that a node of `guarded` tests. */
+function guardedBy(e: Expression): Expression | undefined {
+  if (!isOperation(e, 'if') || !isOperation(e.args[0], 'less')) return undefined;
+  const [least, size] = e.args[0].args;
+  return isOperation(least, 'div') && constantValue(least.args[0]) === EMPTY ? argumentsOf(size)[0] : undefined;
 }
 
 /** All quotients by a field, or by a multiple of it, share one division. */
 export function withInverses(root: Expression): Expression {
   return fold<Expression>(root, (node, args) => {
-    const [guard, value] = guardOf(node);
-    if (guard && isOperation(value, 'div') && isSameField(guard, value.args[1])) return args[1];
     if (!isOperation(node, 'div')) return withArguments(node, args);
     const [top, bottom] = args;
     const [first, divisor] = isOperation(bottom, 'mul') ? bottom.args : [ONE, bottom];
     const factor = constantValue(first);
-    return factor && divisor.kind === 'field'
-      ? scaled(1 / factor, mul(top, inverseOf(divisor)))
+    return factor && unclamped(divisor).kind === 'field'
+      ? mul(scaled(1 / factor, top), div(ONE, divisor))
       : div(top, bottom);
   });
 }
@@ -75,7 +87,7 @@ function times(a: Term, b: Term, exponent: 1 | -1): Term {
 }
 
 /** Each factor takes an inverse at once, so that powers of m/ρ do not overflow where those of 1/ρ would. */
-function productOf({ factor, powers }: Term, atoms: readonly Expression[]): Expression {
+function productOf({ factor, powers }: Term, atoms: readonly Expression[], inverseOf: (atom: Expression) => Expression): Expression {
   const [above, below] = [1, -1].map((sign) =>
     powers.flatMap((power, atom) => Array<Expression>(Math.max(0, sign * power)).fill(atoms[atom])),
   );
@@ -87,7 +99,7 @@ function productOf({ factor, powers }: Term, atoms: readonly Expression[]): Expr
 
 /**
  * Multiplied out, with like terms collected, if that is shorter. Most terms of the traces of a Jacobian cancel. The value
- * may change where a field is exactly zero.
+ * may change where a field is empty.
  */
 export function multipliedOut(given: Expression): Expression {
   const [root] = shareCommonTerms([given]);
@@ -96,10 +108,17 @@ export function multipliedOut(given: Expression): Expression {
     const place = atoms.includes(e) ? atoms.indexOf(e) : atoms.push(e) - 1;
     return { factor: 1, powers: [...Array<number>(place).fill(0), 1] };
   };
+  const tests = new Map<Expression, Expression>();
+  const inverseOf = (atom: Expression): Expression =>
+    apply('if', tests.get(unclamped(atom)) ?? ONE, div(ONE, atom), ZERO);
   const negated = (terms: readonly Term[]): Term[] => terms.map((term) => ({ ...term, factor: -term.factor }));
   const termsOf = (node: Expression, [a, b]: Term[][]): Term[] => {
     if (node.kind === 'constant') return [{ factor: node.value, powers: [] }];
-    if (guardOf(node).length > 0) return b;
+    const tested = guardedBy(node);
+    if (tested) {
+      tests.set(tested, argumentsOf(node)[0]);
+      return b;
+    }
     switch (node.kind === 'operation' && node.operator) {
       case 'add':
         return [...a, ...b];
@@ -119,6 +138,6 @@ export function multipliedOut(given: Expression): Expression {
     const own = collected(termsOf(node, args));
     return own.length > MOST_TERMS ? [atomOf(node)] : own;
   });
-  const result = sum(terms.map((term) => productOf(term, atoms)));
+  const result = sum(terms.map((term) => productOf(term, atoms, inverseOf)));
   return nodes(shareCommonTerms([result])).length < nodes([root]).length ? result : root;
 }

@@ -29,6 +29,9 @@ export const DEPTH = 3;
 /** Under this share of its field a value counts as zero. The powers of smaller ones are subnormal, and very slow. */
 const FAINT = constant(1e-40);
 
+/** These loops are long and run at every stage, so compiling pays after few points. */
+const PATIENCE = 64;
+
 /** So many places from one on, counted in cells from the low end. */
 export function placesAlong(
   [low, high]: Interval,
@@ -117,7 +120,7 @@ export class Cells {
 
   sweep(build: (read: Read) => readonly Assignment[], coordinates = this.centres): Sweep {
     const shape = coordinates.map(({ length }) => length);
-    return compileSweep(this.workspace, shape, build, { coordinates });
+    return compileSweep(this.workspace, shape, build, { coordinates, patience: PATIENCE });
   }
 
   private closure(end: End, axis: number, side: number, margins: readonly number[]): Sweep {

@@ -119,7 +119,7 @@ export class Face {
     const damped = flux.damped ? div(this.damping(row), this.at(factor, between)) : ZERO;
     return sum([
       upwind,
-      factor === ONE ? damped : finiteOrZero(damped),
+      factor.kind === 'constant' ? damped : finiteOrZero(damped),
       flux.diffuses ? this.diffusion(flux) : ZERO,
     ]);
   }

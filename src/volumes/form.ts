@@ -5,8 +5,6 @@ import { expandDerivatives, partial } from '../equation/derivative.js';
 import type { Evolution } from '../equation/evolution.js';
 import {
   add,
-  apply,
-  constant,
   differentiated,
   div,
   type Expression,
@@ -33,6 +31,7 @@ import {
   shareCommonTerms,
   substitute,
 } from '../equation/traverse.js';
+import { guarded } from './algebra.js';
 import { type Derived, withoutDerived } from './derived.js';
 
 /** factor·d(whole), along one axis. */
@@ -75,21 +74,6 @@ interface Term {
   readonly axis: number;
   readonly factor: Expression;
   readonly flux: Expression;
-}
-
-/** A field is empty under this share of its size. */
-const EMPTY = constant(1e-10);
-
-/** A quotient by a field counts as zero where that field is empty, as the velocity q/h does on a dry bed. */
-function guarded(root: Expression, units: readonly Parameter[]): Expression {
-  return fold<Expression>(root, (node, args) => {
-    const e = withArguments(node, args);
-    let divisor = isOperation(e, 'div') ? e.args[1] : undefined;
-    while (divisor && (isOperation(divisor, 'atLeast') || isOperation(divisor, 'atMost')))
-      [divisor] = divisor.args;
-    if (divisor?.kind !== 'field' || totalOrder(divisor) > 0) return e;
-    return apply('if', apply('less', div(EMPTY, units[divisor.index]), apply('abs', divisor)), e, ZERO);
-  });
 }
 
 function takenApart(rhs: Expression): { terms: Term[]; rest: Expression } {
