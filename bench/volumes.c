@@ -26,7 +26,7 @@ enum { GHOSTS = 3, PARTS = 8 };
 
 // A field has `size` entries, in rows of `pitch`. Its first cell is at `first`.
 static long n, rows, pitch, size, first;
-static double width, unit[FIELDS], *lows, *highs, *fluxes;
+static double width, unit[AXES][FIELDS], *lows, *highs, *fluxes;
 
 INLINE double square(double x) { return x * x; }
 // Along an axis the fields are taken in the order: mass, momentum along it, the rest.
@@ -41,7 +41,7 @@ INLINE double rise(double a, double b, double c, double d, double far, double mi
 INLINE void reconstruct(const double *u, long i, long step, int axis, int from, int to, double *low, double *high) {
   double below = 0, above = 0, bb = 0, cc = 0, bc = 0;
   EACH(k, from, to) {
-    const double *v = u + turned(k, axis) * size + i, s = unit[turned(k, axis)];
+    const double *v = u + turned(k, axis) * size + i, s = unit[axis][k];
     const double a = s * (v[-step] - v[-2 * step]), b = s * (v[0] - v[-step]);
     const double c = s * (v[step] - v[0]), d = s * (v[2 * step] - v[step]);
     below += square(a - 1.375 * b), above += square(d - 1.375 * c), bb += b * b, cc += c * c, bc += b * c;
@@ -66,18 +66,19 @@ typedef struct {
   double mass, momentum, rest, speed, radius;
 } Flux;
 
-INLINE Flux fluxOf(const double *u) {
-  const double inverse = 1 / u[0], v = u[pitch] * inverse, rest = FIELDS > 2 ? u[2 * pitch] : 0;
+INLINE Flux fluxOf(double mass, double momentum, double rest) {
+  const double inverse = 1 / mass, v = momentum * inverse;
 #ifdef GAS
-  const double p = 0.4 * (rest - 0.5 * u[pitch] * v);
-  return (Flux){u[pitch], u[pitch] * v + p, (rest + p) * v, v, sqrt(fabs(4. / 3 * 1.4 * p * inverse))};
+  const double p = 0.4 * (rest - 0.5 * momentum * v);
+  return (Flux){momentum, momentum * v + p, (rest + p) * v, v, sqrt(fabs(4. / 3 * 1.4 * p * inverse))};
 #else
-  return (Flux){u[pitch], u[pitch] * v + 0.5 * u[0] * u[0], rest * v, v, sqrt(fabs(u[0]))};
+  return (Flux){momentum, momentum * v + 0.5 * mass * mass, rest * v, v, sqrt(fabs(mass))};
 #endif
 }
 
 INLINE double cross(const double *left, const double *right, double *flux) {
-  const Flux a = fluxOf(left), b = fluxOf(right);
+  const long last = (FIELDS - 1) * pitch;
+  const Flux a = fluxOf(left[0], left[pitch], left[last]), b = fluxOf(right[0], right[pitch], right[last]);
   const double least = fmin(0, fmin(a.speed - a.radius, b.speed - b.radius));
   const double most = fmax(0, fmax(a.speed + a.radius, b.speed + b.radius)), lean = least / (least - most);
   flux[0] = a.mass + lean * (b.mass - a.mass - most * (right[0] - left[0]));
@@ -137,6 +138,21 @@ static double slope(double *u, double *out) {
   return fastest[0] + fastest[1];
 }
 
+// A field is as large as its peak, or as its flux over the largest speed.
+INLINE void balance(const double *y, int axis) {
+  const double *u = y + first, *v = u + turned(1, axis) * size, *w = u + turned(FIELDS - 1, axis) * size;
+  double a = 1e-9, b = 1e-9, c = 1e-9, p = 0, q = 0, r = 0, speed = 0;
+  for (long j = 0; j < rows; j++)
+    for (long i = j * pitch; i < j * pitch + n; i++) {
+      const Flux f = fluxOf(u[i], v[i], w[i]);
+      a = fmax(a, fabs(u[i])), b = fmax(b, fabs(v[i])), c = fmax(c, fabs(w[i]));
+      p = fmax(p, fabs(f.mass)), q = fmax(q, fabs(f.momentum)), r = fmax(r, fabs(f.rest));
+      speed = fmax(speed, fabs(f.speed) + f.radius);
+    }
+  unit[axis][FIELDS - 1] = 1 / fmax(c, COUPLED > 2 ? r / speed : 0);
+  unit[axis][0] = 1 / fmax(a, p / speed), unit[axis][1] = 1 / fmax(b, q / speed);
+}
+
 static void start(double *u) {
   for (long j = 0; j < rows; j++)
     for (long i = 0; i < n; i++) {
@@ -166,11 +182,7 @@ int main(int count, char **args) {
   lows = zeros(room) + 4, highs = zeros(room) + 4, fluxes = zeros(room);
   start(y);
   for (double t = 0; t < END;) {
-    for (int k = 0; k < FIELDS; k++) {
-      double peak = 1e-9;
-      for (long i = 0; i < size; i++) peak = fmax(peak, fabs(y[k * size + i]));
-      unit[k] = 1 / peak;
-    }
+    EACH(axis, 0, AXES) balance(y, axis);
     const double longest = 0.92 * 6 * 0.4 * width / slope(y, f), h = fmin(longest, END - t), sixth = h / 6;
     ALONG(i, 0, all) stage[i] = y[i] + sixth * f[i];
     for (int s = 1; s < 10; s++) {

@@ -22,6 +22,8 @@ export interface Row {
   readonly averages: readonly Expression[];
   /** The inverse of the field's size. */
   readonly unit: Expression;
+  /** The unit in which it compares with the fields that share its weights. */
+  readonly common: Expression;
   readonly bounds: Interval | undefined;
 }
 
@@ -43,7 +45,7 @@ function differencesOf({ averages }: Row): Expression[] {
 /** Of each of the three parabolas (Jiang and Shu, 1996), summed over the fields, with the squares completed. */
 function roughnessOf(rows: readonly Row[]): Expression[] {
   const each = rows.map((row) => {
-    const [a, b, c, d] = differencesOf(row).map((difference) => mul(row.unit, difference));
+    const [a, b, c, d] = differencesOf(row).map((difference) => mul(row.common, difference));
     const outer = [sub(a, scaled(11 / 8, b)), sub(d, scaled(11 / 8, c))];
     return [...[...outer, b, c].map(square), mul(b, c)];
   });

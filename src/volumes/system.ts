@@ -22,6 +22,7 @@ import {
   sum,
   ZERO,
 } from '../equation/expression.js';
+import { Balance } from './balance.js';
 import { Cells } from './cells.js';
 import { End } from './end.js';
 import type { Form } from './form.js';
@@ -53,6 +54,7 @@ export class VolumeSystem extends NodalSystem implements System {
   private readonly units: readonly Parameter[];
   private readonly cells: Cells;
   private readonly passages: Passage[];
+  private readonly balances: Balance[] = [];
   private readonly assemble: Sweep;
   private readonly scratch: Vector;
   /** Each fills `scratch`: with the rates of diffusion, with those of the reactions, and with what is unresolved of a field. */
@@ -93,7 +95,13 @@ export class VolumeSystem extends NodalSystem implements System {
       alongs.map(({ ends }) => ends),
     );
     this.cells = cells;
-    this.passages = alongs.map((along) => new Passage(workspace, cells, along));
+    this.passages = alongs.map((along) => {
+      const balances = along.waves.blocks
+        .filter((block) => block.fields.length > 1)
+        .map((block) => new Balance(workspace, cells, along, block, this.units, this.scratch));
+      this.balances.push(...balances);
+      return new Passage(workspace, cells, { ...along, balances });
+    });
     const total = cells.sweep((read) =>
       form.rests.map((rest, row) => [
         Window.onto(0, shape, row),
@@ -130,6 +138,7 @@ export class VolumeSystem extends NodalSystem implements System {
       );
       this.units[index].value = 1 / size;
     }
+    for (const balance of this.balances) balance.fit(t);
     // The field of a constraint is no better known than those that it follows.
     const share = Math.max(...this.floors.map((floor, index) => floor * this.units[index].value));
     for (const [index, { constraint }] of this.form.evolution.equations.entries())
