@@ -10,7 +10,7 @@ import type { Evolution } from '../equation/evolution.js';
 import { coordinate, type Expression, type Field, TIME } from '../equation/expression.js';
 import { isPole, metricOf } from '../equation/metric.js';
 import { Tape } from '../equation/tape.js';
-import { type End, onEnd, transportAt } from '../equation/transport.js';
+import { type End, imposed, onEnd, transportAt } from '../equation/transport.js';
 import { dependsOn, fieldsIn, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { Readings } from './sites.js';
 
@@ -78,7 +78,10 @@ function breachesAt(evolution: Evolution, end: End, direction: number): Breach[]
   const given = evolution.conditions.filter(
     (one) => one.axis === axis && one.side === side && fields.includes(one.field),
   );
-  const entries = matrix.flat().map((entry) => onEnd(evolution, entry, end));
+  // Averages over cells meet a condition only roughly, and a wall would seem to let something in.
+  const held = (entry: Expression): Expression =>
+    given.reduce((e, { residual, field, inflow }) => (inflow ? e : imposed(e, residual, field)), entry);
+  const entries = matrix.flat().map((entry) => onEnd(evolution, held(entry), end));
   const changes =
     given.length < fields.length && entries.some((entry) => dependsOn(entry, ON_TIME | ON_STATE));
   const open = fields

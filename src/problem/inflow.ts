@@ -4,16 +4,12 @@ import { enclosure } from '../equation/enclosure.js';
 import type { BoundaryCondition, Equations } from '../equation/evolution.js';
 import {
   coordinate,
-  div,
   type Expression,
   isZero,
-  neg,
   TIME,
-  totalOrder,
-  ZERO,
 } from '../equation/expression.js';
-import { type End, onEnd, transportAt } from '../equation/transport.js';
-import { contains, dependsOn, fieldsIn, leafKey, ON_STATE, substitute } from '../equation/traverse.js';
+import { type End, imposed, onEnd, transportAt } from '../equation/transport.js';
+import { fieldsIn } from '../equation/traverse.js';
 import { valueAt } from './at-start.js';
 
 /** What a condition says, and where. */
@@ -25,22 +21,6 @@ interface Carried {
   readonly speed: Expression;
   /** The same on the end, at the value that the condition gives. */
   readonly entering: Expression;
-}
-
-/** With the value that a condition gives its field outright, if it does. */
-function imposed(e: Expression, residual: Expression, index: number): Expression {
-  const [leaf, ...others] = fieldsIn([residual]).filter((one) => one.index === index);
-  const slope = partial(residual, leaf);
-  if (
-    others.length > 0 ||
-    totalOrder(leaf) > 0 ||
-    contains(residual, 'derivative') ||
-    dependsOn(slope, ON_STATE)
-  )
-    return e;
-  const put = (root: Expression, value: Expression): Expression =>
-    substitute(root, (one) => (leafKey(one) === leafKey(leaf) ? value : undefined));
-  return put(e, neg(div(put(residual, ZERO), slope)));
 }
 
 /** For a condition that holds one field of first order, whose speed is its own and not that of a wave among several. */

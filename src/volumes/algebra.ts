@@ -6,6 +6,7 @@ import {
   constantValue,
   div,
   type Expression,
+  greater,
   isOperation,
   mul,
   ONE,
@@ -16,7 +17,7 @@ import {
   withArguments,
   ZERO,
 } from '../equation/expression.js';
-import { fold, nodes, shareCommonTerms } from '../equation/traverse.js';
+import { dependsOn, fold, nodes, ON_STATE, shareCommonTerms } from '../equation/traverse.js';
 
 /** A factor times whole powers of the atoms, which are the parts of an expression that are not arithmetic. */
 interface Term {
@@ -36,10 +37,14 @@ function unclamped(e: Expression): Expression {
   return isOperation(e, 'atLeast') || isOperation(e, 'atMost') ? unclamped(e.args[0]) : e;
 }
 
-/** A quotient by a field counts as zero where that field is empty, as the velocity q/h does on a dry bed. */
-export function guarded(root: Expression, units: readonly Parameter[]): Expression {
-  return fold<Expression>(root, (node, args) => {
+/** A quotient by a field counts as zero where that field is empty, as the velocity q/h does on a dry bed. So does the root of an undershoot. */
+export function guarded(rhs: Expression, units: readonly Parameter[]): Expression {
+  return fold<Expression>(rhs, (node, args) => {
     const e = withArguments(node, args);
+    const root =
+      isOperation(e, 'sqrt') || (isOperation(e, 'pow') && !Number.isInteger(constantValue(e.args[1]) ?? 0));
+    if (root && dependsOn(e.args[0], ON_STATE))
+      return withArguments(e, e.args.with(0, greater(e.args[0], ZERO)));
     const divisor = isOperation(e, 'div') ? unclamped(e.args[1]) : undefined;
     if (divisor?.kind !== 'field' || totalOrder(divisor) > 0) return e;
     const least = div(constant(EMPTY), units[divisor.index]);
