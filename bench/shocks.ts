@@ -6,7 +6,7 @@ import { averagesOf } from '../src/volumes/averages.js';
 import { benchPath, printTable } from './measure.js';
 import { output, scratch } from './peers.js';
 
-const ROUNDS = 3;
+const [WARM_UPS, ROUNDS] = [12, 4];
 /** WebAssembly has vectors of two numbers and no fused multiply-add, so the peer is also built without wider ones. */
 const BUILDS: Record<string, readonly string[]> = {
   C: ['-march=native'],
@@ -35,7 +35,8 @@ interface Rung {
 }
 
 function compiled(macro: string, flags: readonly string[]): Side | undefined {
-  const [program, out] = [scratch('volumes'), scratch('state.bin')];
+  const program = scratch('volumes');
+  const out = `${program}.bin`;
   const options = ['-O3', '-ffast-math', '-fopenmp-simd', ...flags, `-D${macro}`];
   if (spawnSync('gcc', [...options, benchPath('volumes.c'), '-o', program, '-lm']).status !== 0) return undefined;
   return (n) => ({
@@ -89,7 +90,7 @@ const CASES: readonly Case[] = [
     },
     field: 'h',
     ladder: [50, 70, 100, 140, 200],
-    targets: [3e-3, 1.5e-3],
+    targets: [5e-3, 2.5e-3],
     truth() {
       const { averages } = (compiled('RADIAL', BUILDS.C) as Side)(RADIAL_CELLS);
       return (x, y) => averages[Math.floor((Math.hypot(x, y) / RADIUS) * RADIAL_CELLS)];
@@ -139,7 +140,7 @@ export function shocks(): void {
       return;
     }
     const own = ours(one);
-    for (let round = 0; round < ROUNDS; round++) own(one.ladder[1]);
+    for (let round = 0; round < WARM_UPS; round++) own(one.ladder[0]);
     const rungs = climbed(one, [own, ...peers]);
     printTable(
       `${one.name}: mean errors, and the least seconds of CPU time`,

@@ -63,7 +63,8 @@ export function averagesOf(
       .map((x) => ((x - low) / (high - low)) * count)
       .filter((x) => x > 0 && x < count);
     const inner = new Set(cuts.filter((x) => !Number.isInteger(x)));
-    const ends = new Float64Array(count + 1 + inner.size).map((_, i) => i);
+    const ends = new Float64Array(count + 1 + inner.size);
+    for (let i = 0; i <= count; i++) ends[i] = i;
     ends.set([...inner], count + 1);
     ends.sort();
     const size = (ends.length - 1) * rule.length;

@@ -59,7 +59,7 @@ export class Balance {
     const speed = this.largest(this.speed, t);
     for (let i = 0; i < this.units.length; i++) {
       const [own, flux] = [this.own[this.block.fields[i]].value, this.largest(this.fluxes[i], t)];
-      this.units[i].value = speed > 0 ? Math.min(own, (30 * speed) / flux) : own;
+      this.units[i].value = speed > 0 ? Math.min(own, speed / flux) : own;
     }
   }
 

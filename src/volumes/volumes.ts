@@ -4,7 +4,7 @@ import type { Marching, Moment } from '../core/adaptivity.js';
 import { InputError } from '../core/errors.js';
 import type { Discretization, RunContext } from '../core/problem.js';
 import { sizeOf } from '../core/reading.js';
-import { rowMajor } from '../core/shape.js';
+import { rowMajor, volume } from '../core/shape.js';
 import type { Interval, Lattice } from '../core/state.js';
 import { parts, type Vector } from '../core/workspace.js';
 import type { Evolution } from '../equation/evolution.js';
@@ -48,6 +48,8 @@ export function initialAverages(
 ): Averages[] {
   return initial.map((data) => {
     if ('values' in data) return { values: data.values, range: [-Infinity, Infinity] };
+    if (data.kind === 'constant')
+      return { values: new Float64Array(volume(shape)).fill(data.value), range: [data.value, data.value] };
     const breaks = domain.map((interval, axis) => findStops([data], interval, coordinate(axis), MOST_BREAKS));
     return averagesOf((lattice) => sampled(data, lattice, context), domain, shape, breaks);
   });
