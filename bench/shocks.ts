@@ -38,7 +38,8 @@ function compiled(macro: string, flags: readonly string[]): Side | undefined {
   const program = scratch('volumes');
   const out = `${program}.bin`;
   const options = ['-O3', '-ffast-math', '-fopenmp-simd', ...flags, `-D${macro}`];
-  if (spawnSync('gcc', [...options, benchPath('volumes.c'), '-o', program, '-lm']).status !== 0) return undefined;
+  if (spawnSync('gcc', [...options, benchPath('volumes.c'), '-o', program, '-lm']).status !== 0)
+    return undefined;
   return (n) => ({
     seconds: Number(output(program, [`${n}`, out])),
     averages: new Float64Array(Uint8Array.from(readFileSync(out)).buffer),
@@ -82,7 +83,11 @@ const CASES: readonly Case[] = [
     name: 'round dam break',
     macro: 'WATER',
     problem: {
-      equations: ['h_t = -div([p, q])', 'p_t = -div([p^2/h + h^2/2, p*q/h])', 'q_t = -div([p*q/h, q^2/h + h^2/2])'],
+      equations: [
+        'h_t = -div([p, q])',
+        'p_t = -div([p^2/h + h^2/2, p*q/h])',
+        'q_t = -div([p*q/h, q^2/h + h^2/2])',
+      ],
       domain: { x: [-2.5, 2.5], y: [-2.5, 2.5] },
       boundary: { x: 'p = 0', y: 'q = 0' },
       initial: { h: 'if(x^2 + y^2 < 0.25, 2, 1)', p: 0, q: 0 },
@@ -113,7 +118,10 @@ function climbed({ problem, ladder, truth }: Case, sides: readonly Side[]): Rung
   const rungs = sides.map(() => ladder.map(() => ({ seconds: Infinity, error: 0 })));
   for (const [i, n] of ladder.entries()) {
     const { values } = averagesOf(
-      ([xs, ys = [0]]) => new Float64Array(xs.length * ys.length).map((_, at) => solution(xs[Math.floor(at / ys.length)], ys[at % ys.length])),
+      ([xs, ys = [0]]) =>
+        new Float64Array(xs.length * ys.length).map((_, at) =>
+          solution(xs[Math.floor(at / ys.length)], ys[at % ys.length]),
+        ),
       domain,
       domain.map(() => n),
     );

@@ -1,6 +1,17 @@
 import { pde, solve } from 'marchline';
 import { expect, test } from 'vitest';
-import { add, apply, div, field, mul, ONE, parameter, power, scaled, sub } from '../src/equation/expression.js';
+import {
+  add,
+  apply,
+  div,
+  field,
+  mul,
+  ONE,
+  parameter,
+  power,
+  scaled,
+  sub,
+} from '../src/equation/expression.js';
 import { scalarFunction } from '../src/equation/tape.js';
 import { nodes } from '../src/equation/traverse.js';
 import { guarded, multipliedOut, withInverses } from '../src/volumes/algebra.js';
@@ -47,7 +58,11 @@ test.each([100, 600])('a gas at rest on %i cells starts to move with no dip in i
 test('a wall that a wave reaches on coarse cells is no inflow', () => {
   const { final } = solve(
     pde({
-      equations: ['h_t = -div([p, q])', 'p_t = -div([p^2/h + h^2/2, p*q/h])', 'q_t = -div([p*q/h, q^2/h + h^2/2])'],
+      equations: [
+        'h_t = -div([p, q])',
+        'p_t = -div([p^2/h + h^2/2, p*q/h])',
+        'q_t = -div([p*q/h, q^2/h + h^2/2])',
+      ],
       domain: { x: [-2.5, 2.5], y: [-2.5, 2.5] },
       boundary: { x: 'p = 0', y: 'q = 0' },
       initial: { h: 'if(x^2 + y^2 < 0.25, 2, 1)', p: 0, q: 0 },

@@ -1,7 +1,17 @@
 /** How fast the fields of first order carry information into the domain, through one of its ends. */
 import { expandDerivatives, partial } from './derivative.js';
 import { type Equations, fieldOrders } from './evolution.js';
-import { constant, differentiated, div, type Expression, field, neg, scaled, totalOrder, ZERO } from './expression.js';
+import {
+  constant,
+  differentiated,
+  div,
+  type Expression,
+  field,
+  neg,
+  scaled,
+  totalOrder,
+  ZERO,
+} from './expression.js';
 import { contains, dependsOn, fieldsIn, leafKey, ON_STATE, substitute } from './traverse.js';
 
 export interface End {

@@ -2,12 +2,7 @@
 import { partial } from '../equation/derivative.js';
 import { enclosure } from '../equation/enclosure.js';
 import type { BoundaryCondition, Equations } from '../equation/evolution.js';
-import {
-  coordinate,
-  type Expression,
-  isZero,
-  TIME,
-} from '../equation/expression.js';
+import { coordinate, type Expression, isZero, TIME } from '../equation/expression.js';
 import { type End, imposed, onEnd, transportAt } from '../equation/transport.js';
 import { fieldsIn } from '../equation/traverse.js';
 import { valueAt } from './at-start.js';

@@ -56,7 +56,9 @@ export function guarded(rhs: Expression, units: readonly Parameter[]): Expressio
 function guardedBy(e: Expression): Expression | undefined {
   if (!isOperation(e, 'if') || !isOperation(e.args[0], 'less')) return undefined;
   const [least, size] = e.args[0].args;
-  return isOperation(least, 'div') && constantValue(least.args[0]) === EMPTY ? argumentsOf(size)[0] : undefined;
+  return isOperation(least, 'div') && constantValue(least.args[0]) === EMPTY
+    ? argumentsOf(size)[0]
+    : undefined;
 }
 
 /** All quotients by a field, or by a multiple of it, share one division. */
@@ -92,7 +94,11 @@ function times(a: Term, b: Term, exponent: 1 | -1): Term {
 }
 
 /** Each factor takes an inverse at once, so that powers of m/ρ do not overflow where those of 1/ρ would. */
-function productOf({ factor, powers }: Term, atoms: readonly Expression[], inverseOf: (atom: Expression) => Expression): Expression {
+function productOf(
+  { factor, powers }: Term,
+  atoms: readonly Expression[],
+  inverseOf: (atom: Expression) => Expression,
+): Expression {
   const [above, below] = [1, -1].map((sign) =>
     powers.flatMap((power, atom) => Array<Expression>(Math.max(0, sign * power)).fill(atoms[atom])),
   );
@@ -116,7 +122,8 @@ export function multipliedOut(given: Expression): Expression {
   const tests = new Map<Expression, Expression>();
   const inverseOf = (atom: Expression): Expression =>
     apply('if', tests.get(unclamped(atom)) ?? ONE, div(ONE, atom), ZERO);
-  const negated = (terms: readonly Term[]): Term[] => terms.map((term) => ({ ...term, factor: -term.factor }));
+  const negated = (terms: readonly Term[]): Term[] =>
+    terms.map((term) => ({ ...term, factor: -term.factor }));
   const termsOf = (node: Expression, [a, b]: Term[][]): Term[] => {
     if (node.kind === 'constant') return [{ factor: node.value, powers: [] }];
     const tested = guardedBy(node);

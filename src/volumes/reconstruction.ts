@@ -70,7 +70,12 @@ function trustOf(rows: readonly Row[]): Expression[] {
  */
 function riseOf([a, b, c, d]: readonly Expression[], trust: readonly Expression[], sign: number): Expression {
   const [far, middle, near] = [trust[0], scaled(6, trust[1]), scaled(3, trust[2])];
-  const factors = [add(far, far), add(scaled(5, far), middle), add(scaled(12, trust[1]), scaled(4, near)), near];
+  const factors = [
+    add(far, far),
+    add(scaled(5, far), middle),
+    add(scaled(12, trust[1]), scaled(4, near)),
+    near,
+  ];
   const [p, q, r, s] = [a, b, c, d].map((difference, k) => mul(factors[k], difference));
   return mul(add(sub(q, p), sub(r, s)), div(constant(sign / 6), sum([middle, far, near])));
 }
