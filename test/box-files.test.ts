@@ -45,7 +45,7 @@ describe('a checkpoint resumes', () => {
 
   test('on the grid that a run has fallen back on', async () => {
     const spec = {
-      equations: 'u_t = dx(u*u_x) + dy(u*u_y)',
+      equations: 'u_t = div(if(x^2 + y^2 < 0.3, 1, 0.1)*grad(u))',
       boundary: INSULATED,
       initial: 'max(0, 0.25 - x^2 - y^2)',
     };

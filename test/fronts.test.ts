@@ -229,6 +229,11 @@ describe('volumes', () => {
     }
   });
 
+  test('ring by under a thousandth of a bore behind it', () => {
+    const { final } = solved({ ...DAM, space: cells(200) }, 1);
+    expect(max(...final.y.subarray(100, 200)) - 1.4538408924).toBeLessThan(1e-3 * 0.4538408924);
+  });
+
   test('open a fan at a sonic point', () => {
     const spec = {
       equations: 'u_t = -u*u_x',

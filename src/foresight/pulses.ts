@@ -1,9 +1,10 @@
 /** Keeps steps from passing over a narrow feature in time of a term that holds no field. */
 import type { Lookout } from '../core/lookout.js';
 import type { Interval } from '../core/state.js';
-import { enclosures } from '../equation/enclosure.js';
-import { coordinate, type Expression, isLeaf, TIME } from '../equation/expression.js';
+import { enclosure, enclosures, holdsZero } from '../equation/enclosure.js';
+import { coordinate, type Expression, isLeaf, type Leaf, TIME } from '../equation/expression.js';
 import { type Finder, zeroFinder } from '../equation/landmarks.js';
+import { scalarFunction } from '../equation/tape.js';
 import { dependencies, dependsOn, nodes, ON_SPACE, ON_STATE, ON_TIME } from '../equation/traverse.js';
 import { FeatureJudge, shareBefore } from './narrow.js';
 import { pivotsOf } from './pivots.js';
@@ -13,6 +14,9 @@ import type { Site } from './sites.js';
 const MAX_CUTS = 8;
 /** No step is cut to under this share of the time. */
 const RESOLUTION = 64 * Number.EPSILON;
+
+/** A pivot is zero if, at these shares of a step, it is under the second share of the width of its bounds. */
+const [IDLE, NOISE] = [[0, 0.21, 0.58, 1], 1e-7];
 
 class Pulses implements Lookout {
   private readonly bounds: (...ranges: Interval[]) => Interval[];
@@ -44,6 +48,17 @@ class Pulses implements Lookout {
   }
 }
 
+/** A pivot may be zero throughout, as the rate of the distance from a circling source to its centre is. Its signs are then rounding. */
+function finderOf(e: Expression, inputs: readonly Leaf[]): Finder {
+  const [find, value, bounds] = [zeroFinder(e, inputs), scalarFunction(e, inputs), enclosure(e, inputs)];
+  return ([from, to], ...place) => {
+    const range = bounds([from, to], ...place.map((x): Interval => [x, x]));
+    const noise = NOISE * (range[1] - range[0]);
+    const idle = (share: number): boolean => Math.abs(value(from + share * (to - from), ...place)) < noise;
+    return !holdsZero(range) || (noise < Infinity && IDLE.every(idle)) ? [] : find([from, to], ...place);
+  };
+}
+
 export function pulsesAt({ roots, box }: Site): Lookout | undefined {
   const pivots = pivotsOf(roots, 'time');
   if (pivots.length === 0) return undefined;
@@ -58,7 +73,7 @@ export function pulsesAt({ roots, box }: Site): Lookout | undefined {
   );
   const places = [box.map(([low, high]) => (low + high) / 2), ...corners];
   const finders = pivots.flatMap(({ e }) => {
-    const find = zeroFinder(e, [TIME, ...box.map((_, axis) => coordinate(axis))]);
+    const find = finderOf(e, [TIME, ...box.map((_, axis) => coordinate(axis))]);
     return (dependsOn(e, ON_SPACE) ? places : [places[0]]).map(
       (place): Finder =>
         (interval) =>

@@ -25,6 +25,7 @@ import {
 import { onEnd } from '../equation/transport.js';
 import { dependsOn, fieldsIn, ON_STATE, shareCommonTerms, substitute } from '../equation/traverse.js';
 import { type Flux, levelled } from './form.js';
+import { minmod } from './reconstruction.js';
 import type { Waves } from './waves.js';
 
 /** The values and the slopes of the fields at the end. */
@@ -49,10 +50,6 @@ function ratioOf(a: Expression, b: Expression): number | undefined {
   const [[p, first], [q, second]] = [factored(a), factored(b)];
   const [one, other] = shareCommonTerms([first, second]);
   return one === other ? p / q : undefined;
-}
-
-function minmod(a: Expression, b: Expression): Expression {
-  return add(apply('max', ZERO, apply('min', a, b)), apply('min', ZERO, apply('max', a, b)));
 }
 
 export class End {

@@ -36,6 +36,13 @@ export const COURANT = 0.4;
 /** A field of a system is taken as level where it is this near its lower bound, since others may be divided by it. */
 const DRY = 1e-5;
 
+/** A system jumps where one parabola is so many times rougher than another, unless its roughness is under the second number. */
+const [UNEVEN, SLIGHT] = [8, 1e-7];
+
+export function minmod(a: Expression, b: Expression): Expression {
+  return add(greater(ZERO, lesser(a, b)), lesser(ZERO, greater(a, b)));
+}
+
 const square = (e: Expression): Expression => mul(e, e);
 
 function differencesOf({ averages }: Row): Expression[] {
@@ -58,8 +65,8 @@ function roughnessOf(rows: readonly Row[]): Expression[] {
 }
 
 /** The weights 1 + (τ/β)², over their common denominator. */
-function trustOf(rows: readonly Row[]): Expression[] {
-  const roughness = roughnessOf(rows).map((own) => add(own, constant(FLAT)));
+function trustOf(measured: readonly Expression[]): Expression[] {
+  const roughness = measured.map((own) => add(own, constant(FLAT)));
   const [squares, gap] = [roughness.map(square), square(sub(roughness[0], roughness[2]))];
   return squares.map((own, k) => mul(add(own, gap), mul(squares[(k + 1) % 3], squares[(k + 2) % 3])));
 }
@@ -102,10 +109,23 @@ function least(a: Expression, b: Expression): Expression {
 
 /** Fields that travel together share their weights, so that a jump in one is a jump in all. */
 export function reconstructed(rows: readonly Row[]): Faces[] {
-  const trust = trustOf(rows);
+  const roughness = roughnessOf(rows);
+  const trust = trustOf(roughness);
+  const jumps = apply(
+    'less',
+    greater(constant(SLIGHT), scaled(UNEVEN, roughness.reduce(lesser))),
+    roughness.reduce(greater),
+  );
   const rises = rows.map((row): Faces => {
     const differences = differencesOf(row);
-    return [riseOf(differences.toReversed(), trust.toReversed(), -1), riseOf(differences, trust, 1)];
+    const [low, high] = [
+      riseOf(differences.toReversed(), trust.toReversed(), -1),
+      riseOf(differences, trust, 1),
+    ];
+    if (rows.length === 1) return [low, high];
+    // The fields of a system mix its waves, and would ring behind a shock. There they take the gentler of their two slopes.
+    const rise = scaled(0.5, minmod(differences[1], differences[2]));
+    return [apply('if', jumps, scaled(-1, rise), low), apply('if', jumps, rise, high)];
   });
   const share = rows.map((row, i) => shareOf(row, rises[i], rows.length > 1)).reduce(least);
   return rows.map(({ averages }, i) => [

@@ -1,4 +1,5 @@
 /** The signs, in the text and in the data, of fronts that no smooth space resolves. */
+import { blocksOf } from '../../core/matching.js';
 import type { RunContext } from '../../core/problem.js';
 import { rowMajor } from '../../core/shape.js';
 import type { Lattice } from '../../core/state.js';
@@ -56,6 +57,12 @@ export function natureOf({ equations, domain }: Evolution): Nature | undefined {
     leaves[row]
       .filter((leaf) => totalOrder(leaf) === 1 && leaf.orders[axis] === 1 && evolving.includes(leaf.index))
       .map((leaf) => partial(sides[row], leaf));
+  const leads = (axis: number) => (from: number, to: number) =>
+    leaves[from].some((leaf) => leaf.index === to && totalOrder(leaf) === 1 && leaf.orders[axis] === 1);
+  const blocks = domain.map((_, axis) => blocksOf(evolving, leads(axis)));
+  // A field that only follows the slope of another carries nothing itself.
+  const travels = (row: number, axis: number): boolean =>
+    leads(axis)(row, row) || blocks[axis][evolving.indexOf(row)].length > 1;
   const spreads = (row: number, axis: number): boolean =>
     evolving.some((other) =>
       leaves[other].some(
@@ -64,7 +71,7 @@ export function natureOf({ equations, domain }: Evolution): Nature | undefined {
       ),
     );
   const inviscid = evolving.filter((row) =>
-    domain.some((_, axis) => slopesIn(row, axis).length > 0 && !spreads(row, axis)),
+    domain.some((_, axis) => travels(row, axis) && !spreads(row, axis)),
   );
   const steepens = evolving.some((row) =>
     domain.some((_, axis) =>
