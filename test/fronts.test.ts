@@ -55,6 +55,19 @@ describe('with default options', () => {
     expect([least, most <= 1, most > 0.999]).toEqual([0, true, true]);
   });
 
+  test.each([
+    ['a jump', PULSE, pulse],
+    [
+      'a shock',
+      { ...PULSE, equations: 'u_t = -u*u_x', boundary: INFLOW('u = 1'), initial: 'if(x < 0.3, 1, 0)' },
+      (x) => Number(x < 0.55),
+    ],
+  ])('the warning tells the error at %s to a factor of three', (_, spec, exact) => {
+    const { final, warnings } = solved({ ...spec, ...SMALL }, 0.5);
+    const said = Number(/about (\S+) in the mean/.exec(warnings[0])[1]);
+    expect(abs(Math.log(said / measured(final, exact).error))).toBeLessThan(Math.log(3));
+  });
+
   test('a dam breaks', () => {
     const final = onVolumes(DAM, 1);
     expect(final.value('h', 0.3)).toBeCloseTo(1.4538408924, 3);

@@ -133,6 +133,11 @@ function relationsOf(columns: readonly Column[]): (Column | undefined)[] {
 
 export function invariantsOf(evolution: Evolution): Invariants {
   const { equations, conditions, domain, periodic } = evolution;
+  // A field whose value is given at an end cannot drift.
+  const held = conditions
+    .filter(({ residual }) => fieldsIn([expandDerivatives(residual)]).every(isValue))
+    .map(({ field }) => field);
+  if (equations.every((_, field) => held.includes(field))) return { densities: [], sums: [] };
   const sides = equations.map(({ rhs, constraint }) => (constraint ? ZERO : rhs));
   const densities = polynomialsOf(sides).map(densityOf);
   const weighted = polynomialsOf(sides.map((rhs, field) => mul(densities[field], rhs)));
@@ -162,13 +167,6 @@ export function invariantsOf(evolution: Evolution): Invariants {
       made ? [equations.map((_, field) => made.get(`${conditions.length + field}`) ?? 0)] : [],
     )
     .filter((factors) => factors.some((factor, field) => factor !== 0 && divergences[field].length > 0))
-    // A field whose value is given at an end cannot drift.
-    .filter(
-      (factors) =>
-        !conditions.some(
-          ({ field, residual }) =>
-            factors[field] !== 0 && fieldsIn([expandDerivatives(residual)]).every(isValue),
-        ),
-    );
+    .filter((factors) => !held.some((field) => factors[field] !== 0));
   return { densities, sums };
 }

@@ -14,6 +14,7 @@ import { naturalBounds } from '../../volumes/principles.js';
 import { fill, initialAverages, type Volumes, volumesOn } from '../../volumes/volumes.js';
 import { latticeViewer } from '../lattice-view.js';
 import { seriesViewer } from '../view.js';
+import { natureOf } from './signs.js';
 import { budgetOf, Thrift } from './thrift.js';
 
 /** Each is a clause for a message. */
@@ -42,6 +43,8 @@ const [TRIAL, FEWEST, MOST] = [
 const [IMPLICIT_STEP, IMPLICIT_REACH] = [300, 1];
 /** At a jump, the error in the mean is about one cell's share of it. */
 const CELLS_PER_RTOL = 1;
+/** A jump that no shock keeps sharp errs by more: by this times the sixth root of the cells along an axis. */
+const SPREAD = 1.5;
 const LONG_SERIES = 200;
 const NEAREST = [-4, -3, -2, -1, 0, 1, 2, 3, 4, 5];
 
@@ -146,6 +149,8 @@ export function automaticVolumes(form: Form, move: Move, context: RunContext): V
   const viewer = onSeries ? seriesViewer(tolerance) : latticeViewer(evolution, context);
   const since = move.from?.snapshot.t ?? span[0];
   let worst = 0;
+  const { inviscid = [], steepens = false } = natureOf(evolution) ?? {};
+  const spreads = inviscid.length > 0 && !steepens;
   const on = (cells: readonly number[]): Volumes => ({
     ...volumesOn(form, cells, { ...context, workspace: context.workspace.scope() }, { bounds, viewer }),
     inspect(_, y) {
@@ -153,7 +158,7 @@ export function automaticVolumes(form: Form, move: Move, context: RunContext): V
         y.subarray(0, start.length * volume(cells)),
         start.length,
       ).entries()) {
-        const error = meanError(values, cells);
+        const error = (spreads ? SPREAD * cells[0] ** (1 / 6) : 1) * meanError(values, cells);
         const share =
           error /
           (tolerance.atol[field] + values.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
