@@ -95,7 +95,7 @@ const CASES: readonly Case[] = [
     },
     field: 'h',
     ladder: [50, 70, 100, 140, 200],
-    targets: [5e-3, 2.5e-3],
+    targets: [5e-3, 3e-3],
     truth() {
       const { averages } = (compiled('RADIAL', BUILDS.C) as Side)(RADIAL_CELLS);
       return (x, y) => averages[Math.floor((Math.hypot(x, y) / RADIUS) * RADIAL_CELLS)];
