@@ -104,7 +104,9 @@ export function checkWritable(path: string): void {
   try {
     const status = statSync(path, { throwIfNoEntry: false });
     if (!status) {
-      const place = /[/\\]$/.test(path) ? path : followLinks(path);
+      // The trial has another name, since whoever waits for the file would take it for the result.
+      const trial = (): string => join(dirname(followLinks(path)), `.${randomUUID()}.trial`);
+      const place = /[/\\]$/.test(path) ? path : trial();
       closeSync(openSync(place, 'wx'));
       rmSync(place);
     } else if (status.isFIFO()) accessSync(path, constants.W_OK);

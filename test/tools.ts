@@ -39,8 +39,6 @@ export function findMpirun() {
   return [
     ...(process.getuid?.() === 0 ? ['--allow-run-as-root'] : []),
     ...'--quiet --oversubscribe --bind-to none --mca pml ob1 --mca btl self,vader'.split(' '),
-    // Ranks that spin while they wait starve each other, and the tests beside them.
-    ...['--mca', 'mpi_yield_when_idle', '1'],
     ...['--mca', 'oob_tcp_if_include', '127.0.0.1/8'],
   ];
 }
