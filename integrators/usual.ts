@@ -15,8 +15,8 @@ const HABIT = 2;
 const CHOICES = { ssp, rkc, radau };
 type Choice = keyof typeof CHOICES;
 
-function choiceFor({ flow, diffusion, reaction }: Rates, remaining: number, bias: number): Choice {
-  const least = Math.max(flow, FEW_STEPS / STIFF_DIFFUSION / remaining) * bias;
+function choiceFor({ flow, diffusion, reaction }: Rates, duration: number, bias: number): Choice {
+  const least = Math.max(flow, FEW_STEPS / STIFF_DIFFUSION / duration) * bias;
   if (reaction > STIFF_REACTION * least && reaction > diffusion / STIFF_REACTION) return 'radau';
   return diffusion > STIFF_DIFFUSION * least ? 'rkc' : 'ssp';
 }

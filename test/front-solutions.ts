@@ -1,11 +1,7 @@
 /** Exact solutions with shocks. */
-const { acos, PI, sin, sqrt } = Math;
+import { root } from './support.js';
 
-function root(f, low, high) {
-  const middle = (low + high) / 2;
-  if (high - low < 1e-14) return middle;
-  return f(middle) * f(low) > 0 ? root(f, middle, high) : root(f, low, middle);
-}
+const { acos, PI, sin, sqrt } = Math;
 
 /** u_t + u·u_x = 0 from sin πx on [0, 2], by its characteristics. A shock stands at 1 from t = 1/π on. */
 export function burgers(x, t) {

@@ -56,3 +56,10 @@ export function runContext({ rtol = 1e-8, fields = 1, workspace = new PlainWorks
 
 /** Those that serve stiff problems and a singular mass matrix. */
 export const IMPLICIT_METHODS = METHOD_NAMES.filter((name) => name !== 'dopri5' && name !== 'rkc');
+
+/** A zero of f between two places where its signs differ. */
+export function root(f, low, high) {
+  const middle = (low + high) / 2;
+  if (high - low < 1e-14) return middle;
+  return f(middle) * f(low) > 0 ? root(f, middle, high) : root(f, low, middle);
+}

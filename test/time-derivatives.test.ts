@@ -1,7 +1,7 @@
 import { ode, pde, solve, steadyState } from 'marchline';
 import { describe, expect, test } from 'vitest';
 import { solved } from './interval-support.js';
-import { refusal } from './support.js';
+import { refusal, root } from './support.js';
 
 const { cos, cosh, exp, PI, sin, sqrt, tan } = Math;
 const SQUARE = { x: [0, 1], y: [0, 1] };
@@ -11,12 +11,6 @@ const AT_REST = { u: 'sin(pi*x)', u_t: 0 };
 function ringing(a, b, t) {
   const w = sqrt(b - (a * a) / 4);
   return exp((-a * t) / 2) * (cos(w * t) + (a / 2 / w) * sin(w * t));
-}
-
-function root(f, low, high) {
-  const middle = (low + high) / 2;
-  if (high - low < 1e-14) return middle;
-  return f(middle) * f(low) > 0 ? root(f, middle, high) : root(f, low, middle);
 }
 
 describe('a second derivative in time', () => {
